@@ -1,0 +1,200 @@
+"""Exact changes of basis for integer polynomials, each certified by a bound."""
+
+from collections.abc import Callable, Mapping
+from fractions import Fraction
+from functools import lru_cache
+from math import ceil, factorial, lcm, log2
+from typing import Any
+
+from .._errors import InputError
+from . import memory
+from .bases import hall_tree, is_basis_word, lyndon_tree
+from .blocks import Coordinates, convert, has_run_table, layout, log_block
+from .brackets import Terms, Tree, Word, by_block, collect, content, nested
+from .lattice import Block, integers
+from .numbers import limbs_for, multinomial
+from .product import Product
+from .solve import Expander, Solver
+
+_CACHED_WORDS = 20_000  # solvers of blocks up to this size are kept
+MAX_BLOCK_DEGREE = 200  # for one multidegree of a logarithm
+
+
+@lru_cache(maxsize=256)
+def _small_solver(counts: tuple[int, ...]) -> Solver:
+    return Solver(Block(counts))
+
+
+def solver(counts: tuple[int, ...]) -> Solver:
+    """Return the solver of a content."""
+    _require(counts, 1, "basis")
+    return _small_solver(counts) if multinomial(counts) <= _CACHED_WORDS else Solver(Block(counts))
+
+
+def _require(counts: tuple[int, ...], limbs: int, basis: str, general: bool = False) -> None:
+    if sum(counts) > 9 or limbs > 100:
+        what = f"the multidegree {counts}" if len(counts) < 13 else f"degree {sum(counts)}"
+        memory.require(memory.for_block(counts, limbs, basis, general), what)
+
+
+def _decode(coordinates: Coordinates, limbs: int) -> dict[Word, int]:
+    alphabet, foliages, cells = coordinates
+    values = integers(cells, limbs)
+    n = len(foliages) // max(len(values), 1)
+    return {
+        tuple([alphabet[a] for a in foliages[i * n : (i + 1) * n]]): value
+        for i, value in enumerate(values)
+        if value
+    }
+
+
+def _certified(
+    run: Callable[[int], Coordinates], counts: tuple[int, ...], basis: str, size: int
+) -> dict[Word, int]:
+    """Return what ``run(limbs)`` computes, where the words' sizes add up to at most ``size``.
+
+    Eliminating k copies of a letter among p others multiplies that sum by at most p^k, which
+    bounds Lyndon and Hall coordinates in advance. A right-nested answer expands to the given
+    words modulo 2^(64 limbs), and so exactly if both sides are small enough.
+    """
+    n = sum(counts)
+    if basis != "basis":
+        k = counts[0] if basis == "hall" else counts[-1]
+        limbs = limbs_for((size * (n - k) ** k * factorial(n - k - 1)).bit_length())
+        _require(counts, limbs, basis)
+        return _decode(run(limbs), limbs)
+    limbs = limbs_for(size.bit_length() + n)
+    while True:
+        _require(counts, limbs, basis)
+        answer = _decode(run(limbs), limbs)
+        if limbs_for((size + (sum(map(abs, answer.values())) << n - 1)).bit_length()) <= limbs:
+            return answer
+        limbs += (limbs + 1) // 2
+
+
+def _block(terms: Mapping[Word, int], basis: str, brackets: bool) -> dict[Word, int]:
+    """Convert a Lie polynomial of one content, given in right-nested ``brackets`` or in words."""
+    alphabet, counts = content(next(iter(terms)))
+    if len(alphabet) == 1:
+        return dict(terms) if counts == (1,) else {}
+    _require(counts, 1, basis)
+    letters, block = layout(alphabet, counts, basis)
+    local = {letter: i for i, letter in enumerate(letters)}
+    pairs = [(bytes([local[a] for a in word]), c) for word, c in terms.items()]
+    engine = solver(counts) if basis == "basis" else None
+
+    def run(limbs: int) -> Coordinates:
+        if brackets:
+            cells = (engine or Expander(block)).words(pairs, limbs)
+        else:
+            cells = block.cells(pairs, limbs)
+        if engine:
+            return letters, engine.basis, engine.solve(cells, limbs)
+        return letters, *convert(block, cells, limbs, basis)
+
+    size = sum(map(abs, terms.values())) << (block.degree - 1 if brackets else 0)
+    return _certified(run, counts, basis, size)
+
+
+@lru_cache(maxsize=1 << 17)
+def _in_basis(word: Word) -> bool:
+    return is_basis_word(word)
+
+
+def split_basis(spelling: Mapping[Word, Any]) -> tuple[Terms, Terms]:
+    """Return the terms that are in the basis, up to a swap of the last two letters, and the rest."""
+    kept, rest = [], []
+    for word, c in spelling.items():
+        if len(word) > 1 and word[-2] >= word[-1]:
+            if word[-2] == word[-1]:
+                continue
+            word, c = (*word[:-2], word[-1], word[-2]), -c
+        (kept if _in_basis(word) else rest).append((word, c))
+    return collect(kept), collect(rest)
+
+
+def _normal_block(terms: dict[Word, int]) -> dict[Word, int]:
+    """Rewrite brackets of one content. A common prefix a^k need not enlarge the block."""
+    some = next(iter(terms))
+    least = min(some)
+    shared = min(next(i for i, a in enumerate(w) if a != least) for w in terms)
+    if shared and len(some) > 12:
+        inner = normal_form({w[shared:]: c for w, c in terms.items()})
+        kept, rest = split_basis({some[:shared] + w: c for w, c in inner.items()})
+        if not rest:
+            return kept
+    return _block(terms, "basis", brackets=True)
+
+
+def normal_form(spelling: Mapping[Word, int]) -> dict[Word, int]:
+    """Return the coordinates of right-nested brackets in the right-nested basis."""
+    pairs: list[tuple[Word, int]] = []
+    for block in by_block(spelling).values():
+        if len(block) > 200 and len(block) * 100 > multinomial(content(next(iter(block)))[1]):
+            pairs += _block(block, "basis", brackets=True).items()  # cheaper than testing each
+            continue
+        kept, rest = split_basis(block)
+        pairs += kept.items()
+        if rest:
+            pairs += _normal_block(rest).items()
+    return collect(pairs)
+
+
+def from_words(words: Mapping[Word, int]) -> dict[Word, int]:
+    """Return the right-nested coordinates of a Lie polynomial. This is linear in any ``words``."""
+    blocks = by_block(words).values()
+    return {w: c for terms in blocks for w, c in _block(terms, "basis", brackets=False).items()}
+
+
+def _as_trees(coordinates: Mapping[Word, int], basis: str) -> dict[Tree, int]:
+    if basis == "hall":
+        return {hall_tree(w): c if len(w) % 2 else -c for w, c in coordinates.items()}
+    tree = lyndon_tree if basis == "lyndon" else nested
+    return {tree(w): c for w, c in sorted(coordinates.items())}
+
+
+def in_basis(spelling: Mapping[Word, int], basis: str) -> dict[Tree, int]:
+    """Return the coordinates of right-nested brackets in Sage's Lyndon or Hall basis."""
+    blocks = [_block(terms, basis, brackets=True) for terms in by_block(spelling).values()]
+    return {tree: c for block in blocks for tree, c in _as_trees(block, basis).items()}
+
+
+def over_fractions(
+    linear: Callable[[dict[Word, int]], Mapping[Any, int]], terms: Mapping[Word, Fraction]
+) -> dict[Any, Fraction]:
+    """Apply an integer linear map to rational coefficients, block by block."""
+    result = {}
+    for block in by_block(terms).values():
+        common = lcm(*(c.denominator for c in block.values()))
+        image = linear({w: c.numerator * (common // c.denominator) for w, c in block.items()})
+        result.update({key: Fraction(c, common) for key, c in image.items()})
+    return result
+
+
+def word_bits(whole: Product, degree: int) -> int:
+    """Return b such that the numerators of one degree's words add up to at most 2^b in size.
+
+    The logarithm is majorised by -log(2 - exp(f)). At |t| = 1/(2 r), where log2(r) is the growth
+    of the product, f(t) <= 1/2 and the majorant is below 2.
+    """
+    return ceil(log2(whole.denominator(degree)) + degree * (whole.growth() + 1)) + 2
+
+
+def log_multidegree(whole: Product, multidegree: tuple[int, ...], basis: str) -> dict[Tree, Fraction]:
+    """Return one multidegree of a logarithm."""
+    alphabet = tuple(a for a, k in enumerate(multidegree) if k)
+    counts = tuple(k for k in multidegree if k)
+    n = sum(counts)
+    if len(alphabet) < 2:
+        linear = collect(t for e in whole.exponents for t in e if t[0] == alphabet and n == 1)
+        return {word[0]: c for word, c in linear.items()}
+    if n > MAX_BLOCK_DEGREE:
+        raise InputError(f"one multidegree may have degree at most {MAX_BLOCK_DEGREE}, not {n}")
+
+    def run(limbs: int) -> Coordinates:
+        _require(counts, limbs, basis, not has_run_table(whole, n))
+        return log_block(whole, alphabet, counts, basis, limbs)
+
+    numerators = _certified(run, counts, basis, 1 << max(word_bits(whole, n), 0))
+    common = whole.denominator(n)
+    return {tree: Fraction(c, common) for tree, c in _as_trees(numerators, basis).items()}

@@ -1,0 +1,45 @@
+from libc.stdint cimport uint64_t as u64
+
+cdef struct Buffer:
+    char* data
+    size_t used
+    size_t capacity
+
+# A state is a sub-content, numbered in mixed radix: 0 is empty, `top` is the whole content.
+# Among the size[s] words of state s, those that start with letter a have the ranks from
+# first[s * (letters + 1) + a] up to the next entry.
+cdef struct Lattice:
+    int letters
+    Py_ssize_t top
+    Py_ssize_t* stride
+    Py_ssize_t* size
+    Py_ssize_t* degree
+    Py_ssize_t* first
+    Buffer store
+
+cdef int reserve(Buffer* buffer, size_t size) except -1 nogil
+cdef char* append(Buffer* buffer, size_t size) except NULL nogil
+cdef int build(Lattice* lattice, int letters, const int* counts) except -1 nogil
+cdef int poll() except -1 nogil
+
+
+cdef inline Py_ssize_t* firsts(const Lattice* lattice, Py_ssize_t state) noexcept nogil:
+    return lattice.first + state * (lattice.letters + 1)
+
+
+cdef inline int spend(Py_ssize_t* work, Py_ssize_t amount) except -1 nogil:
+    """Count work, and look for Ctrl-C every few million operations."""
+    work[0] += amount
+    if work[0] > 8000000:
+        work[0] = 0
+        poll()
+    return 0
+
+
+cdef class Block:
+    cdef Lattice lattice
+    cdef readonly tuple content
+    cdef readonly int degree
+    cdef readonly Py_ssize_t size
+    cdef readonly Py_ssize_t readable
+    cdef Py_ssize_t rank_from(self, Py_ssize_t state, const unsigned char* word) noexcept nogil

@@ -1,0 +1,128 @@
+# cython: language_level=3, boundscheck=False, wraparound=False, cdivision=True
+"""The words of one content in lexicographic order, and the buffers that hold them."""
+
+from cpython.exc cimport PyErr_CheckSignals
+from libc.stdlib cimport free, realloc
+
+from .limbs cimport cells_of, from_int, is_zero, to_int
+
+from .interrupt import check
+
+
+cdef int poll() except -1 nogil:
+    with gil:
+        PyErr_CheckSignals()
+        check()
+    return 0
+
+
+cdef int reserve(Buffer* buffer, size_t size) except -1 nogil:
+    cdef void* data
+    if size > buffer.capacity or buffer.data == NULL:
+        size = max(size + size // 4, <size_t>64)
+        data = realloc(buffer.data, size)
+        if data == NULL:
+            raise MemoryError
+        buffer.data = <char*>data
+        buffer.capacity = size
+    return 0
+
+
+cdef char* append(Buffer* buffer, size_t size) except NULL nogil:
+    reserve(buffer, buffer.used + size)
+    buffer.used += size
+    return buffer.data + buffer.used - size
+
+
+cdef int build(Lattice* lattice, int letters, const int* counts) except -1 nogil:
+    cdef Py_ssize_t states = 1, s, total, degree = 0
+    cdef Py_ssize_t* digit
+    cdef Py_ssize_t* first
+    cdef int a
+    for a in range(letters):
+        states *= counts[a] + 1
+    reserve(&lattice.store, sizeof(Py_ssize_t) * (2 * letters + states * (letters + 3)))
+    lattice.letters = letters
+    lattice.top = states - 1
+    digit = <Py_ssize_t*>lattice.store.data
+    lattice.stride = digit + letters
+    lattice.size = lattice.stride + letters
+    lattice.degree = lattice.size + states
+    lattice.first = lattice.degree + states
+    s = 1
+    for a in range(letters):
+        digit[a] = 0
+        lattice.stride[a] = s
+        s *= counts[a] + 1
+    for s in range(states):
+        first = firsts(lattice, s)
+        total = 0
+        for a in range(letters):
+            first[a] = total
+            if digit[a]:
+                total += lattice.size[s - lattice.stride[a]]
+        first[letters] = total
+        lattice.size[s] = total if s else 1
+        lattice.degree[s] = degree
+        for a in range(letters):
+            if digit[a] < counts[a]:
+                digit[a] += 1
+                degree += 1
+                break
+            degree -= digit[a]
+            digit[a] = 0
+    return 0
+
+
+cdef class Block:
+    """The ``size`` words with ``content[a]`` times the letter ``a``, as bytes.
+
+    The first ``readable`` of them do not start with the last letter. They determine a Lie
+    polynomial, and elimination reads no others.
+    """
+
+    def __cinit__(self, tuple content):
+        cdef int counts[64]
+        cdef int a, letters = len(content)
+        if not 2 <= letters <= 64 or min(content) < 1:
+            raise ValueError(f"not the content of a block: {content}")
+        for a in range(letters):
+            counts[a] = content[a]
+        build(&self.lattice, letters, counts)
+        self.content = content
+        self.degree = sum(content)
+        self.size = self.lattice.size[self.lattice.top]
+        self.readable = firsts(&self.lattice, self.lattice.top)[letters - 1]
+
+    def __dealloc__(self):
+        free(self.lattice.store.data)
+
+    cdef Py_ssize_t rank_from(self, Py_ssize_t state, const unsigned char* word) noexcept nogil:
+        cdef Py_ssize_t rank = 0
+        while state:
+            rank += firsts(&self.lattice, state)[word[0]]
+            state -= self.lattice.stride[word[0]]
+            word += 1
+        return rank
+
+    def rank(self, bytes word):
+        """Return the position of ``word``, which must have this content."""
+        return self.rank_from(self.lattice.top, word)
+
+    def cells(self, terms, int limbs):
+        """Return the dense array of the pairs ``(word, integer)``."""
+        cdef bytearray cells = bytearray(8 * limbs * self.size)
+        cdef bytes word
+        for word, value in terms:
+            from_int(cells_of(cells) + limbs * self.rank_from(self.lattice.top, word), value, limbs)
+        return cells
+
+
+def integers(bytearray cells, int limbs):
+    """Return the signed integers that ``cells`` holds."""
+    cdef u64* data = cells_of(cells)
+    cdef Py_ssize_t i
+    return [
+        0 if is_zero(data + i * limbs, limbs) else to_int(data + i * limbs, limbs)
+        for i in range(len(cells) // (8 * limbs))
+    ]

@@ -1,0 +1,85 @@
+"""Running independent tasks on this machine's cores, or on any executor."""
+
+import os
+import threading
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import Executor, Future, ThreadPoolExecutor, wait
+from contextlib import contextmanager
+from itertools import islice
+from typing import Any, Self, TypeVar
+
+from . import interrupt
+
+T = TypeVar("T")
+
+
+def cores() -> int:
+    """Return the number of cores that this process may use."""
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
+
+
+@contextmanager
+def pool(executor: Executor | None, workers: int | None = None) -> Iterator[Executor]:
+    """Yield ``executor``, or else threads whose compiled loops stop when the block is left."""
+    if executor is not None:
+        yield executor
+        return
+    stop = threading.Event()
+    threads = ThreadPoolExecutor(workers or cores(), initializer=interrupt.obey, initargs=(stop,))
+    try:
+        yield threads
+    finally:
+        stop.set()
+        threads.shutdown(cancel_futures=True)
+
+
+def result(future: "Future[T]") -> T:
+    """Wait for a task in short steps, so that Ctrl-C is seen whichever thread receives it."""
+    while not future.done():
+        wait([future], timeout=0.1)
+    return future.result()
+
+
+class InOrder(Iterator[T]):
+    """The results of ``task(*a)`` for each ``a``, of which ``ahead`` are started at once.
+
+    Leaving the ``with`` block cancels those not yet started.
+    """
+
+    def __init__(
+        self,
+        executor: Executor,
+        task: Callable[..., T],
+        arguments: Iterable[tuple[Any, ...]],
+        ahead: int = 1024,
+    ) -> None:
+        self._futures = (executor.submit(task, *args) for args in arguments)
+        self._running = deque(islice(self._futures, ahead))
+
+    def __next__(self) -> T:
+        if not self._running:
+            raise StopIteration
+        value = result(self._running[0])
+        self._running.popleft()
+        self._running.extend(islice(self._futures, 1))
+        return value
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        for future in self._running:
+            future.cancel()
+
+
+class _Inline(Executor):
+    def submit(self, fn: Callable[..., T], /, *args: Any, **kwargs: Any) -> "Future[T]":
+        future: Future[T] = Future()
+        future.set_result(fn(*args, **kwargs))
+        return future
+
+
+INLINE = _Inline()  # for work that is smaller than the cost of starting threads
