@@ -1,6 +1,7 @@
 """The three bases, element by element: membership, listing, and the bracketing of a foliage."""
 
 from collections.abc import Callable, Iterator
+from functools import lru_cache
 from itertools import groupby
 from typing import Any
 
@@ -65,6 +66,7 @@ def _lyndon_candidate(word: Word) -> Word | None:
     return None if inner is None else tuple(x for i in inner for x in alphabet[i])
 
 
+@lru_cache(maxsize=1 << 17)
 def is_basis_word(word: Word) -> bool:
     """Return whether a right-nested bracket is in the basis, in time polynomial in its degree."""
     lyndon = _lyndon_candidate(tuple(-a for a in word))

@@ -27,6 +27,15 @@ def ordered(terms: Mapping[Word, Any]) -> list[tuple[Word, Any]]:
     return sorted(terms.items(), key=lambda term: (len(term[0]), term[0]))
 
 
+def increasing(spelling: Mapping[Word, Any]) -> Terms:
+    """Return the same brackets with their last two letters in increasing order."""
+    return collect(
+        (w, c) if len(w) < 2 or w[-2] < w[-1] else ((*w[:-2], w[-1], w[-2]), -c)
+        for w, c in spelling.items()
+        if len(w) < 2 or w[-2] != w[-1]
+    )
+
+
 def nested(word: Word) -> Tree:
     """Return the right-nested bracket of a word."""
     tree: Tree = word[-1]
@@ -89,6 +98,16 @@ def arrangements(least: Word) -> list[Word]:
             if i == 0 or rest[i - 1] != a
         ]
     return [head for head, _ in words]
+
+
+def increasing_words(least: Word) -> list[Word]:
+    """Return the words of a block whose last two letters increase, in lexicographic order."""
+    return [w for w in arrangements(least) if len(w) < 2 or w[-2] < w[-1]]
+
+
+def least_word(counts: Iterable[int]) -> Word:
+    """Return the first word with ``counts[a]`` times the letter ``a``."""
+    return tuple(a for a, k in enumerate(counts) for _ in range(k))
 
 
 def require_terms(count: int) -> None:

@@ -10,7 +10,7 @@ from .._errors import InputError
 from . import memory
 from .bases import hall_tree, is_basis_word, lyndon_tree
 from .blocks import Coordinates, convert, has_run_table, layout, log_block
-from .brackets import Terms, Tree, Word, by_block, collect, content, nested
+from .brackets import Terms, Tree, Word, by_block, collect, content, increasing, nested
 from .lattice import Block, integers
 from .numbers import limbs_for, multinomial
 from .product import Product
@@ -48,19 +48,26 @@ def _decode(coordinates: Coordinates, limbs: int) -> dict[Word, int]:
     }
 
 
+def elimination_limbs(degree: int, k: int, size: int) -> int:
+    """Return a width for eliminating first a letter that occurs ``k`` times.
+
+    The sizes of the words add up to at most ``size``, and eliminating k copies of a letter among
+    p others multiplies that sum by at most p^k.
+    """
+    return limbs_for((size * (degree - k) ** k * factorial(degree - k - 1)).bit_length())
+
+
 def _certified(
     run: Callable[[int], Coordinates], counts: tuple[int, ...], basis: str, size: int
 ) -> dict[Word, int]:
     """Return what ``run(limbs)`` computes, where the words' sizes add up to at most ``size``.
 
-    Eliminating k copies of a letter among p others multiplies that sum by at most p^k, which
-    bounds Lyndon and Hall coordinates in advance. A right-nested answer expands to the given
-    words modulo 2^(64 limbs), and so exactly if both sides are small enough.
+    Lyndon and Hall coordinates are bounded in advance. A right-nested answer expands to the
+    given words modulo 2^(64 limbs), and so exactly if both sides are small enough.
     """
     n = sum(counts)
     if basis != "basis":
-        k = counts[0] if basis == "hall" else counts[-1]
-        limbs = limbs_for((size * (n - k) ** k * factorial(n - k - 1)).bit_length())
+        limbs = elimination_limbs(n, counts[0] if basis == "hall" else counts[-1], size)
         _require(counts, limbs, basis)
         return _decode(run(limbs), limbs)
     limbs = limbs_for(size.bit_length() + n)
@@ -96,21 +103,13 @@ def _block(terms: Mapping[Word, int], basis: str, brackets: bool) -> dict[Word, 
     return _certified(run, counts, basis, size)
 
 
-@lru_cache(maxsize=1 << 17)
-def _in_basis(word: Word) -> bool:
-    return is_basis_word(word)
-
-
 def split_basis(spelling: Mapping[Word, Any]) -> tuple[Terms, Terms]:
-    """Return the terms that are in the basis, up to a swap of the last two letters, and the rest."""
-    kept, rest = [], []
-    for word, c in spelling.items():
-        if len(word) > 1 and word[-2] >= word[-1]:
-            if word[-2] == word[-1]:
-                continue
-            word, c = (*word[:-2], word[-1], word[-2]), -c
-        (kept if _in_basis(word) else rest).append((word, c))
-    return collect(kept), collect(rest)
+    """Return the terms that are in the basis, up to the order of the last pair, and the rest."""
+    kept: Terms = {}
+    rest: Terms = {}
+    for word, c in increasing(spelling).items():
+        (kept if is_basis_word(word) else rest)[word] = c
+    return kept, rest
 
 
 def _normal_block(terms: dict[Word, int]) -> dict[Word, int]:
@@ -198,3 +197,8 @@ def log_multidegree(whole: Product, multidegree: tuple[int, ...], basis: str) ->
     numerators = _certified(run, counts, basis, 1 << max(word_bits(whole, n), 0))
     common = whole.denominator(n)
     return {tree: Fraction(c, common) for tree, c in _as_trees(numerators, basis).items()}
+
+
+def rational_normal_form(spelling: Mapping[Word, Fraction]) -> dict[Word, Fraction]:
+    """Return the coordinates in the right-nested basis of a rational spelling."""
+    return over_fractions(normal_form, spelling)

@@ -132,3 +132,9 @@ cdef inline int from_int(u64* out, object value, int L) except -1:
     cdef bytes data = (value & ((1 << bits) - 1)).to_bytes(8 * L, "little")
     memcpy(out, <const char*>data, 8 * L)
     return 0
+
+
+cdef inline u64 montgomery(u128 x, u64 prime, u64 inverse) noexcept nogil:
+    # x / 2^64 modulo the prime, for x < 2^64 * prime and inverse = -1 / prime modulo 2^64.
+    cdef u64 y = (x + <u128>(<u64>x * inverse) * prime) >> 64
+    return y - prime if y >= prime else y

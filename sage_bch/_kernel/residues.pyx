@@ -2,14 +2,8 @@
 """The value of a table at matrices that are non-zero just above the diagonal, modulo a prime."""
 
 from .lattice cimport spend
-from .limbs cimport cells_of, is_negative, u64, u128
+from .limbs cimport cells_of, is_negative, montgomery, u64, u128
 from .table cimport Part, Table
-
-
-cdef inline u64 montgomery(u128 x, u64 prime, u64 inverse) noexcept nogil:
-    """Return x / 2^64 modulo the prime, for x < 2^64 * prime."""
-    cdef u64 y = (x + <u128>(<u64>x * inverse) * prime) >> 64
-    return y - prime if y >= prime else y
 
 
 cdef class Residues:

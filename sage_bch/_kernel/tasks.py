@@ -3,10 +3,12 @@
 import os
 import threading
 from collections import deque
-from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import Executor, Future, ThreadPoolExecutor, wait
+from collections.abc import Callable, Collection, Iterable, Iterator
+from concurrent.futures import FIRST_COMPLETED, Executor, Future, ThreadPoolExecutor, wait
 from contextlib import contextmanager
 from itertools import islice
+from math import inf
+from time import monotonic
 from typing import Any, Self, TypeVar
 
 from . import interrupt
@@ -36,11 +38,38 @@ def pool(executor: Executor | None, workers: int | None = None) -> Iterator[Exec
         threads.shutdown(cancel_futures=True)
 
 
-def result(future: "Future[T]") -> T:
-    """Wait for a task in short steps, so that Ctrl-C is seen whichever thread receives it."""
-    while not future.done():
-        wait([future], timeout=0.1)
-    return future.result()
+def width(executor: Executor) -> int:
+    """Return how many tasks an executor runs at once, where it can be told."""
+    if client := getattr(executor, "_client", None):  # Dask's
+        return max(1, sum(client.nthreads().values()))
+    return getattr(executor, "_max_workers", None) or cores()
+
+
+def first_done(
+    futures: "Collection[Future[T]]",
+    deadline: float = inf,
+    tick: Callable[[], object] = lambda: None,
+) -> "Future[T]":
+    """Wait in short steps, so that Ctrl-C is seen whichever thread receives it.
+
+    Call ``tick`` after each, and raise ``TimeoutError`` when ``monotonic`` passes the deadline.
+    """
+    while not (done := [future for future in futures if future.done()]):
+        if (left := deadline - monotonic()) < 0:
+            raise TimeoutError
+        wait(futures, min(left, 0.1), FIRST_COMPLETED)
+        tick()
+    return done[0]
+
+
+@contextmanager
+def cancelling(futures: "Iterable[Future[T]]") -> Iterator[None]:
+    """Cancel what ``futures`` holds when the block is left."""
+    try:
+        yield
+    finally:
+        for future in futures:
+            future.cancel()
 
 
 class InOrder(Iterator[T]):
@@ -62,7 +91,7 @@ class InOrder(Iterator[T]):
     def __next__(self) -> T:
         if not self._running:
             raise StopIteration
-        value = result(self._running[0])
+        value = first_done([self._running[0]]).result()
         self._running.popleft()
         self._running.extend(islice(self._futures, 1))
         return value

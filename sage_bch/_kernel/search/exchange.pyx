@@ -6,8 +6,8 @@ from libc.math cimport exp
 from libc.stdint cimport uint32_t as u32
 from libc.string cimport memcpy, memset
 
-from .lattice cimport spend
-from .limbs cimport cells_of, u64
+from ..lattice cimport spend
+from ..limbs cimport cells_of, u64
 
 cdef extern from *:
     """
@@ -34,6 +34,10 @@ cdef extern from *:
     void subtract_multiple(u32*, const u32*, u32, u32, int) nogil
     int count_fill(const u32*, const u32*, int) nogil
 
+cdef int REACH = 6  # a column that would add more new terms than this is not weighed
+cdef double LEVEL = 0.3  # the rate of exchanges within the span of the terms in use
+cdef double IDLE = 0.01  # the rate of exchanges outside it
+
 
 cdef inline u32 invert(u32 a, u32 p) noexcept nogil:
     cdef long long x = 1, y = 0
@@ -46,33 +50,42 @@ cdef inline u32 invert(u32 a, u32 p) noexcept nogil:
 
 @cython.final
 cdef class Tableau:
-    cdef int rows, columns, stride, count, best_count, shift
+    """Integer vectors modulo a prime below 2^31, in the coordinates of some of them.
+
+    The last vector is the target. ``least`` is the fewest non-zero coordinates that it has had.
+    """
+
+    cdef readonly int least, rank
+    cdef int rows, columns, stride, count, shift
     cdef u32 p
     cdef u32* cells
     cdef u32* target
     cdef u32* pivot_column
-    cdef u32* inverse
-    cdef u32* scaled
-    cdef int* basic
+    cdef int* basic  # the column of each row, or -1
+    cdef int* best  # `basic` when the count was least
     cdef int* row_of
-    cdef int* support
-    cdef int* best
-    cdef u32* slot_ratio
+    cdef int* support  # the `count` rows where the target is non-zero
+    cdef u32* inverse  # of the target there
+    cdef u32* scaled  # Shoup's form of `inverse`
+    cdef u32* slot_ratio  # a hash table, whose slots are in use if they bear `stamp`
     cdef int* slot_count
     cdef u64* slot_stamp
     cdef u64 stamp, state
     cdef Py_ssize_t work
     cdef list keep
 
-    def __cinit__(self, const u32[::1] matrix, int rows, u32 prime, u64 seed):
-        cdef int j
-        self.rows, self.columns, self.p, self.state = rows, matrix.shape[0] // rows - 1, prime, seed
+    def __cinit__(self, list vectors, u32 prime, u64 seed):
+        cdef int i, j, rows = len(vectors[0])
+        self.rows, self.columns, self.p, self.state = rows, len(vectors) - 1, prime, seed
         self.stride = (rows + 7) // 8 * 8
         self.keep = []
         self.cells = <u32*>self.allocate(<Py_ssize_t>self.stride * (self.columns + 1))
         self.target = self.column(self.columns)
+        modulus = <object>prime
         for j in range(self.columns + 1):
-            memcpy(self.column(j), &matrix[<Py_ssize_t>j * rows], 4 * rows)
+            for i, value in enumerate(<list?>vectors[j]):
+                if value:
+                    self.column(j)[i] = value % modulus
         self.pivot_column = <u32*>self.allocate(self.stride)
         self.inverse, self.scaled = <u32*>self.allocate(rows), <u32*>self.allocate(rows)
         self.basic, self.support = <int*>self.allocate(rows), <int*>self.allocate(rows)
@@ -83,7 +96,7 @@ cdef class Tableau:
         j = 1 << (32 - self.shift)
         self.slot_ratio, self.slot_count = <u32*>self.allocate(j), <int*>self.allocate(j)
         self.slot_stamp = <u64*>self.allocate(2 * j)
-        self.best_count = rows + 1
+        self.least = rows + 1
 
     cdef void* allocate(self, Py_ssize_t count) except NULL:
         cdef bytearray data = bytearray(4 * count + 4)
@@ -120,6 +133,7 @@ cdef class Tableau:
         return spend(&self.work, self.columns * self.stride // 4)
 
     cdef void read_target(self) noexcept nogil:
+        """List the support, and invert the target on it with one modular inverse."""
         cdef int i, k = 0
         cdef u64 running = 1
         for i in range(self.rows):
@@ -133,28 +147,37 @@ cdef class Tableau:
             self.inverse[k] = running * self.inverse[k] % self.p
             self.scaled[k] = (<u64>self.inverse[k] << 32) // self.p
             running = running * self.target[self.support[k]] % self.p
-        if self.count < self.best_count:
-            self.best_count = self.count
-            for k in range(self.count):
-                self.best[k] = self.basic[self.support[k]]
+        if self.count < self.least:
+            self.least = self.count
+            memcpy(self.best, self.basic, 4 * self.rows)
 
-    def start(self, order):
+    def admit(self, columns):
+        """Add to the basis each of ``columns`` that is independent of it."""
         cdef int i, j
-        for j in order:
-            if self.row_of[j] >= 0:
-                continue
-            with nogil:
-                for i in range(self.rows):
-                    if self.basic[i] < 0 and self.column(j)[i]:
+        for j in columns:
+            for i in range(self.rows):
+                if self.basic[i] < 0 and self.column(j)[i]:
+                    with nogil:
                         self.pivot(i, j)
-                        break
+                    self.rank += 1
+                    break
+
+    def solution(self):
+        """Return the target's coefficient of each basic column, or ``None`` outside their span."""
+        cdef int i
         for i in range(self.rows):
             if self.basic[i] < 0 and self.target[i]:
-                return False
+                return None
         self.read_target()
-        return True
+        return {self.basic[i]: self.target[i] for i in range(self.rows) if self.basic[i] >= 0}
+
+    def best_basis(self):
+        """Return the basis in which the target was shortest."""
+        cdef int i
+        return [self.best[i] for i in range(self.rows) if self.best[i] >= 0]
 
     cdef int cancellations(self, const u32* x, int* row) noexcept nogil:
+        """Return the most coordinates of the target that a multiple of x cancels, and one."""
         cdef int k, most = 0, ties = 0
         cdef u32 a, ratio, slot, mask = (<u32>-1) >> self.shift
         self.stamp += 1
@@ -179,11 +202,16 @@ cdef class Tableau:
                     row[0] = self.support[k]
         return most
 
-    def walk(self, Py_ssize_t steps, double temperature, double level, double idle, int reach, double shape):
+    def walk(self, Py_ssize_t steps, double temperature):
+        """Make up to ``steps`` exchanges, by Metropolis's rule. ``solution`` must have held.
+
+        A column enters where it cancels most. Now and then it replaces a column that the target
+        does not use, which costs nothing and brings other exchanges within reach.
+        """
         cdef int j, i, fill, most, row = 0, change
         cdef Py_ssize_t done = 0, trials = 0
         cdef u32* x
-        cdef double u
+        cdef double u, chance
         with nogil:
             while done < steps and trials < steps * self.columns:
                 trials += 1
@@ -193,27 +221,21 @@ cdef class Tableau:
                 x = self.column(j)
                 fill = count_fill(x, self.target, self.stride)
                 u = self.uniform()
-                if fill <= reach:
+                if fill <= REACH:
                     most = self.cancellations(x, &row)
                     change = fill + 1 - most
-                    if most and (change < 0 or u < (level if fill == 0 else 1) * exp(-change / temperature)):
+                    chance = (1 if fill else LEVEL) * exp(-change / temperature)
+                    if most and (change < 0 or u < chance):
                         self.pivot(row, j)
                         self.read_target()
                         done += 1
                         continue
-                if fill and 1 - u < idle * exp(-shape * (fill - 1)):
+                if fill and 1 - u < IDLE:
                     fill = self.random(fill)
                     for i in range(self.rows):
                         if x[i] and not self.target[i]:
-                            if fill == 0:
-                                break
                             fill -= 1
-                    self.pivot(i, j)
+                            if fill < 0:
+                                self.pivot(i, j)
+                                break
                     done += 1
-        return self.count, self.best_count
-
-    def shortest(self):
-        return sorted([self.best[k] for k in range(self.best_count)])
-
-    def current(self):
-        return sorted([self.basic[self.support[k]] for k in range(self.count)])
