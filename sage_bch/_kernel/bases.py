@@ -1,6 +1,6 @@
 """The three bases, element by element: membership, listing, and the bracketing of a foliage."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from functools import lru_cache
 from itertools import groupby
 from typing import Any
@@ -100,3 +100,36 @@ def lyndon_tree(word: Word) -> Tree:
 def hall_tree(word: Word) -> Tree:
     """Return Sage's Hall bracket: the mirror image of the classical one with this foliage."""
     return mirror(_eliminated(word, lambda a: (1, a), lambda u, v: (u[0] + v[0], v, u), min))
+
+
+def _all_admitted(trees: Iterable[Tree], letter: Callable[[int], Any], join: Any) -> bool:
+    """Return whether ``join`` gives each bracket a key, from those of its halves and quarters."""
+    keys: dict[Tree, Any] = {}
+
+    def key(tree: Tree) -> Any:
+        if not isinstance(tree, tuple):
+            return letter(tree), None, None
+        if (found := keys.get(tree)) is None:
+            u, v = key(tree[0]), key(tree[1])
+            found = keys[tree] = u and v and join(u, v) and (join(u, v), u[0], v[0])
+        return found
+
+    return all(map(key, trees))
+
+
+def are_lyndon(trees: Iterable[Tree]) -> bool:
+    """Return whether these are all standard bracketings of Lyndon words."""
+
+    def join(u: Any, v: Any) -> Any:
+        return u[0] < v[0] and (u[2] is None or u[2] >= v[0]) and u[0] + v[0]
+
+    return _all_admitted(trees, lambda a: (a,), join)
+
+
+def are_hall(trees: Iterable[Tree]) -> bool:
+    """Return whether these are all brackets of Sage's Hall basis."""
+
+    def join(u: Any, v: Any) -> Any:
+        return u[0] < v[0] and (v[1] is None or v[1] <= u[0]) and (u[0][0] + v[0][0], u[0], v[0])
+
+    return _all_admitted(trees, lambda a: (1, a), join)

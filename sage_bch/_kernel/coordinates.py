@@ -10,11 +10,12 @@ from .._errors import InputError
 from . import memory
 from .bases import hall_tree, is_basis_word, lyndon_tree
 from .blocks import Coordinates, convert, has_run_table, layout, log_block
-from .brackets import Terms, Tree, Word, by_block, collect, content, increasing, nested
+from .brackets import Terms, Tree, Word, by_block, collect, content, foliage, increasing, nested, spell
 from .lattice import Block, integers
 from .numbers import limbs_for, multinomial
 from .product import Product
 from .solve import Expander, Solver
+from .trees import TreeExpander
 
 _CACHED_WORDS = 20_000  # solvers of blocks up to this size are kept
 MAX_BLOCK_DEGREE = 200  # for one multidegree of a logarithm
@@ -158,16 +159,38 @@ def in_basis(spelling: Mapping[Word, int], basis: str) -> dict[Tree, int]:
     return {tree: c for block in blocks for tree, c in _as_trees(block, basis).items()}
 
 
+def from_trees(trees: Mapping[Tree, int]) -> dict[Word, int]:
+    """Return the right-nested coordinates of brackets of any shape."""
+    blocks: dict[Word, list[tuple[Tree, int]]] = {}
+    for term in trees.items():
+        blocks.setdefault(tuple(sorted(foliage(term[0]))), []).append(term)
+    coordinates: dict[Word, int] = {}
+    for least, terms in blocks.items():
+        alphabet, counts = content(least)
+        dense = len(alphabet) > 1 and len(least) > 7 and multinomial(counts) < 500 * len(terms)
+        coordinates |= _dense_trees(terms, alphabet, counts) if dense else normal_form(spell(terms))
+    return coordinates
+
+
+def _dense_trees(
+    terms: list[tuple[Tree, int]], alphabet: Word, counts: tuple[int, ...]
+) -> dict[Word, int]:
+    engine = solver(counts)
+
+    def run(limbs: int) -> Coordinates:
+        cells = TreeExpander(engine.block, alphabet, limbs).words(terms)
+        return alphabet, engine.basis, engine.solve(cells, limbs)
+
+    return _certified(run, counts, "basis", sum(abs(c) for _, c in terms) << sum(counts) - 1)
+
+
 def over_fractions(
-    linear: Callable[[dict[Word, int]], Mapping[Any, int]], terms: Mapping[Word, Fraction]
+    linear: Callable[[dict[Any, int]], Mapping[Any, int]], terms: Mapping[Any, Fraction]
 ) -> dict[Any, Fraction]:
-    """Apply an integer linear map to rational coefficients, block by block."""
-    result = {}
-    for block in by_block(terms).values():
-        common = lcm(*(c.denominator for c in block.values()))
-        image = linear({w: c.numerator * (common // c.denominator) for w, c in block.items()})
-        result.update({key: Fraction(c, common) for key, c in image.items()})
-    return result
+    """Apply an integer linear map to rational coefficients."""
+    common = lcm(*{c.denominator for c in terms.values()})
+    image = linear({key: c.numerator * (common // c.denominator) for key, c in terms.items()})
+    return {key: Fraction(c, common) for key, c in image.items()}
 
 
 def word_bits(whole: Product, degree: int) -> int:
@@ -201,4 +224,5 @@ def log_multidegree(whole: Product, multidegree: tuple[int, ...], basis: str) ->
 
 def rational_normal_form(spelling: Mapping[Word, Fraction]) -> dict[Word, Fraction]:
     """Return the coordinates in the right-nested basis of a rational spelling."""
-    return over_fractions(normal_form, spelling)
+    blocks = by_block(spelling).values()
+    return {w: c for block in blocks for w, c in over_fractions(normal_form, block).items()}

@@ -68,6 +68,10 @@ class Problem:
         """Whether the block is within the limits of the search."""
         return self.cells <= (MAX_CELLS if self.algebra is FREE else MAX_LISTED_CELLS)
 
+    def family(self) -> list["Problem"]:
+        """Return this problem and those inside it."""
+        return [self, *(problem for view in self.inner for problem in view.problem.family())]
+
     def listed(self, deadline: float) -> ListedSystem:
         """Return the system written out. Raise ``TimeoutError`` at the deadline."""
         if "_listed" not in vars(self):

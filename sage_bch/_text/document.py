@@ -1,0 +1,51 @@
+"""A series as the readers return it and the writers take it."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any, NamedTuple, TypeAlias
+
+from .coefficients import Coefficient
+
+# A letter, or brackets nested to the right: a word and a tree of pairs are both of this kind.
+Bracket: TypeAlias = "int | tuple[Bracket, ...]"
+RATIONAL = {"type": "rational"}
+
+
+class Document(NamedTuple):
+    """Terms with their generators and their ring, as the manual's page on formats describes.
+
+    ``form`` is ``nested`` for right-nested brackets, given as words. It is ``lyndon`` or ``hall``
+    for those bases of Sage's and ``brackets`` for any others, all given as trees of pairs.
+    ``ring`` is ``None`` where a file does not state it.
+    """
+
+    names: tuple[str, ...]
+    terms: Sequence[tuple[Any, Coefficient]]
+    form: str = "nested"
+    ring: Mapping[str, Any] | None = RATIONAL
+    modulo: tuple[str, ...] = ()
+    notes: Mapping[str, Any] = {}
+
+    def is_rational(self) -> bool:
+        """Return whether every coefficient is a fraction."""
+        return not any(isinstance(c, str) for _, c in self.terms)
+
+    def symbols(self) -> list[str]:
+        """Return the names of the ring's generators."""
+        names, ring = [], self.ring
+        while ring:
+            names += ring.get("names", [])
+            ring = ring.get("base")
+        return names
+
+
+def degree(bracket: Bracket) -> int:
+    """Return the number of letters in a bracket."""
+    return sum(map(degree, bracket)) if isinstance(bracket, tuple) else 1
+
+
+def spelled(bracket: Bracket, names: Sequence[str], comma: str = ", ", opener: str = "[") -> str:
+    """Return a bracket with all its commas and square brackets."""
+    if not isinstance(bracket, tuple):
+        return names[bracket]
+    parts = [spelled(b, names, comma, opener) if isinstance(b, tuple) else names[b] for b in bracket]
+    return "".join([opener + part + comma for part in parts[:-1]]) + parts[-1] + "]" * (len(parts) - 1)

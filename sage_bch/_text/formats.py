@@ -1,0 +1,73 @@
+"""The formats of a series: choosing the writer, and recognising what a file holds."""
+
+import os
+import re
+from collections.abc import Iterable, Iterator
+from itertools import islice
+
+from .._errors import InputError
+from . import code, files, formulas, jsonformat, limits, names, table_readers, table_writers
+from .document import Document
+
+CODE = ("python", "c")
+FORMATS = ("text", "latex", "json", "tsv", "dat", "mathematica", *CODE)
+_SUFFIXES = {"txt": "text", "tex": "latex", "m": "mathematica", "wl": "mathematica", "py": "python"}
+_TITLE_LINES = 12  # that may stand above a table
+
+
+def format_of(path: files.Path, default: str) -> str:
+    """Return the format that the suffix of a file's name suggests."""
+    suffix = os.path.splitext(path)[1][1:].lower()
+    return _SUFFIXES.get(suffix, suffix if suffix in FORMATS else default)
+
+
+def write(document: Document, format: str) -> Iterable[str]:
+    """Return a series in pieces of text. Code needs the form ``nested``."""
+    match limits.choice(format, "format", FORMATS):
+        case "json":
+            return jsonformat.write(document)
+        case "tsv":
+            return [table_writers.TSV_HEADER, *table_writers.tsv_rows(document)]
+        case "dat":
+            return table_writers.dat(document)
+        case "python" | "c":
+            if document.form != "nested":
+                raise InputError("code is generated from right-nested brackets: choose such a form")
+            return getattr(code, format)(document)
+    return [getattr(formulas, format)(document), "\n"]
+
+
+def read(text: str, given: tuple[str, ...] | None = None) -> Document | str:
+    """Return the series in a file's text, or the text itself if it is a formula.
+
+    ``given`` names the generators of a table, orders those of TSV, and renames those of JSON.
+    """
+    head: Iterator[tuple[int, str]] = islice(table_readers.lines(text), _TITLE_LINES)
+    number = 0
+    for number, line in head:
+        if re.match(r"\{\s*$|\{\s*\w+\s*:", line):
+            start = re.search(r"^[ \t]*\{", text, re.MULTILINE)
+            at = start.start() if start else 0
+            document = jsonformat.read("\n" * text.count("\n", 0, at) + text[at:])
+            if given and len(given) != len(document.names):
+                raise InputError(f"the file has {len(document.names)} generators, not {len(given)}")
+            if given and given != document.names and document.modulo:
+                raise InputError("the generators of a series with relations cannot be renamed")
+            return document._replace(names=given or document.names)
+        if table_readers.TSV_HEADER.fullmatch(line):
+            return table_readers.tsv(text, number + 1, given)
+        if table_readers.DAT_ROW.fullmatch(line):
+            return table_readers.dat(text, number, given)
+        if table_readers.BCH_ROW.fullmatch(line):
+            return table_readers.bch(text, number, given)
+        if re.match(r"[0-9]+\s+[0-9]|[0-9]+\t|[0-9]+$(?<!^0)|degree\s", line):
+            raise InputError(f"line {number}: not a whole row or header of a known table")
+    if not number:
+        raise InputError("line 1: the file is empty")
+    return re.sub(r"(?m)^[ \t]*#.*", "", text)
+
+
+def load(path: files.Path, given: str | Iterable[str] | None = None) -> Document | str:
+    """Return what :func:`read` finds in a file."""
+    order = None if given is None else names.checked(given)
+    return read(files.read_text(path), order)

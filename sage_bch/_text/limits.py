@@ -1,0 +1,45 @@
+"""The limits on input, which the manual's page on formats lists."""
+
+from operator import index
+from typing import Any
+
+from .._errors import InputError
+
+GENERATORS = 1000
+NAME_LENGTH = 100
+DEGREE = 256  # of one bracket that is read, and of any request
+NESTING = 64  # of parentheses, and of brackets that hold more than names
+DIGITS = 100_000  # of one number
+POWER = 1000  # of a scalar that is not a number
+TERMS = 200_000  # from multiplying out
+FACTORS = 100_000  # exponentials in a product
+TOKENS = 2_000_000  # in one formula. A bracket of plain names is one token
+FILE_BYTES = 1 << 28
+
+
+def shown(value: object) -> str:
+    """Return a value as a message quotes it: short, and with no control characters."""
+    if isinstance(value, int) and value.bit_length() > 200:
+        return "a huge number"
+    text = repr(value)
+    return text if len(text) <= 40 else text[:37] + "..."
+
+
+def whole_number(value: Any, what: str, least: int = 0, most: int = DEGREE) -> int:
+    """Return ``value`` as an ``int``, or refuse it under the name ``what``."""
+    try:
+        number = None if isinstance(value, bool) else index(value)
+    except (TypeError, ValueError):
+        number = None
+    if number is None or number < least:
+        raise InputError(f"{what} must be an integer of at least {least}, not {shown(value)}")
+    if number > most:
+        raise InputError(f"{what} may be at most {most:,}, not {shown(number)}")
+    return number
+
+
+def choice(value: Any, what: str, options: tuple[str, ...]) -> str:
+    """Return ``value`` if it is one of ``options``."""
+    if not isinstance(value, str) or value not in options:
+        raise InputError(f"unknown {what} {shown(value)}: choose from {', '.join(options)}")
+    return value

@@ -1,0 +1,192 @@
+"""Reads tables: our TSV, the files of Casas and Murua, and those that Hofstätter's bch prints."""
+
+import re
+from collections import Counter
+from collections.abc import Iterator
+from contextlib import contextmanager
+from string import ascii_uppercase
+from typing import Any
+
+from .._errors import InputError
+from .._kernel.brackets import Tree, foliage, nested
+from .._kernel.numbers import dimension
+from . import limits, names
+from .coefficients import Coefficient
+from .document import RATIONAL, Document
+from .entries import classified, coefficient, ratio
+from .tokens import integer, plain_bracket
+
+_GAP = r"[\s,;|]+"
+DAT_ROW = re.compile(_GAP.join([r"([0-9]{1,12})"] * 3 + [r"([-+]?[0-9]+)", r"([0-9]+)"]))
+BCH_ROW = re.compile(
+    r"([0-9]{1,12})\s+([0-9]{1,3})\s+(?:\([0-9, ]+\)\s+)?([0-9]{1,12})\s+([0-9]{1,12})\s+"
+    r"(?:([A-Za-z]+)\s+)?(?:([A-Za-z\[][A-Za-z\[\],]*)\s+)?([-+]?[0-9]+)/([0-9]+)"
+)
+TSV_HEADER = re.compile(f"degree{_GAP}bracket{_GAP}coefficient", re.IGNORECASE)
+TSV_ROW = re.compile(rf"([0-9]{{1,3}}){_GAP}(?=[^\W\d]|\[)")
+_SPARSE = re.compile(r"^\W*sparse table of ([0-9]{1,12}) rows", re.MULTILINE)
+_BLANKS = str.maketrans({'"': "", "−": "-", "–": "-", "\xa0": " ", "\u200b": "", "\ufeff": ""})
+
+
+def lines(text: str) -> Iterator[tuple[int, str]]:
+    """Yield the numbered lines that are neither blank nor comments, without quotes and padding."""
+    number, at = 1, 0
+    for match in re.finditer(r"[^\s,;|][^\n]*", text):
+        number, at = number + text.count("\n", at, match.start()), match.start()
+        line = match[0] if match[0].isascii() and '"' not in match[0] else match[0].translate(_BLANKS)
+        if (line := line.strip(" \t\f\v,;|")) and not line.startswith("#"):
+            yield number, line
+
+
+class _Rows:
+    """The lines from number ``first`` on. An error in the ``with`` block gets its line number."""
+
+    def __init__(self, text: str, first: int) -> None:
+        self._text, self._first, self.number = text, first, first
+
+    def __iter__(self) -> Iterator[str]:
+        for number, line in lines(self._text):
+            if number >= self._first:
+                self.number = number
+                yield line
+
+    @contextmanager
+    def placed(self) -> Iterator[None]:
+        try:
+            yield
+        except InputError as error:
+            raise InputError(f"line {self.number}: {error}") from None
+
+
+class _Numbering(dict[str, int]):
+    """Gives each name that it meets the next number."""
+
+    def __missing__(self, name: str) -> int:
+        names.checked([name])
+        if len(self) == limits.GENERATORS:
+            raise InputError(f"there may be at most {limits.GENERATORS} generators")
+        return self.setdefault(name, len(self))
+
+
+def _tsv_row(line: str, letters: _Numbering) -> tuple[Tree, str]:
+    start = TSV_ROW.match(line)
+    found: tuple[Any, int] | None = None
+    if start and (name := re.compile(r"\w+").match(line, start.end())):
+        found = letters[name[0]], name.end()
+    elif start:
+        found = plain_bracket(line, start.end(), letters)
+    rest = re.compile(f"{_GAP}(.+)").fullmatch(line, found[1]) if found else None
+    if not (start and found and rest):
+        raise InputError("expected a degree, a bracket and a coefficient; is the file cut off?")
+    if int(start[1]) != (count := line.count(",", start.end(), found[1]) + 1):
+        raise InputError(f"the bracket has degree {count}, not {start[1]}")
+    return found[0], rest[1]
+
+
+def tsv(text: str, first: int, given: tuple[str, ...] | None) -> Document:
+    """Return the series in TSV rows. Its generators are sorted by name unless ``given``."""
+    rows, letters = _Rows(text, first), _Numbering({name: i for i, name in enumerate(given or ())})
+    terms: dict[Tree, Coefficient] = {}
+    with rows.placed():
+        for line in rows:
+            tree, entry = _tsv_row(line, letters)
+            if tree in terms:
+                raise InputError("this bracket is repeated")
+            if given and len(letters) > len(given):
+                raise InputError(f"{list(letters)[-1]} is not among the names given")
+            terms[tree] = coefficient(entry, letters)
+        if terms and text.count("\n") < rows.number and not re.search(r'["\s]$', text):
+            raise InputError("the last line has no line end, so its coefficient may be cut off; add one if the file is whole")
+    order = given or names.in_order(letters) or names.default_names(2)
+    if letters and order != tuple(letters):
+        return tsv(text, first, order)
+    empty = Document(order, [])
+    document = classified(empty, terms)
+    return document._replace(ring=RATIONAL if document.is_rational() else None)
+
+
+class _Table:
+    """Rows that are letters, or brackets of earlier rows."""
+
+    def __init__(self) -> None:
+        self.trees: list[Tree] = []
+        self.degrees: list[int] = []
+        self.terms: dict[Tree, Coefficient] = {}
+        self.letters = 0
+
+    def add(self, index: int, halves: tuple[int, int] | None, c: Coefficient) -> None:
+        """Add a row. Rows are counted from 0."""
+        if index != len(self.trees):
+            raise InputError("a row is missing, repeated or out of order")
+        tree: Tree = index
+        degree = 1
+        if halves is None:
+            if index != self.letters or index == limits.GENERATORS:
+                raise InputError(f"the generators must come first, and be at most {limits.GENERATORS}")
+            self.letters += 1
+        elif not 0 <= min(halves) <= max(halves) < index:
+            raise InputError("a bracket must be made of earlier rows")
+        else:
+            tree = (self.trees[halves[0]], self.trees[halves[1]])
+            degree = sum(self.degrees[half] for half in halves)
+        if degree > limits.DEGREE:
+            raise InputError(f"a bracket may have degree at most {limits.DEGREE}")
+        if tree in self.terms:
+            raise InputError("this bracket is repeated")
+        self.trees.append(tree)
+        self.degrees.append(degree)
+        self.terms[tree] = c
+
+    def require_whole(self) -> None:
+        """Refuse a table that stops within a degree."""
+        counts, top = Counter(self.degrees), max(self.degrees)
+        for n in range(1, top + 1):
+            if counts[n] < (needed := dimension(self.letters, n)):
+                raise InputError(f"the table is cut off: degree {n} has {counts[n]} of its {needed} rows")
+        last = self.letters - 1
+        if len(self.trees) > sum(dimension(self.letters, n) for n in counts):
+            # Brackets outside the basis are listed among it, and the basis ends with this one.
+            if nested((*[last] * (top - 2), last - 1, last)) not in self.terms:
+                raise InputError(f"the table is cut off within degree {top}")
+
+    def document(self, given: tuple[str, ...]) -> Document:
+        """Return the series, in the basis that all the rows are in."""
+        if len(given) != self.letters:
+            raise InputError(f"the table has {self.letters} generators, but {len(given)} names are given")
+        return classified(Document(given, []), self.terms, "rows")
+
+
+def dat(text: str, first: int, given: tuple[str, ...] | None) -> Document:
+    """Return the series in rows ``i i' i'' p q``."""
+    rows, table = _Rows(text, first), _Table()
+    with rows.placed():
+        for line in rows:
+            if not (row := DAT_ROW.fullmatch(line)):
+                raise InputError("expected the five integers i i' i'' p q; is the file cut off?")
+            i, left, right = (int(row[k]) - 1 for k in (1, 2, 3))
+            table.add(i, None if (left, right) == (i, -1) else (left, right), ratio(row[4], row[5]))
+        if not (sparse := _SPARSE.search(text)):
+            table.require_whole()
+        elif int(sparse[1]) != len(table.trees):
+            raise InputError(f"the table has {len(table.trees)} of its {sparse[1]} rows")
+    return table.document(given or names.default_names(table.letters))
+
+
+def bch(text: str, first: int, given: tuple[str, ...] | None) -> Document:
+    """Return the series in a table of ``bch``, with or without its optional columns."""
+    rows, table, found = _Rows(text, first), _Table(), list[str]()
+    with rows.placed():
+        for line in rows:
+            if not (row := BCH_ROW.fullmatch(line)):
+                raise InputError("expected the columns i |i| i' i\" p/q of bch; is the file cut off?")
+            i, degree, left, right = (integer(row[k]) for k in (1, 2, 3, 4))
+            table.add(i, (left, right) if degree > 1 else None, ratio(row[7], row[8]))
+            if table.degrees[-1] != degree:
+                raise InputError(f"the bracket has degree {table.degrees[-1]}, not {degree}")
+            shown = row[5] or re.sub(r"\W", "", row[6] or "")
+            if degree == 1:
+                found.append(shown or (ascii_uppercase[i] if i < 26 else f"A{i}"))
+            elif shown and shown != "".join(found[a] for a in foliage(table.trees[-1])):
+                raise InputError("the letters shown are not those of the bracket")
+        table.require_whole()
+    return table.document(given or names.checked(found))
