@@ -7,3 +7,7 @@ class InputError(ValueError):
 
 class CheckError(ArithmeticError):
     """A result that failed its own verification. The command line exits with 1."""
+
+
+class MissingDependencyError(ImportError):
+    """Sage, or an optional package, is not installed. The command line exits with 2."""

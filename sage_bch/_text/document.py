@@ -30,12 +30,18 @@ class Document(NamedTuple):
         return not any(isinstance(c, str) for _, c in self.terms)
 
     def symbols(self) -> list[str]:
-        """Return the names of the ring's generators."""
+        """Return the names of the ring's generators, other than the imaginary unit."""
         names, ring = [], self.ring
         while ring:
-            names += ring.get("names", [])
+            if (ring.get("names"), ring.get("polynomial")) != (["I"], ["1", "0", "1"]):
+                names += ring.get("names", [])
             ring = ring.get("base")
         return names
+
+
+def shape(form: str) -> str:
+    """Return the ``form`` of a document, given that of a series."""
+    return form if form in ("lyndon", "hall") else "nested"
 
 
 def degree(bracket: Bracket) -> int:

@@ -19,15 +19,6 @@ _MARKS = {
 }
 
 
-def _within_limit(file: BinaryIO) -> bytes:
-    chunks, size = [], 0
-    while chunk := file.read(1 << 22):
-        chunks.append(chunk)
-        size += len(chunk)
-        _require_size(size)
-    return b"".join(chunks)
-
-
 def _require_size(size: int) -> None:
     if size > limits.FILE_BYTES:
         raise InputError(f"a file may hold at most {limits.FILE_BYTES >> 20} MB")
@@ -62,11 +53,21 @@ def decode(data: bytes) -> str:
     return text.replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
 
 
+def read_stream(file: BinaryIO) -> str:
+    """Return the text that is left in an open file."""
+    chunks, size = [], 0
+    while chunk := file.read(1 << 22):
+        chunks.append(chunk)
+        size += len(chunk)
+        _require_size(size)
+    return decode(b"".join(chunks))
+
+
 def read_text(path: Path) -> str:
     """Return the text of a file."""
     with open(os.fspath(path), "rb") as file:
         _require_size(os.fstat(file.fileno()).st_size)
-        return decode(_within_limit(file))
+        return read_stream(file)
 
 
 @contextmanager

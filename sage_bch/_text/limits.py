@@ -43,3 +43,13 @@ def choice(value: Any, what: str, options: tuple[str, ...]) -> str:
     if not isinstance(value, str) or value not in options:
         raise InputError(f"unknown {what} {shown(value)}: choose from {', '.join(options)}")
     return value
+
+
+def multidegree(value: Any, letters: int, degree: int | None = None) -> tuple[int, ...]:
+    """Return how often each generator occurs, which must add up to ``degree`` if that is given."""
+    if not isinstance(value, list | tuple) or len(value) != letters:
+        raise InputError(f"a multidegree needs one entry for each of the {letters} generators")
+    counts = tuple(whole_number(k, "an entry of a multidegree") for k in value)
+    if degree not in (None, sum(counts)):
+        raise InputError(f"the multidegree adds up to {sum(counts)}, not to the degree {degree}")
+    return counts

@@ -4,11 +4,12 @@ from collections.abc import Iterator
 from fractions import Fraction
 
 from .._errors import InputError
-from .._kernel.brackets import Tree, collect, increasing, mirror, nested
+from .._kernel.brackets import Tree, collect, increasing, nested
 from .._kernel.numbers import digits, dimension
 from .._kernel.table import Table
 from .coefficients import plain
 from .document import Document, degree, spelled
+from .entries import mirrored
 
 TSV_HEADER = "degree\tbracket\tcoefficient\n"
 SPARSE = "# sparse table of {} rows\n"
@@ -40,7 +41,7 @@ def dat(document: Document) -> Iterator[str]:
     if document.form == "nested":
         terms = {nested(word): c for word, c in increasing(collect(document.terms)).items()}
     elif document.form == "hall":
-        terms = collect((mirror(b), c if degree(b) % 2 else -Fraction(c)) for b, c in document.terms)
+        terms = collect(mirrored(document.terms))
     else:
         terms = collect(document.terms)
     letters, top = len(document.names), max(map(degree, terms), default=1)

@@ -21,6 +21,8 @@ MAX_LISTED_CELLS = 300_000  # of a block in a quotient, or in a proof
 class Algebra(Protocol):
     """What the search must know of the free Lie algebra, or of a quotient of it."""
 
+    relations: list[Spelling]
+
     def normal(self, spelling: Mapping[Word, Fraction]) -> Spelling:
         """Return the coordinates of a spelling."""
 
@@ -29,7 +31,11 @@ class Algebra(Protocol):
 
 
 class _Free:
-    normal = staticmethod(rational_normal_form)
+    def __init__(self) -> None:
+        self.relations: list[Spelling] = []
+
+    def normal(self, spelling: Mapping[Word, Fraction]) -> Spelling:
+        return rational_normal_form(spelling)
 
     def contents(self, word: Word) -> tuple[Word, ...]:
         return (tuple(sorted(word)),)

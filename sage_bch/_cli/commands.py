@@ -1,0 +1,145 @@
+"""The commands other than ``series``. Each yields its output in pieces."""
+
+import json
+import shlex
+import sys
+from argparse import Namespace
+from time import monotonic
+from typing import Any
+
+from .._errors import InputError
+from .._kernel.brackets import ordered
+from .._kernel.search.problems import FREE
+from .._rational import series as rational
+from .._rational.compaction import Options, search
+from .._text import files, formats, formulas, names, table_writers
+from .._text.document import Document
+from .._text.entries import left_nested
+from . import shared
+from .shared import Output
+
+
+def check(args: Namespace) -> Output:
+    """Yield the cross-check, and record a failure."""
+    from .._api.cross_check import cross_check
+
+    report = cross_check(args.N)
+    args.failure = None if report.ok else "the series disagrees with the referee"
+    yield report._export(args.format)
+
+
+def identities(args: Namespace) -> Output:
+    """Yield the identities, one to a line."""
+    from .._algebra.identities import spellings
+
+    letters = shared.generators(args)
+    found = spellings(len(letters), args.N, args.new, shared.multidegree_of(args, len(letters)))
+    if args.format == "json":
+        listed = [[[[letters[a] for a in w], str(c)] for w, c in ordered(s)] for s in found]
+        head = {"format": "sage_bch.identities", "version": 1, "names": letters}
+        yield json.dumps(head | {"degree": args.N, "identities": listed}) + "\n"
+        return
+    if args.format == "tsv":
+        yield "identity\t" + table_writers.TSV_HEADER
+    for i, spelling in enumerate(found, 1):
+        document = Document(letters, ordered(spelling))
+        if args.format == "tsv":
+            yield from (f"{i}\t{row}" for row in table_writers.tsv_rows(document))
+        elif args.format == "latex":
+            yield formulas.latex(document, suffix=" = 0").replace("\n", " ") + "\n"
+        else:
+            sign = "=" if args.format == "text" else "=="
+            yield f"{getattr(formulas, args.format)(document)} {sign} 0\n"
+
+
+def table(args: Namespace) -> Output:
+    """Yield Table 1."""
+    from .._api.table import table_one
+
+    yield table_one(args.N)._export(args.format)
+
+
+def _repeatable(argv: list[str]) -> str:
+    """Return the command without the flags that name places on this machine."""
+    kept, words = ["sage-bch"], iter(argv)
+    for word in words:
+        if word in ("-o", "--output", "--checkpoint", "--scheduler"):
+            next(words)
+        elif not word.startswith(("-o", "--output=", "--checkpoint=", "--scheduler=")):
+            kept.append(word)
+    return shlex.join(kept)
+
+
+def compact(args: Namespace) -> Output:
+    """Yield the shortest expression found, and report its status on standard error."""
+    begun, form = monotonic(), "basis" if args.from_scratch else "compact"
+    options = Options(args.seconds, args.seed, None, args.steps, args.checkpoint, args.prove)
+    options.checked()
+    algebra, hints, bounds = FREE, [], None
+    if found := shared.product_of(args):
+        whole, document = found[1], Document(found[0], [])
+        spelling = dict(rational.terms(whole, range(max(args.N, 1), args.N + 1), form))
+        if not args.from_scratch:
+            *below, own = (rational.record(whole, args.N - k) for k in (2, 1, 0))
+            hints = [word for record in below if record for word in record.terms]
+            bounds = own.bounds if own and not args.prove else None
+    else:
+        from .._algebra.documents import to_document
+
+        element = shared.sage_series(args, form).homogeneous_component(args.N)
+        document, spelling = to_document(element), element._fractions()
+        algebra = element.parent()._ideal or FREE
+    with shared.cluster(args.scheduler) as executor:
+        options = options._replace(executor=executor)
+        proof = search(spelling, len(document.names), options, algebra, hints, bounds, begun)
+    summary = repr(proof) if args.prove else proof._remarks()[0]
+    print("interrupted: " * proof._interrupted + summary, file=sys.stderr)
+    notes = {"search": {"command": _repeatable(args.argv), **proof._data()}}
+    yield from formats.write(document._replace(terms=ordered(proof._terms), notes=notes), args.format)
+
+
+def order(args: Namespace) -> Output:
+    """Yield the order of a splitting method, or its order conditions."""
+    from .._api.order_report import conditions, summary
+    from .._api.product_formula import ProductFormula
+
+    formula = ProductFormula(args.EXPR, names=args.names, modulo=args.modulo, tolerance=args.tolerance)
+    if args.conditions is None:
+        yield summary(formula, args.format)
+    else:
+        yield conditions(formula, args.conditions, args.format)
+
+
+def zassenhaus(args: Namespace) -> Output:
+    """Yield the Zassenhaus exponents."""
+    letters = shared.generators(args)
+    terms = ordered(rational.zassenhaus(len(letters), args.N))
+    kept = [(w, c) for w, c in terms if len(w) == args.N or not args.only]
+    yield from formats.write(Document(letters, kept), args.format)
+
+
+def magnus(args: Namespace) -> Output:
+    """Yield a Magnus term, or the series in the step."""
+    from .._algebra.documents import to_document
+    from .._api import magnus as api
+
+    taylor = args.taylor or args.midpoint
+    element = api.magnus_taylor(args.N, midpoint=args.midpoint) if taylor else api.magnus(args.N)
+    yield from formats.write(to_document(element), args.format)
+
+
+def convert(args: Namespace) -> Output:
+    """Yield a stored series in another form or format."""
+    given = None if args.names is None else names.checked(args.names)
+    text = files.read_stream(sys.stdin.buffer) if args.FILE == "-" else files.read_text(args.FILE)
+    found: Any = formats.read(text, given)
+    form = args.form
+    if isinstance(found, Document) and args.format in formats.CODE and found.form != "nested":
+        form = form or "basis"
+    if form in rational.LITERAL:
+        raise InputError(f"the form {form} is a formula for a product, not for a stored series")
+    if isinstance(found, str) or form or not found.is_rational() or found.modulo:
+        from .._algebra.documents import converted
+
+        found = converted(found, given, form)
+    yield from formats.write(left_nested(found) if args.left_nested else found, args.format)

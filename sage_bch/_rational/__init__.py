@@ -1,0 +1,1 @@
+"""Whole jobs on rational coefficients, with no Sage. The elements and the commands share them."""

@@ -1,0 +1,52 @@
+"""A typed product of exponentials, with its generators found."""
+
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
+
+from .._errors import InputError
+from .._kernel.coordinates import from_trees, over_fractions
+from .._kernel.product import Product, product
+from .._text import names as naming
+from .._text.meaning import Reader
+from .._text.roles import find_generators, irrational_leaves, product_root, split_product
+from .._text.syntax import Node, Parsed, parse
+
+
+class Typed(NamedTuple):
+    """A parsed product, its exponents, and the scalar powers of its sub-products."""
+
+    parsed: Parsed
+    exponents: list[Node]
+    powers: list[Node]
+
+    def leaves(self, generators: Sequence[str]) -> list[Node]:
+        """Return the scalars that may not be rational."""
+        nodes = self.exponents + self.powers
+        return [leaf for node in nodes for leaf in irrational_leaves(node, generators)]
+
+
+def typed(text: str, known: Iterable[str] = ()) -> Typed:
+    """Parse a product of exponentials."""
+    parsed = parse(text, known)
+    pieces = list(split_product(product_root(parsed)))
+    return Typed(parsed, [n for n, lie in pieces if lie], [n for n, lie in pieces if not lie])
+
+
+def generators_of(whole: Typed, others: Iterable[Parsed] = ()) -> tuple[str, ...]:
+    """Return the generators of a product and of ``others``, which are Lie polynomials."""
+    places = [(whole.parsed, node) for node in whole.exponents] + [(p, p.root) for p in others]
+    if not (found := find_generators(places)):
+        Reader(whole.parsed, ()).exponents()
+        raise InputError("the product has no generators")
+    return found
+
+
+def rational_product(text: str, names: str | None) -> tuple[tuple[str, ...], Product] | None:
+    """Return the generators and the product in a text, if its coefficients are plainly rational."""
+    given = () if names is None else naming.checked(names)
+    whole = typed(text, given)
+    generators = given or generators_of(whole)
+    if whole.leaves(generators):
+        return None
+    exponents = Reader(whole.parsed, generators).exponents()
+    return generators, product(len(generators), [over_fractions(from_trees, e) for e in exponents])
