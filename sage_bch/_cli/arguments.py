@@ -18,7 +18,9 @@ class _Parser(argparse.ArgumentParser):
 
 def _degree(text: str) -> int:
     if not (text.isascii() and text.isdigit() and len(text) < 20):
-        raise argparse.ArgumentTypeError(f"the degree must be an integer of at least 0, not {text!r}")
+        raise argparse.ArgumentTypeError(
+            f"the degree must be an integer of at least 0, not {text!r}"
+        )
     return int(text)
 
 
@@ -32,20 +34,39 @@ _FLAGS: dict[str, dict[str, object]] = {
     "--form": {"choices": FORMS, "metavar": "F", "help": ", ".join(FORMS)},
     "--only": {"action": "store_true", "help": "degree N alone"},
     "--multidegree": {"metavar": "I,J", "help": "one multidegree alone, whose entries add up to N"},
-    "--modulo": {"action": "append", "metavar": "BRACKET", "help": "a commutator that vanishes; may be repeated"},
+    "--modulo": {
+        "action": "append",
+        "metavar": "BRACKET",
+        "help": "a commutator that vanishes; may be repeated",
+    },
     "--left-nested": {"action": "store_true", "help": "write [[Y, X], X] for [X, [X, Y]]"},
     "--count": {"action": "store_true", "help": "print only the number of terms"},
     "--scheduler": {"metavar": "ADDRESS", "help": "run on this Dask cluster"},
     "--new": {"action": "store_true", "help": "only those that do not follow from lower degrees"},
-    "--seconds": {"type": float, "metavar": "S", "help": "the time allowed (10, or no limit with --steps)"},
-    "--steps": {"type": int, "metavar": "K", "help": "a budget of exchanges, which makes the search repeatable"},
+    "--seconds": {
+        "type": float,
+        "metavar": "S",
+        "help": "the time allowed (10, or no limit with --steps)",
+    },
+    "--steps": {
+        "type": int,
+        "metavar": "K",
+        "help": "a budget of exchanges, which makes the search repeatable",
+    },
     "--seed": {"type": int, "default": 0, "metavar": "K", "help": "the random seed (0)"},
     "--from-scratch": {"action": "store_true", "help": "use no stored table"},
     "--prove": {"action": "store_true", "help": "spend at least half the time on lower bounds"},
     "--checkpoint": {"metavar": "FILE", "help": "keep the progress in FILE, and resume from it"},
     "--tolerance": {"metavar": "T", "help": "the largest coefficient that counts as zero"},
-    "--conditions": {"type": _degree, "metavar": "P", "help": "print the conditions on the symbols for order P"},
-    "--taylor": {"action": "store_true", "help": "the series to h^N for A(t) = A0 + t A1 + t^2 A2 + ..."},
+    "--conditions": {
+        "type": _degree,
+        "metavar": "P",
+        "help": "print the conditions on the symbols for order P",
+    },
+    "--taylor": {
+        "action": "store_true",
+        "help": "the series to h^N for A(t) = A0 + t A1 + t^2 A2 + ...",
+    },
     "--midpoint": {"action": "store_true", "help": "the same, with A expanded about h/2"},
 }
 _COMMANDS: dict[str, tuple[str, str, str, Sequence[str]]] = {
@@ -75,7 +96,12 @@ _COMMANDS: dict[str, tuple[str, str, str, Sequence[str]]] = {
         "EXPR --names --modulo --tolerance --conditions",
         ("text", "latex", "json"),
     ),
-    "zassenhaus": ("the Zassenhaus exponents C2 to CN", "zassenhaus 4", "N --names --only", FORMATS),
+    "zassenhaus": (
+        "the Zassenhaus exponents C2 to CN",
+        "zassenhaus 4",
+        "N --names --only",
+        FORMATS,
+    ),
     "magnus": (
         "the integrand of the Magnus term of degree N, where Ak is A(tk)",
         "magnus 4 --taylor",
@@ -114,8 +140,15 @@ def parser() -> argparse.ArgumentParser:
         )
         product = command.add_mutually_exclusive_group() if "--of" in flags else command
         for flag in flags.split():
-            (product if flag in ("--of", "--symmetric") else command).add_argument(flag, **_FLAGS[flag])  # type: ignore[arg-type]
-        command.add_argument("--format", choices=formats, metavar="F", help=", ".join(formats) + " (text, or as the suffix of FILE says)")
+            (product if flag in ("--of", "--symmetric") else command).add_argument(
+                flag, **_FLAGS[flag]
+            )  # type: ignore[arg-type]
+        command.add_argument(
+            "--format",
+            choices=formats,
+            metavar="F",
+            help=", ".join(formats) + " (text, or as the suffix of FILE says)",
+        )
         command.add_argument("-o", "--output", metavar="FILE", help="write to FILE")
         command.set_defaults(formats=formats)
     return top

@@ -95,7 +95,9 @@ def compact(args: Namespace) -> Output:
     summary = repr(proof) if args.prove else proof._remarks()[0]
     print("interrupted: " * proof._interrupted + summary, file=sys.stderr)
     notes = {"search": {"command": _repeatable(args.argv), **proof._data()}}
-    yield from formats.write(document._replace(terms=ordered(proof._terms), notes=notes), args.format)
+    yield from formats.write(
+        document._replace(terms=ordered(proof._terms), notes=notes), args.format
+    )
 
 
 def order(args: Namespace) -> Output:
@@ -103,7 +105,9 @@ def order(args: Namespace) -> Output:
     from .._api.order_report import conditions, summary
     from .._api.product_formula import ProductFormula
 
-    formula = ProductFormula(args.EXPR, names=args.names, modulo=args.modulo, tolerance=args.tolerance)
+    formula = ProductFormula(
+        args.EXPR, names=args.names, modulo=args.modulo, tolerance=args.tolerance
+    )
     if args.conditions is None:
         yield summary(formula, args.format)
     else:

@@ -18,7 +18,14 @@ _LAYOUTS = {"dat": rows.Layout.DAT, "tsv": rows.Layout.TSV, "text": rows.Layout.
 _CHUNK = 1 << 14  # rows that one thread writes at a time
 
 
-def _rows(whole: Product, names: tuple[str, ...], degrees: Sequence[int], form: str, format: str, parts: Iterator[Part]) -> Iterator[bytes]:
+def _rows(
+    whole: Product,
+    names: tuple[str, ...],
+    degrees: Sequence[int],
+    form: str,
+    format: str,
+    parts: Iterator[Part],
+) -> Iterator[bytes]:
     with tasks.pool(None) as threads:
         for part in parts:
             if form == "compact" and (record := rational.record(whole, part.degree)):
@@ -36,12 +43,17 @@ def _rows(whole: Product, names: tuple[str, ...], degrees: Sequence[int], form: 
                 yield from pieces
 
 
-def _streamed(args: Namespace, names: tuple[str, ...], whole: Product, degrees: Sequence[int], executor: Executor | None) -> shared.Output:
-    parts = rational.parts(whole, degrees, args.form, executor)
+def _streamed(
+    args: Namespace,
+    names: tuple[str, ...],
+    whole: Product,
+    degrees: Sequence[int],
+    executor: Executor | None,
+) -> shared.Output:
     if args.count:
-        records = {n: rational.record(whole, n) for n in degrees if args.form == "compact"}
-        yield f"{sum(len(r.terms if (r := records.get(p.degree)) else p) for p in parts)}\n"
+        yield f"{sum(rational.counts(whole, degrees, args.form, executor))}\n"
         return
+    parts = rational.parts(whole, degrees, args.form, executor)
     pieces = filter(None, _rows(whole, names, degrees, args.form, args.format, parts))
     if args.format == "tsv":
         yield table_writers.TSV_HEADER
@@ -84,7 +96,9 @@ def series(args: Namespace) -> shared.Output:
     if args.count:
         yield f"{len(document.terms)}\n"
     else:
-        yield from formats.write(left_nested(document) if args.left_nested else document, args.format)
+        yield from formats.write(
+            left_nested(document) if args.left_nested else document, args.format
+        )
 
 
 def _has(bracket: Word, counts: tuple[int, ...] | None) -> bool:

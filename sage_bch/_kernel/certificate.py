@@ -80,5 +80,7 @@ class Certificate:
         for m, a in left.items():
             for n, b in right.items():
                 if m + n < self._size:
-                    self._add(result, m + n, [scale * x * y for x, y in zip(a, b[m:], strict=False)])
+                    self._add(
+                        result, m + n, [scale * x * y for x, y in zip(a, b[m:], strict=False)]
+                    )
         return result

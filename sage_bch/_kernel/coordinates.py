@@ -10,7 +10,18 @@ from .._errors import InputError
 from . import memory
 from .bases import hall_tree, is_basis_word, lyndon_tree
 from .blocks import Coordinates, convert, has_run_table, layout, log_block
-from .brackets import Terms, Tree, Word, by_block, collect, content, foliage, increasing, nested, spell
+from .brackets import (
+    Terms,
+    Tree,
+    Word,
+    by_block,
+    collect,
+    content,
+    foliage,
+    increasing,
+    nested,
+    spell,
+)
 from .lattice import Block, integers
 from .numbers import limbs_for, multinomial
 from .product import Product
@@ -49,7 +60,7 @@ def _decode(coordinates: Coordinates, limbs: int) -> dict[Word, int]:
     }
 
 
-def elimination_limbs(degree: int, k: int, size: int) -> int:
+def _elimination_limbs(degree: int, k: int, size: int) -> int:
     """Return a width for eliminating first a letter that occurs ``k`` times.
 
     The sizes of the words add up to at most ``size``, and eliminating k copies of a letter among
@@ -68,7 +79,7 @@ def _certified(
     """
     n = sum(counts)
     if basis != "basis":
-        limbs = elimination_limbs(n, counts[0] if basis == "hall" else counts[-1], size)
+        limbs = _elimination_limbs(n, counts[0] if basis == "hall" else counts[-1], size)
         _require(counts, limbs, basis)
         return _decode(run(limbs), limbs)
     limbs = limbs_for(size.bit_length() + n)
@@ -102,6 +113,15 @@ def _block(terms: Mapping[Word, int], basis: str, brackets: bool) -> dict[Word, 
 
     size = sum(map(abs, terms.values())) << (block.degree - 1 if brackets else 0)
     return _certified(run, counts, basis, size)
+
+
+def lyndon_vector(engine: Solver, spelling: Mapping[Word, int]) -> list[int]:
+    """Return coordinates of brackets in the letters of a block. They cost one round of a solve."""
+    block = engine.block
+    size = sum(map(abs, spelling.values())) << block.degree - 1
+    limbs = _elimination_limbs(block.degree, block.content[-1], size)
+    words = engine.words([(bytes(word), c) for word, c in spelling.items()], limbs)
+    return integers(engine.solve(words, limbs, lyndon=True), limbs)
 
 
 def split_basis(spelling: Mapping[Word, Any]) -> tuple[Terms, Terms]:
@@ -202,7 +222,9 @@ def word_bits(whole: Product, degree: int) -> int:
     return ceil(log2(whole.denominator(degree)) + degree * (whole.growth() + 1)) + 2
 
 
-def log_multidegree(whole: Product, multidegree: tuple[int, ...], basis: str) -> dict[Tree, Fraction]:
+def log_multidegree(
+    whole: Product, multidegree: tuple[int, ...], basis: str
+) -> dict[Tree, Fraction]:
     """Return one multidegree of a logarithm."""
     alphabet = tuple(a for a, k in enumerate(multidegree) if k)
     counts = tuple(k for k in multidegree if k)

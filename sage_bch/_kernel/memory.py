@@ -22,7 +22,7 @@ def available() -> int:
     limits.append(resource.getrlimit(resource.RLIMIT_AS)[0])
     for name in "memory.max", "memory/memory.limit_in_bytes":
         try:
-            with open(f"/sys/fs/cgroup/{name}") as file:  # noqa: PTH123 (pathlib loads slowly)
+            with open(f"/sys/fs/cgroup/{name}") as file:
                 limits.append(int(file.read()))
         except (OSError, ValueError):
             continue

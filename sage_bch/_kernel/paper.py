@@ -73,7 +73,9 @@ def dynkin_formula(letters: int, degree: int) -> dict[Word, Fraction]:
     return {w: c / degree for end in ends for w, c in _words(letters, degree, end)}
 
 
-def substituted(spelling: Mapping[Word, Any], images: Sequence[Mapping[Word, Any]], prec: int) -> Terms:
+def substituted(
+    spelling: Mapping[Word, Any], images: Sequence[Mapping[Word, Any]], prec: int
+) -> Terms:
     """Return a spelling with a spelling put for each letter, up to degree ``prec``."""
 
     def ad(inner: Terms, letter: int) -> Terms:
@@ -88,7 +90,9 @@ def substituted(spelling: Mapping[Word, Any], images: Sequence[Mapping[Word, Any
     terms = collect(
         term
         for word, c in spelling.items()
-        for term in reduce(ad, word[-2::-1], {w: c * d for w, d in images[word[-1]].items()}).items()
+        for term in reduce(
+            ad, word[-2::-1], {w: c * d for w, d in images[word[-1]].items()}
+        ).items()
     )
     return {w: c for w, c in terms.items() if len(w) <= prec and w[-2:] != w[-1:] * 2}
 
@@ -106,13 +110,14 @@ def _rule(suffix: Word, as_in_paper: bool) -> dict[Word, Fraction]:
     return terms
 
 
-def rewritten(spelling: Mapping[Word, Any], grade: int) -> Terms:
+def rewritten(spelling: Mapping[Word, Any], grade: int, lift: Any = Fraction) -> Terms:
     """Return a spelling whose inner commutators, up to degree ``grade``, are independent.
 
-    They are in the right-nested basis, except that grade 6 makes the paper's choice.
+    They are in the right-nested basis, except that grade 6 makes the paper's choice. ``lift``
+    turns a fraction into a factor of the coefficients.
     """
     return collect(
-        (word[:-grade] + suffix, k * c)
+        (word[:-grade] + suffix, lift(k) * c)
         for word, c in increasing(spelling).items()
         for suffix, k in _rule(word[-grade:], grade == 6).items()
     )

@@ -132,14 +132,21 @@ class Logarithm:
         return [(self._source, alphabet, counts, self.basis, limbs) for alphabet, counts in blocks]
 
     def _direct_part(
-        self, table: Table, n: int, blocks: list[Any], results: Iterator[Coordinates], pool: Executor
+        self,
+        table: Table,
+        n: int,
+        blocks: list[Any],
+        results: Iterator[Coordinates],
+        pool: Executor,
     ) -> Part:
         whole, limbs = self._source, self._width(n)
         while True:
             part = Part(table, n, limbs, whole.denominator(n))
             part.fill(islice(results, len(blocks)))
             if n == 1:
-                for (a,), c in collect(t for e in whole.exponents for t in e if len(t[0]) == 1).items():
+                for (a,), c in collect(
+                    t for e in whole.exponents for t in e if len(t[0]) == 1
+                ).items():
                     part.set(a, int(c * part.denominator))
             if self._certificate.holds(part, whole):
                 return part

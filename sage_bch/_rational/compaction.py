@@ -42,7 +42,9 @@ class Options(NamedTuple):
         except (TypeError, ValueError, OverflowError):
             seconds = -1
         if not seconds >= 0:
-            raise InputError(f"seconds must be a number of at least 0, not {limits.shown(self.seconds)}")
+            raise InputError(
+                f"seconds must be a number of at least 0, not {limits.shown(self.seconds)}"
+            )
         if self.executor is not None and not hasattr(self.executor, "submit"):
             raise InputError("executor must be a concurrent.futures.Executor")
         executor = getattr(self.executor, "get_executor", lambda: self.executor)()  # a Dask client
@@ -76,7 +78,9 @@ class Proof(Report):
             terms, bound = len(view.problem.best), view.problem.bound
             status = "best found" if view.problem.searchable else "too large to search"
             multidegree = tuple(least.count(a) for a in range(letters))
-            self.blocks.append(Block(multidegree, terms, bound, "least" if terms == bound else status))
+            self.blocks.append(
+                Block(multidegree, terms, bound, "least" if terms == bound else status)
+            )
         self.lower_bound = sum(block.lower_bound for block in self.blocks)
         self.least = self.lower_bound == len(self._terms)
 
@@ -86,8 +90,14 @@ class Proof(Report):
     def _remarks(self) -> list[str]:
         count = f"{len(self._terms):,} term" + "s" * (len(self._terms) != 1)
         skipped = sum(block.status.startswith("too large") for block in self.blocks)
-        verdict = "proved least" if self.least else f"best found; at least {self.lower_bound:,} are needed"
-        return [f"{count}, {verdict}" + f"; {skipped} blocks are too large to search" * bool(skipped)]
+        verdict = (
+            "proved least"
+            if self.least
+            else f"best found; at least {self.lower_bound:,} are needed"
+        )
+        return [
+            f"{count}, {verdict}" + f"; {skipped} blocks are too large to search" * bool(skipped)
+        ]
 
     def _data(self) -> dict[str, Any]:
         status = "least" if self.least else "best found"

@@ -32,11 +32,14 @@ def typed(text: str, known: Iterable[str] = ()) -> Typed:
     return Typed(parsed, [n for n, lie in pieces if lie], [n for n, lie in pieces if not lie])
 
 
-def generators_of(whole: Typed, others: Iterable[Parsed] = ()) -> tuple[str, ...]:
-    """Return the generators of a product and of ``others``, which are Lie polynomials."""
-    places = [(whole.parsed, node) for node in whole.exponents] + [(p, p.root) for p in others]
-    if not (found := find_generators(places)):
-        Reader(whole.parsed, ()).exponents()
+def generators_of(
+    texts: Sequence[Typed], others: Iterable[Parsed] = (), known: Iterable[str] = ()
+) -> tuple[str, ...]:
+    """Return ``known`` and the generators of products and of ``others``, Lie polynomials."""
+    places = [(one.parsed, node) for one in texts for node in one.exponents]
+    if not (found := find_generators(places + [(p, p.root) for p in others], known)):
+        for one in texts:
+            Reader(one.parsed, ()).exponents()  # which names the cause, if there is a better one
         raise InputError("the product has no generators")
     return found
 
@@ -45,7 +48,7 @@ def rational_product(text: str, names: str | None) -> tuple[tuple[str, ...], Pro
     """Return the generators and the product in a text, if its coefficients are plainly rational."""
     given = () if names is None else naming.checked(names)
     whole = typed(text, given)
-    generators = given or generators_of(whole)
+    generators = given or generators_of([whole])
     if whole.leaves(generators):
         return None
     exponents = Reader(whole.parsed, generators).exponents()

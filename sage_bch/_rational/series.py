@@ -11,7 +11,7 @@ from .._errors import InputError
 from .._kernel import memory, paper
 from .._kernel.bases import BASES
 from .._kernel.brackets import Terms, Word, collect, increasing, nested_word, ordered
-from .._kernel.coordinates import log_multidegree
+from .._kernel.coordinates import log_multidegree, rational_normal_form
 from .._kernel.product import Product, merged, plain_product, product, symmetric_product
 from .._kernel.series import Logarithm, Rows
 from .._kernel.table import Part
@@ -40,9 +40,18 @@ def record(whole: Product, degree: int) -> stored.Record | None:
         return None
     if (images := known[1]) == [(0, 1), (1, 1)]:
         return found
-    terms = {tuple(images[a][0] for a in w): c * prod(images[a][1] for a in w) for w, c in found.terms.items()}
+    terms = {
+        tuple(images[a][0] for a in w): c * prod(images[a][1] for a in w)
+        for w, c in found.terms.items()
+    }
     bounds = {tuple(sorted(images[a][0] for a in w)): b for w, b in found.bounds.items()}
     return stored.Record(increasing(terms), bounds)
+
+
+def stored_spelling(value: Spelling) -> Spelling | None:
+    """Return the stored spelling of a homogeneous value in the basis, if there is one."""
+    records = (stored.record(name, len(next(iter(value), ()))) for name in ("bch", "symmetric"))
+    return next((r.terms for r in records if r and rational_normal_form(r.terms) == value), None)
 
 
 def parts(
@@ -60,6 +69,16 @@ def parts(
             yield from results
 
     return run()
+
+
+def counts(
+    whole: Product, degrees: Sequence[int], form: str, executor: Executor | None = None
+) -> list[int]:
+    """Return the number of terms of each degree, in a basis or the compact form."""
+    return [
+        len(found.terms if form == "compact" and (found := record(whole, part.degree)) else part)
+        for part in parts(whole, degrees, form, executor)
+    ]
 
 
 def numerators(
@@ -87,11 +106,16 @@ def _conjugated(whole: Product, degrees: Sequence[int]) -> Spelling:
     )
 
 
-def literal(exponents: Sequence[Mapping[Word, Any]], degrees: Sequence[int], form: str, lift: Any = Fraction) -> Terms:
+def literal(
+    exponents: Sequence[Mapping[Word, Any]], degrees: Sequence[int], form: str, lift: Any = Fraction
+) -> Terms:
     """Return the permutation formula or Dynkin's, with the exponents put for its variables."""
     exponents, top = merged(exponents), max(degrees, default=0)
     letters, plain = len(exponents), all(e == {(a,): 1} for a, e in enumerate(exponents))
-    paper.require_words(sum(map(len, exponents)) ** top // (1 + (form == "permutation")), f"the form {form} at degree {top}")
+    paper.require_words(
+        sum(map(len, exponents)) ** top // (1 + (form == "permutation")),
+        f"the form {form} at degree {top}",
+    )
     formula = paper.permutation_formula if form == "permutation" else paper.dynkin_formula
     linear = all(len(w) == 1 for e in exponents for w in e)
     spelling = {
@@ -116,19 +140,27 @@ def terms(
         return ordered(literal([dict(e) for e in whole.exponents], kept, form))
     records = {n: record(whole, n) for n in degrees if form == "compact"}
     found = [term for entry in records.values() if entry for term in entry.terms.items()]
-    for part, common in numerators(whole, [n for n in degrees if not records.get(n)], form, executor):
+    for part, common in numerators(
+        whole, [n for n in degrees if not records.get(n)], form, executor
+    ):
         found += [(bracket, Fraction(c, common)) for bracket, c in part]
     return ordered(dict(found)) if any(records.values()) else found
 
 
-def block_terms(whole: Product, multidegree: tuple[int, ...], form: str) -> list[tuple[Any, Fraction]]:
+def block_terms(
+    whole: Product, multidegree: tuple[int, ...], form: str
+) -> list[tuple[Any, Fraction]]:
     """Return the terms of one multidegree, with no work on the others where the form allows."""
     n = sum(multidegree)
     if form in LITERAL or (form == "compact" and record(whole, n)):
-        counts = list(enumerate(multidegree))
-        return [(w, c) for w, c in terms(whole, [n], form) if all(w.count(a) == k for a, k in counts)]
+        pairs = list(enumerate(multidegree))
+        return [
+            (w, c) for w, c in terms(whole, [n], form) if all(w.count(a) == k for a, k in pairs)
+        ]
     trees = log_multidegree(whole, multidegree, form if form in BASES else "basis")
-    return [(tree if form in ("lyndon", "hall") else nested_word(tree), c) for tree, c in trees.items()]
+    return [
+        (tree if form in ("lyndon", "hall") else nested_word(tree), c) for tree, c in trees.items()
+    ]
 
 
 def standard_product(letters: int, symmetric: bool) -> Product:

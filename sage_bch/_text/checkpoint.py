@@ -29,7 +29,10 @@ class Checkpoint:
     """The file of one problem: a ``value`` in the basis, modulo ``relations``."""
 
     def __init__(
-        self, path: files.Path, value: Mapping[Word, Fraction], relations: list[dict[Word, Fraction]]
+        self,
+        path: files.Path,
+        value: Mapping[Word, Fraction],
+        relations: list[dict[Word, Fraction]],
     ) -> None:
         self._path = path
         self._problem = _digest([_listed(terms) for terms in (value, *relations)])

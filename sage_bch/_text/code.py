@@ -52,7 +52,9 @@ def python(document: Document) -> Iterator[str]:
             yield f"    t = {'t + ' * bool(i)}{scale}{values[j]}\n"
 
     body = []
-    for i, ((letter, terms), spent) in enumerate(zip(program.plan.steps, program.plan.last_uses(), strict=True)):
+    for i, ((letter, terms), spent) in enumerate(
+        zip(program.plan.steps, program.plan.last_uses(), strict=True)
+    ):
         single = len(terms) == 1 and terms[0][0] is None
         body += [] if single else total(terms)
         inner = values[terms[0][1]] if single else "t"

@@ -66,6 +66,11 @@ def factor(c: Coefficient, syntax: Syntax, known: Iterable[str] = ()) -> str:
     return _within(parse(c, known).root, syntax, _PRODUCT)
 
 
+def rendered(node: Node, syntax: Syntax | None = None) -> str:
+    """Return a parsed scalar in a language, by default as plain text."""
+    return _within(node, syntax or Syntax(fraction, str, "{}({})".format), _SUM)
+
+
 def _within(node: Node, syntax: Syntax, level: int) -> str:
     text, own = _render(node, syntax)
     return text if own >= level else syntax.group.format(text)

@@ -53,5 +53,9 @@ def spelled(bracket: Bracket, names: Sequence[str], comma: str = ", ", opener: s
     """Return a bracket with all its commas and square brackets."""
     if not isinstance(bracket, tuple):
         return names[bracket]
-    parts = [spelled(b, names, comma, opener) if isinstance(b, tuple) else names[b] for b in bracket]
-    return "".join([opener + part + comma for part in parts[:-1]]) + parts[-1] + "]" * (len(parts) - 1)
+    parts = [
+        spelled(b, names, comma, opener) if isinstance(b, tuple) else names[b] for b in bracket
+    ]
+    return (
+        "".join([opener + part + comma for part in parts[:-1]]) + parts[-1] + "]" * (len(parts) - 1)
+    )

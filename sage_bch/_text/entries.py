@@ -54,7 +54,9 @@ def left_nested(document: Document) -> Document:
     return document._replace(terms=terms, form="brackets")
 
 
-def classified(empty: Document, terms: Mapping[Tree, Coefficient], likely: str = "nested") -> Document:
+def classified(
+    empty: Document, terms: Mapping[Tree, Coefficient], likely: str = "nested"
+) -> Document:
     """Return a document of these terms, in the form that their brackets have.
 
     The classical Hall basis becomes its mirror image, which is Sage's.

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator
 from itertools import islice
 
 from .._errors import InputError
-from . import code, files, formulas, jsonformat, limits, names, table_readers, table_writers
+from . import code, files, formulas, jsonformat, limits, table_readers, table_writers
 from .document import Document
 
 CODE = ("python", "c")
@@ -65,9 +65,3 @@ def read(text: str, given: tuple[str, ...] | None = None) -> Document | str:
     if not number:
         raise InputError("line 1: the file is empty")
     return re.sub(r"(?m)^[ \t]*#.*", "", text)
-
-
-def load(path: files.Path, given: str | Iterable[str] | None = None) -> Document | str:
-    """Return what :func:`read` finds in a file."""
-    order = None if given is None else names.checked(given)
-    return read(files.read_text(path), order)

@@ -1,7 +1,7 @@
 """A series as one formula: plain text, LaTeX or Mathematica."""
 
 import re
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from fractions import Fraction
 
 from .._kernel.numbers import digits
@@ -13,12 +13,20 @@ from .roles import IMAGINARY
 _LINE = 64  # about the characters that a line of typeset mathematics holds
 
 
-def _signed_terms(
-    terms: Iterable[tuple[str, Coefficient]], scalar: Callable[[Coefficient], str], times: str
+def _plain_factor(c: Coefficient) -> str:
+    return fraction(c) if not isinstance(c, str) else f"({c})" if is_sum(c) else c
+
+
+def signed_terms(
+    terms: Iterable[tuple[str, Coefficient]],
+    scalar: Callable[[Coefficient], str] = _plain_factor,
+    times: str = "*",
 ) -> Iterator[str]:
-    for bracket, c in terms:
+    """Yield each term as `` + c*text``. An empty text stands for 1."""
+    for text, c in terms:
         negative, size = signed(c)
-        yield (" - " if negative else " + ") + (bracket if size == 1 else scalar(size) + times + bracket)
+        term = text if size == 1 and text else scalar(size) + times * bool(text) + text
+        yield (" - " if negative else " + ") + term
 
 
 def opening(text: str) -> str:
@@ -26,14 +34,10 @@ def opening(text: str) -> str:
     return text[3:] if text.startswith(" + ") else "-" + text[3:] if text else "0"
 
 
-def _plain_factor(c: Coefficient) -> str:
-    return fraction(c) if not isinstance(c, str) else f"({c})" if is_sum(c) else c
-
-
 def text_terms(document: Document) -> Iterator[str]:
     """Yield the terms as `` + c*[X, Y]``."""
     terms = ((spelled(bracket, document.names), c) for bracket, c in document.terms)
-    return _signed_terms(terms, _plain_factor, "*")
+    return signed_terms(terms)
 
 
 def text(document: Document) -> str:
@@ -52,7 +56,10 @@ def latex_syntax(known: Iterable[str] = ()) -> Syntax:
     symbols = dict(zip(known, names.in_latex(known), strict=True))
     return Syntax(
         _latex_number,
-        lambda name: symbols.get(name) or ("i" if name == "I" and "i" not in known else names.in_latex([name])[0]),
+        lambda name: (
+            symbols.get(name)
+            or ("i" if name == "I" and "i" not in known else names.in_latex([name])[0])
+        ),
         lambda f, x: rf"\operatorname{{{f}}}\left({x}\right)",
         power="{}^{{{}}}",
         times=r" \cdot ",
@@ -73,7 +80,7 @@ def latex(document: Document, most: int | None = None, suffix: str = "") -> str:
 
     terms = ((spelled(bracket, letters), c) for bracket, c in shown)
     lines, room = [""], _LINE
-    for (bracket, c), term in zip(shown, _signed_terms(terms, scalar, " "), strict=True):
+    for (bracket, c), term in zip(shown, signed_terms(terms, scalar, " "), strict=True):
         width = 3 * degree(bracket) + (len(c) if isinstance(c, str) else len(fraction(c)) // 2 + 1)
         if width > room and lines[-1]:
             lines.append("")
@@ -84,9 +91,14 @@ def latex(document: Document, most: int | None = None, suffix: str = "") -> str:
         lines.append(rf" + \cdots \quad \text{{({left:,} more terms)}}")
     lines[0] = opening(lines[0])
     lines[-1] += suffix
+    return aligned(lines)
+
+
+def aligned(lines: Sequence[str]) -> str:
+    """Return lines of LaTeX as one formula."""
     if len(lines) == 1:
         return lines[0]
-    return "\\begin{aligned}\n& " + " \\\\\n&".join(lines) + "\n\\end{aligned}"
+    return "\\begin{aligned}\n& " + " \\\\\n& ".join(map(str.strip, lines)) + "\n\\end{aligned}"
 
 
 def mathematica(document: Document) -> str:
@@ -106,4 +118,4 @@ def mathematica(document: Document) -> str:
     syntax = Syntax(fraction, symbol, lambda f, x: f"{f.title().replace('Arct', 'ArcT')}[{x}]")
     letters = [symbol(name) for name in document.names]
     terms = ((spelled(bracket, letters, opener="Cmt["), c) for bracket, c in document.terms)
-    return opening("".join(_signed_terms(terms, lambda c: factor(c, syntax, known), "*")))
+    return opening("".join(signed_terms(terms, lambda c: factor(c, syntax, known), "*")))

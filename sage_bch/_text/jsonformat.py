@@ -15,6 +15,7 @@ from .entries import classified, coefficient
 
 VERSION = 1
 _FORMS = ("nested", "lyndon", "hall", "brackets")
+_RINGS = ("rational", "radicals", "number_field", "polynomial", "fraction", "symbolic")
 _FIELDS = ("format", "version", "names", "ring", "modulo", "form", "terms")
 
 
@@ -29,7 +30,14 @@ def write(document: Document) -> Iterator[str]:
     """Yield the lines of a series, with one term on each."""
     if document.ring is None:
         raise InputError("JSON holds rational, number field, polynomial and symbolic coefficients")
-    values = ("sage_bch.series", VERSION, document.names, document.ring, document.modulo, document.form)
+    values = (
+        "sage_bch.series",
+        VERSION,
+        document.names,
+        document.ring,
+        document.modulo,
+        document.form,
+    )
     yield "{\n"
     for field, value in [*zip(_FIELDS, values, strict=False), *document.notes.items()]:
         yield f'"{field}": {json.dumps(value)},\n'
@@ -52,7 +60,9 @@ def versioned(text: str, kind: str, version: int) -> dict[str, Any]:
     try:
         data = json.loads(text, object_pairs_hook=_unique)
     except json.JSONDecodeError as error:
-        raise InputError(f"line {error.lineno}: the JSON is cut off or damaged ({error.msg})") from None
+        raise InputError(
+            f"line {error.lineno}: the JSON is cut off or damaged ({error.msg})"
+        ) from None
     except InputError:
         raise
     except (RecursionError, ValueError):
@@ -70,7 +80,7 @@ def versioned(text: str, kind: str, version: int) -> dict[str, Any]:
 
 def _ring(ring: Any, depth: int = 0) -> Mapping[str, Any]:
     kind = ring.get("type") if isinstance(ring, dict) and depth < 8 else None
-    limits.choice(kind, "ring", ("rational", "number_field", "polynomial", "fraction", "symbolic"))
+    limits.choice(kind, "ring", _RINGS)
     if "names" in ring or kind in ("number_field", "polynomial"):
         if not isinstance(ring.get("names"), list) or not all(map(names.is_name, ring["names"])):
             raise InputError("the names in the ring must be a list of names")
@@ -110,7 +120,14 @@ def read(text: str) -> Document:
         raise InputError('"names" and "modulo" must hold strings')
     notes = {field: value for field, value in data.items() if field not in _FIELDS}
     form = limits.choice(data.get("form"), "form", _FORMS)
-    empty = Document(names.checked(data["names"]), [], form, _ring(data.get("ring")), tuple(data["modulo"]), notes)
+    empty = Document(
+        names.checked(data["names"]),
+        [],
+        form,
+        _ring(data.get("ring")),
+        tuple(data["modulo"]),
+        notes,
+    )
     letters = {name: i for i, name in enumerate(empty.names)}
     known, terms = [*empty.names, *empty.symbols()], {}
     for i, term in enumerate(data["terms"]):

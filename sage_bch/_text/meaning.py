@@ -232,12 +232,16 @@ class Reader:
         if a and b and max(map(leaves, a)) + max(map(leaves, b)) > limits.DEGREE:
             raise InputError(f"a term may have degree at most {limits.DEGREE}")
         lift = self._scalars.lift
-        return collect((join(u, v), lift(self._times(c, d))) for u, c in a.items() for v, d in b.items())
+        return collect(
+            (join(u, v), lift(self._times(c, d))) for u, c in a.items() for v, d in b.items()
+        )
 
     def _bracket(self, a: Sum, b: Sum) -> Sum:
         if not self._associative:
             return self._pairs(a, b, lambda u, v: (u, v))
-        return collect([*self._times(a, b).items(), *((w, -c) for w, c in self._times(b, a).items())])
+        return collect(
+            [*self._times(a, b).items(), *((w, -c) for w, c in self._times(b, a).items())]
+        )
 
 
 def _is_integer(value: Any) -> bool:

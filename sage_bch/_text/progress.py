@@ -28,7 +28,14 @@ class Bar:
             from tqdm import tqdm
 
             layout = "{l_bar}{bar}| {elapsed}{postfix}"
-            self._bar = tqdm(desc=self._title, total=1, file=self._file, leave=False, bar_format=layout, miniters=0)
+            self._bar = tqdm(
+                desc=self._title,
+                total=1,
+                file=self._file,
+                leave=False,
+                bar_format=layout,
+                miniters=0,
+            )
         self._bar.set_postfix_str(remark, refresh=False)
         self._bar.update(min(done / total, 0.999) - self._bar.n)
 

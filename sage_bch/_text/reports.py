@@ -28,7 +28,10 @@ class Typeset:
 
     def _rich_repr_(self, display_manager: Any, **_: object) -> Any:
         types = display_manager.types
-        if display_manager.is_in_terminal() or types.OutputHtml not in display_manager.supported_output():
+        if (
+            display_manager.is_in_terminal()
+            or types.OutputHtml not in display_manager.supported_output()
+        ):
             return None
         return types.OutputPlainText(self._brief())  # the kernel then adds _repr_latex_
 
@@ -59,8 +62,14 @@ class Report(Typeset):
         header, *rows = (" & ".join(map(_as_text, row)) + r" \\" for row in self._rows())
         shown = rows[:most] + [r"\vdots \\"] * (len(rows[:most]) < len(rows))
         layout = "l|" + "r" * (len(self._rows()[0]) - 1)
-        table = "\n".join([rf"\begin{{array}}{{{layout}}}", header + r" \hline", *shown, r"\end{array}"])
-        return "\\begin{array}{l}\n" + " \\\\\n".join([table, *map(_as_text, self._remarks())]) + "\n\\end{array}"
+        table = "\n".join(
+            [rf"\begin{{array}}{{{layout}}}", header + r" \hline", *shown, r"\end{array}"]
+        )
+        return (
+            "\\begin{array}{l}\n"
+            + " \\\\\n".join([table, *map(_as_text, self._remarks())])
+            + "\n\\end{array}"
+        )
 
     def _typeset(self) -> str:
         return self._latex_(SHOWN)

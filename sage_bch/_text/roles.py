@@ -13,7 +13,7 @@ def exponent_of(node: Node) -> Node | None:
     """Return x if the node is exp(x) or e^x."""
     if node.kind == "call" and node.value == "exp":
         return node.parts[0]
-    if node.kind == "power" and node.parts[0].kind == "name" and node.parts[0].value in "eE":
+    if node.kind == "power" and node.parts[0].kind == "name" and node.parts[0].value in ("e", "E"):
         return node.parts[1]
     return None
 
@@ -47,15 +47,21 @@ def _lie_factor(node: Node, found: set[str]) -> list[Node]:
     named = [(f, _names_in(f)) for f in factors if f not in brackets]
     known = [f for f, inside in named if inside & found]
     capitals = [f for f, inside in named if any(n[0].isupper() and n != "I" for n in inside)]
-    return brackets + [f for f, _ in named if f in known or f in capitals] or [f for f, inside in named if inside - {*IMAGINARY}] or [f for f, inside in named if inside]
+    return (
+        brackets + [f for f, _ in named if f in known or f in capitals]
+        or [f for f, inside in named if inside - {*IMAGINARY}]
+        or [f for f, inside in named if inside]
+    )
 
 
-def find_generators(places: Iterable[tuple[Parsed, Node]]) -> tuple[str, ...]:
+def find_generators(
+    places: Iterable[tuple[Parsed, Node]], known: Iterable[str] = ()
+) -> tuple[str, ...]:
     """Return the names that stand where a Lie element must, in the order of their names.
 
     In a product that is the bracket, or the name with a capital, or else the only name.
     """
-    found: set[str] = set()
+    found = set(known)
     doubts: list[tuple[Parsed, Node]] = []
 
     def visit(parsed: Parsed, node: Node, last: bool) -> None:
@@ -91,7 +97,9 @@ def irrational_leaves(node: Node, generators: Iterable[str]) -> Iterator[Node]:
     letters = set(generators)
     for inner in node.walk():
         if inner.kind == "power":
-            exponent = inner.parts[1].parts[0] if inner.parts[1].kind == "negative" else inner.parts[1]
+            exponent = (
+                inner.parts[1].parts[0] if inner.parts[1].kind == "negative" else inner.parts[1]
+            )
             if exponent.kind != "number" or exponent.value.denominator > 1:
                 yield inner
         elif inner.kind == "call" or (inner.kind == "name" and inner.value not in letters):

@@ -31,6 +31,8 @@ def record(series: str, degree: int) -> Record | None:
     with open(path, "rb") as file:
         data: dict[str, Any] = json.load(file)
     letter = {name: i for i, name in enumerate(data["names"])}.__getitem__
-    terms = {tuple(map(letter, word)): Fraction(*map(int, c.split("/"))) for word, c in data["terms"]}
+    terms = {
+        tuple(map(letter, word)): Fraction(*map(int, c.split("/"))) for word, c in data["terms"]
+    }
     blocks = data["search"]["blocks"]
     return Record(terms, {least_word(b["multidegree"]): b["lower_bound"] for b in blocks})

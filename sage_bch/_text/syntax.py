@@ -79,7 +79,9 @@ class _Parser:
             if (right.kind, right.value) != ("number", 0):
                 if not equation:
                     raise located(self.text, sign.at, "expected one expression, not an equation")
-                root = Node("sum", root.at, None, (root, Node("negative", right.at, None, (right,))))
+                root = Node(
+                    "sum", root.at, None, (root, Node("negative", right.at, None, (right,)))
+                )
         if self.next.kind != "end":
             raise self.expected("an operator or the end")
         return root
@@ -104,10 +106,16 @@ class _Parser:
             if kind in ("*", "/"):
                 self.take()
                 factor = self.signed()
-                factors.append(Node("inverse", factor.at, None, (factor,)) if kind == "/" else factor)
+                factors.append(
+                    Node("inverse", factor.at, None, (factor,)) if kind == "/" else factor
+                )
             elif kind not in _OPERANDS:
                 break
-            elif kind == "number" and self.text[self.next.at - 2 : self.next.at].strip(" ")[-1:].isdigit() and last.kind != "name":
+            elif (
+                kind == "number"
+                and self.text[self.next.at - 2 : self.next.at].strip(" ")[-1:].isdigit()
+                and last.kind != "name"
+            ):
                 raise self.expected("an operator between two numbers")
             elif last.kind == "inverse" and self.is_doubtful(factors[-2]):
                 raise located(self.text, self.next.at, "a/bc is ambiguous: add parentheses")
@@ -165,14 +173,20 @@ class _Parser:
         if token.kind != "function":
             return self.group(token, token.kind == "[")
         if token.value in ("sqrt", "cbrt"):
-            return _rooted(self.operand(), Node("number", at, Fraction(2 + (token.value == "cbrt"))))
+            return _rooted(
+                self.operand(), Node("number", at, Fraction(2 + (token.value == "cbrt")))
+            )
         if token.value == "[":
             return self.group(self.take(), True) if self.next.kind == "(" else self.operand()
         return Node("call", at, token.value, (self.operand(),))
 
     def argument(self) -> Node:
         r"""Read an argument of a LaTeX command, which in ``\frac12`` is one digit."""
-        if self.next.kind == "number" and len(digits := self.next.value[1]) == 2 and digits.isdigit():
+        if (
+            self.next.kind == "number"
+            and len(digits := self.next.value[1]) == 2
+            and digits.isdigit()
+        ):
             at, self.next = self.next.at, Token("number", self.next.at, (Fraction(digits[1]), ""))
             return Node("number", at, Fraction(digits[0]))
         return self.operand()

@@ -33,7 +33,9 @@ def lines(text: str) -> Iterator[tuple[int, str]]:
     number, at = 1, 0
     for match in re.finditer(r"[^\s,;|][^\n]*", text):
         number, at = number + text.count("\n", at, match.start()), match.start()
-        line = match[0] if match[0].isascii() and '"' not in match[0] else match[0].translate(_BLANKS)
+        line = (
+            match[0] if match[0].isascii() and '"' not in match[0] else match[0].translate(_BLANKS)
+        )
         if (line := line.strip(" \t\f\v,;|")) and not line.startswith("#"):
             yield number, line
 
@@ -96,7 +98,9 @@ def tsv(text: str, first: int, given: tuple[str, ...] | None) -> Document:
                 raise InputError(f"{list(letters)[-1]} is not among the names given")
             terms[tree] = coefficient(entry, letters)
         if terms and text.count("\n") < rows.number and not re.search(r'["\s]$', text):
-            raise InputError("the last line has no line end, so its coefficient may be cut off; add one if the file is whole")
+            raise InputError(
+                "the last line has no line end, so its coefficient may be cut off; add one if the file is whole"
+            )
     order = given or names.in_order(letters) or names.default_names(2)
     if letters and order != tuple(letters):
         return tsv(text, first, order)
@@ -122,7 +126,9 @@ class _Table:
         degree = 1
         if halves is None:
             if index != self.letters or index == limits.GENERATORS:
-                raise InputError(f"the generators must come first, and be at most {limits.GENERATORS}")
+                raise InputError(
+                    f"the generators must come first, and be at most {limits.GENERATORS}"
+                )
             self.letters += 1
         elif not 0 <= min(halves) <= max(halves) < index:
             raise InputError("a bracket must be made of earlier rows")
@@ -142,7 +148,9 @@ class _Table:
         counts, top = Counter(self.degrees), max(self.degrees)
         for n in range(1, top + 1):
             if counts[n] < (needed := dimension(self.letters, n)):
-                raise InputError(f"the table is cut off: degree {n} has {counts[n]} of its {needed} rows")
+                raise InputError(
+                    f"the table is cut off: degree {n} has {counts[n]} of its {needed} rows"
+                )
         last = self.letters - 1
         if len(self.trees) > sum(dimension(self.letters, n) for n in counts):
             # Brackets outside the basis are listed among it, and the basis ends with this one.
@@ -152,7 +160,9 @@ class _Table:
     def document(self, given: tuple[str, ...]) -> Document:
         """Return the series, in the basis that all the rows are in."""
         if len(given) != self.letters:
-            raise InputError(f"the table has {self.letters} generators, but {len(given)} names are given")
+            raise InputError(
+                f"the table has {self.letters} generators, but {len(given)} names are given"
+            )
         return classified(Document(given, []), self.terms, "rows")
 
 
@@ -178,7 +188,9 @@ def bch(text: str, first: int, given: tuple[str, ...] | None) -> Document:
     with rows.placed():
         for line in rows:
             if not (row := BCH_ROW.fullmatch(line)):
-                raise InputError("expected the columns i |i| i' i\" p/q of bch; is the file cut off?")
+                raise InputError(
+                    "expected the columns i |i| i' i\" p/q of bch; is the file cut off?"
+                )
             i, degree, left, right = (integer(row[k]) for k in (1, 2, 3, 4))
             table.add(i, (left, right) if degree > 1 else None, ratio(row[7], row[8]))
             if table.degrees[-1] != degree:

@@ -45,7 +45,9 @@ def dat(document: Document) -> Iterator[str]:
     else:
         terms = collect(document.terms)
     letters, top = len(document.names), max(map(degree, terms), default=1)
-    whole = document.form != "brackets" and letters**top // top < 5000 + 20 * len(terms) and letters > 1
+    whole = (
+        document.form != "brackets" and letters**top // top < 5000 + 20 * len(terms) and letters > 1
+    )
     basis = "basis" if document.form == "nested" else document.form
     rows = dict.fromkeys(_whole_basis(basis, letters, top) if whole else range(letters))
     listed, pending = len(rows), list(terms)
@@ -55,7 +57,9 @@ def dat(document: Document) -> Iterator[str]:
             pending += tree
     order = list(rows)
     if len(rows) > listed:
-        order.sort(key=lambda tree: (degree(tree), spelled(tree, [chr(256 + a) for a in range(letters)])))
+        order.sort(
+            key=lambda tree: (degree(tree), spelled(tree, [chr(256 + a) for a in range(letters)]))
+        )
     if not whole:
         yield SPARSE.format(len(order))
     number = {tree: i for i, tree in enumerate(order, 1)}

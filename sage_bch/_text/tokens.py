@@ -191,7 +191,9 @@ class Tokenizer:
             return Token("function", at, _FUNCTIONS[word.lower()])
         if word in ("exp", "sqrt") and self.text[end : end + 1] == "(":
             return Token("function", at, word)
-        name = self._exact.get(word) or self._by_key.setdefault(names.key(word), names.in_ascii(word))
+        name = self._exact.get(word) or self._by_key.setdefault(
+            names.key(word), names.in_ascii(word)
+        )
         if not names.is_name(name):
             raise InputError(f"{limits.shown(word)} is not a name, or is too long for one")
         return Token("name", at, name)
@@ -199,25 +201,36 @@ class Tokenizer:
     def _word(self, word: str, subscript: str, at: int, end: int) -> list[Token]:
         """Return one name, or the factors of a product that is written without spaces."""
         whole = word + subscript
-        if len(whole) > limits.NAME_LENGTH or self._is_declared(whole) or whole.lower() in _FUNCTIONS:
+        if (
+            len(whole) > limits.NAME_LENGTH
+            or self._is_declared(whole)
+            or whole.lower() in _FUNCTIONS
+        ):
             return [self._single(whole, at, end)]
         for tail in ("exp", "sqrt", "e"):
             follows = self.text.startswith("^", end) if tail == "e" else self._called(end)
             if follows and word.endswith(tail) and word != tail and not subscript:
                 cut = len(word) - len(tail)
                 if tail != "e" or not word[:cut].islower():
-                    return [*self._word(word[:cut], "", at, at + cut), self._single(tail, at + cut, end)]
+                    return [
+                        *self._word(word[:cut], "", at, at + cut),
+                        self._single(tail, at + cut, end),
+                    ]
         pieces = self._pieces(word)
         starts = [at + len("".join(pieces[:i])) for i in range(len(pieces))]
         pieces[-1] += subscript
-        return [self._single(piece, start, start) for piece, start in zip(pieces, starts, strict=True)]
+        return [
+            self._single(piece, start, start) for piece, start in zip(pieces, starts, strict=True)
+        ]
 
     def _pieces(self, word: str) -> list[str]:
         """Cut tX, a1X, itH and αβ. Keep dt, Sx and H_kin whole, and refuse iHt as ambiguous."""
         if re.fullmatch("[A-Z]?[a-z]*[0-9₀-₉]*(?:_.*)?", word) and word not in ("it", "ih"):
             declared = word[0].isupper() and word[1:].isalpha() and self._is_declared(word[0])
             return [word[0], *self._pieces(word[1:])] if declared else [word]
-        known = [re.escape(name) for name in sorted(self._exact, key=len, reverse=True) if name in word]
+        known = [
+            re.escape(name) for name in sorted(self._exact, key=len, reverse=True) if name in word
+        ]
         stems = "|".join([*known, _GREEK, r"[^\W\d_]"])
         pieces = re.findall(rf"(?:{stems})(?:_?[0-9₀-₉]+|_[^\W\d_][a-z]*)*", word)
         if "".join(pieces) != word:

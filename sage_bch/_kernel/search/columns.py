@@ -8,8 +8,7 @@ from typing import NamedTuple
 
 from .. import interrupt
 from ..brackets import Word, increasing_words, least_word
-from ..coordinates import elimination_limbs, solver
-from ..lattice import integers
+from ..coordinates import lyndon_vector, solver
 from ..numbers import primes_below
 from ..solve import Solver
 from .exchange import Tableau
@@ -41,19 +40,11 @@ def _distinct(pairs: Iterable[tuple[Word, list[int]]]) -> Columns:
     return columns
 
 
-def _lyndon(engine: Solver, terms: Mapping[Word, int]) -> list[int]:
-    block = engine.block
-    size = sum(map(abs, terms.values())) << block.degree - 1
-    limbs = elimination_limbs(block.degree, block.content[-1], size)
-    words = engine.words([(bytes(word), c) for word, c in terms.items()], limbs)
-    return integers(engine.solve(words, limbs, lyndon=True), limbs)
-
-
 @lru_cache(maxsize=16)
 def _free_columns(counts: tuple[int, ...]) -> tuple[Solver, Columns]:
     engine = solver(counts)
     words = increasing_words(least_word(counts))
-    return engine, _distinct((word, _lyndon(engine, {word: 1})) for word in words)
+    return engine, _distinct((word, lyndon_vector(engine, {word: 1})) for word in words)
 
 
 class FreeSystem(NamedTuple):
@@ -65,7 +56,7 @@ class FreeSystem(NamedTuple):
     def load(self) -> tuple[Columns, list[int]]:
         """Return the columns and the target, in Lyndon coordinates."""
         engine, columns = _free_columns(self.counts)
-        return columns, _lyndon(engine, self.terms)
+        return columns, lyndon_vector(engine, self.terms)
 
 
 class ListedSystem(NamedTuple):

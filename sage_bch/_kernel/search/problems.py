@@ -181,7 +181,9 @@ class Decomposition:
         small = block_dimension(counts) * multinomial(counts) <= 4 * MAX_CELLS
         analyse = self._algebra is FREE and small and monotonic() < self._deadline
         if self._algebra is not FREE:
-            options = [({a: a for least in self._algebra.contents(min(value)) for a in least}, value)]
+            options = [
+                ({a: a for least in self._algebra.contents(min(value)) for a in least}, value)
+            ]
         else:
             orders = [alphabet, alphabet[::-1]] if analyse else [alphabet]
             counted = [(counts, counts[::-1])[i] for i in range(len(orders))]

@@ -79,7 +79,9 @@ class Scheduler:
             spelling = view.local(spelling)
         return list(spelling)
 
-    def _lengthened(self, known: dict[Word, dict[Word, Fraction]], least: Word, room: int) -> Iterator[Word]:
+    def _lengthened(
+        self, known: dict[Word, dict[Word, Fraction]], least: Word, room: int
+    ) -> Iterator[Word]:
         letters = sorted(set(least))
         self._random.shuffle(letters)
         for a in letters if room else ():

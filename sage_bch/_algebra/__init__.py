@@ -1,0 +1,1 @@
+"""The Sage parents and their elements. Sage is imported through ``compat`` alone."""

@@ -1,0 +1,63 @@
+"""Base extension: how scalars from a larger ring act on our algebras."""
+
+import operator
+from typing import Any
+
+from .._errors import InputError
+from . import compat, rings
+
+
+class Functor(compat.ConstructionFunctor):
+    """Makes ``kind(R, *arguments)`` from a ring R."""
+
+    rank = 12  # after polynomial rings and fraction fields
+
+    def __init__(self, kind: Any, arguments: tuple[Any, ...], category: Any) -> None:
+        self._key = kind, arguments
+        super().__init__(compat.Rings(), category)
+
+    def _apply_functor(self, ring: Any) -> Any:
+        return self._key[0](ring, *self._key[1])
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Functor) and self._key == other._key
+
+    def __ne__(self, other: object) -> bool:
+        return not self == other
+
+    def __hash__(self) -> int:
+        return hash(self._key)
+
+
+class _Scaling(compat.Action):
+    """Multiplies in the algebra over the common ring, and refuses a float with the cause."""
+
+    def __init__(self, ring: Any, algebra: Any, extended: Any, on_left: bool) -> None:
+        self._extended = extended
+        super().__init__(ring, algebra, on_left, operator.mul)
+
+    def codomain(self) -> Any:
+        return self._extended or self.domain()
+
+    def _act_(self, scalar: Any, x: Any) -> Any:
+        algebra = self.codomain()
+        return algebra(x)._acted_upon_(algebra.base_ring()(rings.exact(scalar)), False)
+
+
+def scalar_action(algebra: Any, ring: Any, op: Any, algebra_on_left: bool) -> Any:
+    """Return the action of a commutative ring that the base ring does not contain."""
+    if op is not operator.mul or not isinstance(ring, compat.Parent) or ring not in compat.Rings():
+        return None
+    if (
+        isinstance(ring, compat.FreeAlgebra_generic)
+        or not ring.is_commutative()
+        or algebra.base_ring().has_coerce_map_from(ring)
+    ):
+        return None
+    try:
+        extended = algebra.construction()[0](rings.common_ring([algebra.base_ring(), ring]))
+    except rings.InexactError:
+        extended = None
+    except InputError:
+        return None
+    return _Scaling(ring, algebra, extended, not algebra_on_left)

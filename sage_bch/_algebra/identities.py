@@ -1,0 +1,136 @@
+"""The identities among right-nested commutators, by exact elimination (the paper's Appendix B).
+
+The brackets [a, b], for a letter a and a basis element b, span a degree. The relations among
+them are the new identities, and all others come from bracketing lower ones with letters.
+"""
+
+from collections import Counter
+from functools import lru_cache
+from math import comb, gcd
+from typing import Any
+
+from .._errors import InputError
+from .._kernel.brackets import Word, collect, content, expand, increasing_words, least_word
+from .._kernel.coordinates import lyndon_vector, solver
+from .._kernel.numbers import block_dimension, dimension, multinomial
+from . import blocks, compat
+from .compat import ZZ
+
+Identity = dict[Word, int]
+MAX_DIMENSION = 1500  # of one block
+MAX_WORDS = 50_000  # spanning brackets in all for new identities, and right-nested ones otherwise
+MAX_MATRIX_WORDS = 4096  # columns of the paper's matrices
+_SHORTENING = 300_000  # terms looked at to shorten the identities of one block
+
+
+def _primitive(identity: Identity) -> Identity:
+    divisor = gcd(*identity.values()) * (1 if identity[min(identity)] > 0 else -1)
+    return {word: identity[word] // divisor for word in sorted(identity)}
+
+
+def _shortened(identities: list[Identity], lower: list[Identity]) -> list[Identity]:
+    """Subtract from each identity any multiple of another that leaves it fewer terms."""
+    budget, changed = _SHORTENING, True
+    while changed and budget > 0:
+        changed = False
+        for i in range(len(identities)):
+            for other in identities[:i] + identities[i + 1 :] + lower if budget > 0 else ():
+                own = identities[i]
+                shared = [(own[w], c) for w, c in other.items() if w in own]
+                budget -= len(other)
+                if 2 * len(shared) <= len(other):
+                    continue
+                divisors = (gcd(x, y) * (1 if y > 0 else -1) for x, y in shared)
+                ratios = Counter(
+                    (x // d, y // d) for (x, y), d in zip(shared, divisors, strict=True)
+                )
+                ((x, y), cancelled), *_ = ratios.most_common(1)
+                if len(shared) + cancelled > len(other):
+                    pairs = [(w, y * c) for w, c in own.items()] + [
+                        (w, -x * c) for w, c in other.items()
+                    ]
+                    identities[i], changed = _primitive(collect(pairs)), True
+    return identities
+
+
+@lru_cache(maxsize=256)
+def _new_in(counts: tuple[int, ...]) -> list[Identity]:
+    least = least_word(counts)
+    if len(counts) < 2 or len(least) < 3:
+        return []
+    words = [(a, *b) for a, rest in blocks.shorter(least) for b in blocks.basis(rest)]
+    if len(words) == block_dimension(counts):
+        return []
+    engine = solver(counts)
+    columns = compat.matrix(ZZ, [lyndon_vector(engine, {word: 1}) for word in words]).transpose()
+    reduced = compat.echelon_form(columns)
+    pivots, found = reduced.pivots(), []
+    for j in sorted(set(range(len(words))) - set(pivots)):
+        column = reduced.column(j)
+        common = column.denominator()
+        identity = {words[pivots[i]]: int(c * common) for i, c in column.dict().items()}
+        found.append(_primitive(identity | {words[j]: -int(common)}))
+    return _shortened(found, _consequences(least) if multinomial(counts) < 1000 else [])
+
+
+def _new(least: Word) -> list[Identity]:
+    alphabet, counts = content(least)
+    return [{tuple(alphabet[a] for a in w): c for w, c in one.items()} for one in _new_in(counts)]
+
+
+def _consequences(least: Word) -> list[Identity]:
+    if len(set(least)) < 2:
+        return []
+    return [
+        {(a, *word): c for word, c in identity.items()}
+        for a, rest in blocks.shorter(least)
+        for identity in _new(rest) + _consequences(rest)
+    ]
+
+
+def _chosen(letters: int, degree: int, multidegree: tuple[int, ...] | None) -> list[Word]:
+    return [least_word(multidegree)] if multidegree else blocks.contents(letters, degree)
+
+
+def spellings(
+    letters: int, degree: int, new: bool, multidegree: tuple[int, ...] | None
+) -> list[Identity]:
+    """Return a basis of the identities of a degree or a multidegree, or of the new ones."""
+    if degree < 3 or letters < 2:
+        return []
+    if multidegree:
+        largest = [k for k in multidegree if k]
+        words = block_dimension(largest) if new else multinomial(largest) // 2
+    else:
+        largest = [(degree + i) // min(letters, degree) for i in range(min(letters, degree))]
+        words = (
+            letters * dimension(letters, degree - 1)
+            if new
+            else comb(letters, 2) * letters ** (degree - 2)
+        )
+    if block_dimension(largest) > MAX_DIMENSION or words > MAX_WORDS:
+        raise InputError(
+            f"the identities of degree {degree} are past the limit: {MAX_WORDS:,} brackets, in "
+            f"blocks of dimension {MAX_DIMENSION:,}. Ask for the new ones, or for one multidegree"
+        )
+    chosen = _chosen(letters, degree, multidegree)
+    return [one for least in chosen for one in _new(least) + ([] if new else _consequences(least))]
+
+
+def matrices(
+    letters: int, degree: int, multidegree: tuple[int, ...] | None
+) -> tuple[Any, Any, list[Word], list[Word]]:
+    """Return (A|I) and (M|P), with the brackets of their rows and the words of their columns."""
+    if (multinomial(multidegree) if multidegree else letters**degree) > MAX_MATRIX_WORDS:
+        raise InputError(f"the matrices may have at most {MAX_MATRIX_WORDS:,} words as columns")
+    brackets = sorted(
+        w for least in _chosen(letters, degree, multidegree) for w in increasing_words(least)
+    )
+    rows = [expand({word: 1}) for word in brackets]
+    words = sorted({word for row in rows for word in row})
+    left = blocks.as_matrix(rows, words)
+    augmented = left.augment(compat.matrix(compat.QQ, len(rows), len(rows), 1))
+    reduced = compat.echelon_form(augmented).__copy__()
+    for one in augmented, reduced:
+        one.subdivide(None, len(words))
+    return augmented, reduced, brackets, words

@@ -1,0 +1,477 @@
+"""The free Lie algebra in the right-nested basis, and its quotients."""
+
+from collections.abc import Sequence
+from concurrent.futures import Executor
+from functools import partial
+from typing import Any
+
+from .._errors import InputError
+from .._kernel import memory
+from .._kernel.bases import basis_words
+from .._kernel.brackets import Terms, Word
+from .._kernel.coordinates import from_trees, normal_form
+from .._kernel.numbers import dimension
+from .._text import formulas, limits
+from .._text import names as naming
+from .._text.document import Document
+from .._text.meaning import Reader
+from .._text.reports import SHOWN, Typeset
+from .._text.syntax import Parsed, parse
+from . import compat, ideal, identities, rings, sage_bases, scalars, words
+from .basis_keys import BasisKeys
+from .compat import QQ, ZZ
+from .element import LieElement
+from .extension import Functor, scalar_action
+from .logarithm import log_element
+
+
+def restore(ring: Any, names: tuple[str, ...], relations: ideal.Relations) -> Any:
+    """Return a pickled algebra. Pickles name this function, so it stays."""
+    return compat.UniqueRepresentation.__classcall__(
+        RightNestedLieAlgebra, rings.checked_ring(ring), names, relations
+    )
+
+
+def relation_list(modulo: Any) -> list[Any]:
+    """Return one relation, several or none as a list."""
+    return [] if modulo is None else list(modulo) if isinstance(modulo, list | tuple) else [modulo]
+
+
+class Identities(Typeset, list[Any]):
+    """A list of spellings of zero, which a worksheet shows as equations."""
+
+    def _latex_(self, most: int | None = None) -> str:
+        lines = [formulas.latex(x._document(), most, " = 0") for x in self[:most]]
+        lines += [rf"\text{{({len(self) - len(lines):,} more identities)}}"] * (
+            len(lines) < len(self)
+        )
+        return (
+            "\\begin{array}{l}\n" + " \\\\\n".join(lines or [r"\text{(none)}"]) + "\n\\end{array}"
+        )
+
+    def _typeset(self) -> str:
+        return self._latex_(SHOWN // 3)
+
+    def _brief(self) -> str:
+        return (
+            "["
+            + ",\n ".join(
+                [x._brief() for x in self[: SHOWN // 3]] + ["..."] * (len(self) > SHOWN // 3)
+            )
+            + "]"
+        )
+
+
+class RightNestedLieAlgebra(compat.FinitelyGeneratedLieAlgebra, compat.IndexedGenerators):
+    r"""The free Lie algebra, with a basis of right-nested commutators.
+
+    The basis is the first independent brackets in lexicographic order. Its keys are tuples of
+    names, so that ``('X', 'X', 'Y')`` stands for ``[X, [X, Y]]``.
+
+    INPUT:
+
+    - ``R`` -- an exact commutative ring that contains ``QQ``, or ``SR``
+    - ``names`` -- the generators, as a list or as text such as ``'X,Y'``
+    - ``modulo`` -- a homogeneous Lie polynomial with rational coefficients, or a list of them, as
+      elements or as text. The result is the quotient by the ideal that they generate
+
+    EXAMPLES::
+
+        sage: L.<X,Y> = RightNestedLieAlgebra(QQ); L
+        Free Lie algebra on X, Y over Rational Field in the right-nested basis
+        sage: L[[X, Y], X] + L("[X,[X,Y]]/12")
+        -11/12*[X, [X, Y]]
+        sage: t = polygen(QQ, 't')
+        sage: L.bch(t*X, t*Y, 2)
+        t*X + t*Y + 1/2*t^2*[X, Y]
+        sage: L(X.lift() * Y.lift())
+        Traceback (most recent call last):
+        ...
+        sage_bch._errors.InputError: not a Lie polynomial
+
+    A quotient::
+
+        sage: Q = RightNestedLieAlgebra(QQ, 'X,Y', modulo='[Y,[Y,[X,Y]]]')
+        sage: [Q.graded_dimension(n) for n in range(1, 9)]
+        [2, 1, 2, 2, 4, 5, 10, 15]
+    """
+
+    Element = LieElement
+    _ordered_indices = None  # the inherited one would list the infinite basis
+
+    @staticmethod
+    def __classcall_private__(cls: Any, R: Any, names: Any, modulo: Any = None) -> Any:
+        names, relations = naming.checked(names), []
+        for relation in relation_list(modulo):
+            free = restore(QQ, names, ())
+            if isinstance(relation, str):
+                relation = free._read(parse(relation, names, equation=True))
+            elif isinstance(relation, LieElement):
+                if rings.fractions(relation._value()) is None:
+                    raise InputError("a relation must have rational coefficients")
+            relations.append(free(relation)._fractions())
+        return compat.UniqueRepresentation.__classcall__(
+            cls, rings.checked_ring(R), names, ideal.standard(relations)
+        )
+
+    def __init__(self, R: Any, names: tuple[str, ...], relations: ideal.Relations) -> None:
+        self._letters, self._relations = {name: i for i, name in enumerate(names)}, relations
+        self._ideal = ideal.ideal(len(names), relations) if relations else None
+        self._generator_names = names
+        compat.IndexedGenerators.__init__(
+            self, names, prefix="", bracket=False, sorting_key=self._basis_key
+        )
+        category = compat.LieAlgebras(R).WithBasis().Graded()
+        compat.FinitelyGeneratedLieAlgebra.__init__(self, R, names, names, category)
+        self._indices = BasisKeys(self)
+        for form in () if relations else ("lyndon", "hall"):
+            target = compat.sage_basis(R, names, form)
+            arrow = compat.SetMorphism(
+                compat.Hom(self, target), partial(LieElement._in_sage_basis, form=form)
+            )
+            target.register_conversion(arrow)
+
+    def __reduce__(self) -> Any:
+        return restore, (self.base_ring(), self.variable_names(), self._relations)
+
+    def _relation_texts(self) -> tuple[str, ...]:
+        return tuple(formulas.text(Document(self.variable_names(), r)) for r in self._relations)
+
+    def _repr_(self) -> str:
+        free = f"Free Lie algebra on {', '.join(self.variable_names())} over {self.base_ring()}"
+        return (
+            f"{free} modulo {', '.join(self._relation_texts())}"
+            if self._ideal
+            else f"{free} in the right-nested basis"
+        )
+
+    def _latex_(self) -> str:
+        names = self.variable_names()
+        relations = ", ".join(formulas.latex(Document(names, r)) for r in self._relations)
+        free = (
+            rf"\mathcal{{L}}_{{{self.base_ring()._latex_()}}}({', '.join(naming.in_latex(names))})"
+        )
+        return free + rf" / \left({relations}\right)" * bool(relations)
+
+    def _document(self, terms: Sequence[Any]) -> Document:
+        ring = scalars.described(self.base_ring())
+        return Document(self.variable_names(), terms, "nested", ring, self._relation_texts())
+
+    def _key(self, word: Word) -> tuple[str, ...]:
+        return tuple(map(self._generator_names.__getitem__, word))
+
+    def _word(self, key: Any) -> Word:
+        try:
+            return tuple(map(self._letters.__getitem__, key))
+        except KeyError as error:
+            raise InputError(f"{error.args[0]} is not a generator") from None
+
+    def _basis_key(self, key: tuple[str, ...]) -> tuple[int, Word]:
+        return len(key), self._word(key)
+
+    def _element(self, value: Terms, spelling: Terms | None = None) -> Any:
+        """Return an element, given its coordinates in the basis."""
+        x = self.element_class(self, {self._key(word): c for word, c in value.items()})
+        x._spelling = spelling
+        return x
+
+    def _reduced(self, value: Terms) -> Terms:
+        return rings.tidy(self._ideal.reduce(value), self.base_ring()) if self._ideal else value
+
+    def _normalised(self, spelling: Terms, keep: bool = False) -> Any:
+        """Return the element that right-nested brackets spell."""
+        spelling = rings.tidy(spelling, self.base_ring())
+        value = rings.mapped_by_block(normal_form, spelling, self.base_ring())
+        return self._element(self._reduced(value), spelling if keep else None)
+
+    def _from_trees(self, trees: Any) -> Any:
+        return self._element(self._reduced(rings.mapped(from_trees, trees, self.base_ring())))
+
+    def _reader(self, parsed: Parsed) -> Reader:
+        return Reader(parsed, self.variable_names(), scalars.RingScalars(self.base_ring()))
+
+    def _read(self, parsed: Parsed) -> Any:
+        return self._from_trees(self._reader(parsed).element(parsed.root))
+
+    def _known_names(self) -> list[str]:
+        return [*self._letters, *scalars.symbols(self.base_ring())]
+
+    def _scalars(self, terms: Any) -> dict[Any, Any]:
+        ring = self.base_ring()
+        return {key: ring(rings.exact(c)) for key, c in terms.items()}
+
+    def _element_constructor_(self, x: Any) -> Any:
+        if isinstance(x, str):
+            return self._read(parse(x, self._known_names()))
+        if isinstance(x, LieElement):
+            source = x.parent()
+            if not self._contains_ideal_of(source):
+                raise InputError("an element of a quotient has no image where its relations fail")
+            if (source.variable_names(), source._relations) == (
+                self.variable_names(),
+                self._relations,
+            ):
+                value, spelling = (
+                    t and rings.tidy(self._scalars(t), self.base_ring())
+                    for t in (x._value(), x._spelling)
+                )
+                return self._element(value, spelling)
+            x = x.terms()
+        if isinstance(x, dict):
+            if not all(key and isinstance(key, tuple) for key in x):
+                raise InputError(
+                    "the keys of a spelling are tuples of names, such as ('X', 'X', 'Y')"
+                )
+            return self._normalised({self._word(key): c for key, c in self._scalars(x).items()})
+        if isinstance(x, list | tuple) and x:
+            result = self(x[-1])
+            for entry in x[-2::-1]:
+                result = self(entry)._bracket_(result)
+            return result
+        if isinstance(x, compat.FreeAlgebraElement):
+            terms = words.lie_coordinates(
+                self._scalars(words.words_of(x, self._letters)), self.base_ring()
+            )
+            if terms is None:
+                raise InputError("not a Lie polynomial")
+            return self._element(self._reduced(terms))
+        if sage_bases.form_of(compat.parent(x)):
+            self._word(x.parent().variable_names())
+            return self._from_trees(self._scalars(sage_bases.trees(x, self._letters)))
+        if (
+            isinstance(x := rings.exact(x), compat.Element)
+            and x.parent() in compat.Rings()
+            and not x
+        ):
+            return self.zero()
+        if compat.parent(x) is self.module():
+            return self(x.monomial_coefficients())
+        raise InputError(f"{limits.shown(x)} is not a Lie polynomial")
+
+    def _contains_ideal_of(self, other: Any) -> bool:
+        if not other._ideal or not set(other._letters) <= set(self._letters):
+            return not other._ideal
+        renamed = ({self._word(other._key(w)): c for w, c in r} for r in other._relations)
+        return self._ideal is not None and not any(map(self._ideal.normal, renamed))
+
+    def _coerce_map_from_(self, other: Any) -> bool:
+        ours = isinstance(other, RightNestedLieAlgebra)
+        return bool(
+            (ours or sage_bases.form_of(other))
+            and other.variable_names() == self.variable_names()
+            and self.base_ring().has_coerce_map_from(other.base_ring())
+            and not (ours and not set(other._relations) <= set(self._relations))
+        )
+
+    def _get_action_(self, other: Any, op: Any, self_on_left: bool) -> Any:
+        return scalar_action(self, other, op, self_on_left)
+
+    def _construct_UEA(self) -> Any:
+        if self._ideal:
+            raise InputError("the word algebra envelops the free Lie algebra, not a quotient")
+        return words.WordAlgebra(self.base_ring(), self.variable_names())
+
+    def _basis_words(self, degree: Any) -> list[Word]:
+        degree = limits.whole_number(degree, "the degree")
+        size = dimension(self.ngens(), degree) * 2 * memory.PYTHON_TERM
+        memory.require(size, f"the basis of degree {degree}")
+        if self._ideal:
+            self._ideal.require(tuple(i % self.ngens() for i in range(degree)))
+        found = basis_words(self.ngens(), degree)
+        return [w for w in found if w not in self._ideal.rules(w)] if self._ideal else found
+
+    def _common(self, elements: Sequence[Any]) -> Any:
+        """Return this algebra over a ring that holds the coefficients of the elements."""
+        found = [
+            x.base_ring()
+            for x in elements
+            if isinstance(x, compat.LieAlgebraElement | compat.FreeAlgebraElement)
+        ]
+        return self.change_ring(rings.common_ring([self.base_ring(), *found]))
+
+    def __getitem__(self, entries: Any) -> Any:
+        """Return ``L[a, b]``, or ``L[a, b, c]`` for [a, [b, c]]."""
+        return self._common(list(_leaves(entries)))(entries)
+
+    def bracket(self, lhs: Any, rhs: Any) -> Any:
+        """Return the commutator of two elements, over a ring that holds both."""
+        return self[lhs, rhs]
+
+    def construction(self) -> tuple[Any, Any]:
+        """Return the functor that makes this algebra from its base ring, and that ring."""
+        arguments = self.variable_names(), self._relations
+        return Functor(restore, arguments, compat.CommutativeAdditiveGroups()), self.base_ring()
+
+    def change_ring(self, R: Any) -> Any:
+        """Return the same algebra over another ring."""
+        return self if R is self.base_ring() else restore(R, self.variable_names(), self._relations)
+
+    def ngens(self) -> int:
+        """Return the number of generators."""
+        return len(self._letters)
+
+    @compat.cached_method
+    def lie_algebra_generators(self) -> Any:
+        """Return the generators, as a family indexed by their names."""
+        return compat.Family(self.variable_names(), lambda name: self.monomial((name,)))
+
+    def monomial(self, key: Any) -> Any:
+        """Return the right-nested bracket of a tuple of names, or the generator with a name."""
+        return self({(key,) if isinstance(key, str) else tuple(key): 1})
+
+    def term(self, key: Any, c: Any = 1) -> Any:
+        """Return a multiple of :meth:`monomial`."""
+        return self.monomial(key) * c
+
+    @compat.cached_method
+    def basis(self, d: int | None = None) -> Any:
+        """Return the basis as a family, or its part of degree ``d``."""
+        return compat.Family(
+            self._indices if d is None else list(map(self._key, self._basis_words(d))),
+            self.monomial,
+        )
+
+    def degree_on_basis(self, key: tuple[str, ...]) -> Any:
+        """Return the degree of a basis key."""
+        return ZZ(len(key))
+
+    def bracket_on_basis(self, x: tuple[str, ...], y: tuple[str, ...]) -> Any:
+        """Return the commutator of the basis elements with these keys."""
+        return self.monomial(x)._bracket_(self.monomial(y))
+
+    def some_elements(self) -> list[Any]:
+        """Return a few elements, for Sage's test suite."""
+        x, y = self.gen(0), self.gen(-1)
+        return [self.zero(), x, y, x + 2 * y, self[x, y] - self[y, x, x, y] / 3]
+
+    def graded_basis(self, k: int) -> tuple[Any, ...]:
+        r"""Return the basis of degree ``k``.
+
+        EXAMPLES::
+
+            sage: RightNestedLieAlgebra(QQ, 'X,Y').graded_basis(4)
+            ([X, [X, [X, Y]]], [X, [Y, [X, Y]]], [Y, [Y, [X, Y]]])
+        """
+        return tuple(self._element({word: self.base_ring().one()}) for word in self._basis_words(k))
+
+    def graded_dimension(self, k: int) -> Any:
+        r"""Return the dimension of degree ``k``.
+
+        EXAMPLES::
+
+            sage: RightNestedLieAlgebra(QQ, 'X,Y').graded_dimension(10)
+            99
+        """
+        if self._ideal:
+            return ZZ(len(self._basis_words(k)))
+        return ZZ(dimension(self.ngens(), limits.whole_number(k, "the degree", most=10_000)))
+
+    def quotient(self, relations: Any) -> Any:
+        r"""Return this algebra modulo one or more homogeneous Lie polynomials.
+
+        EXAMPLES::
+
+            sage: L.<X,Y> = RightNestedLieAlgebra(QQ)
+            sage: Q = L.quotient([L[X, X, Y], L[Y, X, Y]])
+            sage: Q(bch(8))
+            X + Y + 1/2*[X, Y]
+        """
+        both = [*self._relation_texts(), *relation_list(relations)]
+        return RightNestedLieAlgebra(self.base_ring(), self.variable_names(), both)
+
+    def bch(
+        self,
+        X: Any,
+        Y: Any,
+        prec: int | None = None,
+        form: str = "compact",
+        *,
+        executor: Executor | None = None,
+    ) -> Any:
+        r"""Return `\log(e^X e^Y)` up to degree ``prec`` in the generators.
+
+        Sage's own method counts the degree in ``X`` and ``Y`` instead, which is the same when
+        they have degree 1. That series is ``bch(prec).evaluate(X, Y)``.
+
+        INPUT:
+
+        - ``X``, ``Y`` -- any elements
+        - ``prec``, ``form``, ``executor`` -- as for :func:`bch`
+
+        EXAMPLES::
+
+            sage: L.<X,Y> = RightNestedLieAlgebra(QQ)
+            sage: L.bch(X, L[X, Y], 4)
+            X + [X, Y] + 1/2*[X, [X, Y]] + 1/12*[X, [X, [X, Y]]]
+        """
+        if prec is None:
+            raise InputError("the series is infinite, so you must specify the precision")
+        algebra = self._common([X, Y])
+        return log_element(
+            algebra, [algebra(X)._value(), algebra(Y)._value()], prec, form, executor
+        )
+
+    baker_campbell_hausdorff = bch
+
+    def _block(self, m: Any, multidegree: Any) -> tuple[int, int, tuple[int, ...] | None]:
+        if self._ideal:
+            raise InputError("identities are listed for the free Lie algebra, not for a quotient")
+        m = limits.whole_number(m, "the degree")
+        return (
+            self.ngens(),
+            m,
+            None if multidegree is None else limits.multidegree(multidegree, self.ngens(), m),
+        )
+
+    def identities(
+        self, m: int, new: bool = False, multidegree: tuple[int, ...] | None = None
+    ) -> list[Any]:
+        r"""Return a basis of the identities of degree ``m``, each a spelling of zero.
+
+        They relate the right-nested brackets whose last two letters are in increasing order.
+
+        INPUT:
+
+        - ``new`` -- whether to leave out those that follow from lower degrees
+        - ``multidegree`` -- to keep one multidegree alone
+
+        EXAMPLES::
+
+            sage: L = RightNestedLieAlgebra(QQ, 'X,Y')
+            sage: L.identities(4)
+            [[X, [Y, [X, Y]]] - [Y, [X, [X, Y]]]]
+            sage: len(L.identities(10)), len(L.identities(10, new=True))
+            (157, 13)
+        """
+        letters, m, counts = self._block(m, multidegree)
+        found = identities.spellings(letters, m, new, counts)
+        return Identities(self._element({}, self._scalars(spelling)) for spelling in found)
+
+    def identity_matrices(
+        self, m: int, multidegree: tuple[int, ...] | None = None
+    ) -> tuple[Any, ...]:
+        r"""Return the matrices `(A|I)` and `(M|P)` of the paper's Appendix B, with their labels.
+
+        OUTPUT: the two matrices, the brackets of the rows of `A`, and the words of its columns
+
+        EXAMPLES::
+
+            sage: AI, MP, brackets, words = RightNestedLieAlgebra(QQ, 'X,Y').identity_matrices(4)
+            sage: MP
+            [ 1 -3  0  3  0  0 -1  0  0  0  0  0| 1  0  0  0]
+            [ 0  0  1  0 -2  0  0  2  0 -1  0  0| 0  0 -1  0]
+            [ 0  0  0  0  0  1  0  0 -3  0  3 -1| 0  0  0  1]
+            [ 0  0  0  0  0  0  0  0  0  0  0  0| 0  1 -1  0]
+            sage: brackets[1:3]
+            [('X', 'Y', 'X', 'Y'), ('Y', 'X', 'X', 'Y')]
+        """
+        augmented, reduced, *labels = identities.matrices(*self._block(m, multidegree))
+        return augmented, reduced, *([self._key(word) for word in one] for one in labels)
+
+
+def _leaves(entries: Any) -> Any:
+    if isinstance(entries, list | tuple):
+        for entry in entries:
+            yield from _leaves(entry)
+    else:
+        yield entries

@@ -1,0 +1,165 @@
+"""The logarithm of a product of exponentials over any ring, in any form."""
+
+from collections.abc import Mapping, Sequence
+from concurrent.futures import Executor
+from fractions import Fraction
+from functools import cache
+from math import factorial, prod
+from typing import Any
+
+from .._errors import InputError
+from .._kernel import memory
+from .._kernel.brackets import Terms, Word, expand, multiply, power_series
+from .._kernel.coordinates import from_words
+from .._kernel.product import Product, merged, product
+from .._rational import series as rational
+from .._text import limits
+from . import rings, sage_bases
+from .compat import ZZ
+
+
+def exponential(words: Mapping[Word, Any], prec: int, ring: Any) -> Terms:
+    """Return the exponential of a polynomial in words that has no constant term."""
+    return power_series(words, lambda k: ring(1 / ZZ(factorial(k))), prec)
+
+
+def logarithm(words: Mapping[Word, Any], prec: int, ring: Any) -> Terms:
+    """Return the logarithm of 1 plus the words of positive degree."""
+    rest = {word: c for word, c in words.items() if word}
+    return power_series(rest, lambda k: k and ring(-((-1) ** k) / ZZ(k)), prec)
+
+
+def reach(exponents: Sequence[Mapping[Word, Any]], prec: int) -> int:
+    """Return a bound on the words, up to degree ``prec``, in any product of the exponents."""
+    brackets = {word for exponent in exponents for word in exponent if len(word) <= prec}
+    letters = len({a for word in brackets for a in word})
+    sizes = [
+        (
+            len(word),
+            min(2 ** (len(word) - 1), len(expand({word: 1})) if len(brackets) < 20 else 1 << 62),
+        )
+        for word in brackets
+    ]
+    counts = [1]
+    for n in range(1, prec + 1):
+        counts.append(min(letters**n, sum(size * counts[n - m] for m, size in sizes if m <= n)))
+    return sum(counts)
+
+
+def product_words(exponents: Sequence[Mapping[Word, Any]], prec: int, ring: Any) -> Terms:
+    """Return a product of exponentials, multiplied out."""
+    memory.require(
+        4 * memory.PYTHON_TERM * reach(exponents, prec), f"degree {prec} of this product"
+    )
+    total: Terms = {(): ring.one()}
+    for exponent in exponents:
+        kept = {word: c for word, c in exponent.items() if len(word) <= prec}
+        total = rings.tidy(multiply(total, exponential(expand(kept), prec, ring), prec), ring)
+    return total
+
+
+def log_of_words(words: Mapping[Word, Any], prec: int, ring: Any) -> Terms:
+    """Return, in the right-nested basis, the logarithm of a product that is multiplied out."""
+    return rings.mapped_by_block(from_words, rings.tidy(logarithm(words, prec, ring), ring), ring)
+
+
+class _Scaled:
+    """Exponents that are rational once each generator in use is divided by a scalar."""
+
+    def __init__(self, exponents: Sequence[Terms], ring: Any) -> None:
+        self.ring, self.letters = ring, sorted({a for e in exponents for word in e for a in word})
+        linear = {word[0]: c for e in exponents[::-1] for word, c in e.items() if len(word) == 1}
+        self._scales = {a: c for a, c in linear.items() if rings.fraction(c) is None}
+        self._scale = cache(
+            lambda least: prod((self._scales.get(a, 1) for a in least), start=ring.one())
+        )
+        local = {a: i for i, a in enumerate(self.letters)}
+        divided = [
+            {tuple(local[a] for a in w): self._ratio(w, c) for w, c in e.items()} for e in exponents
+        ]
+        rational = all(c is not None for e in divided for c in e.values())
+        self.whole: Product | None = product(len(local), divided) if rational else None  # type: ignore[arg-type]
+
+    def _ratio(self, word: Word, c: Any) -> Fraction | None:
+        try:
+            return rings.fraction(c / self._scale(tuple(sorted(word))) if self._scales else c)
+        except (TypeError, ArithmeticError, NotImplementedError):
+            return None
+
+    def restored(self, terms: list[tuple[Word, Fraction]]) -> Terms:
+        """Return terms of the rational product in the letters and the ring of the exponents."""
+        if self.letters != list(range(len(self.letters))):
+            terms = [(tuple([self.letters[a] for a in word]), c) for word, c in terms]
+        lifted = rings.lifted(terms, self.ring)
+        if not self._scales:
+            return lifted
+        return rings.tidy(
+            {w: c * self._scale(tuple(sorted(w))) for w, c in lifted.items()}, self.ring
+        )
+
+    def is_unchanged(self, letters: int) -> bool:
+        """Return whether the rational product is the given one."""
+        return not self._scales and len(self.letters) == letters
+
+
+def log_element(
+    algebra: Any, exponents: Sequence[Terms], prec: Any, form: Any, executor: Executor | None = None
+) -> Any:
+    """Return log(exp(E1) exp(E2) ...) to degree ``prec`` in ``algebra``, or in Sage's basis.
+
+    The kernel takes every product that is rational up to a scalar for each generator, unless it
+    is so sparse that multiplying it out is cheaper. Any other is multiplied out over its ring.
+    """
+    prec, form = (
+        limits.whole_number(prec, "the degree"),
+        limits.choice(form, "form", rational.FORMS),
+    )
+    ring, degrees = algebra.base_ring(), range(1, prec + 1)
+    if algebra._ideal and form in ("lyndon", "hall"):
+        raise InputError(
+            f"the form {form} is a basis of the free Lie algebra, and has no relations"
+        )
+    exponents = merged({w: c for w, c in e.items() if len(w) <= prec} for e in exponents)
+    scaled = _Scaled(exponents, ring)
+    whole, letters = scaled.whole, len(scaled.letters)
+    if algebra._ideal and letters > 1:
+        algebra._ideal.require(tuple(scaled.letters[i % letters] for i in range(prec)))
+    if whole is None or not letters or (prec > 9 and 300 * reach(exponents, prec) < letters**prec):
+        whole = None
+    if whole and form in ("lyndon", "hall") and scaled.is_unchanged(algebra.ngens()):
+        terms = rings.lifted(rational.terms(whole, degrees, form, executor), ring)
+        return sage_bases.element(ring, algebra.variable_names(), form, terms.items())
+    spelling = None
+    if form in rational.LITERAL and whole:
+        spelling = scaled.restored(rational.terms(whole, degrees, form))
+    elif form == "conjugation":
+        raise InputError("the form conjugation is for the symmetric series on two generators")
+    elif form in rational.LITERAL:
+        spelling = rational.literal(exponents, degrees, form, rings.rational)
+    if whole is None:
+        value = log_of_words(product_words(exponents, prec, ring), prec, ring)
+    else:
+        value = scaled.restored(rational.terms(whole, degrees, "basis", executor))
+    if algebra._ideal:
+        value = algebra._ideal.reduce(value)
+    if whole and form == "compact":
+        records = [record for n in degrees if (record := rational.record(whole, n))]
+        known = scaled.restored([term for record in records for term in record.terms.items()])
+        spelling = _shorter(algebra, value, known) if known else None
+    x = algebra._element(value, spelling)
+    return getattr(x, form)() if form in ("lyndon", "hall") else x
+
+
+def _shorter(algebra: Any, value: Terms, known: Terms) -> Terms:
+    """Return ``value`` with the degrees that ``known`` spells more briefly spelled so."""
+    if not (ideal := algebra._ideal):
+        degrees = set(map(len, known))
+        return known | {word: c for word, c in value.items() if len(word) not in degrees}
+    options: dict[Any, tuple[Terms, Terms]] = {}
+    for i, terms in enumerate([value, known]):
+        for word, c in terms.items():
+            if i == 0 or ideal.normal({word: Fraction(1)}):
+                options.setdefault(ideal.contents(word), ({}, {}))[i][word] = c
+    return {
+        w: c for own, other in options.values() for w, c in min(own, other or own, key=len).items()
+    }

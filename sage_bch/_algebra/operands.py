@@ -1,0 +1,224 @@
+"""What evaluation must know of its operands: their bracket, their scalars, and their zero."""
+
+import sys
+from collections.abc import Callable, Mapping, Sequence
+from fractions import Fraction
+from typing import Any
+
+from .._errors import InputError
+from .._kernel.brackets import Word
+from .._kernel.plan import Combination, Plan, plan
+from .._text import limits
+from .._text.meaning import Reader, Scalars
+from .._text.syntax import parse
+from . import compat, radicals, rings, scalars
+
+Bracket = Callable[[Any, Any], Any]
+
+
+def as_number(c: Any) -> float | complex:
+    """Return a scalar in double precision, and refuse one that does not fit."""
+    try:
+        z = radicals.approximation(scalars.tower(c.parent())[-1](c))
+    except InputError:
+        raise
+    except (TypeError, ValueError):
+        raise InputError(
+            f"the coefficient {limits.shown(c)} has no numerical value: substitute its symbols first"
+        ) from None
+    if not sys.float_info.min <= abs(z) <= sys.float_info.max:
+        raise InputError("a coefficient is outside the range of floating point")
+    return complex(z) if abs(z.imag()) > abs(z) * 1e-60 else float(z.real())
+
+
+class _SympyScalars(Scalars):
+    def __init__(self) -> None:
+        self._sympy = sys.modules["sympy"]
+
+    def lift(self, value: Any) -> Any:
+        return (
+            self._sympy.Rational(value.numerator, value.denominator)
+            if isinstance(value, Fraction)
+            else value
+        )
+
+    def name(self, name: str) -> Any:
+        return getattr(self._sympy, name) if name in ("I", "pi") else self._sympy.Symbol(name)
+
+    def power(self, base: Any, exponent: Any) -> Any:
+        return self.lift(base) ** self.lift(exponent)
+
+    def call(self, function: str, argument: Any) -> Any:
+        return getattr(self._sympy, {"abs": "Abs", "arctan": "atan"}.get(function, function))(
+            self.lift(argument)
+        )
+
+    def size(self, value: Any) -> tuple[int, int]:
+        return 1, 1
+
+    def convert(self, c: Any) -> Any:
+        if isinstance(value := scalars.as_coefficient(c), str):
+            parsed = parse(value, scalars.symbols(c.parent()))
+            value = Reader(parsed, (), self).scalar(parsed.root)
+        return self.lift(value)
+
+
+def _library(operand: Any) -> str:
+    """Return ``'sage'``, ``'numpy'``, ``'scipy'`` or ``'sympy'``, or ``''`` for any other type."""
+    if isinstance(operand, compat.Element):
+        return "sage"
+    modules = (kind.__module__.partition(".")[0] for kind in type(operand).__mro__)
+    return next((name for name in modules if name in ("numpy", "scipy", "sympy")), "")
+
+
+def _check_shapes(operands: Sequence[Any], square: bool) -> None:
+    shapes = [
+        tuple(x.dimensions() if isinstance(x, compat.Matrix) else getattr(x, "shape", ()))
+        for x in operands
+    ]
+    listed = " and ".join(dict.fromkeys(map(str, shapes)))
+    if square and any(len(shape) < 2 or shape[-1] != shape[-2] for shape in shapes):
+        raise InputError(
+            f"the operands must be square matrices, or come with bracket=; their shapes are {listed}"
+        )
+    axes = [
+        {shape[-k] for shape in shapes if len(shape) >= k}
+        for k in range(1, max(map(len, shapes)) + 1)
+    ]
+    if any(len(sizes - ({1} if k >= 2 else set())) > 1 for k, sizes in enumerate(axes)):
+        raise InputError(f"the shapes of the operands do not match: {listed}")
+
+
+class Operands:
+    """The values that stand for the generators."""
+
+    def __init__(self, values: Sequence[Any], letters: int, bracket: Bracket | None) -> None:
+        if len(values) != letters:
+            raise InputError(
+                f"expected {letters} operands, one for each generator, not {len(values)}"
+            )
+        libraries = set(map(_library, values))
+        if len(libraries) > 1 and not bracket and libraries != {"numpy", "scipy"}:
+            raise InputError("the operands are of different kinds")
+        self._library = min(libraries)
+        native = all(hasattr(x, "bracket") and _library(x) == "sage" for x in values)
+        if not (bracket or native or self._library):
+            raise InputError(
+                f"pass bracket= to evaluate on operands of type {type(values[0]).__name__}"
+            )
+        matrices = self._library != "sage" or any(isinstance(x, compat.Matrix) for x in values)
+        if self._library and matrices:
+            _check_shapes(
+                values,
+                square=not bracket and (self._library != "sympy" or hasattr(values[0], "shape")),
+            )
+        self.values = (
+            self._prepared(values) if self._library in ("numpy", "scipy") else list(values)
+        )
+        self.bracket: Bracket = bracket or (
+            _native if native else _matmul if self._library in ("numpy", "scipy") else _mul
+        )
+
+    def _prepared(self, values: Sequence[Any]) -> list[Any]:
+        """Make integers floats, so that nothing wraps, and give all operands one shape and type."""
+        numpy = sys.modules["numpy"]
+        dtype = numpy.result_type(*(x.dtype for x in values))
+        dtype = dtype if dtype.kind in "fcO" else numpy.dtype(float)
+        if self._library == "scipy":
+            return [x.tocsr().astype(dtype, copy=False) for x in values]
+        dense = [x.toarray() if _library(x) == "scipy" else x for x in values]
+        return list(numpy.broadcast_arrays(*(numpy.asarray(x, dtype) for x in dense)))
+
+    def scalar(self, c: Any) -> Any:
+        """Return a coefficient as a scalar that the operands can be multiplied by."""
+        sample = self.values[0]
+        if self._library == "sympy":
+            return _SympyScalars().convert(c)
+        if self._library == "sage":
+            ring = sample.base_ring()
+            if not (
+                ring.has_coerce_map_from(c.parent())
+                or ring.is_exact()
+                or (c.parent().ngens() and len(scalars.tower(c.parent())) > 1)
+            ):
+                return (
+                    ring.complex_field()(radicals.approximation(c))
+                    if isinstance(as_number(c), complex)
+                    else ring(radicals.approximation(c).real())
+                )
+            return compat.QQ(c) if rings.fraction(c) is not None else c
+        if self._library and sample.dtype.kind != "O":
+            return as_number(c)
+        try:
+            if (value := rings.fraction(c)) is not None:
+                value * sample
+                return value
+        except (TypeError, ValueError):
+            pass
+        return as_number(c)
+
+    def is_zero(self, value: Any) -> bool:
+        """Return whether a value is known to be zero."""
+        match self._library:
+            case "numpy":
+                return not (value.size and (value.flat[-1] or value.any()))
+            case "scipy":
+                return not value.count_nonzero()
+            case "sympy":
+                return not any(
+                    entry != 0
+                    for entry in (
+                        value
+                        if getattr(value, "is_Matrix", False) and hasattr(value, "__len__")
+                        else [value]
+                    )
+                )
+            case "sage":
+                return not compat.is_symbolic(value.base_ring()) and not value
+        return False
+
+    def run(self, program: Plan) -> Any:
+        """Return the result of a plan. ``None`` stands for a value that is zero."""
+        values = [None if self.is_zero(x) else x for x in self.values]
+
+        def total(terms: Combination) -> Any:
+            result = None
+            for c, j in terms:
+                if values[j] is not None:
+                    term = values[j] if c is None else c * values[j]
+                    result = term if result is None else result + term
+            return result
+
+        for (letter, terms), spent in zip(program.steps, program.last_uses(), strict=True):
+            inner = None if values[letter] is None else total(terms)
+            value = None if inner is None else self.bracket(values[letter], inner)
+            values.append(None if value is None or self.is_zero(value) else value)
+            for j in spent:
+                values[j] = values[j] if j < len(self.values) else None
+        result = total(program.result)
+        return 0 * self.values[0] if result is None else result
+
+    def evaluate(self, spelling: Mapping[Word, Any]) -> Any:
+        """Return a spelling at these operands."""
+        program = plan({word: self.scalar(c) for word, c in spelling.items()}, len(self.values))
+        try:
+            return self.run(program)
+        except TypeError as error:
+            if self._library != "sage" or "unsupported operand parent" not in str(error):
+                raise
+            raise InputError(
+                f"the operands and the coefficients have no common parent: {error}"
+            ) from None
+
+
+def _native(a: Any, b: Any) -> Any:
+    return a.bracket(b)
+
+
+def _matmul(a: Any, b: Any) -> Any:
+    return a @ b - b @ a
+
+
+def _mul(a: Any, b: Any) -> Any:
+    product = a * b - b * a
+    return product.expand() if _library(product) == "sympy" else product

@@ -1,0 +1,44 @@
+"""Elements of Sage's own ``Lyndon()`` and ``Hall()``, to and from trees."""
+
+from collections.abc import Iterable
+from typing import Any
+
+from .._kernel.brackets import Tree
+from . import compat
+
+
+def form_of(algebra: Any) -> str | None:
+    """Return ``'lyndon'`` or ``'hall'`` if a parent is one of Sage's two bases."""
+    kinds = {"lyndon": compat.FreeLieAlgebra.Lyndon, "hall": compat.FreeLieAlgebra.Hall}
+    return next((form for form, kind in kinds.items() if isinstance(algebra, kind)), None)
+
+
+def element(ring: Any, names: tuple[str, ...], form: str, terms: Iterable[tuple[Tree, Any]]) -> Any:
+    """Return the element with these coordinates."""
+    algebra = compat.sage_basis(ring, names, form)
+    bracket = compat.LyndonBracket if form == "lyndon" else compat.GradedLieBracket
+    keys: dict[Tree, tuple[Any, int]] = {
+        a: (compat.LieGenerator(name, a), 1) for a, name in enumerate(names)
+    }
+
+    def key(tree: Any) -> tuple[Any, int]:
+        if (found := keys.get(tree)) is None:
+            (left, m), (right, n) = key(tree[0]), key(tree[1])
+            found = keys[tree] = bracket(left, right, m + n), m + n
+        return found
+
+    return algebra._from_dict({key(tree)[0]: c for tree, c in terms})
+
+
+def trees(x: Any, letters: dict[str, int]) -> dict[Tree, Any]:
+    """Return the terms of an element, with each name replaced by its letter."""
+    known: dict[int, Tree] = {}
+
+    def tree(key: Any) -> Tree:
+        if isinstance(key, compat.LieGenerator):
+            return letters[key.to_word()[0]]
+        if id(key) not in known:
+            known[id(key)] = tree(key[0]), tree(key[1])
+        return known[id(key)]
+
+    return {tree(key): c for key, c in x.monomial_coefficients(copy=False).items()}

@@ -1,0 +1,1 @@
+"""What users ask for: the public functions, and ``ProductFormula``."""

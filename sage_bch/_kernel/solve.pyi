@@ -1,0 +1,13 @@
+from collections.abc import Iterable
+
+from .lattice import Block
+
+class Expander:
+    block: Block
+    def __init__(self, block: Block) -> None: ...
+    def words(self, terms: Iterable[tuple[bytes, int]], limbs: int) -> bytearray: ...
+
+class Solver(Expander):
+    basis: bytes
+    dimension: int
+    def solve(self, words: bytearray, limbs: int, lyndon: bool = False) -> bytearray: ...

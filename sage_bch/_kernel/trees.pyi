@@ -1,0 +1,6 @@
+from .brackets import Tree
+from .lattice import Block
+
+class TreeExpander:
+    def __init__(self, block: Block, alphabet: tuple[int, ...], limbs: int) -> None: ...
+    def words(self, terms: list[tuple[Tree, int]]) -> bytearray: ...

@@ -1,0 +1,37 @@
+from pathlib import Path
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+settings.register_profile(
+    "seeded",
+    derandomize=True,
+    deadline=None,
+    database=None,
+    max_examples=60,
+    suppress_health_check=list(HealthCheck),
+)
+settings.load_profile("seeded")
+
+ROOT = Path(__file__).resolve().parent.parent
+
+
+@pytest.fixture
+def reference():
+    """The folder of published tables, which is not part of the project."""
+    folder = ROOT.parent / "shared" / "reference"
+    if not folder.is_dir():
+        pytest.skip("the published tables are not in ../shared/reference")
+    return folder
+
+
+@pytest.fixture
+def cli(capfd):
+    """Runs the command line in this process, and returns its exit code, output and messages."""
+    from sage_bch._cli.main import main
+
+    def run(*argv):
+        code = main([str(word) for word in argv])
+        return (code, *capfd.readouterr())
+
+    return run
