@@ -30,17 +30,37 @@ __all__ = [
     "word_coefficient",
     "zassenhaus",
 ]
+_MODULES = (
+    "_api.series",
+    "_algebra.words",
+    "_api.paper",
+    "_api.magnus",
+    "_api.product_formula",
+    "_api.files",
+    "_api.table",
+    "_api.cross_check",
+)
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from ._api.public import *  # noqa: F403
+    from ._algebra.lie import RightNestedLieAlgebra
+    from ._algebra.words import WordAlgebra
+    from ._api.cross_check import cross_check
+    from ._api.files import load_series, save_series
+    from ._api.magnus import magnus, magnus_taylor
+    from ._api.paper import multilinear_part, word_coefficient
+    from ._api.product_formula import ProductFormula
+    from ._api.series import bch, log_product, symmetric_bch, zassenhaus
+    from ._api.table import table_one
 else:
 
     def __getattr__(name: str) -> object:
         """Import Sage on first use, so that the command ``series`` never pays for it."""
         if name not in __all__:
             raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-        return getattr(_import_module("._api.public", __name__), name)
+        modules = (_import_module(f".{module}", __name__) for module in _MODULES)
+        value = globals()[name] = next(vars(m)[name] for m in modules if name in vars(m))
+        return value
 
     def __dir__() -> list[str]:
         return [*__all__, "__version__"]

@@ -26,7 +26,7 @@ def reference():
 
 
 @pytest.fixture
-def cli(capfd):
+def cli(capfd, tmp_path_factory):
     """Runs the command line in this process, and returns its exit code, output and messages."""
     from sage_bch._cli.main import main
 
@@ -34,4 +34,10 @@ def cli(capfd):
         code = main([str(word) for word in argv])
         return (code, *capfd.readouterr())
 
+    def convert(text, form):
+        path = tmp_path_factory.mktemp("convert") / "file"
+        path.write_text(text)
+        return run("convert", path, "--form", form)[1]
+
+    run.convert = convert
     return run

@@ -38,6 +38,14 @@ class BasisKeys(compat.UniqueRepresentation, compat.Parent):
             raise ValueError(f"{key!r} is not in the basis")
         return key
 
+    def __len__(self) -> int:
+        if self._algebra._ideal:
+            raise TypeError("the dimension of a quotient is known degree by degree only")
+        return int(super().__len__())
+
+    def __bool__(self) -> bool:
+        return True
+
     def cardinality(self) -> Any:
         """Return the dimension of a free Lie algebra."""
         if self._algebra._ideal:

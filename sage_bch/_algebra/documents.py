@@ -4,7 +4,7 @@ from typing import Any
 
 from .._errors import InputError
 from .._kernel.bases import BASES
-from .._kernel.brackets import collect, foliage
+from .._kernel.brackets import Word, collect, foliage
 from .._rational.series import stored_spelling
 from .._text import limits
 from .._text.document import Document
@@ -64,15 +64,16 @@ def from_document(found: Document | str, names: tuple[str, ...] | None, form: st
 
 def _shortest_known(x: Any) -> Any:
     """Return, degree by degree, the shortest of the spelling, the basis and a stored table."""
-    algebra, spelling = x.parent(), {}
+    algebra, spelling = x.parent(), dict[Word, Any]()
     for n in set(map(len, x._spelled())):
         part = x.homogeneous_component(n)
         options = [part._spelled(), part._value()]
         if algebra.ngens() == 2 and (
             known := stored_spelling(rings.fractions(part._value()) or {})
         ):
-            options.append(rings.lifted(known.items(), x.base_ring()))
-        spelling |= min(options, key=len)
+            options.insert(0, rings.lifted(known.items(), x.base_ring()))
+        shortest = min(options, key=len)
+        spelling |= shortest
     return algebra._element(x._value(), spelling)
 
 

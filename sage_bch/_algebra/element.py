@@ -226,6 +226,17 @@ class LieElement(Typeset, compat.LieAlgebraElement):
         algebra, terms = self.parent().change_ring(ring), {w: ring(c) for w, c in terms.items()}
         return algebra._normalised(terms, keep=True)
 
+    def map_coefficients(self, f: Callable[[Any], Any], new_base_ring: Any = None) -> Any:
+        """Return the value with a function applied to its coordinates in the basis."""
+        algebra = self.parent().change_ring(new_base_ring or self.base_ring())
+        return algebra({key: f(c) for key, c in self.monomial_coefficients(copy=False).items()})
+
+    def to_vector(self, order: None = None) -> Any:
+        """Return the value in the free module on the basis."""
+        if order is not None:
+            raise InputError("an infinite basis cannot be given an order")
+        return self.parent().module()._from_dict(self.monomial_coefficients())
+
     def lift(self) -> Any:
         r"""Return this element in the :class:`WordAlgebra`.
 

@@ -106,15 +106,16 @@ class RightNestedLieAlgebra(compat.FinitelyGeneratedLieAlgebra, compat.IndexedGe
             free = restore(QQ, names, ())
             if isinstance(relation, str):
                 relation = free._read(parse(relation, names, equation=True))
-            elif isinstance(relation, LieElement):
-                if rings.fractions(relation._value()) is None:
-                    raise InputError("a relation must have rational coefficients")
+            elif isinstance(relation, LieElement) and rings.fractions(relation._value()) is None:
+                raise InputError("a relation must have rational coefficients")
             relations.append(free(relation)._fractions())
         return compat.UniqueRepresentation.__classcall__(
             cls, rings.checked_ring(R), names, ideal.standard(relations)
         )
 
-    def __init__(self, R: Any, names: tuple[str, ...], relations: ideal.Relations) -> None:
+    def __init__(self, R: Any, names: Any, modulo: Any = None) -> None:
+        relations: ideal.Relations = modulo  # in the standard form that the class call gave it
+        scalars.require_distinct(names, R)
         self._letters, self._relations = {name: i for i, name in enumerate(names)}, relations
         self._ideal = ideal.ideal(len(names), relations) if relations else None
         self._generator_names = names
@@ -215,7 +216,7 @@ class RightNestedLieAlgebra(compat.FinitelyGeneratedLieAlgebra, compat.IndexedGe
                     t and rings.tidy(self._scalars(t), self.base_ring())
                     for t in (x._value(), x._spelling)
                 )
-                return self._element(value, spelling)
+                return self._element(value or {}, spelling)
             x = x.terms()
         if isinstance(x, dict):
             if not all(key and isinstance(key, tuple) for key in x):

@@ -24,7 +24,7 @@ def as_number(c: Any) -> float | complex:
         raise
     except (TypeError, ValueError):
         raise InputError(
-            f"the coefficient {limits.shown(c)} has no numerical value: substitute its symbols first"
+            f"the coefficient {limits.shown(c)} has no numerical value: use subs first"
         ) from None
     if not sys.float_info.min <= abs(z) <= sys.float_info.max:
         raise InputError("a coefficient is outside the range of floating point")
@@ -79,7 +79,7 @@ def _check_shapes(operands: Sequence[Any], square: bool) -> None:
     listed = " and ".join(dict.fromkeys(map(str, shapes)))
     if square and any(len(shape) < 2 or shape[-1] != shape[-2] for shape in shapes):
         raise InputError(
-            f"the operands must be square matrices, or come with bracket=; their shapes are {listed}"
+            f"without bracket=, the operands must be square matrices, not of shape {listed}"
         )
     axes = [
         {shape[-k] for shape in shapes if len(shape) >= k}

@@ -173,11 +173,12 @@ def _field(radicals: tuple[Radical, ...]) -> Any:
         polynomial = (
             x ** radicals[0].order - QQ(radicals[0].radicand) if simple else value.minpoly()(x)
         )
+        latex = coefficients.rendered(parse(text).root, formulas.latex_syntax())
         field = compat.NumberField(
             polynomial,
             NAME,
             embedding=AA(value) if simple or value.imag() == 0 else value,
-            latex_name=rf"\left({coefficients.rendered(parse(text).root, formulas.latex_syntax())}\right)",
+            latex_name=rf"\left({latex}\right)",
             check=False,
         )
         try:

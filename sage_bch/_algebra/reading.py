@@ -74,7 +74,7 @@ def _number(number: Any, floats: bool) -> Any:
 
 
 def numbers(given: Any, base: Any) -> tuple[Any, list[Any], list[Decimal]]:
-    """Return a ring that holds ``base`` and some scalars, their values there, and their decimals."""
+    """Return a ring that holds ``base`` and some scalars, their values, and their decimals."""
     if not isinstance(given, list | tuple):
         raise InputError(f"expected a list of numbers, not {limits.shown(given)}")
     items = [_number(number, floats=True) for number in given]

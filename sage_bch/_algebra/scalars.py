@@ -29,6 +29,12 @@ def symbols(ring: Any) -> dict[str, Any]:
     return dict(ring.gens_dict_recursive())
 
 
+def require_distinct(generators: Iterable[str], ring: Any) -> None:
+    """Refuse generators that text could not tell from the symbols of a ring."""
+    if shared := symbols(ring).keys() & set(generators):
+        raise InputError(f"{min(shared)} is both a generator and a symbol of the base ring")
+
+
 class RingScalars(Scalars):
     """The scalars of a Sage ring."""
 

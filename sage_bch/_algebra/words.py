@@ -1,5 +1,6 @@
 """The free associative algebra, as the enveloping algebra of the free Lie algebra."""
 
+import operator
 from collections.abc import Mapping
 from itertools import groupby
 from typing import Any
@@ -59,6 +60,15 @@ class WordElement(compat.FreeAlgebraElement):
 
     def _acted_upon_(self, scalar: Any, self_on_left: bool = False) -> Any:
         return super()._acted_upon_(rings.exact(scalar), self_on_left)
+
+    def __mul__(self, other: Any) -> Any:
+        return super().__mul__(rings.exact(other))
+
+    def __rmul__(self, other: Any) -> Any:
+        other = rings.exact(other)
+        if not isinstance(other, compat.Element):
+            return NotImplemented
+        return compat.coercion_model.bin_op(other, self, operator.mul)
 
     def __truediv__(self, scalar: Any) -> Any:
         return self * (1 / rings.exact(scalar))
@@ -150,6 +160,7 @@ class WordAlgebra(compat.FreeAlgebra_generic):
         )
 
     def __init__(self, R: Any, names: tuple[str, ...]) -> None:
+        scalars.require_distinct(names, R)
         self._letters = {name: i for i, name in enumerate(names)}
         super().__init__(R, len(names), names)
 

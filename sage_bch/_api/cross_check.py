@@ -69,19 +69,15 @@ class CrossCheck(Report):
         if self.ok:
             remarks = [f"The referee confirms sage_bch to degree {len(self._degrees)}."]
         else:
-            remarks = [
-                f"FAILED: the referee disagrees with sage_bch at degree {self._agrees['referee'].index(False) + 1}."
-            ]
-        if e := self._example:
-            remarks.append(
-                f"The BCH series of this Sage ({compat.sage_version()}) is wrong from degree {e['degree']}:"
-            )
-            remarks.append(
-                f"in the {e['basis'].title()} basis it has {e['sage']} on {e['bracket']}, where we have {e['ours']}."
-            )
-        elif self.ok:
-            remarks.append("Sage's own BCH series agrees.")
-        return remarks
+            first = self._agrees["referee"].index(False) + 1
+            remarks = [f"FAILED: the referee disagrees with sage_bch at degree {first}."]
+        if not self._example:
+            return remarks + ["Sage's own BCH series agrees."] * self.ok
+        fault = (
+            "The BCH series of this Sage ({version}) is wrong from degree {degree}:\n"
+            "in the form {basis} it has {sage} on {bracket}, where we have {ours}."
+        )
+        return remarks + fault.format(version=compat.sage_version(), **self._example).split("\n")
 
     def _data(self) -> dict[str, Any]:
         return {
@@ -96,7 +92,7 @@ def cross_check(prec: int) -> CrossCheck:
     r"""Compare the BCH series, degree by degree, with Sage's and with a referee.
 
     Sage's is ``LieAlgebra.bch`` in the Lyndon and the Hall basis. The referee multiplies out
-    `\log(e^X e^Y)` in a plain ``FreeAlgebra``, and judges our compact, basis, Lyndon and Hall forms.
+    `\log(e^X e^Y)` in a plain ``FreeAlgebra``, and judges four forms of our series.
 
     OUTPUT: a report. Its attribute ``ok`` says whether the referee confirms our series, and
     ``sage_wrong_from`` is the first degree at which it refutes Sage's, or ``None``.

@@ -5,6 +5,7 @@ each coefficient of A. The logarithm of that series is the sum of the Magnus ter
 """
 
 from collections.abc import Iterator, Sequence
+from itertools import pairwise
 from typing import Any
 
 from .._algebra import compat, reading, rings
@@ -26,7 +27,7 @@ def _dyson(
 ) -> Iterator[tuple[Word, Any]]:
     """Yield the time-ordered integrals over one interval, where a letter stands for t^power."""
     t = compat.PolynomialRing(ring, "time_").gen()
-    level = {(): t**0}
+    level: Terms = {(): t**0}
     while level:
         yield from ((word, p(end)) for word, p in level.items())
         integrals = {
@@ -89,13 +90,14 @@ def magnus(m: int, pieces: Sequence[Any] | None = None) -> Any:
         for t in pair
     ):
         raise InputError("the ends of an interval must be exact numbers or symbols")
-    if any(first[1] != second[0] for first, second in zip(times, times[1:], strict=False)):
+    if any(first[1] != second[0] for first, second in pairwise(times)):
         raise InputError("each interval must start where the last one ends")
     polynomials = [list(a) if isinstance(a, list | tuple) else [a] for *_, a in pieces]
     images = _elements([x for polynomial in polynomials for x in polynomial])
     paper.require_words(4 * len(images) ** m, f"the Magnus term of degree {m}")
     ring = rings.common_ring([images[0].base_ring(), *(t.parent() for pair in times for t in pair)])
-    total, first = {(): ring.one()}, 0
+    total: Terms = {(): ring.one()}
+    first = 0
     for (start, end), polynomial in zip(times, polynomials, strict=True):
         letters = [((first + k,), k) for k in range(len(polynomial)) if images[first + k]]
         total = multiply(dict(_dyson(letters, ring(start), ring(end), m, ring)), total, m)

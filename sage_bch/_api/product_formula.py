@@ -145,11 +145,8 @@ class ProductFormula(Typeset):
                     "the number field of this method is too large to work in: use rounded()"
                 )
             if self._nesting and ring is not QQ:
-                x = algebra._element(
-                    algebra._reduced(
-                        log_of_words(compositions.words(*self._nesting, prec, ring), prec, ring)
-                    )
-                )
+                words = compositions.words(self._nesting[0], self._nesting[1], prec, ring)
+                x = algebra._element(algebra._reduced(log_of_words(words, prec, ring)))
             else:
                 x = log_element(algebra, self._exponents, prec, "compact")
             self._known = prec, x
@@ -391,7 +388,7 @@ class ProductFormula(Typeset):
 
     @staticmethod
     def suzuki(order: int, names: Any = "X,Y") -> "ProductFormula":
-        r"""Return Suzuki's fractal of five steps a level, of any even order, as :meth:`yoshida` does.
+        r"""Return Suzuki's fractal, with five steps a level where :meth:`yoshida` has three.
 
         EXAMPLES::
 

@@ -1,1 +1,1 @@
-"""The command line. Each command imports what it needs when it runs, and ``series`` needs no Sage."""
+"""The command line. A command imports its modules when it runs, and ``series`` needs no Sage."""

@@ -2,7 +2,7 @@
 
 import argparse
 from collections.abc import Sequence
-from typing import NoReturn
+from typing import Any, NoReturn
 
 from .. import __version__
 from .._errors import InputError
@@ -24,7 +24,7 @@ def _degree(text: str) -> int:
     return int(text)
 
 
-_FLAGS: dict[str, dict[str, object]] = {
+_FLAGS: dict[str, dict[str, Any]] = {
     "N": {"type": _degree, "help": "the degree"},
     "EXPR": {"help": "a product of exponentials"},
     "FILE": {"help": "JSON, TSV, a .dat table, a table or formula that bch prints, or - for stdin"},
@@ -73,7 +73,8 @@ _COMMANDS: dict[str, tuple[str, str, str, Sequence[str]]] = {
     "series": (
         "the logarithm of a product of exponentials, to degree N",
         "series 5 --of 'exp(A/2) exp(B) exp(A/2)' --format latex",
-        "N --of --symmetric --names --form --only --multidegree --modulo --left-nested --count --scheduler",
+        "N --of --symmetric --names --form --only --multidegree --modulo "
+        "--left-nested --count --scheduler",
         FORMATS,
     ),
     "check": ("compare the BCH series with Sage's, to degree N", "check 8", "N", REPORT_FORMATS),
@@ -87,7 +88,8 @@ _COMMANDS: dict[str, tuple[str, str, str, Sequence[str]]] = {
     "compact": (
         "search for the shortest expression of degree N",
         "compact 10 --from-scratch --prove",
-        "N --of --symmetric --names --modulo --seconds --steps --seed --from-scratch --prove --checkpoint --scheduler",
+        "N --of --symmetric --names --modulo --seconds --steps --seed "
+        "--from-scratch --prove --checkpoint --scheduler",
         FORMATS,
     ),
     "order": (
@@ -142,7 +144,7 @@ def parser() -> argparse.ArgumentParser:
         for flag in flags.split():
             (product if flag in ("--of", "--symmetric") else command).add_argument(
                 flag, **_FLAGS[flag]
-            )  # type: ignore[arg-type]
+            )
         command.add_argument(
             "--format",
             choices=formats,

@@ -187,7 +187,7 @@ def from_trees(trees: Mapping[Tree, int]) -> dict[Word, int]:
     coordinates: dict[Word, int] = {}
     for least, terms in blocks.items():
         alphabet, counts = content(least)
-        dense = len(alphabet) > 1 and len(least) > 7 and multinomial(counts) < 500 * len(terms)
+        dense = len(alphabet) > 1 and len(terms) > 20 and multinomial(counts) < 500 * len(terms)
         coordinates |= _dense_trees(terms, alphabet, counts) if dense else normal_form(spell(terms))
     return coordinates
 

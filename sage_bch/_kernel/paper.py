@@ -42,7 +42,8 @@ def eulerian_idempotent(n: int, last: int | None = None) -> dict[Word, Fraction]
 def _words(letters: int, degree: int, end: Word) -> Iterator[tuple[Word, Fraction]]:
     """Yield the words with a given end and their coefficients in log(exp(X1) ... exp(Xn))."""
     for head in product(range(letters), repeat=degree - len(end)):
-        word, runs, descents, previous = head + end, [], 0, -1
+        word, descents, previous = head + end, 0, -1
+        runs: list[int] = []
         for a in word:
             if a == previous:
                 runs[-1] += 1

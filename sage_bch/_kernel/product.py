@@ -79,7 +79,7 @@ def plain_product(letters: int) -> Product:
 
 def symmetric_product(letters: int) -> Product:
     """Return exp(X1/2) ... exp(Xn) ... exp(X1/2)."""
-    half = [{(a,): Fraction(1, 2)} for a in range(letters)]
+    half: list[Terms] = [{(a,): Fraction(1, 2)} for a in range(letters)]
     return product(letters, half + half[::-1])
 
 

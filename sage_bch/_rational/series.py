@@ -38,7 +38,7 @@ def record(whole: Product, degree: int) -> stored.Record | None:
     known = _known(whole)
     if not (known and (found := stored.record(known[0], degree))):
         return None
-    if (images := known[1]) == [(0, 1), (1, 1)]:
+    if (images := known[1]) == [(0, Fraction(1)), (1, Fraction(1))]:
         return found
     terms = {
         tuple(images[a][0] for a in w): c * prod(images[a][1] for a in w)

@@ -51,7 +51,7 @@ def python(document: Document) -> Iterator[str]:
             scale = "" if c is None or c == 1 else factor(c, syntax, program.known) + " * "
             yield f"    t = {'t + ' * bool(i)}{scale}{values[j]}\n"
 
-    body = []
+    body: list[str] = []
     for i, ((letter, terms), spent) in enumerate(
         zip(program.plan.steps, program.plan.last_uses(), strict=True)
     ):
@@ -64,7 +64,8 @@ def python(document: Document) -> Iterator[str]:
     body += total(program.plan.result or [(Fraction(0), 0)])
     arguments = ", ".join([*program.operands, *program.symbols.values()])
     yield f"def series({arguments}, commutator, ratio=lambda p, q: p / q):\n"
-    yield f'    """Evaluate a Lie polynomial with {len(program.plan.steps)} calls of commutator(a, b).\n\n'
+    calls = len(program.plan.steps)
+    yield f'    """Evaluate a Lie polynomial with {calls} calls of commutator(a, b).\n\n'
     yield "    ratio(p, q) makes the coefficients: pass fractions.Fraction to keep them exact.\n"
     yield f'    """\n    # {program.legend}\n'
     if any("cmath." in line for line in body):
@@ -117,7 +118,9 @@ def c(document: Document) -> Iterator[str]:
         lambda f, x: f"{'c' if imaginary else 'f' * (f == 'abs')}{f.replace('arc', 'a')}({x})",
         power="c" * imaginary + "pow({}, {})",
     )
-    values, free, slots, body = list(program.operands), [], 1, []  # type: ignore[var-annotated]
+    values, slots = list(program.operands), 1
+    free: list[str] = []
+    body: list[str] = []
 
     def total(terms: Combination) -> Iterator[str]:
         yield "    memset(t, 0, n * sizeof *t);\n"

@@ -81,9 +81,9 @@ def versioned(text: str, kind: str, version: int) -> dict[str, Any]:
 def _ring(ring: Any, depth: int = 0) -> Mapping[str, Any]:
     kind = ring.get("type") if isinstance(ring, dict) and depth < 8 else None
     limits.choice(kind, "ring", _RINGS)
-    if "names" in ring or kind in ("number_field", "polynomial"):
-        if not isinstance(ring.get("names"), list) or not all(map(names.is_name, ring["names"])):
-            raise InputError("the names in the ring must be a list of names")
+    listed = ring.get("names", None if kind in ("number_field", "polynomial") else [])
+    if not (isinstance(listed, list) and all(map(names.is_name, listed))):
+        raise InputError("the names in the ring must be a list of names")
     if "base" in ring or kind in ("polynomial", "fraction"):
         _ring(ring.get("base"), depth + 1)
     return ring

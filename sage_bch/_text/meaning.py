@@ -223,11 +223,11 @@ class Reader:
             scalar, terms = (b, a) if isinstance(a, dict) else (a, b)
             return {key: self._times(scalar, c) for key, c in terms.items()} if scalar else {}
         (m, x), (n, y) = self._size(a), self._size(b)
-        self._checked(m * n, x + y - 2)
+        self._checked(m * n if min(m, n) > 1 else 0, x + y - 2)
         return a * b if type(a) is type(b) else self._scalars.lift(a) * self._scalars.lift(b)
 
     def _pairs(self, a: Sum, b: Sum, join: Any) -> Sum:
-        self._checked(len(a) * len(b), 0)
+        self._checked(len(a) * len(b) if min(len(a), len(b)) > 1 else 0, 0)
         leaves = len if self._associative else lambda tree: len(foliage(tree))
         if a and b and max(map(leaves, a)) + max(map(leaves, b)) > limits.DEGREE:
             raise InputError(f"a term may have degree at most {limits.DEGREE}")

@@ -19,8 +19,8 @@ from .tokens import integer, plain_bracket
 _GAP = r"[\s,;|]+"
 DAT_ROW = re.compile(_GAP.join([r"([0-9]{1,12})"] * 3 + [r"([-+]?[0-9]+)", r"([0-9]+)"]))
 BCH_ROW = re.compile(
-    r"([0-9]{1,12})\s+([0-9]{1,3})\s+(?:\([0-9, ]+\)\s+)?([0-9]{1,12})\s+([0-9]{1,12})\s+"
-    r"(?:([A-Za-z]+)\s+)?(?:([A-Za-z\[][A-Za-z\[\],]*)\s+)?([-+]?[0-9]+)/([0-9]+)"
+    r"([0-9]{1,12})_([0-9]{1,3})_(?:\([0-9, ]+\)_)?([0-9]{1,12})_([0-9]{1,12})_(?:([A-Za-z]+)_)?"
+    r"(?:([A-Za-z]|\[[A-Za-z\[\], ]*\])_)?([-+]?[0-9]+)/([0-9]+)".replace("_", _GAP)
 )
 TSV_HEADER = re.compile(f"degree{_GAP}bracket{_GAP}coefficient", re.IGNORECASE)
 TSV_ROW = re.compile(rf"([0-9]{{1,3}}){_GAP}(?=[^\W\d]|\[)")
@@ -99,7 +99,8 @@ def tsv(text: str, first: int, given: tuple[str, ...] | None) -> Document:
             terms[tree] = coefficient(entry, letters)
         if terms and text.count("\n") < rows.number and not re.search(r'["\s]$', text):
             raise InputError(
-                "the last line has no line end, so its coefficient may be cut off; add one if the file is whole"
+                "the last line has no line end, so its coefficient may be cut off; "
+                "add one if the file is whole"
             )
     order = given or names.in_order(letters) or names.default_names(2)
     if letters and order != tuple(letters):
@@ -151,11 +152,11 @@ class _Table:
                 raise InputError(
                     f"the table is cut off: degree {n} has {counts[n]} of its {needed} rows"
                 )
-        last = self.letters - 1
-        if len(self.trees) > sum(dimension(self.letters, n) for n in counts):
-            # Brackets outside the basis are listed among it, and the basis ends with this one.
-            if nested((*[last] * (top - 2), last - 1, last)) not in self.terms:
-                raise InputError(f"the table is cut off within degree {top}")
+        # Brackets outside the basis are listed among it, and the basis ends with this one.
+        last = nested((*[self.letters - 1] * (top - 2), self.letters - 2, self.letters - 1))
+        extra = len(self.trees) > sum(dimension(self.letters, n) for n in counts)
+        if extra and last not in self.terms:
+            raise InputError(f"the table is cut off within degree {top}")
 
     def document(self, given: tuple[str, ...]) -> Document:
         """Return the series, in the basis that all the rows are in."""

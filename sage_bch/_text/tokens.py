@@ -5,6 +5,7 @@ import unicodedata
 from collections.abc import Iterable, Iterator, Mapping
 from decimal import Decimal
 from fractions import Fraction
+from itertools import pairwise
 from typing import Any, NamedTuple
 
 from .._errors import InputError
@@ -235,7 +236,7 @@ class Tokenizer:
         pieces = re.findall(rf"(?:{stems})(?:_?[0-9₀-₉]+|_[^\W\d_][a-z]*)*", word)
         if "".join(pieces) != word:
             return [word]
-        for first, second in zip(pieces, pieces[1:], strict=False):
+        for first, second in pairwise(pieces):
             if re.fullmatch("[A-Z][a-z]", first + second) and not self._is_declared(first):
                 raise InputError(f"{word} is ambiguous: put * or a space between its factors")
         return pieces
