@@ -86,11 +86,10 @@ class _Scaled:
         except (TypeError, ArithmeticError, NotImplementedError):
             return None
 
-    def restored(self, terms: list[tuple[Word, Fraction]]) -> Terms:
-        """Return terms of the rational product in the letters and the ring of the exponents."""
+    def restored(self, lifted: Terms) -> Terms:
+        """Return terms of the rational product in the letters and scales of the exponents."""
         if self.letters != list(range(len(self.letters))):
-            terms = [(tuple([self.letters[a] for a in word]), c) for word, c in terms]
-        lifted = rings.lifted(terms, self.ring)
+            lifted = {tuple([self.letters[a] for a in word]): c for word, c in lifted.items()}
         if not self._scales:
             return lifted
         return rings.tidy(
@@ -100,6 +99,16 @@ class _Scaled:
     def is_unchanged(self, letters: int) -> bool:
         """Return whether the rational product is the given one."""
         return not self._scales and len(self.letters) == letters
+
+
+def _coordinates(
+    whole: Product, degrees: range, basis: str, executor: Executor | None, ring: Any
+) -> dict[Any, Any]:
+    terms = {}
+    for numerators, denominator in rational.numerators(whole, degrees, basis, executor):
+        unit = ring(1 / ZZ(denominator))
+        terms.update({bracket: unit * ZZ(c) for bracket, c in numerators})
+    return terms
 
 
 def log_element(
@@ -127,11 +136,11 @@ def log_element(
     if whole is None or not letters or (prec > 9 and 300 * reach(exponents, prec) < letters**prec):
         whole = None
     if whole and form in ("lyndon", "hall") and scaled.is_unchanged(algebra.ngens()):
-        terms = rings.lifted(rational.terms(whole, degrees, form, executor), ring)
+        terms = _coordinates(whole, degrees, form, executor, ring)
         return sage_bases.element(ring, algebra.variable_names(), form, terms.items())
     spelling = None
     if form in rational.LITERAL and whole:
-        spelling = scaled.restored(rational.terms(whole, degrees, form))
+        spelling = scaled.restored(rings.lifted(rational.terms(whole, degrees, form), ring))
     elif form == "conjugation":
         raise InputError("the form conjugation is for the symmetric series on two generators")
     elif form in rational.LITERAL:
@@ -139,12 +148,12 @@ def log_element(
     if whole is None:
         value = log_of_words(product_words(exponents, prec, ring), prec, ring)
     else:
-        value = scaled.restored(rational.terms(whole, degrees, "basis", executor))
+        value = scaled.restored(_coordinates(whole, degrees, "basis", executor, ring))
     if algebra._ideal:
         value = algebra._ideal.reduce(value)
     if whole and form == "compact":
         records = [record for n in degrees if (record := rational.record(whole, n))]
-        known = scaled.restored([term for record in records for term in record.terms.items()])
+        known = scaled.restored(rings.lifted((t for r in records for t in r.terms.items()), ring))
         spelling = _shorter(algebra, value, known) if known else None
     x = algebra._element(value, spelling)
     return getattr(x, form)() if form in ("lyndon", "hall") else x

@@ -3,7 +3,7 @@
 from typing import Any
 
 from .._algebra.documents import from_document, to_document
-from .._text import files, formats
+from .._text import files, format_names, formats
 from .._text import names as naming
 
 
@@ -24,7 +24,7 @@ def save_series(x: Any, path: files.Path, format: str | None = None) -> None:
         ....:     load_series(path).terms() == bch(8).terms()
         True
     """
-    pieces = formats.write(to_document(x), format or formats.format_of(path, "json"))
+    pieces = formats.write(to_document(x), format or format_names.format_of(path, "json"))
     with files.replacing(path) as file:
         file.writelines(piece.encode() for piece in pieces)
 

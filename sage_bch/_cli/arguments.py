@@ -7,8 +7,7 @@ from typing import Any, NoReturn
 from .. import __version__
 from .._errors import InputError
 from .._rational.series import FORMS
-from .._text.formats import FORMATS
-from .._text.reports import REPORT_FORMATS
+from .._text.format_names import FORMATS, REPORT_FORMATS
 
 
 class _Parser(argparse.ArgumentParser):

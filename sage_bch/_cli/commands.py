@@ -12,7 +12,7 @@ from .._kernel.brackets import ordered
 from .._kernel.search.problems import FREE
 from .._rational import series as rational
 from .._rational.compaction import Options, search
-from .._text import files, formats, formulas, names, table_writers
+from .._text import files, format_names, formats, formulas, names, table_writers
 from .._text.document import Document
 from .._text.entries import left_nested
 from . import shared
@@ -138,7 +138,7 @@ def convert(args: Namespace) -> Output:
     text = files.read_stream(sys.stdin.buffer) if args.FILE == "-" else files.read_text(args.FILE)
     found: Any = formats.read(text, given)
     form = args.form
-    if isinstance(found, Document) and args.format in formats.CODE and found.form != "nested":
+    if isinstance(found, Document) and args.format in format_names.CODE and found.form != "nested":
         form = form or "basis"
     if form in rational.LITERAL:
         raise InputError(f"the form {form} is a formula for a product, not for a stored series")

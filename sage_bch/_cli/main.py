@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from contextlib import closing, nullcontext
 
 from .._errors import CheckError, InputError, MissingDependencyError
-from .._text import files, formats, limits
+from .._text import files, format_names, limits
 from . import arguments
 
 
@@ -16,7 +16,7 @@ def _run(argv: Sequence[str] | None) -> None:
     if "N" in args:
         limits.whole_number(args.N, "the degree")
     output = None if args.output == "-" else args.output
-    suggested = formats.format_of(output or "", "text")
+    suggested = format_names.format_of(output or "", "text")
     args.format = args.format or (suggested if suggested in args.formats else "text")
     if args.command == "series":
         from .series import series as command

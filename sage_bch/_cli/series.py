@@ -1,69 +1,65 @@
-"""The command ``series``, which streams its rows from compiled code wherever it can."""
+"""The command ``series``, which streams its rows from compiled code wherever it can.
+
+The writers are imported only when they are needed: they would add a fifth to a run of degree 20.
+"""
 
 from argparse import Namespace
 from collections.abc import Iterator, Sequence
 from concurrent.futures import Executor
+from typing import Any
 
 from .._kernel import rows, tasks
-from .._kernel.brackets import Word, foliage, least_word, ordered
+from .._kernel.brackets import foliage, least_word, ordered
 from .._kernel.product import Product
 from .._kernel.table import Part
 from .._rational import series as rational
-from .._text import formats, formulas, table_writers
-from .._text.document import Document, degree, shape
-from .._text.entries import left_nested
 from . import shared
 
 _LAYOUTS = {"dat": rows.Layout.DAT, "tsv": rows.Layout.TSV, "text": rows.Layout.TEXT}
-_CHUNK = 1 << 14  # rows that one thread writes at a time
+_CHUNK = 1 << 13  # rows that one thread writes at a time
+Found = tuple[tuple[str, ...], Product]
 
 
-def _rows(
-    whole: Product,
-    names: tuple[str, ...],
-    degrees: Sequence[int],
-    form: str,
-    format: str,
-    parts: Iterator[Part],
-) -> Iterator[bytes]:
+def _rows(part: Part, format: str, names: Sequence[str], threads: Executor) -> Iterator[bytes]:
+    layout = _LAYOUTS[format]
+    chunks = [(part, i, i + _CHUNK, layout, names) for i in range(0, part.size, _CHUNK)]
+    pool = threads if len(chunks) > 1 else tasks.INLINE
+    with tasks.InOrder(pool, rows.write, chunks, 4 * tasks.cores()) as pieces:
+        yield from filter(None, pieces)
+
+
+def _pieces(args: Namespace, found: Found, parts: Iterator[Part]) -> Iterator[bytes]:
+    names, whole = found
     with tasks.pool(None) as threads:
         for part in parts:
-            if form == "compact" and (record := rational.record(whole, part.degree)):
-                write = formulas.text_terms if format == "text" else table_writers.tsv_rows
-                yield "".join(write(Document(names, ordered(record.terms)))).encode()
+            if args.form == "compact" and (record := rational.record(whole, part.degree)):
+                from .._text import document, formulas, table_writers
+
+                write = formulas.text_terms if args.format == "text" else table_writers.tsv_rows
+                yield "".join(write(document.Document(names, ordered(record.terms)))).encode()
                 continue
-            lower = range(1, degrees[0] if format == "dat" and part.degree == degrees[0] else 1)
-            chunks = [
-                (one, begin, begin + _CHUNK, _LAYOUTS[format], names)
-                for one in [*(Part(part.table, n, 1, 1) for n in lower), part]
-                for begin in range(0, one.size, _CHUNK)
-            ]
-            pool = threads if len(chunks) > 1 else tasks.INLINE
-            with tasks.InOrder(pool, rows.write, chunks, 4 * tasks.cores()) as pieces:
-                yield from pieces
+            for n in range(1, part.degree if args.only and args.format == "dat" else 1):
+                yield from _rows(Part(part.table, n, 1, 1), "dat", names, threads)
+            yield from _rows(part, args.format, names, threads)
 
 
 def _streamed(
-    args: Namespace,
-    names: tuple[str, ...],
-    whole: Product,
-    degrees: Sequence[int],
-    executor: Executor | None,
+    args: Namespace, found: Found, degrees: range, executor: Executor | None
 ) -> shared.Output:
     if args.count:
-        yield f"{sum(rational.counts(whole, degrees, args.form, executor))}\n"
+        yield f"{sum(rational.counts(found[1], degrees, args.form, executor))}\n"
         return
-    parts = rational.parts(whole, degrees, args.form, executor)
-    pieces = filter(None, _rows(whole, names, degrees, args.form, args.format, parts))
-    if args.format == "tsv":
-        yield table_writers.TSV_HEADER
-    if args.format == "text":
-        yield formulas.opening(next(pieces, b"").decode())
+    pieces = _pieces(args, found, rational.parts(found[1], degrees, args.form, executor))
+    if args.format != "dat":
+        from .._text import formulas, table_writers
+
+        tsv = args.format == "tsv"
+        yield table_writers.TSV_HEADER if tsv else formulas.opening(next(pieces, b"").decode())
     yield from pieces
     yield "\n" * (args.format == "text")
 
 
-def _can_stream(args: Namespace, whole: Product, degrees: Sequence[int]) -> bool:
+def _can_stream(args: Namespace, whole: Product, degrees: range) -> bool:
     if args.form in rational.LITERAL or args.multidegree or whole.letters == 1 or not degrees:
         return False
     stored = args.form == "compact" and any(rational.record(whole, n) for n in degrees)
@@ -71,28 +67,27 @@ def _can_stream(args: Namespace, whole: Product, degrees: Sequence[int]) -> bool
     return args.count or (plain and not (stored and args.format == "dat"))
 
 
-def series(args: Namespace) -> shared.Output:
-    """Yield a series."""
-    args.form = args.form or "compact"
-    degrees = range(max(1, args.N if args.only or args.multidegree else 1), args.N + 1)
-    with shared.cluster(args.scheduler) as executor:
-        if found := shared.product_of(args):
-            names, whole = found
-            if _can_stream(args, whole, degrees):
-                yield from _streamed(args, names, whole, degrees, executor)
-                return
-            if counts := shared.multidegree_of(args, len(names)):
-                terms = rational.block_terms(whole, counts, args.form)
-            else:
-                terms = rational.terms(whole, degrees, args.form, executor)
-            document = Document(names, terms, shape(args.form))
-        else:
-            from .._algebra.documents import to_document
+def _written(
+    args: Namespace, found: Found | None, degrees: range, executor: Executor | None
+) -> shared.Output:
+    from .._text import formats
+    from .._text.document import Document, degree, shape
+    from .._text.entries import left_nested
 
-            document = to_document(shared.sage_series(args, args.form))
-            counts = shared.multidegree_of(args, len(document.names))
-            kept = [t for t in document.terms if degree(t[0]) in degrees and _has(t[0], counts)]
-            document = document._replace(terms=kept)
+    if found:
+        names, whole = found
+        if counts := shared.multidegree_of(args, len(names)):
+            terms = rational.block_terms(whole, counts, args.form)
+        else:
+            terms = rational.terms(whole, degrees, args.form, executor)
+        document = Document(names, terms, shape(args.form))
+    else:
+        from .._algebra.documents import to_document
+
+        document = to_document(shared.sage_series(args, args.form, executor))
+        counts = shared.multidegree_of(args, len(document.names))
+        kept = [t for t in document.terms if degree(t[0]) in degrees and _has(t[0], counts)]
+        document = document._replace(terms=kept)
     if args.count:
         yield f"{len(document.terms)}\n"
     else:
@@ -101,5 +96,17 @@ def series(args: Namespace) -> shared.Output:
         )
 
 
-def _has(bracket: Word, counts: tuple[int, ...] | None) -> bool:
-    return counts is None or tuple(sorted(foliage(bracket))) == least_word(counts)  # type: ignore[arg-type]
+def _has(bracket: Any, counts: tuple[int, ...] | None) -> bool:
+    return counts is None or tuple(sorted(foliage(bracket))) == least_word(counts)
+
+
+def series(args: Namespace) -> shared.Output:
+    """Yield a series."""
+    args.form = args.form or "compact"
+    degrees = range(max(1, args.N if args.only or args.multidegree else 1), args.N + 1)
+    found = shared.product_of(args)
+    with shared.cluster(args.scheduler) as executor:
+        if found and _can_stream(args, found[1], degrees):
+            yield from _streamed(args, found, degrees, executor)
+        else:
+            yield from _written(args, found, degrees, executor)

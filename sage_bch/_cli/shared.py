@@ -8,7 +8,6 @@ from typing import Any, TypeAlias
 
 from .._errors import InputError, MissingDependencyError
 from .._kernel.product import Product
-from .._rational.products import rational_product
 from .._rational.series import standard_product
 from .._text import limits, names
 
@@ -25,18 +24,21 @@ def product_of(args: Namespace) -> tuple[tuple[str, ...], Product] | None:
     if args.modulo:
         return None
     if args.of is not None:
+        from .._rational.products import rational_product
+
         return rational_product(args.of, args.names)
     return generators(args), standard_product(len(generators(args)), args.symmetric)
 
 
-def sage_series(args: Namespace, form: str) -> Any:
+def sage_series(args: Namespace, form: str, executor: Executor | None = None) -> Any:
     """Return the series to degree N as a Sage element."""
     from .._api import series
 
+    options = {"modulo": args.modulo, "executor": executor}
     if args.of is not None:
-        return series.log_product(args.of, args.N, form, names=args.names, modulo=args.modulo)
+        return series.log_product(args.of, args.N, form, names=args.names, **options)
     function = series.symmetric_bch if args.symmetric else series.bch
-    return function(args.N, generators(args), form, modulo=args.modulo)
+    return function(args.N, generators(args), form, **options)
 
 
 def multidegree_of(args: Namespace, letters: int) -> tuple[int, ...] | None:

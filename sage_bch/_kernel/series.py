@@ -32,9 +32,10 @@ def _contents(whole: Product, degree: int) -> list[tuple[Word, tuple[int, ...]]]
 
 def _guess_limbs(whole: Product, degree: int, basis: str) -> int:
     """Return a width that usually suffices. The certificate tells when it did not."""
-    decay = 0.7 if basis == "basis" else 1.4
-    bits = log2(whole.denominator(degree)) + degree * (whole.growth() - decay)
-    return limbs_for(ceil(bits) + 2)
+    # Fitted to the BCH series, whose right-nested coordinates outgrow any fixed rate.
+    nested = max(-0.7 * degree, 0.095 * degree**2 - degree - 26)
+    excess = nested if basis == "basis" else -1.4 * degree
+    return limbs_for(ceil(log2(whole.denominator(degree)) + degree * whole.growth() + excess) + 2)
 
 
 def _conjugating_series(c: Fraction, length: int) -> list[Fraction]:
@@ -112,7 +113,7 @@ class Logarithm:
             return
         blocks = {n: _contents(self._source, n) for n in self._direct}
         total = sum(multinomial(counts) for degree in blocks.values() for _, counts in degree)
-        if executor is None and total < 3000:
+        if executor is None and total < 40_000:
             executor = tasks.INLINE
         with tasks.pool(executor, self.workers) as pool:
             jobs = [job for n in blocks for job in self._jobs(blocks[n], self._width(n))]

@@ -1,24 +1,15 @@
 """The formats of a series: choosing the writer, and recognising what a file holds."""
 
-import os
 import re
 from collections.abc import Iterable, Iterator
 from itertools import islice
 
 from .._errors import InputError
-from . import code, files, formulas, jsonformat, limits, table_readers, table_writers
+from . import code, formulas, jsonformat, limits, table_readers, table_writers
 from .document import Document
+from .format_names import FORMATS
 
-CODE = ("python", "c")
-FORMATS = ("text", "latex", "json", "tsv", "dat", "mathematica", *CODE)
-_SUFFIXES = {"txt": "text", "tex": "latex", "m": "mathematica", "wl": "mathematica", "py": "python"}
 _TITLE_LINES = 12  # that may stand above a table
-
-
-def format_of(path: files.Path, default: str) -> str:
-    """Return the format that the suffix of a file's name suggests."""
-    suffix = os.path.splitext(path)[1][1:].lower()
-    return _SUFFIXES.get(suffix, suffix if suffix in FORMATS else default)
 
 
 def write(document: Document, format: str) -> Iterable[str]:

@@ -4,9 +4,9 @@ from collections.abc import Sequence
 from typing import Any
 
 from .._errors import InputError
+from .format_names import REPORT_FORMATS
 
 SHOWN = 60  # terms of a series, or rows of a table, that a worksheet displays
-REPORT_FORMATS = ("text", "latex", "tsv", "json")
 _ESCAPES = {c: rf"}}\{c}\text{{" for c in "_&%#${}"} | {"^": r"}\hat{}\text{", "\\": "/"}
 
 

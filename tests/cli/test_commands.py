@@ -1,4 +1,5 @@
 import json
+import shlex
 import subprocess
 import sys
 
@@ -7,14 +8,15 @@ import pytest
 from sage_bch import RightNestedLieAlgebra, __version__, bch, log_product, magnus, zassenhaus
 from sage_bch._algebra.compat import QQ
 from sage_bch._algebra.documents import to_document
+from sage_bch._cli.arguments import _COMMANDS
 from sage_bch._cli.main import main
 from sage_bch._text import formats
+from sage_bch._text.format_names import FORMATS
 
-COMMANDS = ["series", "check", "identities", "table", "compact", "order", "zassenhaus", "magnus", "convert"]
 L = RightNestedLieAlgebra(QQ, "X,Y")
 
 
-@pytest.mark.parametrize("format", formats.FORMATS)
+@pytest.mark.parametrize("format", FORMATS)
 @pytest.mark.parametrize("form", ["compact", "basis", "dynkin"])
 def test_series_is_what_python_exports(form, format, cli):
     code, out, err = cli("series", 8, "--form", form, "--format", format)
@@ -134,10 +136,8 @@ def test_bad_input_exits_with_two_and_loses_nothing(argv, cli, tmp_path, monkeyp
     assert [(p.name, p.read_text()) for p in tmp_path.iterdir()] == [("kept", "old")]
 
 
-@pytest.mark.parametrize("command", COMMANDS)
+@pytest.mark.parametrize("command", _COMMANDS)
 def test_the_example_in_each_help_runs(command, cli, capfd, tmp_path, monkeypatch):
-    import shlex
-
     monkeypatch.chdir(tmp_path)
     cli("series", 3, "-o", "series.json")
     with pytest.raises(SystemExit):
@@ -158,7 +158,9 @@ def test_version():
 
 
 def test_without_sage_series_runs_and_the_rest_says_what_to_install():
-    start = "import sys; sys.modules.update(sage=None, numpy=None); from sage_bch._cli.main import main; "
+    start = "import sys; sys.modules.update(sage=None, numpy=None); "
+    start += "from sage_bch._cli.arguments import _COMMANDS
+from sage_bch._cli.main import main; "
     assert python(start + "main(['series', '3', '--of', 'exp(X) exp(Y)'])").stdout == f"{bch(3)}\n"
     for ending in "sys.exit(main(['check', '3']))", "from sage_bch import bch":
         result = python(start + ending)

@@ -18,7 +18,8 @@ MAIN = r"""
 static void bracket(series_scalar *out, const series_scalar *a, const series_scalar *b, void *calls)
 {
     for (int i = 0; i < 4; i++)
-        out[i] = a[i & 2] * b[i & 1] + a[i | 1] * b[i | 2] - b[i & 2] * a[i & 1] - b[i | 1] * a[i | 2];
+        out[i] = a[i & 2] * b[i & 1] + a[i | 1] * b[i | 2]
+            - b[i & 2] * a[i & 1] - b[i | 1] * a[i | 2];
     ++*(int *)calls;
 }
 int main(void)

@@ -128,7 +128,7 @@ def test_errors_point_at_the_column(text, column, message):
     ids=lambda text: text[:20],
 )
 def test_limits(text):
-    with pytest.raises(InputError, match="at most|more than|memory|too long") as error:
+    with pytest.raises(InputError, match=r"at most|more than|memory|too long") as error:
         log_product(f"(exp({text}))", 2)
     assert len(str(error.value)) < 400
 
