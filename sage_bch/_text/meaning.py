@@ -231,7 +231,7 @@ class Reader:
         leaves = len if self._associative else lambda tree: len(foliage(tree))
         if a and b and max(map(leaves, a)) + max(map(leaves, b)) > limits.DEGREE:
             raise InputError(f"a term may have degree at most {limits.DEGREE}")
-        lift = self._scalars.lift
+        lift = self._scalars.lift if self._associative else lambda c: c  # only words add up
         return collect(
             (join(u, v), lift(self._times(c, d))) for u, c in a.items() for v, d in b.items()
         )

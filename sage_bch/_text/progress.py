@@ -7,9 +7,14 @@ from typing import Any, Self, TextIO
 DELAY = 1.0  # seconds before a bar appears
 
 
+def in_worksheet() -> bool:
+    """Return whether this process is a Jupyter kernel."""
+    kernel = sys.modules.get("ipykernel.kernelapp")
+    return bool(kernel and kernel.IPKernelApp.initialized())
+
+
 def _display() -> TextIO | None:
-    kernel = sys.modules.get("ipykernel.iostream")
-    if kernel and isinstance(sys.stdout, kernel.OutStream):
+    if in_worksheet():
         return sys.stdout  # a worksheet shows standard error as a warning
     return sys.stderr if sys.stderr and sys.stderr.isatty() else None
 

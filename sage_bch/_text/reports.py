@@ -1,10 +1,12 @@
 """Results that are shown as tables, and how a worksheet displays them and series."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from importlib import import_module
 from typing import Any
 
 from .._errors import InputError
 from .format_names import REPORT_FORMATS
+from .progress import in_worksheet
 
 SHOWN = 60  # terms of a series, or rows of a table, that a worksheet displays
 _ESCAPES = {c: rf"}}\{c}\text{{" for c in "_&%#${}"} | {"^": r"}\hat{}\text{", "\\": "/"}
@@ -23,17 +25,17 @@ class Typeset:
     def _repr_latex_(self) -> str:
         return rf"$\displaystyle {self._typeset()}$"
 
-    def _repr_pretty_(self, printer: Any, cycle: bool) -> None:
-        printer.text(self._brief())
-
     def _rich_repr_(self, display_manager: Any, **_: object) -> Any:
-        types = display_manager.types
-        if (
-            display_manager.is_in_terminal()
-            or types.OutputHtml not in display_manager.supported_output()
-        ):
+        """Spare Sage the whole text, which it makes before it lets the worksheet have its turn."""
+        return display_manager.types.OutputPlainText(self._brief()) if in_worksheet() else None
+
+    @property
+    def _ipython_display_(self) -> Callable[[], None] | None:
+        """Recent Sage ignores ``_repr_latex_`` on its own objects, but not this."""
+        if not in_worksheet():
             return None
-        return types.OutputPlainText(self._brief())  # the kernel then adds _repr_latex_
+        bundle = {"text/latex": self._repr_latex_(), "text/plain": self._brief()}
+        return lambda: import_module("IPython.display").display(bundle, raw=True)
 
 
 def _as_text(cell: object) -> str:

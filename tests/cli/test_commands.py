@@ -159,8 +159,7 @@ def test_version():
 
 def test_without_sage_series_runs_and_the_rest_says_what_to_install():
     start = "import sys; sys.modules.update(sage=None, numpy=None); "
-    start += "from sage_bch._cli.arguments import _COMMANDS
-from sage_bch._cli.main import main; "
+    start += "from sage_bch._cli.main import main; "
     assert python(start + "main(['series', '3', '--of', 'exp(X) exp(Y)'])").stdout == f"{bch(3)}\n"
     for ending in "sys.exit(main(['check', '3']))", "from sage_bch import bch":
         result = python(start + ending)
