@@ -84,6 +84,14 @@ def is_symbolic(ring: Any) -> bool:
     return type(ring).__module__ == "sage.symbolic.ring"
 
 
+def has_floats(expression: Any) -> bool:
+    """Return whether a symbolic expression holds a float."""
+    try:
+        return not expression.is_exact()
+    except AttributeError:  # which it raises for a Python float
+        return True
+
+
 def symbolics() -> Any:
     """Return the module that holds ``SR``, ``pi``, ``sin`` and the like."""
     if not (find_spec("sage.symbolic") and find_spec("sage.symbolic.ring")):

@@ -40,6 +40,7 @@ class LieElement(Typeset, compat.LieAlgebraElement):
         (4, 5, True)
     """
 
+    __array_ufunc__ = None  # NumPy scalars then leave products to this class
     _spelling: Terms | None = None  # where it is not the basis spelling
 
     def _value(self) -> Terms:
@@ -250,10 +251,7 @@ class LieElement(Typeset, compat.LieAlgebraElement):
 
     def _in_sage_basis(self, form: str) -> Any:
         algebra, ring = self.parent(), self.base_ring()
-        if algebra._ideal:
-            raise InputError(
-                f"the form {form} is a basis of the free Lie algebra, and has no relations"
-            )
+        algebra._require_free(f"the form {form}")
         terms = rings.mapped_by_block(lambda block: in_basis(block, form), self._value(), ring)
         return sage_bases.element(ring, algebra.variable_names(), form, terms.items())
 

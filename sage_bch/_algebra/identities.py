@@ -20,6 +20,7 @@ Identity = dict[Word, int]
 MAX_DIMENSION = 1500  # of one block
 MAX_WORDS = 50_000  # spanning brackets in all for new identities, and right-nested ones otherwise
 MAX_MATRIX_WORDS = 4096  # columns of the paper's matrices
+_SMALL = 1000  # larger coefficients are reduced by LLL
 _SHORTENING = 300_000  # terms looked at to shorten the identities of one block
 
 
@@ -53,6 +54,14 @@ def _shortened(identities: list[Identity], lower: list[Identity]) -> list[Identi
     return identities
 
 
+def _small(identities: list[Identity]) -> list[Identity]:
+    """Return identities with the same span and small coefficients, for a quarter more terms."""
+    words = sorted({word for identity in identities for word in identity})
+    lattice = blocks.as_matrix(identities, words).change_ring(ZZ).saturation()
+    rows = lattice.LLL(algorithm="NTL:LLL")
+    return [_primitive({words[j]: int(c) for j, c in row.dict().items()}) for row in rows]
+
+
 @lru_cache(maxsize=256)
 def _new_in(counts: tuple[int, ...]) -> list[Identity]:
     least = least_word(counts)
@@ -70,7 +79,8 @@ def _new_in(counts: tuple[int, ...]) -> list[Identity]:
         common = column.denominator()
         identity = {words[pivots[i]]: int(c * common) for i, c in column.dict().items()}
         found.append(_primitive(identity | {words[j]: -int(common)}))
-    return _shortened(found, _consequences(least) if multinomial(counts) < 1000 else [])
+    found = _shortened(found, _consequences(least) if multinomial(counts) < 1000 else [])
+    return found if max(abs(c) for one in found for c in one.values()) < _SMALL else _small(found)
 
 
 def _new(least: Word) -> list[Identity]:

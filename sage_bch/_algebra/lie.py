@@ -15,13 +15,13 @@ from .._text import formulas, limits
 from .._text import names as naming
 from .._text.document import Document
 from .._text.meaning import Reader
-from .._text.reports import SHOWN, Typeset
 from .._text.syntax import Parsed, parse
 from . import compat, ideal, identities, rings, sage_bases, scalars, words
 from .basis_keys import BasisKeys
 from .compat import QQ, ZZ
 from .element import LieElement
 from .extension import Functor, scalar_action
+from .identity_list import Identities
 from .logarithm import log_element
 
 
@@ -35,31 +35,6 @@ def restore(ring: Any, names: tuple[str, ...], relations: ideal.Relations) -> An
 def relation_list(modulo: Any) -> list[Any]:
     """Return one relation, several or none as a list."""
     return [] if modulo is None else list(modulo) if isinstance(modulo, list | tuple) else [modulo]
-
-
-class Identities(Typeset, list[Any]):
-    """A list of spellings of zero, which a worksheet shows as equations."""
-
-    def _latex_(self, most: int | None = None) -> str:
-        lines = [formulas.latex(x._document(), most, " = 0") for x in self[:most]]
-        lines += [rf"\text{{({len(self) - len(lines):,} more identities)}}"] * (
-            len(lines) < len(self)
-        )
-        return (
-            "\\begin{array}{l}\n" + " \\\\\n".join(lines or [r"\text{(none)}"]) + "\n\\end{array}"
-        )
-
-    def _typeset(self) -> str:
-        return self._latex_(SHOWN // 3)
-
-    def _brief(self) -> str:
-        return (
-            "["
-            + ",\n ".join(
-                [x._brief() for x in self[: SHOWN // 3]] + ["..."] * (len(self) > SHOWN // 3)
-            )
-            + "]"
-        )
 
 
 class RightNestedLieAlgebra(compat.FinitelyGeneratedLieAlgebra, compat.IndexedGenerators):
@@ -267,9 +242,12 @@ class RightNestedLieAlgebra(compat.FinitelyGeneratedLieAlgebra, compat.IndexedGe
     def _get_action_(self, other: Any, op: Any, self_on_left: bool) -> Any:
         return scalar_action(self, other, op, self_on_left)
 
-    def _construct_UEA(self) -> Any:
+    def _require_free(self, what: str) -> None:
         if self._ideal:
-            raise InputError("the word algebra envelops the free Lie algebra, not a quotient")
+            raise InputError(f"{what} is for the free Lie algebra, not for a quotient")
+
+    def _construct_UEA(self) -> Any:
+        self._require_free("the word algebra")
         return words.WordAlgebra(self.base_ring(), self.variable_names())
 
     def _basis_words(self, degree: Any) -> list[Word]:
@@ -331,6 +309,10 @@ class RightNestedLieAlgebra(compat.FinitelyGeneratedLieAlgebra, compat.IndexedGe
             self._indices if d is None else list(map(self._key, self._basis_words(d))),
             self.monomial,
         )
+
+    def homogeneous_component_basis(self, d: int) -> Any:
+        """Return the basis of degree ``d`` as a family."""
+        return self.basis(d)
 
     def degree_on_basis(self, key: tuple[str, ...]) -> Any:
         """Return the degree of a basis key."""
@@ -415,8 +397,7 @@ class RightNestedLieAlgebra(compat.FinitelyGeneratedLieAlgebra, compat.IndexedGe
     baker_campbell_hausdorff = bch
 
     def _block(self, m: Any, multidegree: Any) -> tuple[int, int, tuple[int, ...] | None]:
-        if self._ideal:
-            raise InputError("identities are listed for the free Lie algebra, not for a quotient")
+        self._require_free("the list of identities")
         m = limits.whole_number(m, "the degree")
         return (
             self.ngens(),

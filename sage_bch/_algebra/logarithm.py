@@ -7,7 +7,6 @@ from functools import cache
 from math import factorial, prod
 from typing import Any
 
-from .._errors import InputError
 from .._kernel import memory
 from .._kernel.brackets import Terms, Word, expand, multiply, power_series
 from .._kernel.coordinates import from_words
@@ -111,6 +110,13 @@ def _coordinates(
     return terms
 
 
+def _multiplied_out(exponents: Sequence[Terms], prec: int, ring: Any) -> Terms:
+    work = rings.polynomial_stand_in([c for e in exponents for c in e.values()], ring)
+    moved = [{word: work(c) for word, c in e.items()} for e in exponents]
+    value = log_of_words(product_words(moved, prec, work), prec, work)
+    return rings.tidy({word: ring(c) for word, c in value.items()}, ring)
+
+
 def log_element(
     algebra: Any, exponents: Sequence[Terms], prec: Any, form: Any, executor: Executor | None = None
 ) -> Any:
@@ -119,44 +125,37 @@ def log_element(
     The kernel takes every product that is rational up to a scalar for each generator, unless it
     is so sparse that multiplying it out is cheaper. Any other is multiplied out over its ring.
     """
-    prec, form = (
-        limits.whole_number(prec, "the degree"),
-        limits.choice(form, "form", rational.FORMS),
-    )
+    prec = limits.whole_number(prec, "the degree")
+    sages = limits.choice(form, "form", rational.FORMS) in ("lyndon", "hall")
+    if sages:
+        algebra._require_free(f"the form {form}")
     ring, degrees = algebra.base_ring(), range(1, prec + 1)
-    if algebra._ideal and form in ("lyndon", "hall"):
-        raise InputError(
-            f"the form {form} is a basis of the free Lie algebra, and has no relations"
-        )
     exponents = merged({w: c for w, c in e.items() if len(w) <= prec} for e in exponents)
     scaled = _Scaled(exponents, ring)
-    whole, letters = scaled.whole, len(scaled.letters)
+    letters = len(scaled.letters)
     if algebra._ideal and letters > 1:
         algebra._ideal.require(tuple(scaled.letters[i % letters] for i in range(prec)))
-    if whole is None or not letters or (prec > 9 and 300 * reach(exponents, prec) < letters**prec):
-        whole = None
-    if whole and form in ("lyndon", "hall") and scaled.is_unchanged(algebra.ngens()):
+    sparse = not letters or (prec > 9 and 300 * reach(exponents, prec) < letters**prec)
+    whole = None if sparse else scaled.whole
+    if whole and sages and scaled.is_unchanged(algebra.ngens()):
         terms = _coordinates(whole, degrees, form, executor, ring)
         return sage_bases.element(ring, algebra.variable_names(), form, terms.items())
     spelling = None
     if form in rational.LITERAL and whole:
         spelling = scaled.restored(rings.lifted(rational.terms(whole, degrees, form), ring))
-    elif form == "conjugation":
-        raise InputError("the form conjugation is for the symmetric series on two generators")
     elif form in rational.LITERAL:
         spelling = rational.literal(exponents, degrees, form, rings.rational)
-    if whole is None:
-        value = log_of_words(product_words(exponents, prec, ring), prec, ring)
-    else:
+    if whole:
         value = scaled.restored(_coordinates(whole, degrees, "basis", executor, ring))
-    if algebra._ideal:
-        value = algebra._ideal.reduce(value)
+    else:
+        value = _multiplied_out(exponents, prec, ring)
+    value = algebra._reduced(value)
     if whole and form == "compact":
         records = [record for n in degrees if (record := rational.record(whole, n))]
         known = scaled.restored(rings.lifted((t for r in records for t in r.terms.items()), ring))
         spelling = _shorter(algebra, value, known) if known else None
     x = algebra._element(value, spelling)
-    return getattr(x, form)() if form in ("lyndon", "hall") else x
+    return getattr(x, form)() if sages else x
 
 
 def _shorter(algebra: Any, value: Terms, known: Terms) -> Terms:

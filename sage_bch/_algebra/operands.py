@@ -2,65 +2,15 @@
 
 import sys
 from collections.abc import Callable, Mapping, Sequence
-from fractions import Fraction
 from typing import Any
 
 from .._errors import InputError
 from .._kernel.brackets import Word
 from .._kernel.plan import Combination, Plan, plan
-from .._text import limits
-from .._text.meaning import Reader, Scalars
-from .._text.syntax import parse
-from . import compat, radicals, rings, scalars
+from . import compat, rings
+from .numerical import SympyScalars, as_number, for_ring
 
 Bracket = Callable[[Any, Any], Any]
-
-
-def as_number(c: Any) -> float | complex:
-    """Return a scalar in double precision, and refuse one that does not fit."""
-    try:
-        z = radicals.approximation(scalars.tower(c.parent())[-1](c))
-    except InputError:
-        raise
-    except (TypeError, ValueError):
-        raise InputError(
-            f"the coefficient {limits.shown(c)} has no numerical value: use subs first"
-        ) from None
-    if not sys.float_info.min <= abs(z) <= sys.float_info.max:
-        raise InputError("a coefficient is outside the range of floating point")
-    return complex(z) if abs(z.imag()) > abs(z) * 1e-60 else float(z.real())
-
-
-class _SympyScalars(Scalars):
-    def __init__(self) -> None:
-        self._sympy = sys.modules["sympy"]
-
-    def lift(self, value: Any) -> Any:
-        return (
-            self._sympy.Rational(value.numerator, value.denominator)
-            if isinstance(value, Fraction)
-            else value
-        )
-
-    def name(self, name: str) -> Any:
-        return getattr(self._sympy, name) if name in ("I", "pi") else self._sympy.Symbol(name)
-
-    def power(self, base: Any, exponent: Any) -> Any:
-        return self.lift(base) ** self.lift(exponent)
-
-    def call(self, function: str, argument: Any) -> Any:
-        return getattr(self._sympy, {"abs": "Abs", "arctan": "atan"}.get(function, function))(
-            self.lift(argument)
-        )
-
-    def size(self, value: Any) -> tuple[int, int]:
-        return 1, 1
-
-    def convert(self, c: Any) -> Any:
-        if isinstance(value := scalars.as_coefficient(c), str):
-            parsed = parse(value, scalars.symbols(c.parent()))
-            value = Reader(parsed, (), self).scalar(parsed.root)
-        return self.lift(value)
 
 
 def _library(operand: Any) -> str:
@@ -112,12 +62,9 @@ class Operands:
                 values,
                 square=not bracket and (self._library != "sympy" or hasattr(values[0], "shape")),
             )
-        self.values = (
-            self._prepared(values) if self._library in ("numpy", "scipy") else list(values)
-        )
-        self.bracket: Bracket = bracket or (
-            _native if native else _matmul if self._library in ("numpy", "scipy") else _mul
-        )
+        arrays = self._library in ("numpy", "scipy")
+        self.values = self._prepared(values) if arrays else list(values)
+        self.bracket: Bracket = bracket or (_native if native else _matmul if arrays else _mul)
 
     def _prepared(self, values: Sequence[Any]) -> list[Any]:
         """Make integers floats, so that nothing wraps, and give all operands one shape and type."""
@@ -133,20 +80,9 @@ class Operands:
         """Return a coefficient as a scalar that the operands can be multiplied by."""
         sample = self.values[0]
         if self._library == "sympy":
-            return _SympyScalars().convert(c)
+            return SympyScalars().convert(c)
         if self._library == "sage":
-            ring = sample.base_ring()
-            if not (
-                ring.has_coerce_map_from(c.parent())
-                or ring.is_exact()
-                or (c.parent().ngens() and len(scalars.tower(c.parent())) > 1)
-            ):
-                return (
-                    ring.complex_field()(radicals.approximation(c))
-                    if isinstance(as_number(c), complex)
-                    else ring(radicals.approximation(c).real())
-                )
-            return compat.QQ(c) if rings.fraction(c) is not None else c
+            return for_ring(c, sample.base_ring())
         if self._library and sample.dtype.kind != "O":
             return as_number(c)
         try:
@@ -165,14 +101,8 @@ class Operands:
             case "scipy":
                 return not value.count_nonzero()
             case "sympy":
-                return not any(
-                    entry != 0
-                    for entry in (
-                        value
-                        if getattr(value, "is_Matrix", False) and hasattr(value, "__len__")
-                        else [value]
-                    )
-                )
+                entries = value if isinstance(value, sys.modules["sympy"].MatrixBase) else [value]
+                return all(entry == 0 for entry in entries)
             case "sage":
                 return not compat.is_symbolic(value.base_ring()) and not value
         return False

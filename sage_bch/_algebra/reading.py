@@ -70,7 +70,22 @@ def _number(number: Any, floats: bool) -> Any:
         return str(number)
     if not (isinstance(number, compat.Element) and number.parent() in compat.Rings()):
         raise InputError(f"{limits.shown(number)} is not a coefficient")
-    return number
+    return repr(number) if _is_symbolic_constant(number) else number
+
+
+def _is_symbolic_constant(c: Any) -> bool:
+    """Return whether this is like 2^(1/3) in SR. As text, it goes to a far quicker ring."""
+    return compat.is_symbolic(c.parent()) and not c.variables()
+
+
+def out_of_symbolics(found: Exponents) -> Exponents:
+    """Return exponents in a number field if they are symbolic constants that fit in one."""
+    algebra, terms, decimals = found
+    if not (terms and all(_is_symbolic_constant(c) for e in terms for c in e.values())):
+        return found
+    texts = [repr(algebra._element(e)) for e in terms]
+    again = exponents(texts, algebra.variable_names(), algebra._relation_texts())
+    return again._replace(decimals=decimals)
 
 
 def numbers(given: Any, base: Any) -> tuple[Any, list[Any], list[Decimal]]:

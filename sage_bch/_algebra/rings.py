@@ -1,6 +1,7 @@
 """Base rings, and how the kernel's integer linear maps act on their elements."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping
+from contextlib import suppress
 from fractions import Fraction
 from numbers import Integral
 from typing import Any
@@ -31,12 +32,10 @@ def checked_ring(ring: Any) -> Any:
 
 
 def _is_exact(ring: Any) -> bool:
+    """Return whether a ring rounds nothing. A power series states its own precision."""
     base = ring.base_ring()
-    return (
-        ring.is_exact()
-        or compat.is_symbolic(ring)
-        or (base not in (ring, ZZ, QQ) and _is_exact(base))
-    )
+    built_on = base is not ring and (base not in (ZZ, QQ) or hasattr(ring, "default_prec"))
+    return ring.is_exact() or compat.is_symbolic(ring) or (built_on and _is_exact(base))
 
 
 def exact(value: Any) -> Any:
@@ -45,7 +44,8 @@ def exact(value: Any) -> Any:
         return rational(value)
     if isinstance(value, compat.Element):
         ring = value.parent()
-        if ring not in compat.Rings() or _is_exact(ring):
+        rounded = compat.is_symbolic(ring) and compat.has_floats(value)
+        if ring not in compat.Rings() or (_is_exact(ring) and not rounded):
             return value
     elif isinstance(value, Integral):
         return ZZ(int(value))
@@ -79,7 +79,7 @@ def rational(c: Fraction) -> Any:
 def fraction(c: Any) -> Fraction | None:
     """Return a scalar as a fraction, if it is rational."""
     if c.parent() is not QQ:
-        if compat.is_symbolic(c.parent()) and not (c.is_numeric() and c.is_exact()):
+        if compat.is_symbolic(c.parent()) and (not c.is_numeric() or compat.has_floats(c)):
             return None
         try:
             c = QQ(c)
@@ -108,8 +108,23 @@ def lifted(terms: Iterable[tuple[Any, Fraction]], ring: Any) -> dict[Any, Any]:
 def tidy(terms: Mapping[Any, Any], ring: Any) -> dict[Any, Any]:
     """Return terms without zeros. Symbolic coefficients are expanded, so equal ones look equal."""
     if compat.is_symbolic(ring):
-        terms = {key: c.expand() for key, c in terms.items()}
+        # Sage tries to prove each one zero, which is slow, and needless for a plain polynomial.
+        expanded = ((key, c.expand()) for key, c in terms.items())
+        return {k: c for k, c in expanded if not c.is_trivial_zero() and ("(" not in repr(c) or c)}
     return {key: c for key, c in terms.items() if c}
+
+
+def polynomial_stand_in(values: Collection[Any], ring: Any) -> Any:
+    """Return a polynomial ring that holds these symbolic values, where it is far quicker to work.
+
+    Return ``ring`` if there is none.
+    """
+    if compat.is_symbolic(ring) and (names := {str(v) for c in values for v in c.variables()}):
+        with suppress(TypeError, ValueError):
+            polynomials = compat.PolynomialRing(QQ, sorted(names), len(names))
+            if not any("(" in repr(c.expand()) or polynomials(c) is None for c in values):
+                return polynomials
+    return ring
 
 
 def components(c: Any) -> list[tuple[Any, Any]] | None:

@@ -94,7 +94,8 @@ class RingScalars(Scalars):
             return terms, 4 * len(text) // terms + 10 ** max(
                 map(_power_digits, text.split("^")[1:]), default=0
             )
-        return self._constants.size(value) if hasattr(value, "minpoly") else (1, 1)
+        numbers = ring in (QQ, QQbar, compat.AA) or isinstance(ring, compat.NumberField_absolute)
+        return self._constants.size(value) if numbers else (1, 1)
 
 
 def _power_digits(text: str) -> int:

@@ -52,6 +52,8 @@ class WordElement(compat.FreeAlgebraElement):
         X + Y + 1/2*X*Y - 1/2*Y*X
     """
 
+    __array_ufunc__ = None  # NumPy scalars then leave products to this class
+
     def _words(self) -> Terms:
         return words_of(self, self.parent()._letters)
 

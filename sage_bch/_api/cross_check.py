@@ -8,7 +8,7 @@ from .._text.reports import Report
 from . import series
 from .referee import Referee
 
-MAX_DEGREE = 16  # Sage's own series takes minutes there
+MAX_DEGREE = 14  # the referee takes minutes there
 
 
 def _by_degree(terms: dict[Any, Any], prec: int) -> list[dict[Any, Any]]:

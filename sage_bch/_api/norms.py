@@ -6,7 +6,8 @@ from functools import cache
 from typing import Any
 
 from .._algebra import compat
-from .._algebra.operands import Bracket, Operands, as_number
+from .._algebra.numerical import as_number
+from .._algebra.operands import Bracket, Operands
 from .._errors import InputError, MissingDependencyError
 from .._kernel.brackets import Word
 

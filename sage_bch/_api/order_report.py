@@ -1,6 +1,8 @@
 """What the command ``order`` prints."""
 
 import json
+from decimal import Decimal
+from math import inf
 from typing import Any
 
 from .._algebra import compat, radicals, scalars
@@ -15,7 +17,7 @@ def _decimal(c: Any) -> coefficients.Coefficient:
         z = radicals.approximation(scalars.tower(c.parent())[-1](c))
     except (TypeError, ValueError):
         return scalars.as_coefficient(c)
-    real, imaginary = (f"{float(x):.10g}" for x in (z.real(), z.imag()))
+    real, imaginary = (f"{Decimal(str(x)):.10g}" for x in (z.real(), z.imag()))
     return real if not z.imag() else f"{real} + {imaginary}*I".replace("+ -", "- ")
 
 
@@ -25,8 +27,9 @@ def summary(formula: ProductFormula, format: str) -> str:
     exact, document = order == compat.Infinity, error._document()
     residuals = [] if exact else [float(r) for r in formula.residuals(order + 1)]
     if format == "json":
+        finite = [r if r < inf else None for r in residuals]
         data = {"order": None if exact else int(order), "tolerance": float(tolerance)}
-        return json.dumps(data | {"residuals": residuals, "leading_error": repr(error)}) + "\n"
+        return json.dumps(data | {"residuals": finite, "leading_error": repr(error)}) + "\n"
     if format == "latex":
         head = r"\text{order } " + (r"\infty" if exact else str(order))
         return formulas.aligned([head, formulas.latex(document)]) + "\n"

@@ -59,7 +59,8 @@ class ProductFormula(Typeset):
     def __init__(
         self, factors: Any, *, names: Any = None, modulo: Any = None, tolerance: Any = None
     ) -> None:
-        algebra, exponents, decimals = reading.exponents(factors, names, modulo, floats=True)
+        found = reading.exponents(factors, names, modulo, floats=True)
+        algebra, exponents, decimals = reading.out_of_symbolics(found)
         limit = tolerances.suited(decimals) if tolerance is None else tolerances.given(tolerance)
         self._set(algebra, without_step(exponents, algebra.base_ring()), limit, None)
 

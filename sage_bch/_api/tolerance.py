@@ -59,5 +59,6 @@ def size(c: Any) -> Any:
     if compat.is_polynomial_ring(ring):
         return max(map(size, c.coefficients()), default=radicals.NUMBERS(0).real())
     if compat.is_symbolic(ring) and c.variables():
-        return max(size(x) for x, _ in c.coefficients(c.variables()[0]))
+        variable, unbounded = c.variables()[0], radicals.NUMBERS(compat.Infinity).real()
+        return max(unbounded if x.has(variable) else size(x) for x, _ in c.coefficients(variable))
     return abs(radicals.approximation(c))

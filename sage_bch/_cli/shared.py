@@ -2,7 +2,7 @@
 
 from argparse import Namespace
 from collections.abc import Generator, Iterator
-from concurrent.futures import Executor
+from concurrent.futures import CancelledError, Executor
 from contextlib import contextmanager
 from typing import Any, TypeAlias
 
@@ -57,12 +57,16 @@ def cluster(address: str | None) -> Iterator[Executor | None]:
         yield None
         return
     try:
-        from distributed import Client
+        from distributed import Client, KilledWorker
+        from distributed.comm import resolve_address
     except ImportError:
         raise MissingDependencyError("--scheduler needs Dask: install the extra dask") from None
     try:
-        client = Client(address, timeout=10, set_as_default=False)
+        client = Client(resolve_address(address), timeout=10, set_as_default=False)
     except (OSError, ValueError) as error:
         raise InputError(f"cannot reach a Dask scheduler at {address}: {error}") from None
     with client:
-        yield client.get_executor(pure=False)
+        try:
+            yield client.get_executor(pure=False)
+        except (CancelledError, KilledWorker) as error:
+            raise InputError(f"the Dask cluster lost a task for good: {error!r:.200}") from None

@@ -20,6 +20,7 @@ from .._text.progress import Bar
 from .._text.reports import Report
 
 DEFAULT_SECONDS = 10.0
+_GRACE = 0.2  # seconds
 _SAVE_EVERY = 30.0  # seconds, if nothing is found
 
 
@@ -73,14 +74,17 @@ class Proof(Report):
 
     def __init__(self, whole: Decomposition, letters: int, interrupted: bool) -> None:
         self._terms, self._interrupted = whole.terms(), interrupted
-        self.blocks = []
-        for least, view in whole.blocks.items():
-            terms, bound = len(view.problem.best), view.problem.bound
-            status = "best found" if view.problem.searchable else "too large to search"
-            multidegree = tuple(least.count(a) for a in range(letters))
-            self.blocks.append(
-                Block(multidegree, terms, bound, "least" if terms == bound else status)
+        rows = [(least, len(v.problem.best), v.problem.bound) for least, v in whole.blocks.items()]
+        rows += [(least, len(terms), 0) for least, terms in whole.kept.items()]
+        self.blocks = [
+            Block(
+                tuple(map(least.count, range(letters))),
+                terms,
+                bound,
+                "least" if terms == bound else "best found" if bound else "not searched",
             )
+            for least, terms, bound in rows
+        ]
         self.lower_bound = sum(block.lower_bound for block in self.blocks)
         self.least = self.lower_bound == len(self._terms)
 
@@ -89,15 +93,11 @@ class Proof(Report):
 
     def _remarks(self) -> list[str]:
         count = f"{len(self._terms):,} term" + "s" * (len(self._terms) != 1)
-        skipped = sum(block.status.startswith("too large") for block in self.blocks)
-        verdict = (
-            "proved least"
-            if self.least
-            else f"best found; at least {self.lower_bound:,} are needed"
-        )
-        return [
-            f"{count}, {verdict}" + f"; {skipped} blocks are too large to search" * bool(skipped)
-        ]
+        skipped = sum(not block.lower_bound for block in self.blocks)
+        verdict = "proved least" if self.least else "best found"
+        if not self.least and any(block.lower_bound > 1 for block in self.blocks):
+            verdict += f"; at least {self.lower_bound:,} are needed"
+        return [f"{count}, {verdict}" + f"; {skipped} blocks too large or too late" * bool(skipped)]
 
     def _data(self) -> dict[str, Any]:
         status = "least" if self.least else "best found"
@@ -117,9 +117,10 @@ def search(
     """Shorten a spelling. ``bounds`` are already proved, and time counts from ``begun``."""
     options, start = options.checked(), begun or monotonic()
     deadline = start + options.seconds
-    whole = Decomposition(dict(spelling), algebra, deadline)
-    for least, bound in (bounds or {}).items():
-        whole.blocks[least].problem.bound = bound
+    # A checkpoint needs the same blocks every time, and small inputs get theirs even with no time.
+    whole = Decomposition(dict(spelling), algebra, inf if options.checkpoint else deadline + _GRACE)
+    for least, view in whole.blocks.items():
+        view.problem.bound = max(view.problem.bound, (bounds or {}).get(least, 0))
     checkpoint = None
     if options.checkpoint is not None:
         checkpoint = Checkpoint(options.checkpoint, algebra.normal(spelling), algebra.relations)

@@ -91,12 +91,11 @@ def numerators(
         yield rows.terms(part), part.denominator
 
 
-def _conjugated(whole: Product, degrees: Sequence[int]) -> Spelling:
+def _conjugated(
+    whole: Product, images: list[tuple[int, Fraction]], degrees: Sequence[int]
+) -> Spelling:
     """Return exp(-ad X / 2) of the compact BCH series, which is the symmetric series."""
-    known = _known(whole)
-    if not known or known[0] != "symmetric":
-        raise InputError("the form conjugation is for the symmetric series on two generators")
-    (x, p), (y, q) = known[1]
+    (x, p), (y, q) = images
     plain = product(whole.letters, [{(x,): p}, {(y,): q}])
     return collect(
         ((x,) * (n - len(w)) + w, c * (-p / 2) ** (n - len(w)) / factorial(n - len(w)))
@@ -110,6 +109,8 @@ def literal(
     exponents: Sequence[Mapping[Word, Any]], degrees: Sequence[int], form: str, lift: Any = Fraction
 ) -> Terms:
     """Return the permutation formula or Dynkin's, with the exponents put for its variables."""
+    if form == "conjugation":
+        raise InputError("the form conjugation is for the symmetric series on two generators")
     exponents, top = merged(exponents), max(degrees, default=0)
     letters, plain = len(exponents), all(e == {(a,): 1} for a, e in enumerate(exponents))
     paper.require_words(
@@ -135,8 +136,8 @@ def terms(
     """Return the terms of some degrees in a form, in the order in which they are printed."""
     if form in LITERAL:
         kept = [n for n in degrees if n % 2 or not whole.is_odd()]  # not terms that add up to zero
-        if form == "conjugation":
-            return ordered(_conjugated(whole, kept))
+        if form == "conjugation" and (known := _known(whole)) and known[0] == "symmetric":
+            return ordered(_conjugated(whole, known[1], kept))
         return ordered(literal([dict(e) for e in whole.exponents], kept, form))
     records = {n: record(whole, n) for n in degrees if form == "compact"}
     found = [term for entry in records.values() if entry for term in entry.terms.items()]

@@ -6,6 +6,7 @@ from typing import NamedTuple, TypeAlias
 
 from .._errors import InputError
 from .._kernel.numbers import digits
+from . import limits
 from .syntax import Node, parse
 
 Coefficient: TypeAlias = Fraction | str
@@ -52,18 +53,25 @@ def is_sum(text: str) -> bool:
     return False
 
 
+def _parsed(text: str, known: Iterable[str]) -> Node:
+    try:
+        return parse(text, known).root
+    except InputError:
+        raise InputError(f"the scalar {limits.shown(text)} has no exact form in text") from None
+
+
 def symbols_in(coefficients: Iterable[Coefficient], known: Iterable[str]) -> set[str]:
     """Return the names that the coefficients use."""
     known = list(known)
     texts = {c for c in coefficients if isinstance(c, str)}
-    return {n.value for text in texts for n in parse(text, known).root.walk() if n.kind == "name"}
+    return {n.value for text in texts for n in _parsed(text, known).walk() if n.kind == "name"}
 
 
 def factor(c: Coefficient, syntax: Syntax, known: Iterable[str] = ()) -> str:
     """Return a coefficient in a language, fit to be the first factor of a product."""
     if not isinstance(c, str):
         return "-" * (c < 0) + syntax.number(abs(c))
-    return _within(parse(c, known).root, syntax, _PRODUCT)
+    return _within(_parsed(c, known), syntax, _PRODUCT)
 
 
 def rendered(node: Node, syntax: Syntax | None = None) -> str:
@@ -104,7 +112,8 @@ def _render(node: Node, syntax: Syntax) -> tuple[str, int]:
         exponent = _rational(parts[1])
         if syntax.roots and exponent and exponent.numerator == 1 and exponent < 1:
             return syntax.roots(_within(parts[0], syntax, _SUM), 1 / exponent), _POWER
-        raised = _within(parts[1], syntax, _SUM if braces else _ATOM)
+        whole = exponent is not None and exponent.denominator == 1
+        raised = str(exponent) if whole else _within(parts[1], syntax, _SUM if braces else _ATOM)
         return syntax.power.format(_within(parts[0], syntax, _ATOM), raised), _POWER
     if node.kind not in ("product", "inverse"):
         raise InputError("a coefficient must be a scalar")

@@ -30,13 +30,13 @@ class Document(NamedTuple):
         return not any(isinstance(c, str) for _, c in self.terms)
 
     def symbols(self) -> list[str]:
-        """Return the names of the ring's generators, other than the imaginary unit."""
+        """Return the names of the ring's generators, other than the imaginary unit and pi."""
         names, ring = [], self.ring
         while ring:
             if (ring.get("names"), ring.get("polynomial")) != (["I"], ["1", "0", "1"]):
                 names += ring.get("names", [])
             ring = ring.get("base")
-        return names
+        return [name for name in names if name != "pi"]
 
 
 def shape(form: str) -> str:

@@ -1,11 +1,11 @@
 """The formats of a series: choosing the writer, and recognising what a file holds."""
 
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from itertools import islice
 
 from .._errors import InputError
-from . import code, formulas, jsonformat, limits, table_readers, table_writers
+from . import code, formulas, jsonformat, limits, lines, table_readers, table_writers, tsv_reader
 from .document import Document
 from .format_names import FORMATS
 
@@ -28,31 +28,38 @@ def write(document: Document, format: str) -> Iterable[str]:
     return [getattr(formulas, format)(document), "\n"]
 
 
+def _json(text: str, given: tuple[str, ...] | None) -> Document:
+    """Read JSON, which may stand under a title or in a code fence."""
+    at = start.start() if (start := re.search(r"^[ \t]*\{", text, re.MULTILINE)) else 0
+    body = text[at:].rstrip().removesuffix("```")
+    document = jsonformat.read("\n" * text.count("\n", 0, at) + body)
+    if given and len(given) != len(document.names):
+        raise InputError(f"the file has {len(document.names)} generators, not {len(given)}")
+    if given and given != document.names and document.modulo:
+        raise InputError("the generators of a series with relations cannot be renamed")
+    return document._replace(names=given or document.names)
+
+
 def read(text: str, given: tuple[str, ...] | None = None) -> Document | str:
     """Return the series in a file's text, or the text itself if it is a formula.
 
     ``given`` names the generators of a table, orders those of TSV, and renames those of JSON.
     """
-    head: Iterator[tuple[int, str]] = islice(table_readers.lines(text), _TITLE_LINES)
-    number = 0
+    head = list(islice(lines.lines(text), _TITLE_LINES))
     for number, line in head:
         if re.match(r"\{\s*$|\{\s*\w+\s*:", line):
-            start = re.search(r"^[ \t]*\{", text, re.MULTILINE)
-            at = start.start() if start else 0
-            document = jsonformat.read("\n" * text.count("\n", 0, at) + text[at:])
-            if given and len(given) != len(document.names):
-                raise InputError(f"the file has {len(document.names)} generators, not {len(given)}")
-            if given and given != document.names and document.modulo:
-                raise InputError("the generators of a series with relations cannot be renamed")
-            return document._replace(names=given or document.names)
-        if table_readers.TSV_HEADER.fullmatch(line):
-            return table_readers.tsv(text, number + 1, given)
+            return _json(text, given)
+        if tsv_reader.HEADER.fullmatch(line):
+            return tsv_reader.read(text, number + 1, given)
+        if "bracket" in line.lower() and (arranged := tsv_reader.in_column_order(text, number)):
+            return tsv_reader.read(arranged, number + 1, given)
         if table_readers.DAT_ROW.fullmatch(line):
             return table_readers.dat(text, number, given)
         if table_readers.BCH_ROW.fullmatch(line):
             return table_readers.bch(text, number, given)
+    if not head:
+        raise InputError("line 1: the file is empty")
+    for number, line in head:
         if re.match(r"[0-9]+\s+[0-9]|[0-9]+\t|[0-9]+$(?<!^0)|degree\s", line):
             raise InputError(f"line {number}: not a whole row or header of a known table")
-    if not number:
-        raise InputError("line 1: the file is empty")
-    return re.sub(r"(?m)^[ \t]*#.*", "", text)
+    return re.sub(r"(?m)^[ \t]*(#|```).*", "", text)

@@ -4,10 +4,12 @@ import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from fractions import Fraction
 
+from .._errors import InputError
 from .._kernel.numbers import digits
 from . import names
 from .coefficients import Coefficient, Syntax, factor, fraction, is_sum, signed
 from .document import Document, degree, spelled
+from .reports import as_text
 from .roles import IMAGINARY
 
 _LINE = 64  # about the characters that a line of typeset mathematics holds
@@ -76,12 +78,15 @@ def latex(document: Document, most: int | None = None, suffix: str = "") -> str:
     letters = [syntax.name(name) for name in document.names]
 
     def scalar(c: Coefficient) -> str:
-        return re.sub(r" \\cdot (?![0-9]|\\frac)", " ", factor(c, syntax, known))
+        try:
+            return re.sub(r" \\cdot (?![0-9]|\\frac)", " ", factor(c, syntax, known))
+        except InputError:  # such as an element of QQbar, which is shown as Sage prints it
+            return as_text(_plain_factor(c))
 
     terms = ((spelled(bracket, letters), c) for bracket, c in shown)
     lines, room = [""], _LINE
     for (bracket, c), term in zip(shown, signed_terms(terms, scalar, " "), strict=True):
-        width = 3 * degree(bracket) + (len(c) if isinstance(c, str) else len(fraction(c)) // 2 + 1)
+        width = 3 * degree(bracket) + (len(c) if isinstance(c, str) else len(fraction(c)) // 2 + 3)
         if width > room and lines[-1]:
             lines.append("")
             room = _LINE

@@ -38,7 +38,8 @@ class Typeset:
         return lambda: import_module("IPython.display").display(bundle, raw=True)
 
 
-def _as_text(cell: object) -> str:
+def as_text(cell: object) -> str:
+    """Return LaTeX that shows text as it is."""
     return r"\text{" + "".join(_ESCAPES.get(c, c) for c in str(cell)) + "}"
 
 
@@ -61,7 +62,7 @@ class Report(Typeset):
         return "\n".join([line.rstrip() for line in lines] + self._remarks())
 
     def _latex_(self, most: int | None = None) -> str:
-        header, *rows = (" & ".join(map(_as_text, row)) + r" \\" for row in self._rows())
+        header, *rows = (" & ".join(map(as_text, row)) + r" \\" for row in self._rows())
         shown = rows[:most] + [r"\vdots \\"] * (len(rows[:most]) < len(rows))
         layout = "l|" + "r" * (len(self._rows()[0]) - 1)
         table = "\n".join(
@@ -69,7 +70,7 @@ class Report(Typeset):
         )
         return (
             "\\begin{array}{l}\n"
-            + " \\\\\n".join([table, *map(_as_text, self._remarks())])
+            + " \\\\\n".join([table, *map(as_text, self._remarks())])
             + "\n\\end{array}"
         )
 

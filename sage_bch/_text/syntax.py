@@ -111,11 +111,7 @@ class _Parser:
                 )
             elif kind not in _OPERANDS:
                 break
-            elif (
-                kind == "number"
-                and self.text[self.next.at - 2 : self.next.at].strip(" ")[-1:].isdigit()
-                and last.kind != "name"
-            ):
+            elif kind == "number" and last.kind != "name" and self.follows_a_digit():
                 raise self.expected("an operator between two numbers")
             elif last.kind == "inverse" and self.is_doubtful(factors[-2]):
                 raise located(self.text, self.next.at, "a/bc is ambiguous: add parentheses")
@@ -124,6 +120,10 @@ class _Parser:
         if len(factors) == 1:
             return factors[0]
         return Node("product", factors[0].at, None, tuple(factors))
+
+    def follows_a_digit(self) -> bool:
+        before = self.text[max(self.next.at - 80, 0) : self.next.at].rstrip()
+        return before.endswith(tuple("0123456789."))
 
     def is_doubtful(self, numerator: Node) -> bool:
         """Return whether this is X/2t, as opposed to t/2X or X/2 t."""

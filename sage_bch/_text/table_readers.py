@@ -1,113 +1,25 @@
-"""Reads tables: our TSV, the files of Casas and Murua, and those that Hofstätter's bch prints."""
+"""Reads tables of numbered rows: those of Casas and Murua, and those of Hofstätter's bch."""
 
 import re
 from collections import Counter
-from collections.abc import Iterator
-from contextlib import contextmanager
 from string import ascii_uppercase
-from typing import Any
 
 from .._errors import InputError
 from .._kernel.brackets import Tree, foliage, nested
 from .._kernel.numbers import dimension
 from . import limits, names
 from .coefficients import Coefficient
-from .document import RATIONAL, Document
-from .entries import classified, coefficient, ratio
-from .tokens import integer, plain_bracket
+from .document import Document
+from .entries import classified, ratio
+from .lines import GAP, Rows
+from .tokens import integer
 
-_GAP = r"[\s,;|]+"
-DAT_ROW = re.compile(_GAP.join([r"([0-9]{1,12})"] * 3 + [r"([-+]?[0-9]+)", r"([0-9]+)"]))
+DAT_ROW = re.compile(GAP.join([r"([0-9]{1,12})"] * 3 + [r"([-+]?[0-9]+)", r"([0-9]+)"]))
 BCH_ROW = re.compile(
     r"([0-9]{1,12})_([0-9]{1,3})_(?:\([0-9, ]+\)_)?([0-9]{1,12})_([0-9]{1,12})_(?:([A-Za-z]+)_)?"
-    r"(?:([A-Za-z]|\[[A-Za-z\[\], ]*\])_)?([-+]?[0-9]+)/([0-9]+)".replace("_", _GAP)
+    r"(?:([A-Za-z]|\[[A-Za-z\[\], ]*\])_)?([-+]?[0-9]+)/([0-9]+)".replace("_", GAP)
 )
-TSV_HEADER = re.compile(f"degree{_GAP}bracket{_GAP}coefficient", re.IGNORECASE)
-TSV_ROW = re.compile(rf"([0-9]{{1,3}}){_GAP}(?=[^\W\d]|\[)")
 _SPARSE = re.compile(r"^\W*sparse table of ([0-9]{1,12}) rows", re.MULTILINE)
-_BLANKS = str.maketrans({'"': "", "−": "-", "–": "-", "\xa0": " ", "\u200b": "", "\ufeff": ""})
-
-
-def lines(text: str) -> Iterator[tuple[int, str]]:
-    """Yield the numbered lines that are neither blank nor comments, without quotes and padding."""
-    number, at = 1, 0
-    for match in re.finditer(r"[^\s,;|][^\n]*", text):
-        number, at = number + text.count("\n", at, match.start()), match.start()
-        line = (
-            match[0] if match[0].isascii() and '"' not in match[0] else match[0].translate(_BLANKS)
-        )
-        if (line := line.strip(" \t\f\v,;|")) and not line.startswith("#"):
-            yield number, line
-
-
-class _Rows:
-    """The lines from number ``first`` on. An error in the ``with`` block gets its line number."""
-
-    def __init__(self, text: str, first: int) -> None:
-        self._text, self._first, self.number = text, first, first
-
-    def __iter__(self) -> Iterator[str]:
-        for number, line in lines(self._text):
-            if number >= self._first:
-                self.number = number
-                yield line
-
-    @contextmanager
-    def placed(self) -> Iterator[None]:
-        try:
-            yield
-        except InputError as error:
-            raise InputError(f"line {self.number}: {error}") from None
-
-
-class _Numbering(dict[str, int]):
-    """Gives each name that it meets the next number."""
-
-    def __missing__(self, name: str) -> int:
-        names.checked([name])
-        if len(self) == limits.GENERATORS:
-            raise InputError(f"there may be at most {limits.GENERATORS} generators")
-        return self.setdefault(name, len(self))
-
-
-def _tsv_row(line: str, letters: _Numbering) -> tuple[Tree, str]:
-    start = TSV_ROW.match(line)
-    found: tuple[Any, int] | None = None
-    if start and (name := re.compile(r"\w+").match(line, start.end())):
-        found = letters[name[0]], name.end()
-    elif start:
-        found = plain_bracket(line, start.end(), letters)
-    rest = re.compile(f"{_GAP}(.+)").fullmatch(line, found[1]) if found else None
-    if not (start and found and rest):
-        raise InputError("expected a degree, a bracket and a coefficient; is the file cut off?")
-    if int(start[1]) != (count := line.count(",", start.end(), found[1]) + 1):
-        raise InputError(f"the bracket has degree {count}, not {start[1]}")
-    return found[0], rest[1]
-
-
-def tsv(text: str, first: int, given: tuple[str, ...] | None) -> Document:
-    """Return the series in TSV rows. Its generators are sorted by name unless ``given``."""
-    rows, letters = _Rows(text, first), _Numbering({name: i for i, name in enumerate(given or ())})
-    terms: dict[Tree, Coefficient] = {}
-    with rows.placed():
-        for line in rows:
-            tree, entry = _tsv_row(line, letters)
-            if tree in terms:
-                raise InputError("this bracket is repeated")
-            if given and len(letters) > len(given):
-                raise InputError(f"{list(letters)[-1]} is not among the names given")
-            terms[tree] = coefficient(entry, letters)
-        if terms and text.count("\n") < rows.number and not re.search(r'["\s]$', text):
-            raise InputError(
-                "the last line has no line end, so its coefficient may be cut off; "
-                "add one if the file is whole"
-            )
-    order = given or names.in_order(letters) or names.default_names(2)
-    if letters and order != tuple(letters):
-        return tsv(text, first, order)
-    empty = Document(order, [])
-    document = classified(empty, terms)
-    return document._replace(ring=RATIONAL if document.is_rational() else None)
 
 
 class _Table:
@@ -169,7 +81,7 @@ class _Table:
 
 def dat(text: str, first: int, given: tuple[str, ...] | None) -> Document:
     """Return the series in rows ``i i' i'' p q``."""
-    rows, table = _Rows(text, first), _Table()
+    rows, table = Rows(text, first), _Table()
     with rows.placed():
         for line in rows:
             if not (row := DAT_ROW.fullmatch(line)):
@@ -185,7 +97,7 @@ def dat(text: str, first: int, given: tuple[str, ...] | None) -> Document:
 
 def bch(text: str, first: int, given: tuple[str, ...] | None) -> Document:
     """Return the series in a table of ``bch``, with or without its optional columns."""
-    rows, table, found = _Rows(text, first), _Table(), list[str]()
+    rows, table, found = Rows(text, first), _Table(), list[str]()
     with rows.placed():
         for line in rows:
             if not (row := BCH_ROW.fullmatch(line)):

@@ -140,3 +140,13 @@ def test_bad_operands(operands, message):
 def test_coefficients_that_are_not_floats(text, message):
     with pytest.raises(InputError, match=message):
         log_product([text], 1).evaluate(numpy.eye(2))
+
+
+def test_pi_and_finite_characteristic():
+    assert log_product("exp(pi X)", 1).evaluate(numpy.eye(1)).tolist() == [[numpy.pi]]
+    a, b = nilpotent(4, 1), nilpotent(4, 2)
+    seven, three = ZZ.quotient(ZZ(7)), ZZ.quotient(ZZ(3))
+    expected = bch(3).evaluate(a, b).change_ring(seven)
+    assert bch(3).evaluate(a.change_ring(seven), b.change_ring(seven)) == expected
+    with pytest.raises(InputError, match="characteristic 3"):
+        bch(3).evaluate(a.change_ring(three), b.change_ring(three))

@@ -89,3 +89,11 @@ def test_rewriting_removes_the_identities_up_to_its_grade(grade):
 def test_past_the_limit(arguments):
     with pytest.raises(InputError, match="limit"):
         L.identities(*arguments)
+
+
+def test_coefficients_stay_small():
+    found = L.identities(12, new=True)
+    assert len(found) == rank(found) == 2 * L.graded_dimension(11) - L.graded_dimension(12)
+    for x in found:
+        assert max(map(abs, x.terms().values())) < 1000
+        assert L(x.terms()) == 0

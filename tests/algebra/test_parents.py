@@ -263,3 +263,23 @@ def test_quotients():
 def test_bad_input(attempt, message):
     with pytest.raises(InputError, match=message):
         attempt()
+
+
+def test_numpy_and_symbolic_scalars():
+    numpy = pytest.importorskip("numpy")
+    assert numpy.int64(2) * X == X * numpy.int64(2) == 2 * X
+    for scalar in numpy.float64(0.5), numpy.float32(0.5), symbolic().symbol("t") / 2.0:
+        with pytest.raises(TypeError, match="not exact"):
+            scalar * X
+
+
+def test_other_algebras_over_the_rationals():
+    q = QQ["q"].gen()
+    dual = RightNestedLieAlgebra(q.parent().quotient(q**2, "d"), "X,Y")
+    assert dual("d [d Y, X] + d X") == dual.base_ring().gen() * X
+    series = RightNestedLieAlgebra(QQ[["q"]], "X,Y")
+    assert series.bch("q X", "(1 + q) Y", 2) == series("q X + (1 + q) Y + (q + q^2)/2 [X,Y]")
+    algebraic = compat.QQbar(2).sqrt() * X
+    assert "1.414" in algebraic._latex_()
+    with pytest.raises(InputError, match="no exact form"):
+        algebraic.export("python")

@@ -118,3 +118,13 @@ def test_the_error_bound_holds_and_is_near_the_error():
 def test_bad_input(attempt, message):
     with pytest.raises(InputError, match=message):
         attempt()
+
+
+def test_radicals_from_the_symbolic_ring_are_judged_in_a_number_field():
+    w = 1 / (2 - pytest.importorskip("sage.symbolic.ring").SR(2) ** (QQ(1) / 3))
+    halves = [w / 2 * X, w * Y, (1 - w) / 2 * X, (1 - 2 * w) * Y]
+    for formula in STRANG.compose([w, 1 - 2 * w, w]), ProductFormula(halves + halves[-2::-1]):
+        assert (
+            formula.leading_error().parent() is ProductFormula.yoshida(4).leading_error().parent()
+        )
+        assert formula == ProductFormula.yoshida(4)

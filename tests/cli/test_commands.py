@@ -86,6 +86,12 @@ def test_order(cli):
     ]
 
 
+def test_order_with_functions_and_huge_decimals(cli):
+    assert "1.234567000e+400*A" in cli("order", "exp(1.234567e400 A)")[1]
+    pytest.importorskip("sage.symbolic.ring")
+    assert json.loads(cli("order", "exp(sin(x) A)", "--format", "json")[1])["residuals"] == [None]
+
+
 def test_compact(cli):
     code, out, err = cli("compact", 8, "--from-scratch", "--steps", 5000)
     assert (code, L(out), out.count("*")) == (0, bch(8).homogeneous_component(8), 13)
@@ -113,6 +119,7 @@ def test_compact(cli):
         "series 3 --form hall --left-nested",
         "series 3 --of exp(tX) --format dat",
         "series 3 -o missing/file",
+        "series 3 --scheduler nonsense://x",
         "check 99",
         "identities 30",
         "table 1",

@@ -130,3 +130,10 @@ def test_steps_make_the_search_repeatable_on_any_number_of_workers():
 
 def test_degree_ten_from_scratch():
     assert len(search(degree(plain_product(2), 10), 2, Options(steps=100_000))._terms) == 31
+
+
+def test_a_block_past_the_limit_keeps_its_spelling():
+    large = {(1, 0) * 15: Fraction(2)}
+    found = search(large | degree(plain_product(2), 6), 2, Options(inf, prove=True))
+    assert [block.status for block in found.blocks] == ["least"] * 3 + ["not searched"]
+    assert (found.least, found._terms[(1, 0) * 14 + (0, 1)]) == (False, -2)

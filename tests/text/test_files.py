@@ -91,6 +91,11 @@ def test_files_of_format_version_one_still_open():
     assert (words, formula) == (bch(2).lift(), ProductFormula.strang().compose([2, -1]))
 
 
+def test_tsv_with_other_columns(load):
+    rows = [line.split("\t") for line in TEXTS["tsv"].splitlines()]
+    assert load("".join(f'{i},{c},"{b}",{d}\n' for i, (d, b, c) in enumerate(rows))) == bch(6)
+
+
 def test_what_bch_prints(load):
     assert load(BCH_TABLE) == bch(3, "A,B", "lyndon")
     assert load(BCH_COLUMNS) == bch(2, "P,Q", "hall")
@@ -105,8 +110,10 @@ VARIANTS = {
     "crlf": lambda text: text.replace("\n", "\r\n"),
     "cr": lambda text: text.replace("\n", "\r"),
     "blank lines": lambda text: "\n" + text.replace("\n", " \n\n"),
-    "title": lambda text: "The series, to degree 6\n\n" + text,
+    "title": lambda text: "The series\ndegree 6, 2 generators\n\n" + text,
     "spaces": lambda text: "  " + text.replace("\t", "   ").replace(",", " , "),
+    "no last line end": str.rstrip,
+    "fenced": lambda text: f"```\n{text}```\n",
     "semicolons": lambda text: text.replace("\t", ";"),
 }
 
@@ -124,7 +131,8 @@ def test_a_cut_within_a_row_is_refused_with_its_line(name, load):
     ends = {i for i, c in enumerate(text) if c == "\n"}
     for cut in range(30, len(text) - 3):
         # A table that ends with the last row of a degree is a shorter series.
-        if not ends & (set(range(cut - 1, cut + 4)) if name in ("dat", "bch") else {cut - 1}):
+        near = {"json": {cut - 1}, "tsv": {cut - 1, cut}}.get(name, set(range(cut - 1, cut + 4)))
+        if not ends & near:
             with pytest.raises(InputError, match=f"^line {text.count(chr(10), 0, cut) + 1}: "):
                 load(text[:cut])
 
@@ -139,6 +147,7 @@ def test_a_cut_within_a_row_is_refused_with_its_line(name, load):
         ("json", '"nested"', '"lyndon"', "not of the form lyndon"),
         ("tsv", "2\t[X,Y]", "3\t[X,Y]", "line 4: the bracket has degree 2"),
         ("tsv", "1\tY", "1\tX", "line 3: .*repeated"),
+        ("tsv", "1\tY", "#VALUE!\tY", "line 3: expected a degree"),
         ("tsv", "1/2\n", "1/0\n", "line 4: the denominator is zero"),
         ("dat", "3\t1\t2\t1\t2\n", "", "line 3: a row is missing"),
         ("dat", "3\t1\t2\t", "3\t1\t7\t", "line 3: .*earlier rows"),

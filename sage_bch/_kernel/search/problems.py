@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cached_property
-from math import gcd, inf, lcm
+from math import gcd, inf, lcm, prod
 from time import monotonic
 from typing import NamedTuple, Protocol
 
@@ -44,6 +44,11 @@ class _Free:
 FREE: Algebra = _Free()
 
 
+def _shape(algebra: Algebra, word: Word) -> tuple[int, int]:
+    counts = [content(least)[1] for least in algebra.contents(word)]
+    return sum(map(block_dimension, counts)), sum(map(multinomial, counts)) // 4 + 1
+
+
 @dataclass(eq=False)
 class Problem:
     """A target, the shortest spelling of it so far, and a proved bound on all spellings."""
@@ -61,18 +66,12 @@ class Problem:
     @cached_property
     def shape(self) -> tuple[int, int]:
         """The rows, and about the number of columns."""
-        counts = [content(least)[1] for least in self.algebra.contents(next(iter(self.target)))]
-        return sum(map(block_dimension, counts)), sum(map(multinomial, counts)) // 4 + 1
+        return _shape(self.algebra, next(iter(self.target)))
 
     @property
     def cells(self) -> int:
         """The size of the tableau."""
-        return self.shape[0] * self.shape[1]
-
-    @property
-    def searchable(self) -> bool:
-        """Whether the block is within the limits of the search."""
-        return self.cells <= (MAX_CELLS if self.algebra is FREE else MAX_LISTED_CELLS)
+        return prod(self.shape)
 
     def family(self) -> list["Problem"]:
         """Return this problem and those inside it."""
@@ -148,18 +147,21 @@ class Decomposition:
 
     Blocks that differ by a factor and by renaming or reversing the alphabet share a problem. A
     block that is [a, W] for a letter a also has W as a problem, which is smaller. Blocks that
-    are reached after ``deadline`` are spared that analysis.
+    are too large, or are reached after ``deadline``, are ``kept`` as they are spelled.
     """
 
     def __init__(self, spelling: Spelling, algebra: Algebra = FREE, deadline: float = inf) -> None:
-        self._algebra, self._deadline = algebra, deadline
+        self._algebra, most = algebra, MAX_CELLS if algebra is FREE else MAX_LISTED_CELLS
+        self.kept: dict[Word, Spelling] = {}
         self._known: dict[tuple[tuple[Word, int], ...], Problem] = {}
         self.blocks: dict[Word, View] = {}
         groups: dict[Word, Spelling] = {}
         for word, c in increasing(spelling).items():
             groups.setdefault(algebra.contents(word)[0], {})[word] = c
         for least in sorted(groups, key=lambda word: (len(word), word)):
-            if value := algebra.normal(groups[least]):
+            if prod(_shape(algebra, least)) > most or monotonic() > deadline:
+                self.kept[least] = groups[least]
+            elif value := algebra.normal(groups[least]):
                 view = self.blocks[least] = self._view(value)
                 view.problem.users += 1
                 view.offer(groups[least])
@@ -171,27 +173,22 @@ class Decomposition:
 
     def terms(self) -> Spelling:
         """Return the shortest spelling so far."""
-        return {w: c for view in self.blocks.values() for w, c in view.terms().items()}
+        blocks = [*(view.terms() for view in self.blocks.values()), *self.kept.values()]
+        return {w: c for block in blocks for w, c in block.items()}
 
     def __len__(self) -> int:
-        return sum(len(view.problem.best) for view in self.blocks.values())
+        searched = sum(len(view.problem.best) for view in self.blocks.values())
+        return searched + sum(map(len, self.kept.values()))
 
     def _view(self, value: Spelling) -> View:
         alphabet, counts = content(next(iter(value)))
-        small = block_dimension(counts) * multinomial(counts) <= 4 * MAX_CELLS
-        analyse = self._algebra is FREE and small and monotonic() < self._deadline
-        if self._algebra is not FREE:
-            options = [
-                ({a: a for least in self._algebra.contents(min(value)) for a in least}, value)
-            ]
+        if self._algebra is FREE:
+            orders = [(counts, alphabet), (counts[::-1], alphabet[::-1])]
+            first = [order for key, order in orders if key == min(orders)[0]]
+            options = [(dict(enumerate(order)), self._local(value, order)) for order in first]
         else:
-            orders = [alphabet, alphabet[::-1]] if analyse else [alphabet]
-            counted = [(counts, counts[::-1])[i] for i in range(len(orders))]
-            options = [
-                (dict(enumerate(order)), self._local(value, order))
-                for order, key in zip(orders, counted, strict=True)
-                if key == min(counted)
-            ]
+            contents = self._algebra.contents(min(value))
+            options = [({a: a for least in contents for a in least}, value)]
         letters, local = min(options, key=lambda option: len(option[1]))
         scale = Fraction(
             gcd(*(c.numerator for c in local.values())),
@@ -202,7 +199,7 @@ class Decomposition:
         if key not in self._known:
             best = {w: Fraction(c) for w, c in target.items()}
             self._known[key] = Problem(self._algebra, target, best)
-            if analyse and len(target) > 1:
+            if self._algebra is FREE and len(target) > 1:
                 self._peel(self._known[key])
         view = View(self._known[key], letters, scale)
         view.offer(value)

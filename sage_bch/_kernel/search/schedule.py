@@ -40,7 +40,7 @@ def _cost(problem: Problem) -> int:
 def _is_open(problem: Problem) -> bool:
     """Return whether to go on. Small blocks give up all they have within rows^3 steps or so."""
     patience = 2 * problem.improved + 20 * problem.shape[0] ** 3
-    return len(problem.best) > problem.bound and problem.steps < patience and problem.searchable
+    return len(problem.best) > problem.bound and problem.steps < patience
 
 
 def _turn(problem: Problem) -> float:
@@ -59,7 +59,7 @@ class Scheduler:
     """Anneals the problems of ``whole``. ``hints`` are brackets of good spellings nearby."""
 
     def __init__(self, whole: Decomposition, seed: int, hints: Iterable[Word] = ()) -> None:
-        self._whole, self._hints = whole, list(hints)
+        self._whole, self._hints = whole, by_block(dict.fromkeys(hints, 1))
         self._random = Random(f"{seed} {sum(problem.steps for problem in whole.problems)}")
         self._paused: dict[Problem, list[_Run]] = {}
         self.steps = 0
@@ -72,22 +72,21 @@ class Scheduler:
         if not paths or problem.algebra is not FREE:
             return []
         path = self._random.choice(paths)
-        known = by_block(dict.fromkeys([*self._hints, *self._whole.terms()], Fraction(1)))
         least = tuple(sorted(next(iter(path[0].terms()))))
-        spelling = dict.fromkeys(self._lengthened(known, least, 2), Fraction(1))
+        spelling = dict.fromkeys(self._lengthened(least, 2), Fraction(1))
         for view in path:
             spelling = view.local(spelling)
         return list(spelling)
 
-    def _lengthened(
-        self, known: dict[Word, dict[Word, Fraction]], least: Word, room: int
-    ) -> Iterator[Word]:
+    def _lengthened(self, least: Word, room: int) -> Iterator[Word]:
         letters = sorted(set(least))
         self._random.shuffle(letters)
         for a in letters if room else ():
             i = least.index(a)
             shorter = least[:i] + least[i + 1 :]
-            for word in known.get(shorter) or self._lengthened(known, shorter, room - 1):
+            view = self._whole.blocks.get(shorter)
+            known = view.terms() if view else self._hints.get(shorter)
+            for word in known or self._lengthened(shorter, room - 1):
                 yield (a, *word)
 
     def _new_run(self, problem: Problem) -> _Run:

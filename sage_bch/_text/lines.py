@@ -1,0 +1,44 @@
+"""The lines of a table, without what spreadsheets and editors add to them."""
+
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from .._errors import InputError
+
+GAP = r"[\s,;|]+"
+# A comment or a code fence, but not a spreadsheet's error such as #N/A.
+_COMMENT = re.compile(r"```|#(?!N/A|[A-Z/0]+[!?]|###+[\s,;]+[\w\[])")
+_BLANKS = str.maketrans({'"': "", "−": "-", "–": "-", "\xa0": " ", "\u200b": "", "\ufeff": ""})
+
+
+def lines(text: str) -> Iterator[tuple[int, str]]:
+    """Yield the numbered lines that are neither blank nor comments, without quotes and padding."""
+    number, at = 1, 0
+    for match in re.finditer(r"[^\s,;|][^\n]*", text):
+        number, at = number + text.count("\n", at, match.start()), match.start()
+        line = (
+            match[0] if match[0].isascii() and '"' not in match[0] else match[0].translate(_BLANKS)
+        )
+        if (line := line.strip(" \t\f\v,;|")) and not _COMMENT.match(line):
+            yield number, line
+
+
+class Rows:
+    """The lines from number ``first`` on. An error in the ``with`` block gets its line number."""
+
+    def __init__(self, text: str, first: int) -> None:
+        self._text, self._first, self.number = text, first, first
+
+    def __iter__(self) -> Iterator[str]:
+        for number, line in lines(self._text):
+            if number >= self._first:
+                self.number = number
+                yield line
+
+    @contextmanager
+    def placed(self) -> Iterator[None]:
+        try:
+            yield
+        except InputError as error:
+            raise InputError(f"line {self.number}: {error}") from None
