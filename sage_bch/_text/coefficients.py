@@ -1,5 +1,6 @@
 """Coefficients in the syntax of each output: a fraction, or the parsed text of another scalar."""
 
+import re
 from collections.abc import Callable, Iterable
 from fractions import Fraction
 from typing import NamedTuple, TypeAlias
@@ -11,6 +12,7 @@ from .syntax import Node, parse
 
 Coefficient: TypeAlias = Fraction | str
 _SUM, _PRODUCT, _POWER, _ATOM = range(4)
+_POWER_SIGN = re.compile(r"(\^|[0-9]e)$")  # what stands before the sign of an exponent
 
 
 class Syntax(NamedTuple):
@@ -48,7 +50,7 @@ def is_sum(text: str) -> bool:
     depth = 0
     for i, character in enumerate(text):
         depth += (character == "(") - (character == ")")
-        if character in "+-" and i and not depth and text[i - 1] != "^":
+        if character in "+-" and i and not depth and not _POWER_SIGN.search(text, max(i - 2, 0), i):
             return True
     return False
 

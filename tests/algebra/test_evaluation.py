@@ -75,15 +75,15 @@ def test_sparse_and_sympy_and_inexact_sage_matrices():
     sparse, sympy = pytest.importorskip("scipy.sparse"), pytest.importorskip("sympy")
     a, b = nilpotent(5, 1), nilpotent(5, 2)
     z = log_product("exp(X/3) exp(sqrt(2) Y)", 4)
-    expected = numpy.array(z.evaluate(a, b).n(), float)
-    arrays = [numpy.array(m, float) for m in (a, b)]
+    expected = numpy.array(z.evaluate(a, b).n().rows(), float)
+    arrays = [numpy.array(m.rows(), float) for m in (a, b)]
     result = z.evaluate(*map(sparse.csr_matrix, arrays))
     assert sparse.issparse(result)
     assert numpy.allclose(result.toarray(), expected)
     exact = z.evaluate(*(sympy.Matrix(m.astype(int)) for m in arrays))
     assert not exact.atoms(sympy.Float)
     assert numpy.allclose(numpy.array(exact, float), expected)
-    assert numpy.allclose(numpy.array(z.evaluate(a.n(), b.n()), float), expected)
+    assert numpy.allclose(numpy.array(z.evaluate(a.n(), b.n()).rows(), float), expected)
 
 
 def test_any_type_with_a_bracket():

@@ -1,5 +1,6 @@
 """Ratios within Sage: native elements, identities, evaluation, and the search."""
 
+import gc
 import multiprocessing
 import time
 import timeit
@@ -46,6 +47,7 @@ CALLS = {
 def cold(title):
     """Time a call in a new process that has made only the parents, which Sage's call needs too."""
     parents = [RightNestedLieAlgebra(QQ, "X,Y")] * ("parents" not in title)
+    gc.collect()  # of what importing Sage left, which would otherwise land in some call
     start = time.perf_counter()
     CALLS[title]()
     seconds = time.perf_counter() - start

@@ -64,7 +64,7 @@ def test_generated_code_gives_the_value_with_the_same_sharing(prec, tmp_path):
 
 def test_symbols_radicals_and_complex_numbers(tmp_path):
     x = log_product("exp((1 - i) w X) exp(Y/(w + 2^(1/3)))", 4)
-    arrays = [numpy.array(m, float) for m in (A, B)]
+    arrays = [numpy.array(m.rows(), float) for m in (A, B)]
     expected = log_product("exp((1 - i) 3/4 X) exp(Y/(3/4 + 2^(1/3)))", 4).evaluate(*arrays).ravel()
     assert python_function(x)(*arrays, 0.75, lambda a, b: a @ b - b @ a).ravel() == pytest.approx(
         expected
