@@ -6,6 +6,7 @@ from math import inf
 from typing import Any
 
 from .._algebra import compat, radicals, scalars
+from .._kernel.brackets import ordered
 from .._text import coefficients, formulas
 from .._text.syntax import parse
 from .product_formula import ProductFormula
@@ -21,33 +22,44 @@ def _decimal(c: Any) -> coefficients.Coefficient:
     return real if not z.imag() else f"{real} + {imaginary}*I".replace("+ -", "- ")
 
 
-def summary(formula: ProductFormula, format: str) -> str:
-    """Return the order, the leading error, and with a tolerance the residuals."""
+def _text(x: Any, rounded: bool) -> str:
+    if not rounded:
+        return repr(x)
+    terms = [(word, _decimal(c)) for word, c in ordered(x._spelled())]
+    return formulas.text(x.parent()._document(terms))
+
+
+def summary(formula: ProductFormula, prec: int, format: str) -> str:
+    """Return the order, the leading error, the residuals, and the Hamiltonian to ``prec``."""
     order, error, tolerance = formula.order(), formula.leading_error(), formula.tolerance()
-    exact, document = order == compat.Infinity, error._document()
+    exact, hamiltonian = order == compat.Infinity, formula.modified_hamiltonian(prec)
     residuals = [] if exact else [float(r) for r in formula.residuals(order + 1)]
     if format == "json":
-        finite = [r if r < inf else None for r in residuals]
-        data = {"order": None if exact else int(order), "tolerance": float(tolerance)}
-        return json.dumps(data | {"residuals": finite, "leading_error": repr(error)}) + "\n"
+        data = {
+            "order": None if exact else int(order),
+            "tolerance": float(tolerance),
+            "residuals": [r if r < inf else None for r in residuals],
+            "leading_error": repr(error),
+        }
+        extra = {"modified_hamiltonian": list(map(repr, hamiltonian))} if prec else {}
+        return json.dumps(data | extra) + "\n"
     if format == "latex":
-        head = r"\text{order } " + (r"\infty" if exact else str(order))
-        return formulas.aligned([head, formulas.latex(document)]) + "\n"
-    if exact:
-        return "order infinite: the product is exact\n"
-    lines = [f"order {order}"]
+        lines = [r"\text{order } " + (r"\infty" if exact else str(order)), "E = " + error._latex_()]
+        lines += [f"H_{{{k}}} = {x._latex_()}" for k, x in enumerate(hamiltonian)]
+        return formulas.aligned(lines) + "\n"
+    lines = ["order infinite: the product is exact" if exact else f"order {order}"]
     if order == 0:
-        lines[0] += (
-            ": the method is inconsistent, as the coefficients of a generator do not add up to 1"
-        )
+        lines[0] += ": the method is inconsistent, as "
+        lines[0] += "the coefficients of a generator do not add up to 1"
     if tolerance:
-        document = document._replace(
-            terms=[(w, _decimal(error._spelled()[w])) for w, _ in document.terms]
-        )
         lines.append(f"tolerance {float(tolerance):.3g}, on the largest coefficient of each degree")
         lines += [f"  degree {n + 1}: residual {r:.3g}" for n, r in enumerate(residuals)]
-    title = f"leading error, at degree {order + 1}" + " (to ten digits)" * bool(tolerance)
-    return "\n".join([*lines, f"{title}: {formulas.text(document)}", ""])
+    remark = " (to ten digits)" * bool(tolerance)
+    if not exact:
+        lines.append(f"leading error, at degree {order + 1}{remark}: {_text(error, tolerance)}")
+    lines += [f"modified Hamiltonian{remark}:"] * bool(prec)
+    lines += [f"  h^{k}: {_text(x, tolerance)}" for k, x in enumerate(hamiltonian)]
+    return "\n".join(lines) + "\n"
 
 
 def conditions(formula: ProductFormula, order: int, format: str) -> str:

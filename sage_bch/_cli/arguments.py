@@ -57,6 +57,11 @@ _FLAGS: dict[str, dict[str, Any]] = {
     "--prove": {"action": "store_true", "help": "spend at least half the time on lower bounds"},
     "--checkpoint": {"metavar": "FILE", "help": "keep the progress in FILE, and resume from it"},
     "--tolerance": {"metavar": "T", "help": "the largest coefficient that counts as zero"},
+    "--hamiltonian": {
+        "type": _degree,
+        "metavar": "N",
+        "help": "also print the modified Hamiltonian, to degree N",
+    },
     "--conditions": {
         "type": _degree,
         "metavar": "P",
@@ -94,7 +99,7 @@ _COMMANDS: dict[str, tuple[str, str, str, Sequence[str]]] = {
     "order": (
         "the order and the leading error of a splitting method",
         "order 'exp(A/2) exp(B) exp(A/2)'",
-        "EXPR --names --modulo --tolerance --conditions",
+        "EXPR --names --modulo --tolerance --hamiltonian --conditions",
         ("text", "latex", "json"),
     ),
     "zassenhaus": (

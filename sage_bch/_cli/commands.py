@@ -109,7 +109,9 @@ def order(args: Namespace) -> Output:
         args.EXPR, names=args.names, modulo=args.modulo, tolerance=args.tolerance
     )
     if args.conditions is None:
-        yield summary(formula, args.format)
+        yield summary(formula, args.hamiltonian or 0, args.format)
+    elif args.hamiltonian is not None:
+        raise InputError("--conditions and --hamiltonian cannot be combined")
     else:
         yield conditions(formula, args.conditions, args.format)
 

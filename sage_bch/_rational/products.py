@@ -6,6 +6,7 @@ from typing import NamedTuple
 from .._errors import InputError
 from .._kernel.coordinates import from_trees, over_fractions
 from .._kernel.product import Product, product
+from .._text import limits
 from .._text import names as naming
 from .._text.meaning import Reader
 from .._text.roles import find_generators, irrational_leaves, product_root, split_product
@@ -27,6 +28,9 @@ class Typed(NamedTuple):
 
 def typed(text: str, known: Iterable[str] = ()) -> Typed:
     """Parse a product of exponentials."""
+    limits.whole_number(
+        text.count("exp") + text.count("e^"), "the number of factors", most=limits.FACTORS
+    )
     parsed = parse(text, known)
     pieces = list(split_product(product_root(parsed)))
     return Typed(parsed, [n for n, lie in pieces if lie], [n for n, lie in pieces if not lie])

@@ -50,6 +50,8 @@ def parse(text: str, known: Iterable[str] = (), equation: bool = False) -> Parse
     """Parse a formula, which may end in ``= 0``. An ``equation`` a = b is read as a - b."""
     if len(text) > limits.FILE_BYTES:
         raise InputError(f"a formula may have at most {limits.FILE_BYTES:,} characters")
+    if len(text) > limits.TOKENS // 2 and 2 * sum(map(text.count, "+-−*/({")) > limits.TOKENS:
+        raise InputError(f"a formula may have at most {limits.TOKENS // 2:,} operators")
     tokenizer = Tokenizer(text, known)
     return Parsed(text, _Parser(tokenizer).formula(equation), tokenizer.decimals)
 

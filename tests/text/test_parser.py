@@ -122,6 +122,8 @@ def test_errors_point_at_the_column(text, column, message):
         "[" + ",".join(["X+Y"] * 60) + "]",
         "[" + ",".join("YXYYXXYX" * 7 + "YYYYYYYXX") + ",Y]",
         "X" * 1000,
+        "X+" * 3_000_000 + "Y",
+        "X)exp(Y)exp(" * 200_000 + "X",
         "+".join(f"X{i}" for i in range(2000)),
         "X) exp(Y))^1000000000 (exp(X",
     ],
