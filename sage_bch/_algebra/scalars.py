@@ -1,6 +1,6 @@
 """Scalars between text and Sage: reading them in a ring, finding a ring, and printing them."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from fractions import Fraction
 from typing import Any
 
@@ -63,7 +63,7 @@ class RingScalars(Scalars):
 
     def power(self, base: Any, exponent: Any) -> Any:
         if self._symbolic:
-            return self.lift(base) ** self.lift(exponent)
+            return _defined(lambda: self.lift(base) ** self.lift(exponent))
         try:
             constant = base if isinstance(base, Fraction) else self._constants.field(base)
         except (TypeError, ValueError):
@@ -73,7 +73,7 @@ class RingScalars(Scalars):
     def call(self, function: str, argument: Any) -> Any:
         if not self._symbolic:
             return super().call(function, argument)
-        return getattr(self.lift(argument), function)()
+        return _defined(getattr(self.lift(argument), function))
 
     def invert(self, value: Any) -> Any:
         try:
@@ -96,6 +96,16 @@ class RingScalars(Scalars):
             )
         numbers = ring in (QQ, QQbar, compat.AA) or isinstance(ring, compat.NumberField_absolute)
         return self._constants.size(value) if numbers else (1, 1)
+
+
+def _defined(compute: Callable[[], Any]) -> Any:
+    """Return a symbolic value, and refuse one such as log(0)."""
+    try:
+        if not (value := compute()).is_infinity():
+            return value
+    except (ArithmeticError, RuntimeError, ValueError):
+        pass
+    raise InputError("this has no finite value")
 
 
 def _power_digits(text: str) -> int:

@@ -135,6 +135,13 @@ def test_limits(text):
     assert len(str(error.value)) < 400
 
 
+@pytest.mark.parametrize("scalar", ["log(0)", "tan(pi/2)", "0^i", "1/sin(0)"])
+def test_scalars_with_no_value(scalar):
+    pytest.importorskip("sage.symbolic.ring")
+    with pytest.raises(InputError, match=r"no finite value|division by zero"):
+        log_product(f"exp({scalar} X)", 1)
+
+
 def test_long_numbers_and_deep_brackets_read_back():
     x = L({("X",) * 255 + ("Y",): Fraction(7**20_000, 3**15_000)})
     assert L(repr(x)) == L(x._latex_()) == L(x.export(left_nested=True)) == x
