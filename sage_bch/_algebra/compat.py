@@ -96,7 +96,7 @@ def symbolics() -> Any:
     """Return the module that holds ``SR``, ``pi``, ``sin`` and the like."""
     if not (find_spec("sage.symbolic") and find_spec("sage.symbolic.ring")):
         raise MissingDependencyError(
-            "this needs Sage's symbolic ring: install passagemath-symbolics"
+            "this needs Sage's symbolic ring: install passagemath-symbolics and passagemath-maxima"
         )
     return import_module("sage.all" if find_spec("sage.all") else "sage.all__sagemath_symbolics")
 
