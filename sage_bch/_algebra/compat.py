@@ -37,6 +37,7 @@ from sage.categories.lie_algebras import LieAlgebras
 from sage.categories.morphism import SetMorphism
 from sage.categories.pushout import ConstructionFunctor, pushout
 from sage.categories.rings import Rings
+from sage.categories.sets_cat import Sets
 from sage.matrix.constructor import matrix
 from sage.misc.cachefunc import cached_method
 from sage.rings.complex_mpfr import ComplexField
@@ -53,6 +54,7 @@ from sage.sets.family import Family
 from sage.structure.element import Element, Matrix, coercion_model, parent
 from sage.structure.indexed_generators import IndexedGenerators
 from sage.structure.parent import Parent
+from sage.structure.sequence import Sequence
 from sage.structure.unique_representation import UniqueRepresentation
 from sage.typeset.ascii_art import AsciiArt
 from sage.typeset.unicode_art import UnicodeArt
@@ -64,8 +66,8 @@ __all__ = [
     "FreeLieAlgebra", "GradedLieBracket", "Hom", "IndexedGenerators", "Infinity",
     "LieAlgebraElement", "LieAlgebras", "LieGenerator", "LyndonBracket", "Matrix", "NumberField",
     "NumberField_absolute", "Parent", "PolynomialRing", "QQbar", "QuadraticField",
-    "RealIntervalField", "Rings", "SetMorphism", "UnicodeArt", "UniqueRepresentation",
-    "cached_method", "coercion_model", "matrix", "parent", "pushout",
+    "RealIntervalField", "Rings", "Sequence", "SetMorphism", "Sets", "UnicodeArt",
+    "UniqueRepresentation", "cached_method", "coercion_model", "matrix", "parent", "pushout",
 ]  # fmt: skip
 
 _univariate = import_module("sage.rings.polynomial.polynomial_ring")

@@ -16,7 +16,7 @@ from .._text import names as naming
 from .._text.document import Document
 from .._text.meaning import Reader
 from .._text.syntax import Parsed, parse
-from . import compat, ideal, identities, rings, sage_bases, scalars, words
+from . import compat, ideal, identities, morphisms, rings, sage_bases, scalars, words
 from .basis_keys import BasisKeys
 from .compat import QQ, ZZ
 from .element import LieElement
@@ -361,6 +361,21 @@ class RightNestedLieAlgebra(compat.FinitelyGeneratedLieAlgebra, compat.IndexedGe
         """
         both = [*self._relation_texts(), *relation_list(relations)]
         return RightNestedLieAlgebra(self.base_ring(), self.variable_names(), both)
+
+    def morphism(self, on_generators: Any, codomain: Any = None) -> Any:
+        r"""Return the morphism into a Lie algebra that has these images of the generators.
+
+        The images are a dictionary or a list, and may lie over a larger ring. For matrices and
+        other operators, use ``evaluate``.
+
+        EXAMPLES::
+
+            sage: L.<X,Y> = RightNestedLieAlgebra(QQ)
+            sage: t = polygen(QQ, 't')
+            sage: L.morphism({X: t*Y, Y: X})(bch(2))
+            X + t*Y - 1/2*t*[X, Y]
+        """
+        return morphisms.by_images(self, on_generators, codomain)
 
     def bch(
         self,

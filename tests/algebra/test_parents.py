@@ -192,6 +192,20 @@ def test_floats_are_refused_by_other_ways_in():
 def test_morphisms():
     swap = L.hom([Y, X])
     assert swap(bch(6)) == L.bch(Y, X, 6)
+    assert L.morphism({Y: X, X: Y})(bch(6)) == L.bch(Y, X, 6)
+    assert L.morphism([X, 0])(bch(6)) == X
+    t = QQ["t"].gen()
+    assert L.morphism([t * X, Y])(bch(6)) == L.bch(t * X, Y, 6)
+    for domain, images, cause in [
+        (L, {X: Y, L[X, Y]: X}, "each generator"),
+        (L, [X], "each generator"),
+        (L, [1, 2], "one Lie algebra"),
+        (L, [X, "?"], "one Lie algebra"),
+        (L.change_ring(t.parent()), [X, Y], "must contain"),
+        (L.quotient(L[X, X, Y]), [X, Y], "relations"),
+    ]:
+        with pytest.raises(InputError, match=cause):
+            domain.morphism(images)
     quotient = L.quotient(L[X, X, Y])
     with pytest.raises(InputError, match="relations"):
         quotient.hom([X, Y], L)(quotient.gen(0))
