@@ -19,6 +19,7 @@ class _Program:
     def __init__(self, document: Document) -> None:
         self.letters, self.known = len(document.names), [*document.names, *document.symbols()]
         self.plan = plan(dict(document.terms), self.letters)
+        self.calls = f"{len(self.plan.steps)} call{'s' * (len(self.plan.steps) != 1)}"
         used = symbols_in((c for _, c in document.terms), self.known)
         self.constants = used & {*IMAGINARY, "pi", "e"} - {*self.known}
         self.symbols = {s: f"s{i + 1}" for i, s in enumerate(names.in_order(used - self.constants))}
@@ -64,8 +65,7 @@ def python(document: Document) -> Iterator[str]:
     body += total(program.plan.result or [(Fraction(0), 0)])
     arguments = ", ".join([*program.operands, *program.symbols.values()])
     yield f"def series({arguments}, commutator, ratio=lambda p, q: p / q):\n"
-    calls = len(program.plan.steps)
-    yield f'    """Evaluate a Lie polynomial with {calls} calls of commutator(a, b).\n\n'
+    yield f'    """Evaluate a Lie polynomial with {program.calls} of commutator(a, b).\n\n'
     yield "    ratio(p, q) makes the coefficients: pass fractions.Fraction to keep them exact.\n"
     yield f'    """\n    # {program.legend}\n'
     if any("cmath." in line for line in body):
@@ -95,7 +95,7 @@ static void series_add(size_t n, series_scalar *sum, series_scalar c, const seri
         sum[i] += c * a[i];
 }}
 
-/* Evaluate a Lie polynomial with {count} calls of commutator, which must set out to [a, b].
+/* Evaluate a Lie polynomial with {calls} of commutator, which must set out to [a, b].
    An element is an array of n scalars. Return 0, or -1 if memory runs out.
    {legend} */
 int series(size_t n, series_scalar *out, {arguments},
@@ -143,7 +143,7 @@ def c(document: Document) -> Iterator[str]:
     yield _C_HEAD.format(
         header="complex" if imaginary else "math",
         scalar="double complex" if imaginary else "double",
-        count=len(program.plan.steps),
+        calls=program.calls,
         legend=program.legend,
         arguments=", ".join(arguments),
         slots=slots,
