@@ -33,6 +33,8 @@ cdef inline void assign(u64* out, const u64* a, int L) noexcept nogil:
         out[0] = a[0]
     elif L == 2:
         store2(out, load2(a))
+    elif L == 3:
+        memcpy(out, a, 24)
     else:
         memcpy(out, a, 8 * L)
 
@@ -44,6 +46,10 @@ cdef inline void add(u64* out, const u64* a, int L) noexcept nogil:
         out[0] += a[0]
     elif L == 2:
         store2(out, load2(out) + load2(a))
+    elif L == 3:
+        carry = load2(out) + load2(a)
+        out[2] += a[2] + (carry < load2(a))
+        store2(out, carry)
     else:
         for j in range(L):
             carry += <u128>out[j] + a[j]
@@ -57,6 +63,9 @@ cdef inline void difference(u64* out, const u64* a, const u64* b, int L) noexcep
     if L == 1:
         out[0] = a[0] - b[0]
     elif L == 2:
+        store2(out, load2(a) - load2(b))
+    elif L == 3:
+        out[2] = a[2] - b[2] - (load2(a) < load2(b))
         store2(out, load2(a) - load2(b))
     else:
         for j in range(L):

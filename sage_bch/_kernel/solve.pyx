@@ -49,6 +49,9 @@ cdef int expand(
     elif L == 2:
         for i in range(wanted):
             difference(out + 2 * i, inner + 2 * i, inner + 2 * <Py_ssize_t>rotation[i], 2)
+    elif L == 3:
+        for i in range(wanted):
+            difference(out + 3 * i, inner + 3 * i, inner + 3 * <Py_ssize_t>rotation[i], 3)
     else:
         for i in range(wanted):
             difference(out + i * L, inner + i * L, inner + <Py_ssize_t>rotation[i] * L, L)

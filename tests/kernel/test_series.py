@@ -54,6 +54,17 @@ def test_random_products(exponents, basis):
 
 
 @pytest.mark.parametrize("basis", BASES)
+@pytest.mark.parametrize("limbs", range(1, 6))
+def test_each_width_is_right_without_widening(basis, limbs, monkeypatch):
+    widths, log_block = set(), module.log_block
+    monkeypatch.setattr(module, "log_block", lambda *job: widths.add(job[-1]) or log_block(*job))
+    whole = product(2, [{(0,): -(3 ** (5 * limbs - 1))}, {(1,): 5}])  # reaches the last limb
+    found = terms(whole, 8, basis, limbs=limbs)
+    assert widths == {limbs}
+    assert oracles.words(found) == oracles.log_of_product(whole.exponents, 8)
+
+
+@pytest.mark.parametrize("basis", BASES)
 def test_a_width_that_overflows_is_widened(basis, monkeypatch):
     widths, log_block = set(), module.log_block
     monkeypatch.setattr(module, "log_block", lambda *job: widths.add(job[-1]) or log_block(*job))
