@@ -1,6 +1,7 @@
 """Runs sage-bch and Hofstätter's bch side by side: python tests/benchmarks/peer.py PATH_OF_BCH"""
 
 import argparse
+import os
 import tempfile
 from fractions import Fraction
 from pathlib import Path
@@ -55,6 +56,9 @@ def main():
     parser.add_argument("bch", help="the built program")
     parser.add_argument("--lyndon-30", action="store_true", help="also count degree 30")
     args = parser.parse_args()
+    # Its Makefile leaves libbch.so beside the program, where the loader does not look.
+    folders = [str(Path(args.bch).resolve().parent), os.environ.get("LD_LIBRARY_PATH")]
+    os.environ["LD_LIBRARY_PATH"] = os.pathsep.join(filter(None, folders))
     print("| Job | `bch` | `sage-bch` | Ratio |\n|---|---|---|---|")
     with tempfile.TemporaryDirectory() as folder:
         table = Path(folder) / "table"

@@ -23,7 +23,9 @@ def measure(command, output):
     """Return the seconds and the peak megabytes of a command that writes to ``output``."""
     with open(output, "wb") as file:
         launcher = [sys.executable, "-S", "-c", _LAUNCHER, *map(str, command)]
-        result = subprocess.run(launcher, stdout=file, stderr=subprocess.PIPE, check=True)
+        result = subprocess.run(launcher, stdout=file, stderr=subprocess.PIPE, text=True)
+    if result.returncode:
+        raise SystemExit(f"{command[0]} failed: {result.stderr}")
     return tuple(map(float, result.stderr.split()[-2:]))
 
 
