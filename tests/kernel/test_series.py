@@ -58,9 +58,10 @@ def test_random_products(exponents, basis):
 def test_each_width_is_right_without_widening(basis, limbs, monkeypatch):
     widths, log_block = set(), module.log_block
     monkeypatch.setattr(module, "log_block", lambda *job: widths.add(job[-1]) or log_block(*job))
-    whole = product(2, [{(0,): -(3 ** (5 * limbs - 1))}, {(1,): 5}])  # reaches the last limb
+    whole = product(2, [{(0,): -(3 ** ((64 * limbs - 35) // 10))}, {(1,): 5}])
     found = terms(whole, 8, basis, limbs=limbs)
     assert widths == {limbs}
+    assert max(abs(c.numerator) for c in found.values()).bit_length() > 64 * (limbs - 1)
     assert oracles.words(found) == oracles.log_of_product(whole.exponents, 8)
 
 
