@@ -8,9 +8,11 @@ from .._kernel.brackets import Word, collect, foliage
 from .._rational.series import stored_spelling
 from .._text import limits
 from .._text.document import Document
+from .._text.identity_files import IdentityFile
 from .._text.meaning import Reader
 from . import compat, reading, rings, sage_bases, scalars
 from .element import LieElement
+from .identity_list import Identities
 from .lie import RightNestedLieAlgebra
 
 
@@ -41,10 +43,17 @@ def _ring_and_terms(document: Document) -> tuple[Any, dict[Any, Any]]:
     )
 
 
-def from_document(found: Document | str, names: tuple[str, ...] | None, form: str | None) -> Any:
+def from_document(
+    found: Document | IdentityFile | str, names: tuple[str, ...] | None, form: str | None
+) -> Any:
     """Return what a file holds, as it is spelled there or else in ``form``."""
     if form is not None:
         limits.choice(form, "form of a stored series", ("compact", *BASES))
+    if isinstance(found, IdentityFile):
+        if form:
+            raise InputError("identities keep their spelling: give no form")
+        free = RightNestedLieAlgebra(compat.QQ, found.names)
+        return Identities(free._element({}, free._scalars(one)) for one in found.spellings)
     if isinstance(found, str):
         x = reading.lie_polynomial(found, names)
     else:

@@ -32,6 +32,8 @@ def save_series(x: Any, path: files.Path, format: str | None = None) -> None:
 def load_series(path: files.Path, form: str | None = None, names: Any = None) -> Any:
     r"""Read a series: our JSON or TSV, a Casas-Murua table, what ``bch`` prints, or a formula.
 
+    The JSON of ``sage-bch identities`` gives the list of those identities.
+
     INPUT:
 
     - ``form`` -- ``'compact'``, ``'basis'``, ``'lyndon'`` or ``'hall'``. By default the series is

@@ -7,7 +7,7 @@ from typing import Any, NoReturn
 from .. import __version__
 from .._errors import InputError
 from .._rational.series import FORMS
-from .._text.format_names import FORMATS, REPORT_FORMATS
+from .._text.format_names import FORMATS, IDENTITY_FORMATS, REPORT_FORMATS
 
 
 class _Parser(argparse.ArgumentParser):
@@ -86,7 +86,7 @@ _COMMANDS: dict[str, tuple[str, str, str, Sequence[str]]] = {
         "the identities among right-nested commutators of degree N",
         "identities 6 --new",
         "N --new --names --multidegree",
-        ("text", "latex", "json", "tsv", "mathematica"),
+        IDENTITY_FORMATS,
     ),
     "table": ("Table 1 of the paper, computed to degree N", "table 10", "N", REPORT_FORMATS),
     "compact": (

@@ -1,6 +1,5 @@
 """The commands other than ``series``. Each yields its output in pieces."""
 
-import json
 import shlex
 import sys
 from argparse import Namespace
@@ -12,9 +11,10 @@ from .._kernel.brackets import ordered
 from .._kernel.search.problems import FREE
 from .._rational import series as rational
 from .._rational.compaction import Options, search
-from .._text import files, format_names, formats, formulas, names, table_writers
+from .._text import files, format_names, formats, identity_files, names
 from .._text.document import Document
 from .._text.entries import left_nested
+from .._text.identity_files import IdentityFile
 from . import shared
 from .shared import Output
 
@@ -34,22 +34,7 @@ def identities(args: Namespace) -> Output:
 
     letters = shared.generators(args)
     found = spellings(len(letters), args.N, args.new, shared.multidegree_of(args, len(letters)))
-    if args.format == "json":
-        listed = [[[[letters[a] for a in w], str(c)] for w, c in ordered(s)] for s in found]
-        head = {"format": "sage_bch.identities", "version": 1, "names": letters}
-        yield json.dumps(head | {"degree": args.N, "identities": listed}) + "\n"
-        return
-    if args.format == "tsv":
-        yield "identity\t" + table_writers.TSV_HEADER
-    for i, spelling in enumerate(found, 1):
-        document = Document(letters, ordered(spelling))
-        if args.format == "tsv":
-            yield from (f"{i}\t{row}" for row in table_writers.tsv_rows(document))
-        elif args.format == "latex":
-            yield formulas.latex(document, suffix=" = 0").replace("\n", " ") + "\n"
-        else:
-            sign = "=" if args.format == "text" else "=="
-            yield f"{getattr(formulas, args.format)(document)} {sign} 0\n"
+    yield from identity_files.write(IdentityFile(letters, args.N, found), args.format)
 
 
 def table(args: Namespace) -> Output:
@@ -140,6 +125,11 @@ def convert(args: Namespace) -> Output:
     text = files.read_stream(sys.stdin.buffer) if args.FILE == "-" else files.read_text(args.FILE)
     found: Any = formats.read(text, given)
     form = args.form
+    if isinstance(found, IdentityFile):
+        if form or args.left_nested:
+            raise InputError("identities keep their spelling: choose only a format")
+        yield from identity_files.write(found, args.format)
+        return
     if isinstance(found, Document) and args.format in format_names.CODE and found.form != "nested":
         form = form or "basis"
     if form in rational.LITERAL:

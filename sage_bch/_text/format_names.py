@@ -4,6 +4,7 @@ import os
 
 CODE = ("python", "c")
 FORMATS = ("text", "latex", "json", "tsv", "dat", "mathematica", *CODE)
+IDENTITY_FORMATS = ("text", "latex", "json", "tsv", "mathematica")
 REPORT_FORMATS = ("text", "latex", "tsv", "json")
 _SUFFIXES = {"txt": "text", "tex": "latex", "m": "mathematica", "wl": "mathematica", "py": "python"}
 

@@ -5,11 +5,23 @@ from collections.abc import Iterable
 from itertools import islice
 
 from .._errors import InputError
-from . import code, formulas, jsonformat, limits, lines, table_readers, table_writers, tsv_reader
+from . import (
+    code,
+    formulas,
+    identity_files,
+    jsonformat,
+    limits,
+    lines,
+    table_readers,
+    table_writers,
+    tsv_reader,
+)
 from .document import Document
 from .format_names import FORMATS
+from .identity_files import IdentityFile
 
 _TITLE_LINES = 12  # that may stand above a table
+_IDENTITIES = re.compile(rf'"format"\s*:\s*"{re.escape(identity_files.KIND)}"')
 
 
 def write(document: Document, format: str) -> Iterable[str]:
@@ -28,20 +40,21 @@ def write(document: Document, format: str) -> Iterable[str]:
     return [getattr(formulas, format)(document), "\n"]
 
 
-def _json(text: str, given: tuple[str, ...] | None) -> Document:
+def _json(text: str, given: tuple[str, ...] | None) -> Document | IdentityFile:
     """Read JSON, which may stand under a title or in a code fence."""
     at = start.start() if (start := re.search(r"^[ \t]*\{", text, re.MULTILINE)) else 0
     body = text[at:].rstrip().removesuffix("```")
-    document = jsonformat.read("\n" * text.count("\n", 0, at) + body)
+    reader = identity_files.read if _IDENTITIES.search(body) else jsonformat.read
+    document = reader("\n" * text.count("\n", 0, at) + body)
     if given and len(given) != len(document.names):
         raise InputError(f"the file has {len(document.names)} generators, not {len(given)}")
-    if given and given != document.names and document.modulo:
+    if isinstance(document, Document) and document.modulo and given not in (None, document.names):
         raise InputError("the generators of a series with relations cannot be renamed")
     return document._replace(names=given or document.names)
 
 
-def read(text: str, given: tuple[str, ...] | None = None) -> Document | str:
-    """Return the series in a file's text, or the text itself if it is a formula.
+def read(text: str, given: tuple[str, ...] | None = None) -> Document | IdentityFile | str:
+    """Return the series or identities in a file's text, or the text itself if it is a formula.
 
     ``given`` names the generators of a table, orders those of TSV, and renames those of JSON.
     """

@@ -64,6 +64,16 @@ def test_identities(cli):
     assert len(json.loads(cli("identities", 6, "--format", "json")[1])["identities"]) == 7
 
 
+@pytest.mark.parametrize("format", ["text", "latex", "json", "tsv", "mathematica"])
+def test_identities_read_back(cli, tmp_path, format):
+    path = tmp_path / "identities.json"
+    cli("identities", 7, "-o", path)
+    expected = cli("identities", 7, "--names", "A,B", "--format", format)
+    assert expected[0] == 0
+    assert cli("convert", path, "--names", "A,B", "--format", format) == expected
+    assert cli("convert", path, "--format", format, "--form", "lyndon")[0] == 2
+
+
 def test_table_check_zassenhaus_and_magnus(cli):
     assert json.loads(cli("table", 6, "--format", "json")[1])["grade_6"] == [1, 2, 1, 6, 4]
     code, out, _ = cli("check", 7, "--format", "json")

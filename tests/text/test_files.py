@@ -86,9 +86,30 @@ def test_tsv_finds_its_ring_and_dat_holds_a_sparse_element(load):
 
 def test_files_of_format_version_one_still_open():
     assert load_series(SAMPLES / "series-1.json") == log_product("exp(a X) exp(2^(1/3) Y)", 3)
+    assert repr(load_series(SAMPLES / "identities-1.json")) == repr(L.identities(4))
     element, words, formula = pickle.loads((SAMPLES / "objects-1.pickle").read_bytes())
     assert element == bch(6, modulo="[Y,Y,X,Y]")
     assert (words, formula) == (bch(2).lift(), ProductFormula.strang().compose([2, -1]))
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "cause"),
+    [
+        ('"-1"', '"-2"', "identity 1: .* zero"),
+        ('"-1"', "-1.0", "identity 1: .* integer"),
+        pytest.param('"-1"', f'"-1.{"0" * 700}1"', "identity 1: .* integer", id="long decimal"),
+        ('"-1"', '"-1/2"', "identity 1: .* integer"),
+        ('["Y", "X", "X"', '["Z", "X", "X"', "identity 1: .* generators"),
+        ('["Y", "X", "X"', '["X", "Y", "X"', "identity 1: .* distinct"),
+        ('"degree": 4', '"degree": 5', "identity 1: .* degree 5"),
+        ('"version": 1', '"version": 2', "later"),
+        ('"identities": [', '"identities": 1, "x": [', "no list"),
+        ("]]]}", "]]", "cut off"),
+    ],
+)
+def test_damaged_identities_are_refused(load, old, new, cause):
+    with pytest.raises(InputError, match=cause):
+        load((SAMPLES / "identities-1.json").read_text().replace(old, new))
 
 
 def test_tsv_with_other_columns(load):
