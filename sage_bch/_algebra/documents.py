@@ -12,7 +12,6 @@ from .._text.identity_files import IdentityFile
 from .._text.meaning import Reader
 from . import compat, reading, rings, sage_bases, scalars
 from .element import LieElement
-from .identity_list import Identities
 from .lie import RightNestedLieAlgebra
 
 
@@ -52,8 +51,7 @@ def from_document(
     if isinstance(found, IdentityFile):
         if form:
             raise InputError("identities keep their spelling: give no form")
-        free = RightNestedLieAlgebra(compat.QQ, found.names)
-        return Identities(free._element({}, free._scalars(one)) for one in found.spellings)
+        return RightNestedLieAlgebra(compat.QQ, found.names)._identities(found.spellings)
     if isinstance(found, str):
         x = reading.lie_polynomial(found, names)
     else:

@@ -420,6 +420,9 @@ class RightNestedLieAlgebra(compat.FinitelyGeneratedLieAlgebra, compat.IndexedGe
             None if multidegree is None else limits.multidegree(multidegree, self.ngens(), m),
         )
 
+    def _identities(self, spellings: Sequence[Any]) -> Identities:
+        return Identities(self._element({}, self._scalars(spelling)) for spelling in spellings)
+
     def identities(
         self, m: int, new: bool = False, multidegree: tuple[int, ...] | None = None
     ) -> list[Any]:
@@ -441,8 +444,7 @@ class RightNestedLieAlgebra(compat.FinitelyGeneratedLieAlgebra, compat.IndexedGe
             (157, 13)
         """
         letters, m, counts = self._block(m, multidegree)
-        found = identities.spellings(letters, m, new, counts)
-        return Identities(self._element({}, self._scalars(spelling)) for spelling in found)
+        return self._identities(identities.spellings(letters, m, new, counts))
 
     def identity_matrices(
         self, m: int, multidegree: tuple[int, ...] | None = None

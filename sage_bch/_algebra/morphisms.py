@@ -3,7 +3,7 @@
 from typing import Any
 
 from .._errors import InputError
-from . import compat, rings
+from . import compat
 
 
 def by_images(domain: Any, images: Any, codomain: Any) -> Any:
@@ -21,7 +21,7 @@ def by_images(domain: Any, images: Any, codomain: Any) -> Any:
     ring = codomain.base_ring()
     if not ring.has_coerce_map_from(domain.base_ring()):
         raise InputError(f"the ring of the images must contain {domain.base_ring()}")
-    extended = domain.change_ring(rings.checked_ring(ring))
+    extended = domain.change_ring(ring)
     arrow = extended.hom(images, codomain)
     arrow(extended.zero())  # refuses images that break a relation
     if extended is domain:

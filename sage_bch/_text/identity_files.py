@@ -67,11 +67,7 @@ def _spelling(terms: Any, letters: Mapping[str, int], degree: int) -> dict[Word,
 def read(text: str) -> IdentityFile:
     """Return the identities in JSON text, each verified to be zero."""
     data = jsonformat.versioned(text, KIND, VERSION)
-    for field in "names", "identities":
-        if not isinstance(data.get(field), list):
-            raise InputError(f'the JSON has no list "{field}"')
-    if not all(isinstance(name, str) for name in data["names"]):
-        raise InputError('"names" must hold strings')
+    jsonformat.require_lists(data, ("names", "identities"), of_strings=("names",))
     generators = names.checked(data["names"])
     letters = {name: i for i, name in enumerate(generators)}
     degree, spellings = limits.whole_number(data.get("degree"), "the degree"), []

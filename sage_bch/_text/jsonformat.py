@@ -78,6 +78,17 @@ def versioned(text: str, kind: str, version: int) -> dict[str, Any]:
     return data
 
 
+def require_lists(
+    data: Mapping[str, Any], fields: tuple[str, ...], of_strings: tuple[str, ...]
+) -> None:
+    """Refuse an object unless ``fields`` are lists, and those in ``of_strings`` hold strings."""
+    for field in fields:
+        if not isinstance(data.get(field), list):
+            raise InputError(f'the JSON has no list "{field}"')
+    if not all(isinstance(item, str) for field in of_strings for item in data[field]):
+        raise InputError(" and ".join(map(json.dumps, of_strings)) + " must hold strings")
+
+
 def _ring(ring: Any, depth: int = 0) -> Mapping[str, Any]:
     kind = ring.get("type") if isinstance(ring, dict) and depth < 8 else None
     limits.choice(kind, "ring", _RINGS)
@@ -113,11 +124,7 @@ def _line_of_term(text: str, index: int) -> int:
 def read(text: str) -> Document:
     """Return the series in JSON text."""
     data = versioned(text, "sage_bch.series", VERSION)
-    for field in "names", "terms", "modulo":
-        if not isinstance(data.get(field), list):
-            raise InputError(f'the JSON has no list "{field}"')
-    if not all(isinstance(item, str) for item in data["names"] + data["modulo"]):
-        raise InputError('"names" and "modulo" must hold strings')
+    require_lists(data, ("names", "terms", "modulo"), of_strings=("names", "modulo"))
     notes = {field: value for field, value in data.items() if field not in _FIELDS}
     form = limits.choice(data.get("form"), "form", _FORMS)
     empty = Document(
