@@ -31,27 +31,27 @@ __all__ = [
     "zassenhaus",
 ]
 _MODULES = (
-    "_api.series",
+    "_expansions.series",
     "_algebra.words",
-    "_api.paper",
-    "_api.magnus",
-    "_api.product_formula",
-    "_api.files",
-    "_api.table",
-    "_api.cross_check",
+    "_expansions.multilinear",
+    "_expansions.magnus",
+    "_splitting.product_formula",
+    "_algebra.storage",
+    "_paper.table_one",
+    "_paper.cross_check",
 )
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from ._algebra.lie import RightNestedLieAlgebra
+    from ._algebra.storage import load_series, save_series
     from ._algebra.words import WordAlgebra
-    from ._api.cross_check import cross_check
-    from ._api.files import load_series, save_series
-    from ._api.magnus import magnus, magnus_taylor
-    from ._api.paper import multilinear_part, word_coefficient
-    from ._api.product_formula import ProductFormula
-    from ._api.series import bch, log_product, symmetric_bch, zassenhaus
-    from ._api.table import table_one
+    from ._expansions.magnus import magnus, magnus_taylor
+    from ._expansions.multilinear import multilinear_part, word_coefficient
+    from ._expansions.series import bch, log_product, symmetric_bch, zassenhaus
+    from ._paper.cross_check import cross_check
+    from ._paper.table_one import table_one
+    from ._splitting.product_formula import ProductFormula
 else:
 
     def __getattr__(name: str) -> object:

@@ -10,7 +10,7 @@ from pathlib import Path
 import pytest
 
 import sage_bch
-from sage_bch._algebra import compat  # noqa: F401 (starts Sage)
+from sage_bch import _sage  # noqa: F401 (starts Sage)
 
 ROOT = Path(__file__).resolve().parent.parent
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("doc/*.md"))]

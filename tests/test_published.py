@@ -7,9 +7,9 @@ import json
 import pytest
 
 from sage_bch import ProductFormula, RightNestedLieAlgebra, bch, load_series, word_coefficient
-from sage_bch._algebra.compat import QQ
-from sage_bch._kernel.product import plain_product
-from sage_bch._rational.series import counts
+from sage_bch._logarithm.forms import counts
+from sage_bch._logarithm.product import plain_product
+from sage_bch._sage import QQ
 
 TABLES = [
     ("bchLyndon20.dat.gz", ["20", "--form", "lyndon"]),

@@ -1,1 +1,1 @@
-"""The Sage parents and their elements. Sage is imported through ``compat`` alone."""
+"""The parents and elements, with their identities and quotients."""

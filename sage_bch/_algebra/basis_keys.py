@@ -4,15 +4,15 @@ from collections.abc import Iterator
 from itertools import chain, count, takewhile
 from typing import Any
 
+from .. import _sage
 from .._kernel.bases import is_basis_word
-from . import compat
 
 
-class BasisKeys(compat.UniqueRepresentation, compat.Parent):
+class BasisKeys(_sage.UniqueRepresentation, _sage.Parent):
     """The tuples of names that stand for the basis elements of a Lie algebra."""
 
     def __init__(self, algebra: Any) -> None:
-        self._algebra, category = algebra, compat.EnumeratedSets()
+        self._algebra, category = algebra, _sage.EnumeratedSets()
         if not algebra._ideal:
             category = category.Infinite() if algebra.ngens() > 1 else category.Finite()
         super().__init__(facade=True, category=category)
@@ -50,4 +50,4 @@ class BasisKeys(compat.UniqueRepresentation, compat.Parent):
         """Return the dimension of a free Lie algebra."""
         if self._algebra._ideal:
             raise NotImplementedError("the dimension of a quotient is known degree by degree only")
-        return compat.Infinity if self._algebra.ngens() > 1 else compat.ZZ(1)
+        return _sage.Infinity if self._algebra.ngens() > 1 else _sage.ZZ(1)

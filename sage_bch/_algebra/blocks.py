@@ -5,10 +5,10 @@ from functools import lru_cache
 from itertools import combinations_with_replacement
 from typing import Any
 
+from .. import _sage
 from .._kernel.brackets import Word, content
 from .._kernel.coordinates import solver
-from . import compat
-from .compat import QQ
+from .._sage import QQ
 
 
 def contents(letters: int, degree: int) -> list[Word]:
@@ -36,4 +36,4 @@ def as_matrix(rows: Sequence[Mapping[Word, Any]], columns: Iterable[Word]) -> An
     """Return terms as the rows of a dense matrix."""
     place = {word: j for j, word in enumerate(columns)}
     entries = {(i, place[w]): c for i, row in enumerate(rows) for w, c in row.items()}
-    return compat.matrix(QQ, len(rows), len(place), entries, sparse=False)
+    return _sage.matrix(QQ, len(rows), len(place), entries, sparse=False)

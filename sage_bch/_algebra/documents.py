@@ -2,15 +2,17 @@
 
 from typing import Any
 
+from .. import _sage
 from .._errors import InputError
+from .._formats.document import Document
+from .._formats.identity_files import IdentityFile
 from .._kernel.bases import BASES
 from .._kernel.brackets import Word, collect, foliage
-from .._rational.series import stored_spelling
-from .._text import limits
-from .._text.document import Document
-from .._text.identity_files import IdentityFile
-from .._text.meaning import Reader
-from . import compat, reading, rings, sage_bases, scalars
+from .._logarithm.forms import stored_spelling
+from .._parser.reader import Reader
+from .._runtime import limits
+from .._scalars import notation, rings
+from . import reading, sage_bases
 from .element import LieElement
 from .lie import RightNestedLieAlgebra
 
@@ -19,23 +21,23 @@ def to_document(x: Any) -> Document:
     """Return an element of ours, or of Sage's Lyndon or Hall basis, as a document."""
     if isinstance(x, LieElement):
         return x._document()
-    if not (form := sage_bases.form_of(compat.parent(x))):
+    if not (form := sage_bases.form_of(_sage.parent(x))):
         raise InputError(f"expected an element of a free Lie algebra, not {limits.shown(x)}")
     names, ring = x.parent().variable_names(), rings.checked_ring(x.base_ring())
     trees = sage_bases.trees(x, {name: i for i, name in enumerate(names)})
     order = sorted(trees, key=lambda tree: (len(word := foliage(tree)), word))
-    terms = [(tree, scalars.as_coefficient(trees[tree])) for tree in order]
-    return Document(names, terms, form, scalars.described(ring))
+    terms = [(tree, notation.as_coefficient(trees[tree])) for tree in order]
+    return Document(names, terms, form, notation.described(ring))
 
 
 def _ring_and_terms(document: Document) -> tuple[Any, dict[Any, Any]]:
     known = [*document.names, *document.symbols()]
     texts = {c: reading.lie_text(c, known) for _, c in document.terms if isinstance(c, str)}
     if document.ring is None:
-        ring = scalars.ring_for((t.parsed, t.exponents, t.leaves(())) for t in texts.values())
+        ring = notation.ring_for((t.parsed, t.exponents, t.leaves(())) for t in texts.values())
     else:
-        ring = scalars.from_description(document.ring)
-    reader = scalars.RingScalars(ring)
+        ring = notation.from_description(document.ring)
+    reader = notation.RingScalars(ring)
     values = {c: Reader(t.parsed, (), reader).scalar(t.parsed.root) for c, t in texts.items()}
     return ring, collect(
         (b, reader.lift(values[c] if isinstance(c, str) else c)) for b, c in document.terms
@@ -51,7 +53,7 @@ def from_document(
     if isinstance(found, IdentityFile):
         if form:
             raise InputError("identities keep their spelling: give no form")
-        return RightNestedLieAlgebra(compat.QQ, found.names)._identities(found.spellings)
+        return RightNestedLieAlgebra(_sage.QQ, found.names)._identities(found.spellings)
     if isinstance(found, str):
         x = reading.lie_polynomial(found, names)
     else:

@@ -6,19 +6,22 @@ from concurrent.futures import Executor
 from fractions import Fraction
 from typing import Any
 
+from .. import _sage
 from .._errors import InputError
+from .._evaluation.operands import Bracket, Operands
+from .._formats import formats, formulas
+from .._formats.document import Document
+from .._formats.reports import SHOWN, Typeset
+from .._formats.terms import left_nested as as_left_nested
 from .._kernel.brackets import Terms, Word, bracket, expand, least_word, ordered
 from .._kernel.coordinates import in_basis
-from .._kernel.paper import rewritten
 from .._kernel.plan import plan
-from .._kernel.search.problems import FREE
-from .._rational.compaction import Options, Proof, search
-from .._text import formats, formulas, limits
-from .._text.document import Document
-from .._text.entries import left_nested as as_left_nested
-from .._text.reports import SHOWN, Typeset
-from . import compat, rings, sage_bases, scalars
-from .operands import Bracket, Operands
+from .._logarithm.paper import rewritten
+from .._runtime import limits
+from .._scalars import notation, rings
+from .._search.compaction import Options, Proof, search
+from .._search.problems import FREE
+from . import sage_bases
 
 
 def restore(algebra: Any, value: Terms, spelling: Terms | None) -> Any:
@@ -26,7 +29,7 @@ def restore(algebra: Any, value: Terms, spelling: Terms | None) -> Any:
     return algebra._element(value, spelling)
 
 
-class LieElement(Typeset, compat.LieAlgebraElement):
+class LieElement(Typeset, _sage.LieAlgebraElement):
     r"""An element of a :class:`RightNestedLieAlgebra`: a value, with a spelling.
 
     Equality, hashing, truth and Sage's basis methods see the value. Printing, export and
@@ -57,7 +60,7 @@ class LieElement(Typeset, compat.LieAlgebraElement):
 
     def _document(self, most: int | None = None) -> Document:
         terms = ordered(self._spelled())
-        shown = [(word, scalars.as_coefficient(c)) for word, c in terms[:most]]
+        shown = [(word, notation.as_coefficient(c)) for word, c in terms[:most]]
         return self.parent()._document(shown + terms[len(shown) :])
 
     def _where(self, keep: Callable[[Word], bool]) -> Any:
@@ -82,10 +85,10 @@ class LieElement(Typeset, compat.LieAlgebraElement):
         return formulas.latex(self._document())
 
     def _ascii_art_(self) -> Any:
-        return compat.AsciiArt([repr(self)])
+        return _sage.AsciiArt([repr(self)])
 
     def _unicode_art_(self) -> Any:
-        return compat.UnicodeArt([repr(self)])
+        return _sage.UnicodeArt([repr(self)])
 
     def _typeset(self) -> str:
         return formulas.latex(self._document(SHOWN), SHOWN)
@@ -101,7 +104,7 @@ class LieElement(Typeset, compat.LieAlgebraElement):
 
     def _acted_upon_(self, scalar: Any, self_on_left: bool = False) -> Any:
         scalar, ring = rings.exact(scalar), self.base_ring()
-        if not (isinstance(scalar, compat.Element) and ring.has_coerce_map_from(scalar.parent())):
+        if not (isinstance(scalar, _sage.Element) and ring.has_coerce_map_from(scalar.parent())):
             return None
         scalar = ring(scalar)
         terms = {key: scalar * c for key, c in self.monomial_coefficients(copy=False).items()}
@@ -109,14 +112,14 @@ class LieElement(Typeset, compat.LieAlgebraElement):
 
     def _times(self, other: Any, multiply: Callable[[Any, Any], Any]) -> Any:
         other = rings.exact(other)
-        if not isinstance(other, compat.Element):
+        if not isinstance(other, _sage.Element):
             return NotImplemented
-        if isinstance(other, compat.LieAlgebraElement | compat.FreeAlgebraElement):
+        if isinstance(other, _sage.LieAlgebraElement | _sage.FreeAlgebraElement):
             return multiply(
-                self.lift(), other.lift() if isinstance(other, compat.LieAlgebraElement) else other
+                self.lift(), other.lift() if isinstance(other, _sage.LieAlgebraElement) else other
             )
         if (result := self._acted_upon_(other)) is None:
-            result = compat.coercion_model.bin_op(other, self, operator.mul)
+            result = _sage.coercion_model.bin_op(other, self, operator.mul)
         return result
 
     def __mul__(self, other: Any) -> Any:
@@ -133,7 +136,7 @@ class LieElement(Typeset, compat.LieAlgebraElement):
     def _im_gens_(self, codomain: Any, images: Any, base_map: Any = None) -> Any:
         operands = Operands([codomain(x) for x in images], self.parent().ngens(), codomain.bracket)
         for relation in self.parent()._ideal.relations if self.parent()._ideal else ():
-            if operands.evaluate(rings.lifted(relation.items(), compat.QQ)):
+            if operands.evaluate(rings.lifted(relation.items(), _sage.QQ)):
                 raise InputError("the images of the generators do not satisfy the relations")
         terms = {w: base_map(c) if base_map else c for w, c in self._spelled().items()}
         return codomain(operands.evaluate(terms))
@@ -205,7 +208,7 @@ class LieElement(Typeset, compat.LieAlgebraElement):
         """
         if not self:
             raise InputError("the zero element has no degree")
-        return compat.ZZ(max(map(len, self.monomial_coefficients(copy=False))))
+        return _sage.ZZ(max(map(len, self.monomial_coefficients(copy=False))))
 
     def subs(self, values: dict[Any, Any] | None = None, **named: Any) -> Any:
         r"""Return the same brackets, with values put for symbols in their coefficients.
@@ -216,9 +219,9 @@ class LieElement(Typeset, compat.LieAlgebraElement):
             1/2*X + 1/2*Y + 1/8*[X, Y]
         """
         ring = self.base_ring()
-        known = scalars.symbols(ring)
+        known = notation.symbols(ring)
         given = {str(name): rings.exact(x) for name, x in {**(values or {}), **named}.items()}
-        if not compat.is_symbolic(ring) and (unknown := given.keys() - known.keys()):
+        if not _sage.is_symbolic(ring) and (unknown := given.keys() - known.keys()):
             raise InputError(
                 f"{min(unknown)} is not a symbol of the base ring; evaluate replaces generators"
             )

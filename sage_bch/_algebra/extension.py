@@ -3,18 +3,19 @@
 import operator
 from typing import Any
 
+from .. import _sage
 from .._errors import InputError
-from . import compat, rings
+from .._scalars import rings
 
 
-class Functor(compat.ConstructionFunctor):
+class Functor(_sage.ConstructionFunctor):
     """Makes ``kind(R, *arguments)`` from a ring R."""
 
     rank = 12  # after polynomial rings and fraction fields
 
     def __init__(self, kind: Any, arguments: tuple[Any, ...], category: Any) -> None:
         self._key = kind, arguments
-        super().__init__(compat.Rings(), category)
+        super().__init__(_sage.Rings(), category)
 
     def _apply_functor(self, ring: Any) -> Any:
         return self._key[0](ring, *self._key[1])
@@ -29,7 +30,7 @@ class Functor(compat.ConstructionFunctor):
         return hash(self._key)
 
 
-class _Scaling(compat.Action):
+class _Scaling(_sage.Action):
     """Multiplies in the algebra over the common ring, and refuses a float with the cause."""
 
     def __init__(self, ring: Any, algebra: Any, extended: Any, on_left: bool) -> None:
@@ -46,10 +47,10 @@ class _Scaling(compat.Action):
 
 def scalar_action(algebra: Any, ring: Any, op: Any, algebra_on_left: bool) -> Any:
     """Return the action of a commutative ring that the base ring does not contain."""
-    if op is not operator.mul or not isinstance(ring, compat.Parent) or ring not in compat.Rings():
+    if op is not operator.mul or not isinstance(ring, _sage.Parent) or ring not in _sage.Rings():
         return None
     if (
-        isinstance(ring, compat.FreeAlgebra_generic)
+        isinstance(ring, _sage.FreeAlgebra_generic)
         or not ring.is_commutative()
         or algebra.base_ring().has_coerce_map_from(ring)
     ):

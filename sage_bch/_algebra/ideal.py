@@ -5,11 +5,13 @@ from fractions import Fraction
 from functools import lru_cache
 from typing import Any
 
+from .. import _sage
 from .._errors import InputError
 from .._kernel.brackets import Terms, Word, by_block, collect, content
 from .._kernel.coordinates import normal_form, rational_normal_form
 from .._kernel.numbers import block_dimension, dimension
-from . import blocks, compat, rings
+from .._scalars import rings
+from . import blocks
 
 Relations = tuple[tuple[tuple[Word, Fraction], ...], ...]
 MAX_DIMENSION = 1500  # of a block that is reduced
@@ -70,7 +72,7 @@ class Ideal:
     def _eliminate(self, part: tuple[Word, ...], word: Word) -> dict[Word, Terms]:
         own = [r for r in self.relations if tuple(sorted(next(iter(r)))) in part]
         columns = sorted((w for least in part for w in blocks.basis(least)), reverse=True)
-        spanning = blocks.as_matrix([rings.lifted(r.items(), compat.QQ) for r in own], columns)
+        spanning = blocks.as_matrix([rings.lifted(r.items(), _sage.QQ) for r in own], columns)
         below = (
             [(a, word[1:]) for a in range(self._letters)]
             if self._mixed
@@ -82,7 +84,7 @@ class Ideal:
                 words = sorted({w for row in rows for w in row})
                 ad = blocks.as_matrix([normal_form({(a, *w): 1}) for w in words], columns)
                 spanning = spanning.stack(blocks.as_matrix(rows, words) * ad)
-        reduced = compat.echelon_form(spanning)
+        reduced = _sage.echelon_form(spanning)
         return {
             columns[head]: {columns[j]: -c for j, c in reduced[i].dict().items() if j != head}
             for i, head in enumerate(reduced.pivots())
@@ -98,7 +100,7 @@ class Ideal:
 
     def normal(self, spelling: Mapping[Word, Fraction]) -> dict[Word, Fraction]:
         """Return the normal form of a rational spelling."""
-        terms = rings.lifted(rational_normal_form(spelling).items(), compat.QQ)
+        terms = rings.lifted(rational_normal_form(spelling).items(), _sage.QQ)
         return rings.fractions(self.reduce(terms)) or {}
 
 

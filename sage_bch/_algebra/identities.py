@@ -9,12 +9,13 @@ from functools import lru_cache
 from math import comb, gcd
 from typing import Any
 
+from .. import _sage
 from .._errors import InputError
 from .._kernel.brackets import Word, collect, content, expand, increasing_words, least_word
 from .._kernel.coordinates import lyndon_vector, solver
 from .._kernel.numbers import block_dimension, dimension, multinomial
-from . import blocks, compat
-from .compat import ZZ
+from .._sage import ZZ
+from . import blocks
 
 Identity = dict[Word, int]
 MAX_DIMENSION = 1500  # of one block
@@ -71,8 +72,8 @@ def _new_in(counts: tuple[int, ...]) -> list[Identity]:
     if len(words) == block_dimension(counts):
         return []
     engine = solver(counts)
-    columns = compat.matrix(ZZ, [lyndon_vector(engine, {word: 1}) for word in words]).transpose()
-    reduced = compat.echelon_form(columns)
+    columns = _sage.matrix(ZZ, [lyndon_vector(engine, {word: 1}) for word in words]).transpose()
+    reduced = _sage.echelon_form(columns)
     pivots, found = reduced.pivots(), []
     for j in sorted(set(range(len(words))) - set(pivots)):
         column = reduced.column(j)
@@ -139,8 +140,8 @@ def matrices(
     rows = [expand({word: 1}) for word in brackets]
     words = sorted({word for row in rows for word in row})
     left = blocks.as_matrix(rows, words)
-    augmented = left.augment(compat.matrix(compat.QQ, len(rows), len(rows), 1))
-    reduced = compat.echelon_form(augmented).__copy__()
+    augmented = left.augment(_sage.matrix(_sage.QQ, len(rows), len(rows), 1))
+    reduced = _sage.echelon_form(augmented).__copy__()
     for one in augmented, reduced:
         one.subdivide(None, len(words))
     return augmented, reduced, brackets, words

@@ -2,8 +2,8 @@
 
 from typing import Any
 
-from .._text import formulas
-from .._text.reports import SHOWN, Typeset
+from .._formats import formulas
+from .._formats.reports import SHOWN, Typeset
 
 
 class Identities(Typeset, list[Any]):

@@ -5,20 +5,22 @@ from concurrent.futures import Executor
 from functools import partial
 from typing import Any
 
+from .. import _sage
 from .._errors import InputError
-from .._kernel import memory
+from .._formats import formulas
+from .._formats.document import Document
 from .._kernel.bases import basis_words
 from .._kernel.brackets import Terms, Word
 from .._kernel.coordinates import from_trees, normal_form
 from .._kernel.numbers import dimension
-from .._text import formulas, limits
-from .._text import names as naming
-from .._text.document import Document
-from .._text.meaning import Reader
-from .._text.syntax import Parsed, parse
-from . import compat, ideal, identities, morphisms, rings, sage_bases, scalars, words
+from .._parser import names as naming
+from .._parser.reader import Reader
+from .._parser.syntax import Parsed, parse
+from .._runtime import limits, memory
+from .._sage import QQ, ZZ
+from .._scalars import notation, rings
+from . import ideal, identities, morphisms, sage_bases, words
 from .basis_keys import BasisKeys
-from .compat import QQ, ZZ
 from .element import LieElement
 from .extension import Functor, scalar_action
 from .identity_list import Identities
@@ -27,7 +29,7 @@ from .logarithm import log_element
 
 def restore(ring: Any, names: tuple[str, ...], relations: ideal.Relations) -> Any:
     """Return a pickled algebra. Pickles name this function, so it stays."""
-    return compat.UniqueRepresentation.__classcall__(
+    return _sage.UniqueRepresentation.__classcall__(
         RightNestedLieAlgebra, rings.checked_ring(ring), names, relations
     )
 
@@ -37,7 +39,7 @@ def relation_list(modulo: Any) -> list[Any]:
     return [] if modulo is None else list(modulo) if isinstance(modulo, list | tuple) else [modulo]
 
 
-class RightNestedLieAlgebra(compat.FinitelyGeneratedLieAlgebra, compat.IndexedGenerators):
+class RightNestedLieAlgebra(_sage.FinitelyGeneratedLieAlgebra, _sage.IndexedGenerators):
     r"""The free Lie algebra, with a basis of right-nested commutators.
 
     The basis is the first independent brackets in lexicographic order. Its keys are tuples of
@@ -84,26 +86,26 @@ class RightNestedLieAlgebra(compat.FinitelyGeneratedLieAlgebra, compat.IndexedGe
             elif isinstance(relation, LieElement) and rings.fractions(relation._value()) is None:
                 raise InputError("a relation must have rational coefficients")
             relations.append(free(relation)._fractions())
-        return compat.UniqueRepresentation.__classcall__(
+        return _sage.UniqueRepresentation.__classcall__(
             cls, rings.checked_ring(R), names, ideal.standard(relations)
         )
 
     def __init__(self, R: Any, names: Any, modulo: Any = None) -> None:
         relations: ideal.Relations = modulo  # in the standard form that the class call gave it
-        scalars.require_distinct(names, R)
+        notation.require_distinct(names, R)
         self._letters, self._relations = {name: i for i, name in enumerate(names)}, relations
         self._ideal = ideal.ideal(len(names), relations) if relations else None
         self._generator_names = names
-        compat.IndexedGenerators.__init__(
+        _sage.IndexedGenerators.__init__(
             self, names, prefix="", bracket=False, sorting_key=self._basis_key
         )
-        category = compat.LieAlgebras(R).WithBasis().Graded()
-        compat.FinitelyGeneratedLieAlgebra.__init__(self, R, names, names, category)
+        category = _sage.LieAlgebras(R).WithBasis().Graded()
+        _sage.FinitelyGeneratedLieAlgebra.__init__(self, R, names, names, category)
         self._indices = BasisKeys(self)
         for form in () if relations else ("lyndon", "hall"):
-            target = compat.sage_basis(R, names, form)
-            arrow = compat.SetMorphism(
-                compat.Hom(self, target), partial(LieElement._in_sage_basis, form=form)
+            target = _sage.sage_basis(R, names, form)
+            arrow = _sage.SetMorphism(
+                _sage.Hom(self, target), partial(LieElement._in_sage_basis, form=form)
             )
             target.register_conversion(arrow)
 
@@ -130,7 +132,7 @@ class RightNestedLieAlgebra(compat.FinitelyGeneratedLieAlgebra, compat.IndexedGe
         return free + rf" / \left({relations}\right)" * bool(relations)
 
     def _document(self, terms: Sequence[Any]) -> Document:
-        ring = scalars.described(self.base_ring())
+        ring = notation.described(self.base_ring())
         return Document(self.variable_names(), terms, "nested", ring, self._relation_texts())
 
     def _key(self, word: Word) -> tuple[str, ...]:
@@ -164,13 +166,13 @@ class RightNestedLieAlgebra(compat.FinitelyGeneratedLieAlgebra, compat.IndexedGe
         return self._element(self._reduced(rings.mapped(from_trees, trees, self.base_ring())))
 
     def _reader(self, parsed: Parsed) -> Reader:
-        return Reader(parsed, self.variable_names(), scalars.RingScalars(self.base_ring()))
+        return Reader(parsed, self.variable_names(), notation.RingScalars(self.base_ring()))
 
     def _read(self, parsed: Parsed) -> Any:
         return self._from_trees(self._reader(parsed).element(parsed.root))
 
     def _known_names(self) -> list[str]:
-        return [*self._letters, *scalars.symbols(self.base_ring())]
+        return [*self._letters, *notation.symbols(self.base_ring())]
 
     def _scalars(self, terms: Any) -> dict[Any, Any]:
         ring = self.base_ring()
@@ -204,23 +206,19 @@ class RightNestedLieAlgebra(compat.FinitelyGeneratedLieAlgebra, compat.IndexedGe
             for entry in x[-2::-1]:
                 result = self(entry)._bracket_(result)
             return result
-        if isinstance(x, compat.FreeAlgebraElement):
+        if isinstance(x, _sage.FreeAlgebraElement):
             terms = words.lie_coordinates(
                 self._scalars(words.words_of(x, self._letters)), self.base_ring()
             )
             if terms is None:
                 raise InputError("not a Lie polynomial")
             return self._element(self._reduced(terms))
-        if sage_bases.form_of(compat.parent(x)):
+        if sage_bases.form_of(_sage.parent(x)):
             self._word(x.parent().variable_names())
             return self._from_trees(self._scalars(sage_bases.trees(x, self._letters)))
-        if (
-            isinstance(x := rings.exact(x), compat.Element)
-            and x.parent() in compat.Rings()
-            and not x
-        ):
+        if isinstance(x := rings.exact(x), _sage.Element) and x.parent() in _sage.Rings() and not x:
             return self.zero()
-        if compat.parent(x) is self.module():
+        if _sage.parent(x) is self.module():
             return self(x.monomial_coefficients())
         raise InputError(f"{limits.shown(x)} is not a Lie polynomial")
 
@@ -264,7 +262,7 @@ class RightNestedLieAlgebra(compat.FinitelyGeneratedLieAlgebra, compat.IndexedGe
         found = [
             x.base_ring()
             for x in elements
-            if isinstance(x, compat.LieAlgebraElement | compat.FreeAlgebraElement)
+            if isinstance(x, _sage.LieAlgebraElement | _sage.FreeAlgebraElement)
         ]
         return self.change_ring(rings.common_ring([self.base_ring(), *found]))
 
@@ -279,7 +277,7 @@ class RightNestedLieAlgebra(compat.FinitelyGeneratedLieAlgebra, compat.IndexedGe
     def construction(self) -> tuple[Any, Any]:
         """Return the functor that makes this algebra from its base ring, and that ring."""
         arguments = self.variable_names(), self._relations
-        return Functor(restore, arguments, compat.CommutativeAdditiveGroups()), self.base_ring()
+        return Functor(restore, arguments, _sage.CommutativeAdditiveGroups()), self.base_ring()
 
     def change_ring(self, R: Any) -> Any:
         """Return the same algebra over another ring."""
@@ -289,10 +287,10 @@ class RightNestedLieAlgebra(compat.FinitelyGeneratedLieAlgebra, compat.IndexedGe
         """Return the number of generators."""
         return len(self._letters)
 
-    @compat.cached_method
+    @_sage.cached_method
     def lie_algebra_generators(self) -> Any:
         """Return the generators, as a family indexed by their names."""
-        return compat.Family(self.variable_names(), lambda name: self.monomial((name,)))
+        return _sage.Family(self.variable_names(), lambda name: self.monomial((name,)))
 
     def monomial(self, key: Any) -> Any:
         """Return the right-nested bracket of a tuple of names, or the generator with a name."""
@@ -302,10 +300,10 @@ class RightNestedLieAlgebra(compat.FinitelyGeneratedLieAlgebra, compat.IndexedGe
         """Return a multiple of :meth:`monomial`."""
         return self.monomial(key) * c
 
-    @compat.cached_method
+    @_sage.cached_method
     def basis(self, d: int | None = None) -> Any:
         """Return the basis as a family, or its part of degree ``d``."""
-        return compat.Family(
+        return _sage.Family(
             self._indices if d is None else list(map(self._key, self._basis_words(d))),
             self.monomial,
         )

@@ -7,14 +7,14 @@ from functools import cache
 from math import factorial, prod
 from typing import Any
 
-from .._kernel import memory
 from .._kernel.brackets import Terms, Word, expand, multiply, power_series
 from .._kernel.coordinates import from_words
-from .._kernel.product import Product, merged, product
-from .._rational import series as rational
-from .._text import limits
-from . import rings, sage_bases
-from .compat import ZZ
+from .._logarithm import forms
+from .._logarithm.product import Product, merged, product
+from .._runtime import limits, memory
+from .._sage import ZZ
+from .._scalars import rings
+from . import sage_bases
 
 
 def exponential(words: Mapping[Word, Any], prec: int, ring: Any) -> Terms:
@@ -104,7 +104,7 @@ def _coordinates(
     whole: Product, degrees: range, basis: str, executor: Executor | None, ring: Any
 ) -> dict[Any, Any]:
     terms = {}
-    for numerators, denominator in rational.numerators(whole, degrees, basis, executor):
+    for numerators, denominator in forms.numerators(whole, degrees, basis, executor):
         unit = ring(1 / ZZ(denominator))
         terms.update({bracket: unit * ZZ(c) for bracket, c in numerators})
     return terms
@@ -126,7 +126,7 @@ def log_element(
     is so sparse that multiplying it out is cheaper. Any other is multiplied out over its ring.
     """
     prec = limits.whole_number(prec, "the degree")
-    sages = limits.choice(form, "form", rational.FORMS) in ("lyndon", "hall")
+    sages = limits.choice(form, "form", forms.FORMS) in ("lyndon", "hall")
     if sages:
         algebra._require_free(f"the form {form}")
     ring, degrees = algebra.base_ring(), range(1, prec + 1)
@@ -141,17 +141,17 @@ def log_element(
         terms = _coordinates(whole, degrees, form, executor, ring)
         return sage_bases.element(ring, algebra.variable_names(), form, terms.items())
     spelling = None
-    if form in rational.LITERAL and whole:
-        spelling = scaled.restored(rings.lifted(rational.terms(whole, degrees, form), ring))
-    elif form in rational.LITERAL:
-        spelling = rational.literal(exponents, degrees, form, rings.rational)
+    if form in forms.LITERAL and whole:
+        spelling = scaled.restored(rings.lifted(forms.terms(whole, degrees, form), ring))
+    elif form in forms.LITERAL:
+        spelling = forms.literal(exponents, degrees, form, rings.rational)
     if whole:
         value = scaled.restored(_coordinates(whole, degrees, "basis", executor, ring))
     else:
         value = _multiplied_out(exponents, prec, ring)
     value = algebra._reduced(value)
     if whole and form == "compact":
-        records = [record for n in degrees if (record := rational.record(whole, n))]
+        records = [record for n in degrees if (record := forms.record(whole, n))]
         known = scaled.restored(rings.lifted((t for r in records for t in r.terms.items()), ring))
         spelling = _shorter(algebra, value, known) if known else None
     x = algebra._element(value, spelling)

@@ -2,8 +2,8 @@
 
 from typing import Any
 
+from .. import _sage
 from .._errors import InputError
-from . import compat
 
 
 def by_images(domain: Any, images: Any, codomain: Any) -> Any:
@@ -15,8 +15,8 @@ def by_images(domain: Any, images: Any, codomain: Any) -> Any:
     if not isinstance(images, list | tuple) or len(images) != len(generators):
         raise InputError("a morphism needs one image for each generator, and no others")
     if codomain is None:
-        codomain = compat.Sequence(images).universe()
-    if codomain not in compat.LieAlgebras:
+        codomain = _sage.Sequence(images).universe()
+    if codomain not in _sage.LieAlgebras:
         raise InputError("the images must lie in one Lie algebra: for operators, use evaluate")
     ring = codomain.base_ring()
     if not ring.has_coerce_map_from(domain.base_ring()):
@@ -26,4 +26,4 @@ def by_images(domain: Any, images: Any, codomain: Any) -> Any:
     arrow(extended.zero())  # refuses images that break a relation
     if extended is domain:
         return arrow
-    return compat.SetMorphism(compat.Hom(domain, codomain, compat.Sets()), arrow)
+    return _sage.SetMorphism(_sage.Hom(domain, codomain, _sage.Sets()), arrow)

@@ -4,14 +4,17 @@ from collections.abc import Sequence
 from decimal import Decimal
 from typing import Any, NamedTuple
 
+from .. import _sage
 from .._errors import InputError
 from .._kernel.brackets import Terms
-from .._rational.products import Typed, generators_of, typed
-from .._text import limits, roles
-from .._text import names as naming
-from .._text.meaning import Reader
-from .._text.syntax import parse
-from . import compat, rings, sage_bases, scalars
+from .._parser import names as naming
+from .._parser import roles
+from .._parser.products import Typed, generators_of, typed
+from .._parser.reader import Reader
+from .._parser.syntax import parse
+from .._runtime import limits
+from .._scalars import notation, rings
+from . import sage_bases
 from .element import LieElement
 from .lie import RightNestedLieAlgebra, relation_list
 
@@ -24,10 +27,10 @@ class Exponents(NamedTuple):
     decimals: list[Decimal]
 
 
-def _ring(texts: Sequence[Typed], generators: Sequence[str], ring: Any = compat.QQ) -> Any:
+def _ring(texts: Sequence[Typed], generators: Sequence[str], ring: Any = _sage.QQ) -> Any:
     """Return ``ring`` with whatever else the texts need."""
-    known = [*generators, *scalars.symbols(ring)]
-    needed = scalars.ring_for((t.parsed, t.exponents + t.powers, t.leaves(known)) for t in texts)
+    known = [*generators, *notation.symbols(ring)]
+    needed = notation.ring_for((t.parsed, t.exponents + t.powers, t.leaves(known)) for t in texts)
     return rings.common_ring([ring, needed])
 
 
@@ -55,7 +58,7 @@ def _as_text(factor: Any, floats: bool) -> Any:
         raise InputError("a pair must hold the name of a generator and its coefficient")
     if isinstance(number := _number(number, floats), str):
         return f"({number})*{name}"
-    return RightNestedLieAlgebra(compat.QQ, [name]).gen(0) * number
+    return RightNestedLieAlgebra(_sage.QQ, [name]).gen(0) * number
 
 
 def _number(number: Any, floats: bool) -> Any:
@@ -68,14 +71,14 @@ def _number(number: Any, floats: bool) -> Any:
         return str(getattr(number, "literal", number)).replace("j", "*I")
     if isinstance(number, str | Decimal):
         return str(number)
-    if not (isinstance(number, compat.Element) and number.parent() in compat.Rings()):
+    if not (isinstance(number, _sage.Element) and number.parent() in _sage.Rings()):
         raise InputError(f"{limits.shown(number)} is not a coefficient")
     return repr(number) if _is_symbolic_constant(number) else number
 
 
 def _is_symbolic_constant(c: Any) -> bool:
     """Return whether this is like 2^(1/3) in SR. As text, it goes to a far quicker ring."""
-    return compat.is_symbolic(c.parent()) and not c.variables()
+    return _sage.is_symbolic(c.parent()) and not c.variables()
 
 
 def out_of_symbolics(found: Exponents) -> Exponents:
@@ -95,9 +98,9 @@ def numbers(given: Any, base: Any) -> tuple[Any, list[Any], list[Decimal]]:
     items = [_number(number, floats=True) for number in given]
     elements = [x for x in items if not isinstance(x, str)]
     ring = rings.common_ring([base, *(x.parent() for x in elements)])
-    texts = {x: lie_text(x, list(scalars.symbols(ring))) for x in items if isinstance(x, str)}
+    texts = {x: lie_text(x, list(notation.symbols(ring))) for x in items if isinstance(x, str)}
     ring = _ring(list(texts.values()), (), ring)
-    reader = scalars.RingScalars(ring)
+    reader = notation.RingScalars(ring)
     read = {x: Reader(t.parsed, (), reader).scalar(t.parsed.root) for x, t in texts.items()}
     values = [reader.lift(read[x] if isinstance(x, str) else x) for x in items]
     return ring, values, [d for t in texts.values() for d in t.parsed.decimals]
@@ -107,12 +110,12 @@ def _elements(factors: Sequence[Any]) -> list[Any]:
     elements = [
         x
         for x in factors
-        if not isinstance(x, str) and not (type(x) in (int, type(compat.ZZ(0))) and not x)
+        if not isinstance(x, str) and not (type(x) in (int, type(_sage.ZZ(0))) and not x)
     ]
     for x in elements:
         if not (
-            isinstance(x, LieElement | compat.FreeAlgebraElement)
-            or sage_bases.form_of(compat.parent(x))
+            isinstance(x, LieElement | _sage.FreeAlgebraElement)
+            or sage_bases.form_of(_sage.parent(x))
         ):
             raise InputError(f"an exponent must be a Lie polynomial, not {limits.shown(x)}")
     return elements
@@ -138,7 +141,7 @@ def exponents(
     elements = _elements(listed)
     parents = list(dict.fromkeys(x.parent() for x in elements + _elements(relations)))
     own = {name for parent in parents for name in parent.variable_names()} | paired
-    known = [*(given or own), *(name for x in elements for name in scalars.symbols(x.base_ring()))]
+    known = [*(given or own), *(name for x in elements for name in notation.symbols(x.base_ring()))]
     texts = (
         [typed(factors, known)]
         if isinstance(factors, str)

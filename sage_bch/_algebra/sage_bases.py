@@ -3,22 +3,22 @@
 from collections.abc import Iterable
 from typing import Any
 
+from .. import _sage
 from .._kernel.brackets import Tree
-from . import compat
 
 
 def form_of(algebra: Any) -> str | None:
     """Return ``'lyndon'`` or ``'hall'`` if a parent is one of Sage's two bases."""
-    kinds = {"lyndon": compat.FreeLieAlgebra.Lyndon, "hall": compat.FreeLieAlgebra.Hall}
+    kinds = {"lyndon": _sage.FreeLieAlgebra.Lyndon, "hall": _sage.FreeLieAlgebra.Hall}
     return next((form for form, kind in kinds.items() if isinstance(algebra, kind)), None)
 
 
 def element(ring: Any, names: tuple[str, ...], form: str, terms: Iterable[tuple[Tree, Any]]) -> Any:
     """Return the element with these coordinates."""
-    algebra = compat.sage_basis(ring, names, form)
-    bracket = compat.LyndonBracket if form == "lyndon" else compat.GradedLieBracket
+    algebra = _sage.sage_basis(ring, names, form)
+    bracket = _sage.LyndonBracket if form == "lyndon" else _sage.GradedLieBracket
     keys: dict[Tree, tuple[Any, int]] = {
-        a: (compat.LieGenerator(name, a), 1) for a, name in enumerate(names)
+        a: (_sage.LieGenerator(name, a), 1) for a, name in enumerate(names)
     }
 
     def key(tree: Any) -> tuple[Any, int]:
@@ -35,7 +35,7 @@ def trees(x: Any, letters: dict[str, int]) -> dict[Tree, Any]:
     known: dict[int, Tree] = {}
 
     def tree(key: Any) -> Tree:
-        if isinstance(key, compat.LieGenerator):
+        if isinstance(key, _sage.LieGenerator):
             return letters[key.to_word()[0]]
         if id(key) not in known:
             known[id(key)] = tree(key[0]), tree(key[1])

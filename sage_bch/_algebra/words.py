@@ -5,14 +5,16 @@ from collections.abc import Mapping
 from itertools import groupby
 from typing import Any
 
+from .. import _sage
 from .._errors import InputError
 from .._kernel.brackets import Terms, Word, expand
 from .._kernel.coordinates import from_words
-from .._text import limits
-from .._text import names as naming
-from .._text.meaning import Reader
-from .._text.syntax import parse
-from . import compat, logarithm, rings, scalars
+from .._parser import names as naming
+from .._parser.reader import Reader
+from .._parser.syntax import parse
+from .._runtime import limits
+from .._scalars import notation, rings
+from . import logarithm
 from .extension import Functor, scalar_action
 
 
@@ -42,7 +44,7 @@ def restore(ring: Any, names: tuple[str, ...], terms: Terms | None = None) -> An
     return algebra if terms is None else algebra._element(terms)
 
 
-class WordElement(compat.FreeAlgebraElement):
+class WordElement(_sage.FreeAlgebraElement):
     r"""A polynomial in words.
 
     EXAMPLES::
@@ -68,9 +70,9 @@ class WordElement(compat.FreeAlgebraElement):
 
     def __rmul__(self, other: Any) -> Any:
         other = rings.exact(other)
-        if not isinstance(other, compat.Element):
+        if not isinstance(other, _sage.Element):
             return NotImplemented
-        return compat.coercion_model.bin_op(other, self, operator.mul)
+        return _sage.coercion_model.bin_op(other, self, operator.mul)
 
     def __truediv__(self, scalar: Any) -> Any:
         return self * (1 / rings.exact(scalar))
@@ -135,7 +137,7 @@ class WordElement(compat.FreeAlgebraElement):
         return lie_coordinates(self._words(), self.base_ring()) is not None
 
 
-class WordAlgebra(compat.FreeAlgebra_generic):
+class WordAlgebra(_sage.FreeAlgebra_generic):
     r"""The free associative algebra that envelops a :class:`RightNestedLieAlgebra`.
 
     INPUT:
@@ -157,12 +159,12 @@ class WordAlgebra(compat.FreeAlgebra_generic):
 
     @staticmethod
     def __classcall_private__(cls: Any, R: Any, names: Any) -> Any:
-        return compat.UniqueRepresentation.__classcall__(
+        return _sage.UniqueRepresentation.__classcall__(
             cls, rings.checked_ring(R), naming.checked(names)
         )
 
     def __init__(self, R: Any, names: tuple[str, ...]) -> None:
-        scalars.require_distinct(names, R)
+        notation.require_distinct(names, R)
         self._letters = {name: i for i, name in enumerate(names)}
         super().__init__(R, len(names), names)
 
@@ -174,7 +176,7 @@ class WordAlgebra(compat.FreeAlgebra_generic):
 
     def construction(self) -> tuple[Any, Any]:
         """Return the functor that makes this algebra from its base ring, and that ring."""
-        return Functor(WordAlgebra, (self.variable_names(),), compat.Rings()), self.base_ring()
+        return Functor(WordAlgebra, (self.variable_names(),), _sage.Rings()), self.base_ring()
 
     def _get_action_(self, other: Any, op: Any, self_on_left: bool) -> Any:
         return scalar_action(self, other, op, self_on_left)
@@ -187,21 +189,21 @@ class WordAlgebra(compat.FreeAlgebra_generic):
     def _element_constructor_(self, x: Any) -> Any:
         ring = self.base_ring()
         if isinstance(x, str):
-            parsed = parse(x, [*self._letters, *scalars.symbols(ring)])
+            parsed = parse(x, [*self._letters, *notation.symbols(ring)])
             reader = Reader(
-                parsed, self.variable_names(), scalars.RingScalars(ring), associative=True
+                parsed, self.variable_names(), notation.RingScalars(ring), associative=True
             )
             return self._element(reader.element(parsed.root))
-        if isinstance(x, compat.LieAlgebraElement):
+        if isinstance(x, _sage.LieAlgebraElement):
             x = x.lift()
-        if isinstance(x, compat.FreeAlgebraElement):
+        if isinstance(x, _sage.FreeAlgebraElement):
             return self._element(
                 {w: ring(rings.exact(c)) for w, c in words_of(x, self._letters).items()}
             )
         return super()._element_constructor_(rings.exact(x))
 
     def _coerce_map_from_(self, other: Any) -> Any:
-        if isinstance(other, compat.FinitelyGeneratedLieAlgebra) and hasattr(other, "_ideal"):
+        if isinstance(other, _sage.FinitelyGeneratedLieAlgebra) and hasattr(other, "_ideal"):
             same = not other._ideal and other.variable_names() == self.variable_names()
             return same and self.base_ring().has_coerce_map_from(other.base_ring())
         return super()._coerce_map_from_(other)

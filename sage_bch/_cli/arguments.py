@@ -6,8 +6,8 @@ from typing import Any, NoReturn
 
 from .. import __version__
 from .._errors import InputError
-from .._rational.series import FORMS
-from .._text.format_names import FORMATS, IDENTITY_FORMATS, REPORT_FORMATS
+from .._formats.format_names import FORMATS, IDENTITY_FORMATS, REPORT_FORMATS
+from .._logarithm.forms import FORMS
 
 
 class _Parser(argparse.ArgumentParser):

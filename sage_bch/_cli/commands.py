@@ -7,21 +7,23 @@ from time import monotonic
 from typing import Any
 
 from .._errors import InputError
+from .._formats import format_names, formats, identity_files
+from .._formats.document import Document
+from .._formats.identity_files import IdentityFile
+from .._formats.terms import left_nested
 from .._kernel.brackets import ordered
-from .._kernel.search.problems import FREE
-from .._rational import series as rational
-from .._rational.compaction import Options, search
-from .._text import files, format_names, formats, identity_files, names
-from .._text.document import Document
-from .._text.entries import left_nested
-from .._text.identity_files import IdentityFile
-from . import shared
-from .shared import Output
+from .._logarithm import forms
+from .._parser import names
+from .._runtime import files
+from .._search.compaction import Options, search
+from .._search.problems import FREE
+from . import options
+from .options import Output
 
 
 def check(args: Namespace) -> Output:
     """Yield the cross-check, and record a failure."""
-    from .._api.cross_check import cross_check
+    from .._paper.cross_check import cross_check
 
     report = cross_check(args.N)
     args.failure = None if report.ok else "the series disagrees with the referee"
@@ -32,14 +34,14 @@ def identities(args: Namespace) -> Output:
     """Yield the identities, one to a line."""
     from .._algebra.identities import spellings
 
-    letters = shared.generators(args)
-    found = spellings(len(letters), args.N, args.new, shared.multidegree_of(args, len(letters)))
+    letters = options.generators(args)
+    found = spellings(len(letters), args.N, args.new, options.multidegree_of(args, len(letters)))
     yield from identity_files.write(IdentityFile(letters, args.N, found), args.format)
 
 
 def table(args: Namespace) -> Output:
     """Yield Table 1."""
-    from .._api.table import table_one
+    from .._paper.table_one import table_one
 
     yield table_one(args.N)._export(args.format)
 
@@ -61,20 +63,20 @@ def compact(args: Namespace) -> Output:
     options = Options(args.seconds, args.seed, None, args.steps, args.checkpoint, args.prove)
     options.checked()
     algebra, hints, bounds = FREE, [], None
-    if found := shared.product_of(args):
+    if found := options.product_of(args):
         whole, document = found[1], Document(found[0], [])
-        spelling = dict(rational.terms(whole, range(max(args.N, 1), args.N + 1), form))
+        spelling = dict(forms.terms(whole, range(max(args.N, 1), args.N + 1), form))
         if not args.from_scratch:
-            *below, own = (rational.record(whole, args.N - k) for k in (2, 1, 0))
+            *below, own = (forms.record(whole, args.N - k) for k in (2, 1, 0))
             hints = [word for record in below if record for word in record.terms]
             bounds = own.bounds if own and not args.prove else None
     else:
         from .._algebra.documents import to_document
 
-        element = shared.sage_series(args, form).homogeneous_component(args.N)
+        element = options.sage_series(args, form).homogeneous_component(args.N)
         document, spelling = to_document(element), element._fractions()
         algebra = element.parent()._ideal or FREE
-    with shared.cluster(args.scheduler) as executor:
+    with options.cluster(args.scheduler) as executor:
         options = options._replace(executor=executor)
         proof = search(spelling, len(document.names), options, algebra, hints, bounds, begun)
     summary = repr(proof) if args.prove else proof._remarks()[0]
@@ -87,8 +89,8 @@ def compact(args: Namespace) -> Output:
 
 def order(args: Namespace) -> Output:
     """Yield the order of a splitting method, or its order conditions."""
-    from .._api.order_report import conditions, summary
-    from .._api.product_formula import ProductFormula
+    from .._splitting.order_report import conditions, summary
+    from .._splitting.product_formula import ProductFormula
 
     formula = ProductFormula(
         args.EXPR, names=args.names, modulo=args.modulo, tolerance=args.tolerance
@@ -103,8 +105,8 @@ def order(args: Namespace) -> Output:
 
 def zassenhaus(args: Namespace) -> Output:
     """Yield the Zassenhaus exponents."""
-    letters = shared.generators(args)
-    terms = ordered(rational.zassenhaus(len(letters), args.N))
+    letters = options.generators(args)
+    terms = ordered(forms.zassenhaus(len(letters), args.N))
     kept = [(w, c) for w, c in terms if len(w) == args.N or not args.only]
     yield from formats.write(Document(letters, kept), args.format)
 
@@ -112,7 +114,7 @@ def zassenhaus(args: Namespace) -> Output:
 def magnus(args: Namespace) -> Output:
     """Yield a Magnus term, or the series in the step."""
     from .._algebra.documents import to_document
-    from .._api import magnus as api
+    from .._expansions import magnus as api
 
     taylor = args.taylor or args.midpoint
     element = api.magnus_taylor(args.N, midpoint=args.midpoint) if taylor else api.magnus(args.N)
@@ -132,7 +134,7 @@ def convert(args: Namespace) -> Output:
         return
     if isinstance(found, Document) and args.format in format_names.CODE and found.form != "nested":
         form = form or "basis"
-    if form in rational.LITERAL:
+    if form in forms.LITERAL:
         raise InputError(f"the form {form} is a formula for a product, not for a stored series")
     if isinstance(found, str) or form or not found.is_rational() or found.modulo:
         from .._algebra.documents import converted

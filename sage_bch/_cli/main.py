@@ -6,7 +6,8 @@ from collections.abc import Sequence
 from contextlib import closing, nullcontext
 
 from .._errors import CheckError, InputError, MissingDependencyError
-from .._text import files, format_names, limits
+from .._formats import format_names
+from .._runtime import files, limits
 from . import arguments
 
 

@@ -8,12 +8,13 @@ from collections.abc import Iterator, Sequence
 from concurrent.futures import Executor
 from typing import Any
 
-from .._kernel import rows, tasks
+from .._formats import rows
 from .._kernel.brackets import foliage, least_word, ordered
-from .._kernel.product import Product
 from .._kernel.table import Part
-from .._rational import series as rational
-from . import shared
+from .._logarithm import forms
+from .._logarithm.product import Product
+from .._runtime import tasks
+from . import options
 
 _LAYOUTS = {"dat": rows.Layout.DAT, "tsv": rows.Layout.TSV, "text": rows.Layout.TEXT}
 _CHUNK = 1 << 13  # rows that one thread writes at a time
@@ -32,8 +33,8 @@ def _pieces(args: Namespace, found: Found, parts: Iterator[Part]) -> Iterator[by
     names, whole = found
     with tasks.pool(None) as threads:
         for part in parts:
-            if args.form == "compact" and (record := rational.record(whole, part.degree)):
-                from .._text import document, formulas, table_writers
+            if args.form == "compact" and (record := forms.record(whole, part.degree)):
+                from .._formats import document, formulas, table_writers
 
                 write = formulas.text_terms if args.format == "text" else table_writers.tsv_rows
                 yield "".join(write(document.Document(names, ordered(record.terms)))).encode()
@@ -45,13 +46,13 @@ def _pieces(args: Namespace, found: Found, parts: Iterator[Part]) -> Iterator[by
 
 def _streamed(
     args: Namespace, found: Found, degrees: range, executor: Executor | None
-) -> shared.Output:
+) -> options.Output:
     if args.count:
-        yield f"{sum(rational.counts(found[1], degrees, args.form, executor))}\n"
+        yield f"{sum(forms.counts(found[1], degrees, args.form, executor))}\n"
         return
-    pieces = _pieces(args, found, rational.parts(found[1], degrees, args.form, executor))
+    pieces = _pieces(args, found, forms.parts(found[1], degrees, args.form, executor))
     if args.format != "dat":
-        from .._text import formulas, table_writers
+        from .._formats import formulas, table_writers
 
         tsv = args.format == "tsv"
         yield table_writers.TSV_HEADER if tsv else formulas.opening(next(pieces, b"").decode())
@@ -60,32 +61,32 @@ def _streamed(
 
 
 def _can_stream(args: Namespace, whole: Product, degrees: range) -> bool:
-    if args.form in rational.LITERAL or args.multidegree or whole.letters == 1 or not degrees:
+    if args.form in forms.LITERAL or args.multidegree or whole.letters == 1 or not degrees:
         return False
-    stored = args.form == "compact" and any(rational.record(whole, n) for n in degrees)
+    stored = args.form == "compact" and any(forms.record(whole, n) for n in degrees)
     plain = args.format in _LAYOUTS and not args.left_nested
     return args.count or (plain and not (stored and args.format == "dat"))
 
 
 def _written(
     args: Namespace, found: Found | None, degrees: range, executor: Executor | None
-) -> shared.Output:
-    from .._text import formats
-    from .._text.document import Document, degree, shape
-    from .._text.entries import left_nested
+) -> options.Output:
+    from .._formats import formats
+    from .._formats.document import Document, degree, shape
+    from .._formats.terms import left_nested
 
     if found:
         names, whole = found
-        if counts := shared.multidegree_of(args, len(names)):
-            terms = rational.block_terms(whole, counts, args.form)
+        if counts := options.multidegree_of(args, len(names)):
+            terms = forms.block_terms(whole, counts, args.form)
         else:
-            terms = rational.terms(whole, degrees, args.form, executor)
+            terms = forms.terms(whole, degrees, args.form, executor)
         document = Document(names, terms, shape(args.form))
     else:
         from .._algebra.documents import to_document
 
-        document = to_document(shared.sage_series(args, args.form, executor))
-        counts = shared.multidegree_of(args, len(document.names))
+        document = to_document(options.sage_series(args, args.form, executor))
+        counts = options.multidegree_of(args, len(document.names))
         kept = [t for t in document.terms if degree(t[0]) in degrees and _has(t[0], counts)]
         document = document._replace(terms=kept)
     if args.count:
@@ -100,12 +101,12 @@ def _has(bracket: Any, counts: tuple[int, ...] | None) -> bool:
     return counts is None or tuple(sorted(foliage(bracket))) == least_word(counts)
 
 
-def series(args: Namespace) -> shared.Output:
+def series(args: Namespace) -> options.Output:
     """Yield a series."""
     args.form = args.form or "compact"
     degrees = range(max(1, args.N if args.only or args.multidegree else 1), args.N + 1)
-    found = shared.product_of(args)
-    with shared.cluster(args.scheduler) as executor:
+    found = options.product_of(args)
+    with options.cluster(args.scheduler) as executor:
         if found and _can_stream(args, found[1], degrees):
             yield from _streamed(args, found, degrees, executor)
         else:

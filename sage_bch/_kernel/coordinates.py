@@ -7,9 +7,10 @@ from math import ceil, factorial, lcm, log2
 from typing import Any
 
 from .._errors import InputError
-from . import memory
+from .._logarithm.blocks import Coordinates, convert, has_run_table, layout, log_block
+from .._logarithm.product import Product
+from .._runtime import memory
 from .bases import hall_tree, is_basis_word, lyndon_tree
-from .blocks import Coordinates, convert, has_run_table, layout, log_block
 from .brackets import (
     Terms,
     Tree,
@@ -24,7 +25,6 @@ from .brackets import (
 )
 from .lattice import Block, integers
 from .numbers import limbs_for, multinomial
-from .product import Product
 from .solve import Expander, Solver
 from .trees import TreeExpander
 

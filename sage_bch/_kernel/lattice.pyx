@@ -6,7 +6,7 @@ from libc.stdlib cimport free, realloc
 
 from .limbs cimport cells_of, from_int, is_zero, to_int
 
-from .interrupt import check
+from .._runtime.interrupt import check
 
 
 cdef int poll() except -1 nogil:

@@ -5,8 +5,8 @@ import oracles
 import pytest
 
 from sage_bch import RightNestedLieAlgebra
-from sage_bch._algebra.compat import QQ, matrix
 from sage_bch._errors import InputError
+from sage_bch._sage import QQ, matrix
 
 L = RightNestedLieAlgebra(QQ, "X,Y")
 

@@ -7,10 +7,9 @@ import pytest
 from hypothesis import given, settings
 from strategies import spellings
 
-from sage_bch import RightNestedLieAlgebra, WordAlgebra, bch
-from sage_bch._algebra import compat
-from sage_bch._algebra.compat import QQ, ZZ, FreeAlgebra, PolynomialRing, QuadraticField
+from sage_bch import RightNestedLieAlgebra, WordAlgebra, _sage, bch
 from sage_bch._errors import InputError
+from sage_bch._sage import QQ, ZZ, FreeAlgebra, PolynomialRing, QuadraticField
 
 L = RightNestedLieAlgebra(QQ, "X,Y")
 X, Y = L.gens()
@@ -27,7 +26,7 @@ RINGS = [
     lambda: QQ["t"],
     lambda: QQ["s,t"].fraction_field(),
     lambda: QuadraticField(2, "a"),
-    lambda: compat.QQbar,
+    lambda: _sage.QQbar,
     symbolic,
 ]
 
@@ -54,8 +53,8 @@ def test_the_parents_are_sages():
     from sage.algebras.lie_algebras.lie_algebra import LieAlgebra
 
     assert isinstance(L, LieAlgebra)
-    assert L in compat.LieAlgebras(QQ).Graded().WithBasis()
-    assert isinstance(X.lift().parent(), compat.FreeAlgebra_generic)
+    assert L in _sage.LieAlgebras(QQ).Graded().WithBasis()
+    assert isinstance(X.lift().parent(), _sage.FreeAlgebra_generic)
     assert L is RightNestedLieAlgebra(QQ, ["X", "Y"]) is pickle.loads(pickle.dumps(L))
     assert L.universal_enveloping_algebra() is WordAlgebra(QQ, "X,Y")
 
@@ -90,7 +89,7 @@ def test_round_trips(spelling):
 def test_conversions_agree_with_sages_arithmetic(spelling):
     x = L3(spelling)
     for form in "lyndon", "hall":
-        theirs = compat.sage_basis(QQ, ("X", "Y", "Z"), form)
+        theirs = _sage.sage_basis(QQ, ("X", "Y", "Z"), form)
         assert theirs(x) == getattr(x, form)() == x.evaluate(*theirs.gens())
 
 
@@ -293,7 +292,7 @@ def test_other_algebras_over_the_rationals():
     assert dual("d [d Y, X] + d X") == dual.base_ring().gen() * X
     series = RightNestedLieAlgebra(QQ[["q"]], "X,Y")
     assert series.bch("q X", "(1 + q) Y", 2) == series("q X + (1 + q) Y + (q + q^2)/2 [X,Y]")
-    algebraic = compat.QQbar(2).sqrt() * X
+    algebraic = _sage.QQbar(2).sqrt() * X
     assert "1.414" in algebraic._latex_()
     with pytest.raises(InputError, match="no exact form"):
         algebraic.export("python")

@@ -6,8 +6,8 @@ import timeit
 import numpy
 from processes import OURS, measure
 
-from sage_bch._kernel.series import Logarithm
-from sage_bch._rational.products import rational_product
+from sage_bch._logarithm.degrees import Logarithm
+from sage_bch._parser.products import rational_product
 
 PLAIN, GENERAL = "exp(X) exp(Y)", "exp(X/3) exp(Y/2) exp(2X/3) exp(Y/2)"
 JOBS = [

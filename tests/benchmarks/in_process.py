@@ -10,7 +10,7 @@ from itertools import islice
 import numpy
 
 from sage_bch import ProductFormula, RightNestedLieAlgebra, bch, word_coefficient
-from sage_bch._algebra.compat import QQ, sage_basis
+from sage_bch._sage import QQ, sage_basis
 
 
 def sages_series():
@@ -58,7 +58,7 @@ def cold(title):
 def hall_table(a, b):
     """Return a function that evaluates the Hall table row by row, and its commutators."""
     from sage_bch._algebra.documents import to_document
-    from sage_bch._text.formats import write
+    from sage_bch._formats.formats import write
 
     rows = [list(map(int, row.split())) for row in write(to_document(bch(10, form="hall")), "dat")]
 

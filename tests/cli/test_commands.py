@@ -6,12 +6,12 @@ import sys
 import pytest
 
 from sage_bch import RightNestedLieAlgebra, __version__, bch, log_product, magnus, zassenhaus
-from sage_bch._algebra.compat import QQ
 from sage_bch._algebra.documents import to_document
 from sage_bch._cli.arguments import _COMMANDS
 from sage_bch._cli.main import main
-from sage_bch._text import formats
-from sage_bch._text.format_names import FORMATS
+from sage_bch._formats import formats
+from sage_bch._formats.format_names import FORMATS
+from sage_bch._sage import QQ
 
 L = RightNestedLieAlgebra(QQ, "X,Y")
 

@@ -16,7 +16,7 @@ import pytest
 
 from sage_bch import bch, load_series
 from sage_bch._errors import InputError
-from sage_bch._kernel import tasks
+from sage_bch._runtime import tasks
 
 SAMPLES = Path(__file__).parent.parent / "samples"
 SEARCH = ["compact", "13", "--from-scratch", "--seconds", "300"]

@@ -1,0 +1,73 @@
+"""What several commands take from their flags."""
+
+from argparse import Namespace
+from collections.abc import Generator, Iterator
+from concurrent.futures import CancelledError, Executor
+from contextlib import contextmanager
+from typing import Any, TypeAlias
+
+from .._errors import InputError, MissingDependencyError
+from .._logarithm.forms import standard_product
+from .._logarithm.product import Product
+from .._parser import names
+from .._runtime import limits
+
+Output: TypeAlias = Generator[str | bytes, None, None]
+
+
+def generators(args: Namespace) -> tuple[str, ...]:
+    """Return ``--names``, which is X,Y by default."""
+    return names.checked("X,Y" if args.names is None else args.names)
+
+
+def product_of(args: Namespace) -> tuple[tuple[str, ...], Product] | None:
+    """Return the generators and the product, unless it takes Sage to handle them."""
+    if args.modulo:
+        return None
+    if args.of is not None:
+        from .._parser.products import rational_product
+
+        return rational_product(args.of, args.names)
+    return generators(args), standard_product(len(generators(args)), args.symmetric)
+
+
+def sage_series(args: Namespace, form: str, executor: Executor | None = None) -> Any:
+    """Return the series to degree N as a Sage element."""
+    from .._expansions import series
+
+    options = {"modulo": args.modulo, "executor": executor}
+    if args.of is not None:
+        return series.log_product(args.of, args.N, form, names=args.names, **options)
+    function = series.symmetric_bch if args.symmetric else series.bch
+    return function(args.N, generators(args), form, **options)
+
+
+def multidegree_of(args: Namespace, letters: int) -> tuple[int, ...] | None:
+    """Return ``--multidegree``."""
+    if args.multidegree is None:
+        return None
+    entries = [entry.strip() for entry in args.multidegree.strip("()").split(",")]
+    numbers = [int(e) if e.isascii() and e.isdigit() and len(e) < 9 else e for e in entries]
+    return limits.multidegree(numbers, letters, args.N)
+
+
+@contextmanager
+def cluster(address: str | None) -> Iterator[Executor | None]:
+    """Yield an executor on a Dask cluster, or ``None`` for this machine's cores."""
+    if address is None:
+        yield None
+        return
+    try:
+        from distributed import Client, KilledWorker
+        from distributed.comm import resolve_address
+    except ImportError:
+        raise MissingDependencyError("--scheduler needs Dask: install the extra dask") from None
+    try:
+        client = Client(resolve_address(address), timeout=10, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise InputError(f"cannot reach a Dask scheduler at {address}: {error}") from None
+    with client:
+        try:
+            yield client.get_executor(pure=False)
+        except (CancelledError, KilledWorker) as error:
+            raise InputError(f"the Dask cluster lost a task for good: {error!r:.200}") from None

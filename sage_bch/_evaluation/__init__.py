@@ -1,0 +1,1 @@
+"""A Lie polynomial on the user's operands."""

@@ -1,0 +1,1 @@
+"""The BCH, Zassenhaus and Magnus expansions, and the multilinear part."""

@@ -1,0 +1,110 @@
+"""The paper's multilinear part, and the coefficient of one word."""
+
+import re
+from typing import Any
+
+from .._algebra import reading
+from .._algebra.lie import RightNestedLieAlgebra
+from .._algebra.words import WordAlgebra
+from .._errors import InputError
+from .._kernel.brackets import Word
+from .._logarithm import goldberg, paper
+from .._logarithm.product import plain_product, product
+from .._parser import names as naming
+from .._runtime import limits
+from .._sage import QQ
+from .._scalars import rings
+
+
+def multilinear_part(
+    n: int, form: str = "dragt_forest", *, names: Any = None, last: str | None = None
+) -> Any:
+    r"""Return `\varphi_n`, the part of `\log(e^{X_1} \cdots e^{X_n})` with each variable once.
+
+    INPUT:
+
+    - ``form`` -- ``'words'`` for the Eulerian idempotent, in a :class:`WordAlgebra`; ``'dynkin'``
+      for the Dynkin-Specht-Wever form; ``'dragt_forest'`` for independent commutators
+    - ``names`` -- the variables; by default ``X1``, ..., ``Xn``
+    - ``last`` -- the variable in which the Dragt-Forest commutators end; by default the last
+
+    EXAMPLES::
+
+        sage: multilinear_part(3)
+        1/3*[X1, [X2, X3]] - 1/6*[X2, [X1, X3]]
+        sage: multilinear_part(3, last='X1')
+        -1/6*[X2, [X3, X1]] + 1/3*[X3, [X2, X1]]
+        sage: multilinear_part(2, 'words')
+        1/2*X1*X2 - 1/2*X2*X1
+    """
+    n = limits.whole_number(n, "the number of variables", 1)
+    limits.choice(form, "form", ("dragt_forest", "dynkin", "words"))
+    letters = naming.checked([f"X{i + 1}" for i in range(n)] if names is None else names)
+    if len(letters) != n:
+        raise InputError(f"expected {n} names, not {len(letters)}")
+    if last is not None and form != "dragt_forest":
+        raise InputError("only the form dragt_forest has a last variable")
+    end = letters.index(
+        limits.choice(letters[-1] if last is None else str(last), "variable", letters)
+    )
+    words = paper.eulerian_idempotent(n, end if form == "dragt_forest" else None)
+    if form == "words":
+        return WordAlgebra(QQ, letters)._element(rings.lifted(words.items(), QQ))
+    spelling = rings.lifted(((w, c / n if form == "dynkin" else c) for w, c in words.items()), QQ)
+    value = rings.lifted(paper.eulerian_idempotent(n, n - 1).items(), QQ)
+    return RightNestedLieAlgebra(QQ, letters)._element(value, spelling)
+
+
+def _names_in(word: Any, known: tuple[str, ...]) -> list[str]:
+    if not isinstance(word, str):
+        return [str(name) for name in word]
+    choices = "|".join(
+        [*map(re.escape, sorted(known, key=len, reverse=True)), r"[^\W\d_](?:_?[0-9]+)?"]
+    )
+    letter = re.compile(rf"[\s*,]*(?:({choices})(?:\^\{{?([0-9]{{1,4}})\}}?)?|(.)|$)", re.DOTALL)
+    found: list[str] = []
+    for match in letter.finditer(word):
+        if match[3]:
+            raise InputError(f"column {match.start(3) + 1}: expected a letter, found {match[3]!r}")
+        found += [match[1]] * int(match[2] or 1) if match[1] else []
+        limits.whole_number(len(found), "the length of a word")
+    return found
+
+
+def word_coefficient(word: Any, factors: Any = None, *, names: Any = None) -> Any:
+    r"""Return the coefficient of one word in the logarithm of a product of exponentials.
+
+    INPUT:
+
+    - ``word`` -- text such as ``'XXY'`` or ``'X^2 Y'``, or a list of names
+    - ``factors`` -- a rational product, as for :func:`log_product`. By default it is
+      `e^{X_1} \cdots e^{X_n}` over ``names``
+    - ``names`` -- the generators; by default the letters of the word, sorted by name
+
+    ALGORITHM:
+
+    The default product takes Goldberg's product of Eulerian polynomials, one for each run of
+    equal letters. Any other takes a product of triangular matrices over the subwords.
+
+    EXAMPLES::
+
+        sage: word_coefficient('XYXYXYX')
+        -1/140
+        sage: word_coefficient('X^2 Y', 'exp(X/2) exp(Y) exp(X/2)')
+        -1/24
+    """
+    letters = () if names is None else naming.checked(names)
+    whole = None
+    if factors is not None:
+        algebra, exponents, _ = reading.exponents(factors, names)
+        rational = [rings.fractions(exponent) for exponent in exponents]
+        if None in rational or algebra._ideal:
+            raise InputError("a word has a coefficient in a rational product with no relations")
+        letters, whole = algebra.variable_names(), product(algebra.ngens(), filter(None, rational))
+    found = _names_in(word, letters)
+    limits.whole_number(len(found), "the length of a word")
+    letters = letters or naming.in_order(set(found))
+    if unknown := set(found) - set(letters):
+        raise InputError(f"{min(unknown)} is not a generator")
+    spelled: Word = tuple(map(letters.index, found))
+    return rings.rational(goldberg.word_coefficient(spelled, whole or plain_product(len(letters))))

@@ -1,0 +1,156 @@
+"""The versioned JSON format of a series."""
+
+import json
+import re
+from collections.abc import Iterator, Mapping
+from fractions import Fraction
+from typing import Any
+
+from .._errors import InputError
+from .._kernel.brackets import Tree
+from .._parser import names
+from .._runtime import limits
+from .coefficients import plain
+from .document import Bracket, Document
+from .terms import classified, coefficient
+
+VERSION = 1
+_FORMS = ("nested", "lyndon", "hall", "brackets")
+_RINGS = ("rational", "radicals", "number_field", "polynomial", "fraction", "symbolic")
+_FIELDS = ("format", "version", "names", "ring", "modulo", "form", "terms")
+
+
+def _listed(bracket: Bracket, quoted: list[str]) -> str:
+    if not isinstance(bracket, tuple):
+        return quoted[bracket]
+    parts = [_listed(b, quoted) if isinstance(b, tuple) else quoted[b] for b in bracket]
+    return parts[0] if len(parts) == 1 else "[" + ",".join(parts) + "]"
+
+
+def write(document: Document) -> Iterator[str]:
+    """Yield the lines of a series, with one term on each."""
+    if document.ring is None:
+        raise InputError("JSON holds rational, number field, polynomial and symbolic coefficients")
+    values = (
+        "sage_bch.series",
+        VERSION,
+        document.names,
+        document.ring,
+        document.modulo,
+        document.form,
+    )
+    yield "{\n"
+    for field, value in [*zip(_FIELDS, values, strict=False), *document.notes.items()]:
+        yield f'"{field}": {json.dumps(value)},\n'
+    yield '"terms": ['
+    quoted = [json.dumps(name) for name in document.names]
+    for i, (bracket, c) in enumerate(document.terms):
+        yield f"{',' * bool(i)}\n[{_listed(bracket, quoted)}, {json.dumps(plain(c))}]"
+    yield "\n]\n}\n"
+
+
+def _unique(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    fields = dict(pairs)
+    if len(fields) < len(pairs):
+        raise InputError("a JSON object repeats a key")
+    return fields
+
+
+def versioned(text: str, kind: str, version: int) -> dict[str, Any]:
+    """Return a JSON object of ours, after a look at its format and version."""
+    try:
+        data = json.loads(text, object_pairs_hook=_unique)
+    except json.JSONDecodeError as error:
+        raise InputError(
+            f"line {error.lineno}: the JSON is cut off or damaged ({error.msg})"
+        ) from None
+    except InputError:
+        raise
+    except (RecursionError, ValueError):
+        raise InputError("the JSON is nested too deeply, or holds too long a number") from None
+    if not isinstance(data, dict) or data.get("format") != kind:
+        raise InputError(f'expected a JSON object with "format": "{kind}"')
+    found = limits.whole_number(data.get("version"), "the format version", 1, 1 << 62)
+    if found > version:
+        raise InputError(
+            f"the file has format version {found}, from a later sage_bch; "
+            f"this one reads up to version {version}"
+        )
+    return data
+
+
+def require_lists(
+    data: Mapping[str, Any], fields: tuple[str, ...], of_strings: tuple[str, ...]
+) -> None:
+    """Refuse an object unless ``fields`` are lists, and those in ``of_strings`` hold strings."""
+    for field in fields:
+        if not isinstance(data.get(field), list):
+            raise InputError(f'the JSON has no list "{field}"')
+    if not all(isinstance(item, str) for field in of_strings for item in data[field]):
+        raise InputError(" and ".join(map(json.dumps, of_strings)) + " must hold strings")
+
+
+def _ring(ring: Any, depth: int = 0) -> Mapping[str, Any]:
+    kind = ring.get("type") if isinstance(ring, dict) and depth < 8 else None
+    limits.choice(kind, "ring", _RINGS)
+    listed = ring.get("names", None if kind in ("number_field", "polynomial") else [])
+    if not (isinstance(listed, list) and all(map(names.is_name, listed))):
+        raise InputError("the names in the ring must be a list of names")
+    if "base" in ring or kind in ("polynomial", "fraction"):
+        _ring(ring.get("base"), depth + 1)
+    return ring
+
+
+def _tree(entry: Any, letters: Mapping[str, int], room: list[int]) -> Tree:
+    if isinstance(entry, str) and entry in letters:
+        return letters[entry]
+    if not isinstance(entry, list) or len(entry) < 2:
+        raise InputError(f"{limits.shown(entry)} is neither a generator nor a bracket")
+    room[0] -= len(entry) - 1
+    if room[0] < 1:
+        raise InputError(f"a bracket may have degree at most {limits.DEGREE}")
+    tree = _tree(entry[-1], letters, room)
+    for item in entry[-2::-1]:
+        tree = (_tree(item, letters, room), tree)
+    return tree
+
+
+def _line_of_term(text: str, index: int) -> int:
+    at, decoder = re.search(r'"terms"\s*:\s*\[\s*|$', text).end(), json.JSONDecoder()  # type: ignore[union-attr]
+    for _ in range(index if at < len(text) else 0):
+        at = re.compile(r"[\s,]*").match(text, decoder.raw_decode(text, at)[1]).end()  # type: ignore[union-attr]
+    return text.count("\n", 0, at) + 1
+
+
+def read(text: str) -> Document:
+    """Return the series in JSON text."""
+    data = versioned(text, "sage_bch.series", VERSION)
+    require_lists(data, ("names", "terms", "modulo"), of_strings=("names", "modulo"))
+    notes = {field: value for field, value in data.items() if field not in _FIELDS}
+    form = limits.choice(data.get("form"), "form", _FORMS)
+    empty = Document(
+        names.checked(data["names"]),
+        [],
+        form,
+        _ring(data.get("ring")),
+        tuple(data["modulo"]),
+        notes,
+    )
+    letters = {name: i for i, name in enumerate(empty.names)}
+    known, terms = [*empty.names, *empty.symbols()], {}
+    for i, term in enumerate(data["terms"]):
+        try:
+            if not (isinstance(term, list) and len(term) == 2 and type(term[1]) in (str, int)):
+                raise InputError("a term must be a bracket and an exact coefficient in quotes")
+            tree, c = _tree(term[0], letters, [limits.DEGREE]), coefficient(str(term[1]), known)
+            if tree in terms:
+                raise InputError("this bracket is repeated")
+            if data["ring"]["type"] == "rational" and not isinstance(c, Fraction):
+                raise InputError(f"{limits.shown(c)} is not rational, as the ring says")
+            terms[tree] = c
+        except InputError as error:
+            raise InputError(f"line {_line_of_term(text, i)}: {error}") from None
+    document = classified(empty, terms, form)
+    if form not in ("brackets", document.form):
+        raise InputError(f"the brackets are not of the form {form}, as the file says")
+    return document

@@ -1,5 +1,0 @@
-from .lattice import Block
-
-def log_words(
-    block: Block, exponents: list[list[tuple[bytes, int]]], constants: list[int], limbs: int
-) -> bytearray: ...

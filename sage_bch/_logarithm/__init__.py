@@ -1,0 +1,1 @@
+"""The certified logarithm of a product of exponentials, and the record tables, with no Sage."""

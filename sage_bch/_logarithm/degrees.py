@@ -1,0 +1,204 @@
+"""The logarithm of a product in a whole basis, degree by degree, each one certified."""
+
+from collections.abc import Callable, Generator, Iterator, Sequence
+from concurrent.futures import Executor
+from fractions import Fraction
+from itertools import combinations_with_replacement, islice
+from math import ceil, factorial, lcm, log2
+from typing import Any
+
+from .._errors import CheckError
+from .._kernel.brackets import Word, collect, content
+from .._kernel.coordinates import word_bits
+from .._kernel.numbers import dimension, limbs_for, multinomial
+from .._kernel.table import Part, Table
+from .._runtime import memory, tasks
+from .blocks import BCH, Coordinates, has_run_table, log_block
+from .certificate import Certificate
+from .product import Product, truncated
+
+Progress = Callable[[int, int], object]  # is told the words done, and their total
+
+
+def _contents(whole: Product, degree: int) -> list[tuple[Word, tuple[int, ...]]]:
+    """Return the blocks of a degree that can be non-zero, largest first."""
+    if degree % 2 == 0 and whole.is_odd():
+        return []
+    present = sorted({a for e in whole.exponents for word, _ in e for a in word})
+    words = combinations_with_replacement(present, degree)
+    blocks = [content(word) for word in words if word[0] != word[-1]]
+    return sorted(blocks, key=lambda block: -multinomial(block[1]))
+
+
+def _guess_limbs(whole: Product, degree: int, basis: str) -> int:
+    """Return a width that usually suffices. The certificate tells when it did not."""
+    # Fitted to the BCH series, whose right-nested coordinates outgrow any fixed rate.
+    nested = max(-0.7 * degree, 0.095 * degree**2 - degree - 26)
+    excess = nested if basis == "basis" else -1.4 * degree
+    return limbs_for(ceil(log2(whole.denominator(degree)) + degree * whole.growth() + excess) + 2)
+
+
+def _conjugating_series(c: Fraction, length: int) -> list[Fraction]:
+    """Return the Taylor coefficients of f(x) = exp((1/2 - c) x) / cosh(x/2).
+
+    log(exp((1 - c) X) exp(Y) exp(c X)) is f(ad X) applied to the odd part of the BCH series.
+    """
+    f: list[Fraction] = []
+    for n in range(length):
+        known = sum(f[n - j] / (2**j * factorial(j)) for j in range(2, n + 1, 2))
+        f.append((Fraction(1, 2) - c) ** n / factorial(n) - known)
+    return f
+
+
+class Logarithm:
+    """A plan for some ``degrees`` of log(``whole``) in a basis. Making it checks the memory.
+
+    ``limbs`` overrides the first guess at the width of the integers, and ``per_term`` is the
+    memory that the caller will spend on each term.
+    """
+
+    def __init__(
+        self,
+        whole: Product,
+        degrees: Sequence[int],
+        basis: str,
+        *,
+        limbs: int | None = None,
+        per_term: int = 0,
+    ) -> None:
+        self.basis, self.degrees, self._limbs = basis, degrees, limbs
+        self._top = top = degrees[-1] if degrees else 0
+        what = f"degree {top} on {whole.letters} generators"
+        if whole.letters > 1:
+            memory.require(whole.letters ** min(top, 99) // 99, what)
+        else:
+            self._top, self.degrees = min(top, 1), [n for n in degrees[:1] if n == 1]
+        self._whole = self._source = truncated(whole, top)
+        self._direct: Sequence[int] = self.degrees
+        self._series: list[Fraction] = []
+        c = self._whole.conjugation()
+        if c is not None and basis != "hall":
+            self._source, self._series = BCH, _conjugating_series(c, top)
+            self._direct = sorted({m for n in degrees for m in self._sources(n)})
+        self.workers = tasks.cores()
+        while self.workers > 1 and self.memory(per_term) > memory.available():
+            self.workers -= 1
+        memory.require(self.memory(per_term), what)
+
+    def _sources(self, degree: int) -> list[int]:
+        return [m for m in range(1, degree + 1, 2) if self._series[degree - m]]
+
+    def _width(self, degree: int) -> int:
+        return self._limbs or _guess_limbs(self._source, degree, self.basis)
+
+    def memory(self, per_term: int = 0) -> int:
+        """Return an estimate of the peak memory in bytes."""
+        letters, odd = self._whole.letters, self._source.is_odd()
+        n = max((n for n in self._direct if n % 2 or not odd), default=1)
+        limbs, distinct = self._width(n), min(letters, n)
+        largest = [(n + i) // distinct for i in range(distinct)]
+        general = not has_run_table(self._source, n)
+        return (
+            memory.INTERPRETER
+            + memory.for_table(letters, self._top, limbs)
+            + memory.for_block(largest, limbs, self.basis, general) * min(self.workers, n)
+            + per_term * sum(dimension(letters, m) for m in self.degrees)
+        )
+
+    def parts(
+        self, executor: Executor | None = None, progress: Progress | None = None
+    ) -> Generator[Part, None, None]:
+        """Yield the degrees in turn, with the blocks shared out over ``executor``."""
+        if not self.degrees:
+            return
+        blocks = {n: _contents(self._source, n) for n in self._direct}
+        total = sum(multinomial(counts) for degree in blocks.values() for _, counts in degree)
+        if executor is None and total < 40_000:
+            executor = tasks.INLINE
+        with tasks.pool(executor, self.workers) as pool:
+            jobs = [job for n in blocks for job in self._jobs(blocks[n], self._width(n))]
+            with tasks.InOrder(pool, log_block, jobs) as results:
+                letters = self._whole.letters
+                table = Table(self.basis, [dimension(letters, n + 1) for n in range(self._top)])
+                self._certificate = Certificate(table, self._whole)
+                counted = _counted(results, jobs, total, progress)
+                known: dict[int, Part] = {}
+                for n in range(1, self._top + 1):
+                    if n in blocks:
+                        known[n] = self._direct_part(table, n, blocks[n], counted, pool)
+                    if n in self.degrees:
+                        yield self._conjugated(table, n, known) if self._series else known.pop(n)
+
+    def _jobs(self, blocks: list[Any], limbs: int) -> list[tuple[Any, ...]]:
+        return [(self._source, alphabet, counts, self.basis, limbs) for alphabet, counts in blocks]
+
+    def _direct_part(
+        self,
+        table: Table,
+        n: int,
+        blocks: list[Any],
+        results: Iterator[Coordinates],
+        pool: Executor,
+    ) -> Part:
+        whole, limbs = self._source, self._width(n)
+        while True:
+            part = Part(table, n, limbs, whole.denominator(n))
+            part.fill(islice(results, len(blocks)))
+            if n == 1:
+                for (a,), c in collect(
+                    t for e in whole.exponents for t in e if len(t[0]) == 1
+                ).items():
+                    part.set(a, int(c * part.denominator))
+            if self._certificate.holds(part, whole):
+                return part
+            # The bound of elimination, with ample room for the right-nested solve.
+            if 64 * limbs > word_bits(whole, n) + 4 * factorial(n).bit_length():
+                raise CheckError(f"degree {n} failed its modular check")
+            limbs += (limbs + 1) // 2
+            results = tasks.InOrder(pool, log_block, self._jobs(blocks, limbs))
+
+    def _conjugated(self, table: Table, n: int, odd: dict[int, Part]) -> Part:
+        scales = {m: self._series[n - m] / odd[m].denominator for m in self._sources(n)}
+        if list(scales) == [n]:
+            return odd[n]
+        common = lcm(*(scale.denominator for scale in scales.values()))
+        factors = {m: int(scale * common) for m, scale in scales.items()}
+        bound = sum(abs(factor) << odd[m].bits() for m, factor in factors.items())
+        part = Part(table, n, limbs_for(bound.bit_length()), common)
+        for m, factor in factors.items():
+            part.add_prefixed(odd[m], factor)
+        if not self._certificate.holds(part, self._whole):
+            raise CheckError(f"degree {n} failed its modular check")
+        return part
+
+
+def _counted(
+    results: Iterator[Coordinates], jobs: list[Any], total: int, progress: Progress | None
+) -> Iterator[Coordinates]:
+    done = 0
+    for job, coordinates in zip(jobs, results, strict=True):
+        done += multinomial(job[2])
+        if progress:
+            progress(done, total)
+        yield coordinates
+
+
+class Rows:
+    """The rows of a table as Python brackets or words, which share their inner parts."""
+
+    def __init__(self, table: Table, words: bool = False) -> None:
+        self._table, self._degree, self._words = table, 1, words
+        self._rows: list[Any] = [(a,) if words else a for a in range(table.letters)]
+
+    def terms(self, part: Part) -> list[tuple[Any, int]]:
+        """Return the brackets and numerators of a part. Hall brackets are Sage's."""
+        rows, mirrored = self._rows, self._table.basis == "hall"
+        while self._degree < part.degree:
+            self._degree += 1
+            pairs = self._table.rows(self._degree)
+            if self._words:
+                rows += [rows[i] + rows[j] for i, j in pairs]
+            else:
+                rows += [(rows[j], rows[i]) if mirrored else (rows[i], rows[j]) for i, j in pairs]
+        sign = -1 if mirrored and part.degree % 2 == 0 else 1
+        return [(rows[i], sign * c) for i, c in part.numerators()]

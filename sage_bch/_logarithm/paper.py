@@ -1,0 +1,124 @@
+"""The paper's formulas as spellings, before and after its identities."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from fractions import Fraction
+from functools import cache, reduce
+from itertools import pairwise, permutations, product
+from math import comb, factorial
+from typing import Any
+
+from .._kernel.brackets import Terms, Word, bracket, collect, increasing
+from .._kernel.coordinates import normal_form
+from .._runtime import memory
+from .goldberg import by_runs
+
+# The brackets that the paper's identities (i), (ii) and (iii) rewrite, with what replaces each.
+_HEADS = {
+    (0, 0, 0, 1, 0, 1): (1, 0, 0, 0, 0, 1),
+    (0, 0, 1, 1, 0, 1): (1, 1, 0, 0, 0, 1),
+    (1, 0, 1, 1, 0, 1): (1, 1, 0, 1, 0, 1),
+}
+
+
+def require_words(count: int, what: str) -> None:
+    """Refuse a formula with more words than memory holds."""
+    memory.require(count * memory.PYTHON_TERM, what)
+
+
+def weight(order: Sequence[int]) -> Fraction:
+    """Return (-1)^d / (n binomial(n - 1, d)) for a permutation with d descents."""
+    d = sum(a > b for a, b in pairwise(order))
+    return Fraction((-1) ** d, len(order) * comb(len(order) - 1, d))
+
+
+def eulerian_idempotent(n: int, last: int | None = None) -> dict[Word, Fraction]:
+    """Return the words of the multilinear part, or those that end in the letter ``last``."""
+    tail = () if last is None else (last,)
+    require_words(factorial(n - len(tail)), f"the multilinear part of degree {n}")
+    heads = permutations(a for a in range(n) if a != last)
+    return {word: weight(word) for word in (head + tail for head in heads)}
+
+
+def _words(letters: int, degree: int, end: Word) -> Iterator[tuple[Word, Fraction]]:
+    """Yield the words with a given end and their coefficients in log(exp(X1) ... exp(Xn))."""
+    for head in product(range(letters), repeat=degree - len(end)):
+        word, descents, previous = head + end, 0, -1
+        runs: list[int] = []
+        for a in word:
+            if a == previous:
+                runs[-1] += 1
+            else:
+                runs.append(1)
+                descents += a < previous
+                previous = a
+        runs.sort()
+        if c := by_runs(tuple(runs), descents):
+            yield word, c
+
+
+def permutation_formula(letters: int, degree: int) -> dict[Word, Fraction]:
+    """Return Proposition 1 in the Dragt-Forest basis, with equal brackets collected.
+
+    A bracket ends in the last copy of its greatest letter z, which another letter precedes. Of
+    the permutations that spell its word, that leaves one in k, where k counts the copies of z.
+    """
+    if degree == 1:
+        return {(a,): Fraction(1) for a in range(letters)}
+    ends = [(a, z) for z in range(letters) for a in range(z)]
+    return {w: c / w.count(end[1]) for end in ends for w, c in _words(end[1] + 1, degree, end)}
+
+
+def dynkin_formula(letters: int, degree: int) -> dict[Word, Fraction]:
+    """Return Dynkin's formula, with equal brackets collected and those with [z, z] dropped."""
+    ends = permutations(range(letters), min(degree, 2))
+    return {w: c / degree for end in ends for w, c in _words(letters, degree, end)}
+
+
+def substituted(
+    spelling: Mapping[Word, Any], images: Sequence[Mapping[Word, Any]], prec: int
+) -> Terms:
+    """Return a spelling with a spelling put for each letter, up to degree ``prec``."""
+
+    def ad(inner: Terms, letter: int) -> Terms:
+        pairs = ((u, c, v, d) for u, c in images[letter].items() for v, d in inner.items())
+        return collect(
+            term
+            for u, c, v, d in pairs
+            if len(u) + len(v) <= prec
+            for term in (bracket({u: c}, {v: d}).items() if len(u) > 1 else [(u + v, c * d)])
+        )
+
+    terms = collect(
+        term
+        for word, c in spelling.items()
+        for term in reduce(
+            ad, word[-2::-1], {w: c * d for w, d in images[word[-1]].items()}
+        ).items()
+    )
+    return {w: c for w, c in terms.items() if len(w) <= prec and w[-2:] != w[-1:] * 2}
+
+
+@cache
+def _rule(suffix: Word, as_in_paper: bool) -> dict[Word, Fraction]:
+    terms = {w: Fraction(c) for w, c in normal_form({suffix: 1}).items()}
+    pair = sorted(set(suffix))
+    for words in _HEADS.items() if as_in_paper and len(pair) == 2 else ():
+        head, other = (tuple(pair[a] for a in word) for word in words)
+        if head in terms:
+            identity = {other: -1, **normal_form({other: 1})}
+            scale = terms[head] / identity[head]
+            terms = collect([*terms.items(), *((w, -scale * c) for w, c in identity.items())])
+    return terms
+
+
+def rewritten(spelling: Mapping[Word, Any], grade: int, lift: Any = Fraction) -> Terms:
+    """Return a spelling whose inner commutators, up to degree ``grade``, are independent.
+
+    They are in the right-nested basis, except that grade 6 makes the paper's choice. ``lift``
+    turns a fraction into a factor of the coefficients.
+    """
+    return collect(
+        (word[:-grade] + suffix, lift(k) * c)
+        for word, c in increasing(spelling).items()
+        for suffix, k in _rule(word[-grade:], grade == 6).items()
+    )

@@ -1,0 +1,113 @@
+"""Our series against Sage's own BCH, with a referee between them."""
+
+from typing import Any
+
+from .. import _sage
+from .._expansions import series
+from .._formats.reports import Report
+from .._runtime import limits
+from .referee import Referee
+
+MAX_DEGREE = 14  # the referee takes minutes there
+
+
+def _by_degree(terms: dict[Any, Any], prec: int) -> list[dict[Any, Any]]:
+    parts: list[dict[Any, Any]] = [{} for _ in range(prec + 1)]
+    for key, c in terms.items():
+        parts[len(key if isinstance(key, tuple) else key.to_word())][key] = c
+    return parts
+
+
+class CrossCheck(Report):
+    """The outcome of :func:`cross_check`."""
+
+    def __init__(self, prec: int) -> None:
+        referee, self._degrees = Referee(prec), range(1, prec + 1)
+        ours = {
+            form: _by_degree(series.bch(prec, form=form).terms(), prec)
+            for form in ("compact", "basis")
+        }
+        self._agrees: dict[str, list[bool]] = {}
+        self._example: dict[str, Any] | None = None
+        for form in "lyndon", "hall":
+            x = series.bch(prec, form=form)
+            ours[form] = _by_degree(x.monomial_coefficients(), prec)
+            theirs = _by_degree(
+                x.parent().bch(*x.parent().gens(), prec).monomial_coefficients(), prec
+            )
+            self._agrees[form] = [ours[form][n] == theirs[n] for n in self._degrees]
+            wrong = (
+                n
+                for n in self._degrees
+                if ours[form][n] != theirs[n] and not referee.confirms(theirs[n], n)
+            )
+            if (n := next(wrong, None)) and not (self._example and self._example["degree"] <= n):
+                a, b = ours[form][n], theirs[n]
+                key = min((k for k in {*a, *b} if a.get(k) != b.get(k)), key=lambda k: k.to_word())
+                values = {"ours": str(a.get(key, 0)), "sage": str(b.get(key, 0))}
+                self._example = {"degree": n, "basis": form, "bracket": repr(key), **values}
+        self._agrees["referee"] = [
+            all(referee.confirms(parts[n], n) for parts in ours.values()) for n in self._degrees
+        ]
+        self.ok = all(self._agrees["referee"])
+        self.sage_wrong_from = self._example and self._example["degree"]
+
+    def __bool__(self) -> bool:
+        return self.ok
+
+    def _rows(self) -> list[Any]:
+        columns = (
+            ["agrees" if same else "DIFFERS" for same in self._agrees[key]]
+            for key in ("referee", "lyndon", "hall")
+        )
+        return [
+            ("degree", "referee", "Sage's Lyndon", "Sage's Hall"),
+            *zip(self._degrees, *columns, strict=True),
+        ]
+
+    def _remarks(self) -> list[str]:
+        if self.ok:
+            remarks = [f"The referee confirms sage_bch to degree {len(self._degrees)}."]
+        else:
+            first = self._agrees["referee"].index(False) + 1
+            remarks = [f"FAILED: the referee disagrees with sage_bch at degree {first}."]
+        if not self._example:
+            return remarks + ["Sage's own BCH series agrees."] * self.ok
+        fault = (
+            "The BCH series of this Sage ({version}) is wrong from degree {degree}:\n"
+            "in the form {basis} it has {sage} on {bracket}, where we have {ours}."
+        )
+        return remarks + fault.format(version=_sage.sage_version(), **self._example).split("\n")
+
+    def _data(self) -> dict[str, Any]:
+        return {
+            "ok": self.ok,
+            "sage_wrong_from": self.sage_wrong_from,
+            "example": self._example,
+            "agrees": self._agrees,
+        }
+
+
+def cross_check(prec: int) -> CrossCheck:
+    r"""Compare the BCH series, degree by degree, with Sage's and with a referee.
+
+    Sage's is ``LieAlgebra.bch`` in the Lyndon and the Hall basis. The referee multiplies out
+    `\log(e^X e^Y)` in a plain ``FreeAlgebra``, and judges four forms of our series.
+
+    OUTPUT: a report. Its attribute ``ok`` says whether the referee confirms our series, and
+    ``sage_wrong_from`` is the first degree at which it refutes Sage's, or ``None``.
+
+    EXAMPLES::
+
+        sage: cross_check(3)
+        degree  referee  Sage's Lyndon  Sage's Hall
+        1        agrees         agrees       agrees
+        2        agrees         agrees       agrees
+        3        agrees         agrees       agrees
+        The referee confirms sage_bch to degree 3.
+        Sage's own BCH series agrees.
+        sage: report = cross_check(7)
+        sage: report.ok, report.sage_wrong_from in (None, 6)
+        (True, True)
+    """
+    return CrossCheck(limits.whole_number(prec, "the degree", 1, MAX_DEGREE))

@@ -1,0 +1,248 @@
+"""The value of a parsed formula: a scalar, a Lie polynomial, or a product of exponentials."""
+
+from collections.abc import Sequence
+from fractions import Fraction
+from math import comb
+from typing import Any
+
+from .._errors import InputError
+from .._kernel.brackets import Tree, collect, foliage
+from .._runtime import limits
+from .roles import exponent_of, product_root
+from .syntax import Node, Parsed
+
+Sum = dict[Any, Any]  # of brackets, or of words
+_BITS = limits.DIGITS * 10 // 3 + 10
+
+
+class Scalars:
+    """The rational numbers as coefficients. A subclass gives meaning to other scalars.
+
+    Its methods raise ``InputError``, to which the reader adds the place.
+    """
+
+    def lift(self, value: Any) -> Any:
+        """Return a fraction, or a scalar, as a scalar of the ring."""
+        return value
+
+    def name(self, name: str) -> Any:
+        """Return the scalar with this name."""
+        raise InputError(f"{name} is neither a generator nor a scalar of the base ring")
+
+    def power(self, base: Any, exponent: Any) -> Any:
+        """Return a power whose exponent is not an integer."""
+        raise InputError("this power is not in the base ring")
+
+    def call(self, function: str, argument: Any) -> Any:
+        """Return an elementary function of a scalar."""
+        raise InputError(f"{function} of a scalar needs Sage's symbolic ring")
+
+    def invert(self, value: Any) -> Any:
+        """Return the inverse of a non-zero scalar."""
+        return 1 / value
+
+    def size(self, value: Any) -> tuple[int, int]:
+        """Return the number of monomials in a scalar, and the bits of its largest number."""
+        return 1, max(value.numerator.bit_length(), value.denominator.bit_length())
+
+
+RATIONALS = Scalars()
+
+
+class Reader:
+    """Evaluates the nodes of a formula, with each generator as its position in ``generators``.
+
+    A scalar stays a ``Fraction`` while it can. An element is a dictionary from brackets to
+    scalars or, if ``associative``, from words.
+    """
+
+    def __init__(
+        self,
+        parsed: Parsed,
+        generators: Sequence[str],
+        scalars: Scalars = RATIONALS,
+        associative: bool = False,
+    ) -> None:
+        self._parsed, self._scalars, self._associative = parsed, scalars, associative
+        self._letters = {name: i for i, name in enumerate(generators)}
+
+    def scalar(self, node: Node) -> Any:
+        """Return a node that must be a scalar."""
+        value = self._value(node)
+        if isinstance(value, dict):
+            raise self._parsed.error(node, "expected a scalar, found a Lie element")
+        return value
+
+    def element(self, node: Node) -> Sum:
+        """Return a node that must be an element."""
+        terms = self._as_element(self._value(node), node)
+        return {key: self._scalars.lift(c) for key, c in terms.items()}
+
+    def exponents(self, node: Node | None = None) -> list[Sum]:
+        """Return the exponents of a product of exponentials."""
+        node = node or product_root(self._parsed)
+        if exponent := exponent_of(node):
+            return [self.element(exponent)]
+        if (node.kind, node.value) == ("number", 1):
+            return []
+        if node.kind == "product":
+            exponents: list[Sum] = []
+            for part in node.parts:
+                exponents += self.exponents(part)
+                self._limit_factors(len(exponents), part)
+            return exponents
+        if node.kind not in ("inverse", "power"):
+            raise self._parsed.error(node, "expected an exponential, such as exp(X) or e^{X}")
+        exponents = self.exponents(node.parts[0])
+        power = Fraction(-1) if node.kind == "inverse" else self.scalar(node.parts[1])
+        if len(exponents) > 1:
+            if not _is_integer(power):
+                raise self._parsed.error(node.parts[1], "expected an integer power of a product")
+            self._limit_factors(len(exponents) * abs(int(power)), node)
+            exponents = exponents[:: 1 if power > 0 else -1] * abs(int(power))
+            power = Fraction(1 if power > 0 else -1)
+        return [self._times(self._scalars.lift(power), exponent) for exponent in exponents]
+
+    def _limit_factors(self, count: int, node: Node) -> None:
+        if count > limits.FACTORS:
+            raise self._parsed.error(node, f"a product may have at most {limits.FACTORS:,} factors")
+
+    def _as_element(self, value: Any, node: Node) -> Sum:
+        if isinstance(value, dict):
+            return value
+        if value and not self._associative:
+            raise self._parsed.error(node, "not a Lie polynomial: this term has no generator")
+        return {(): value} if value else {}
+
+    def _value(self, node: Node) -> Any:
+        if node.kind == "number":
+            return node.value
+        values = [self._value(part) for part in node.parts]
+        if node.kind == "bracket" or (node.kind == "sum" and dict in map(type, values)):
+            values = [self._as_element(*pair) for pair in zip(values, node.parts, strict=True)]
+        place = node
+        try:
+            if node.kind not in ("product", "bracket"):
+                return self._apply(node, values)
+            if node.kind == "bracket":
+                total = values.pop()
+                while values:
+                    total = self._bracket(values.pop(), total)
+                return total
+            total = values[0]
+            for place, value in zip(node.parts[1:], values[1:], strict=True):  # noqa: B007
+                total = self._times(total, value)
+            return total
+        except InputError as error:
+            raise self._parsed.error(place, str(error)) from None
+
+    def _apply(self, node: Node, values: list[Any]) -> Any:
+        if node.kind == "name" and node.value not in self._letters:
+            return self._scalars.name(node.value)
+        if node.kind in ("name", "tree"):
+            return self._tree(node.value)
+        if node.kind == "negative":
+            return self._times(Fraction(-1), values[0])
+        if node.kind == "sum":
+            if not isinstance(values[0], dict):
+                return self._total(values)
+            groups: dict[Any, list[Any]] = {}
+            for key, c in (term for value in values for term in value.items()):
+                groups.setdefault(key, []).append(c)
+            return collect((key, self._total(group)) for key, group in groups.items())
+        if node.kind == "power" and self._associative and isinstance(values[0], dict):
+            if not (_is_integer(values[1]) and 0 <= values[1] <= limits.DEGREE):
+                raise InputError(f"expected a whole power of at most {limits.DEGREE}")
+            total: Sum = {(): Fraction(1)}
+            for _ in range(int(values[1])):
+                total = self._times(total, values[0])
+            return total
+        if dict in map(type, values):
+            what = {"inverse": "a division by", "power": "a power with"}.get(node.kind)
+            raise InputError(f"not a Lie polynomial: {what or f'{node.value} of'} a Lie element")
+        if node.kind == "call":
+            return self._scalars.call(node.value, values[0])
+        return self._power(values[0], values[1] if node.kind == "power" else Fraction(-1))
+
+    def _tree(self, tree: Any) -> Sum:
+        def letters(tree: Any) -> Tree:
+            if isinstance(tree, tuple):
+                return letters(tree[0]), letters(tree[1])
+            if tree not in self._letters:
+                raise InputError(f"{tree} is not a generator")
+            return self._letters[tree]
+
+        if not self._associative:
+            return {letters(tree): Fraction(1)}
+        if isinstance(tree, tuple):
+            return self._bracket(self._tree(tree[0]), self._tree(tree[1]))
+        return {(letters(tree),): Fraction(1)}
+
+    def _size(self, value: Any) -> tuple[int, int]:
+        return (RATIONALS if isinstance(value, Fraction) else self._scalars).size(value)
+
+    def _checked(self, terms: int, bits: int) -> None:
+        if bits > _BITS:
+            raise InputError(f"a number may have at most {limits.DIGITS:,} digits")
+        if terms > limits.TERMS:
+            raise InputError(f"multiplied out, this has more than {limits.TERMS:,} terms")
+
+    def _total(self, values: list[Any]) -> Any:
+        if not all(isinstance(value, Fraction) for value in values):
+            values = [self._scalars.lift(value) for value in values]
+        while len(values) > 1:  # in pairs, which keeps the sum of a long polynomial quick
+            odd = values[-1:] if len(values) % 2 else []
+            values = [a + b for a, b in zip(values[::2], values[1::2], strict=False)] + odd
+            self._checked(0, max(self._size(value)[1] for value in values))
+        return values[0]
+
+    def _power(self, base: Any, exponent: Any) -> Any:
+        if isinstance(exponent, Fraction):
+            if exponent < 0 and not base:
+                raise InputError("division by zero")
+            (terms, bits), k = self._size(base), abs(exponent.numerator)
+            if max(1 if isinstance(base, Fraction) else k, exponent.denominator) > limits.POWER:
+                raise InputError(f"this power or root may be at most {limits.POWER}")
+            self._checked(0, (bits - 1 + (terms > 1)) * k)
+            self._checked(comb(terms + k - 1, k) if 1 < k <= limits.POWER else 0, 0)
+        if not _is_integer(exponent):
+            return self._scalars.power(base, exponent)
+        if exponent < 0:
+            base = 1 / base if isinstance(base, Fraction) else self._scalars.invert(base)
+        return base ** abs(int(exponent))
+
+    def _times(self, a: Any, b: Any) -> Any:
+        if isinstance(a, dict) and isinstance(b, dict):
+            if not self._associative:
+                raise InputError(
+                    "not a Lie polynomial: a product of two Lie elements is ambiguous; "
+                    "write [X,Y] for a commutator"
+                )
+            return self._pairs(a, b, tuple.__add__)
+        if isinstance(a, dict) or isinstance(b, dict):
+            scalar, terms = (b, a) if isinstance(a, dict) else (a, b)
+            return {key: self._times(scalar, c) for key, c in terms.items()} if scalar else {}
+        (m, x), (n, y) = self._size(a), self._size(b)
+        self._checked(m * n if min(m, n) > 1 else 0, x + y - 2)
+        return a * b if type(a) is type(b) else self._scalars.lift(a) * self._scalars.lift(b)
+
+    def _pairs(self, a: Sum, b: Sum, join: Any) -> Sum:
+        self._checked(len(a) * len(b) if min(len(a), len(b)) > 1 else 0, 0)
+        leaves = len if self._associative else lambda tree: len(foliage(tree))
+        if a and b and max(map(leaves, a)) + max(map(leaves, b)) > limits.DEGREE:
+            raise InputError(f"a term may have degree at most {limits.DEGREE}")
+        lift = self._scalars.lift if self._associative else lambda c: c  # only words add up
+        return collect(
+            (join(u, v), lift(self._times(c, d))) for u, c in a.items() for v, d in b.items()
+        )
+
+    def _bracket(self, a: Sum, b: Sum) -> Sum:
+        if not self._associative:
+            return self._pairs(a, b, lambda u, v: (u, v))
+        return collect(
+            [*self._times(a, b).items(), *((w, -c) for w, c in self._times(b, a).items())]
+        )
+
+
+def _is_integer(value: Any) -> bool:
+    return isinstance(value, Fraction) and value.denominator == 1

@@ -1,1 +1,0 @@
-"""Whole jobs on rational coefficients, with no Sage. The elements and the commands share them."""

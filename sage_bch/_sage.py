@@ -1,0 +1,121 @@
+"""Everything that we take from Sage, and every difference between its versions."""
+
+import warnings
+from importlib import import_module
+from importlib.util import find_spec
+from typing import Any
+
+from ._errors import MissingDependencyError
+
+try:
+    try:
+        import_module("sage.all")
+    except ImportError:
+        for _part in "combinat", "modules", "flint", "pari":
+            import_module(f"sage.all__sagemath_{_part}")
+except ImportError as _error:
+    raise MissingDependencyError(
+        "this needs SageMath. Run it under `sage -python`, or install sage_bch with its extra "
+        f"passagemath: pip install '.[passagemath]' in its source folder ({_error})"
+    ) from None
+
+from sage.algebras.free_algebra import FreeAlgebra, FreeAlgebra_generic
+from sage.algebras.free_algebra_element import FreeAlgebraElement
+from sage.algebras.lie_algebras.free_lie_algebra import FreeLieAlgebra
+from sage.algebras.lie_algebras.lie_algebra import FinitelyGeneratedLieAlgebra
+from sage.algebras.lie_algebras.lie_algebra_element import (
+    GradedLieBracket,
+    LieAlgebraElement,
+    LieGenerator,
+    LyndonBracket,
+)
+from sage.categories.action import Action
+from sage.categories.commutative_additive_groups import CommutativeAdditiveGroups
+from sage.categories.enumerated_sets import EnumeratedSets
+from sage.categories.homset import Hom
+from sage.categories.lie_algebras import LieAlgebras
+from sage.categories.morphism import SetMorphism
+from sage.categories.pushout import ConstructionFunctor, pushout
+from sage.categories.rings import Rings
+from sage.categories.sets_cat import Sets
+from sage.matrix.constructor import matrix
+from sage.misc.cachefunc import cached_method
+from sage.rings.complex_mpfr import ComplexField
+from sage.rings.fraction_field import FractionField_generic
+from sage.rings.infinity import Infinity
+from sage.rings.integer_ring import ZZ
+from sage.rings.number_field.number_field import NumberField, NumberField_absolute, QuadraticField
+from sage.rings.polynomial.multi_polynomial_ring_base import MPolynomialRing_base
+from sage.rings.polynomial.polynomial_ring_constructor import PolynomialRing
+from sage.rings.qqbar import AA, QQbar
+from sage.rings.rational_field import QQ
+from sage.rings.real_mpfi import RealIntervalField
+from sage.sets.family import Family
+from sage.structure.element import Element, Matrix, coercion_model, parent
+from sage.structure.indexed_generators import IndexedGenerators
+from sage.structure.parent import Parent
+from sage.structure.sequence import Sequence
+from sage.structure.unique_representation import UniqueRepresentation
+from sage.typeset.ascii_art import AsciiArt
+from sage.typeset.unicode_art import UnicodeArt
+
+__all__ = [
+    "AA", "QQ", "ZZ", "Action", "AsciiArt", "CommutativeAdditiveGroups", "ComplexField",
+    "ConstructionFunctor", "Element", "EnumeratedSets", "Family", "FinitelyGeneratedLieAlgebra",
+    "FractionField_generic", "FreeAlgebra", "FreeAlgebraElement", "FreeAlgebra_generic",
+    "FreeLieAlgebra", "GradedLieBracket", "Hom", "IndexedGenerators", "Infinity",
+    "LieAlgebraElement", "LieAlgebras", "LieGenerator", "LyndonBracket", "Matrix", "NumberField",
+    "NumberField_absolute", "Parent", "PolynomialRing", "QQbar", "QuadraticField",
+    "RealIntervalField", "Rings", "Sequence", "SetMorphism", "Sets", "UnicodeArt",
+    "UniqueRepresentation", "cached_method", "coercion_model", "matrix", "parent", "pushout",
+]  # fmt: skip
+
+_univariate = import_module("sage.rings.polynomial.polynomial_ring")
+_UNIVARIATE = (
+    getattr(_univariate, "PolynomialRing_generic", None) or _univariate.PolynomialRing_general
+)
+
+
+def is_polynomial_ring(ring: Any) -> bool:
+    """Return whether this is a polynomial ring in any number of variables."""
+    return isinstance(ring, (_UNIVARIATE, MPolynomialRing_base))
+
+
+def is_symbolic(ring: Any) -> bool:
+    """Return whether this is the symbolic ring, without importing it."""
+    return type(ring).__module__ == "sage.symbolic.ring"
+
+
+def has_floats(expression: Any) -> bool:
+    """Return whether a symbolic expression holds a float."""
+    try:
+        return not expression.is_exact()
+    except AttributeError:  # which it raises for a Python float
+        return True
+
+
+def symbolics() -> Any:
+    """Return the module that holds ``SR``, ``pi``, ``sin`` and the like."""
+    if not (find_spec("sage.symbolic") and find_spec("sage.symbolic.ring")):
+        raise MissingDependencyError(
+            "this needs Sage's symbolic ring: install passagemath-symbolics and passagemath-maxima"
+        )
+    return import_module("sage.all" if find_spec("sage.all") else "sage.all__sagemath_symbolics")
+
+
+def sage_basis(ring: Any, names: tuple[str, ...], form: str) -> Any:
+    """Return Sage's free Lie algebra in the basis ``'lyndon'`` or ``'hall'``."""
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", FutureWarning)  # 9.5 calls the Hall basis experimental
+        return getattr(FreeLieAlgebra(ring, names), form.title())()
+
+
+def echelon_form(rows: Any) -> Any:
+    """Return the reduced row echelon form over QQ. Dense flint is by far the quickest way."""
+    dense = matrix(QQ, rows, sparse=False)
+    return dense.echelon_form(algorithm="flint") if dense.nrows() and dense.ncols() else dense
+
+
+def sage_version() -> str:
+    """Return the version of Sage."""
+    return str(import_module("sage.version").version)

@@ -1,0 +1,1 @@
+"""Base rings and their elements."""

@@ -1,0 +1,92 @@
+"""The tasks that an executor runs for the search and for the proofs."""
+
+from collections.abc import Sequence
+from itertools import pairwise
+from random import Random
+from time import monotonic
+from typing import NamedTuple
+
+from .._kernel.brackets import Word
+from .._kernel.numbers import primes_below
+from .._runtime import interrupt
+from .branch import Brancher
+from .columns import FreeSystem, ListedSystem, Spelling, solve_exactly
+from .exchange import Tableau
+
+_CHUNK = 1 << 25  # cells that a compiled loop touches between two looks at the clock
+
+
+class Leg(NamedTuple):
+    """A stretch of one annealing run, in which the temperature falls from ``hot`` to ``cold``."""
+
+    system: FreeSystem | ListedSystem
+    start: Sequence[Word]  # the brackets that enter the first basis first
+    record: int  # the count to beat
+    seed: int
+    steps: int
+    hot: float
+    cold: float
+
+
+class Arrival(NamedTuple):
+    """The basis where a leg ended, and a spelling that beats the record, if it met one."""
+
+    basis: list[Word]
+    found: Spelling | None
+
+
+def _runs(word: Word) -> int:
+    return sum(a != b for a, b in pairwise(word[:-2]))
+
+
+def anneal(leg: Leg, seconds: float) -> Arrival:
+    """Run a leg, or as much of it as fits in ``seconds``.
+
+    The basis is completed by the brackets with the fewest runs of equal letters. Their
+    identities are the sparsest, and from other bases large blocks make no headway.
+    """
+    begun, random = monotonic(), Random(leg.seed)
+    columns, target = leg.system.load()
+    loaded = monotonic()
+    prime = next(primes_below((1 << 31) - random.getrandbits(28)))
+    tableau = Tableau([*columns.vectors, target], prime, random.getrandbits(64))
+    rest = sorted((_runs(w), random.random(), j) for j, w in enumerate(columns.words))
+    order = [columns.place[w] for w in leg.start if w in columns.place] + [j for *_, j in rest]
+    chunk = max(1, min(_CHUNK // (len(target) * len(rest) + 4000), leg.steps // 16))
+    for i in range(0, len(order), chunk):
+        if monotonic() > begun + seconds:
+            return Arrival(list(leg.start), None)
+        tableau.admit(order[i : i + chunk])
+    if tableau.solution() is None:  # the prime was unlucky
+        return Arrival(list(leg.start), None)
+    end = begun + seconds - 2 * (monotonic() - loaded)  # the exact solve needs the rest
+    for done in range(0, leg.steps, chunk):
+        interrupt.check()
+        if monotonic() > end:
+            break
+        tableau.walk(chunk, leg.hot + (leg.cold - leg.hot) * done / leg.steps)
+    found = None
+    if tableau.least < leg.record:
+        found = solve_exactly(columns, tableau.best_basis(), target)
+    return Arrival([columns.words[j] for j in tableau.solution() or ()], found)
+
+
+class Case(NamedTuple):
+    """One share of the supports of up to ``size`` columns, modulo one prime."""
+
+    system: ListedSystem
+    prime: int
+    size: int
+    share: int
+    shares: int
+
+
+def examine(case: Case, seconds: float) -> list[int] | None:
+    """Return a support, an empty list if the case holds none, or ``None`` if time runs out."""
+    end = monotonic() + seconds
+    columns, target = case.system
+    brancher = Brancher([*columns.vectors, target], *case[1:])
+    nodes = 1 + _CHUNK // 4 // (len(target) * len(columns.words))
+    while (support := brancher.advance(nodes)) is None and monotonic() < end:
+        interrupt.check()
+    return support

@@ -1,0 +1,224 @@
+"""A Lie polynomial as a set of problems, each of which is searched once."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from fractions import Fraction
+from functools import cached_property
+from math import gcd, inf, lcm, prod
+from time import monotonic
+from typing import NamedTuple, Protocol
+
+from .._errors import CheckError
+from .._kernel.brackets import Word, content, increasing, increasing_words
+from .._kernel.coordinates import rational_normal_form
+from .._kernel.numbers import block_dimension, multinomial
+from .columns import FreeSystem, ListedSystem, Spelling, listed
+
+MAX_CELLS = 40_000_000  # rows times columns of a block that is searched
+MAX_LISTED_CELLS = 300_000  # of a block in a quotient, or in a proof
+
+
+class Algebra(Protocol):
+    """What the search must know of the free Lie algebra, or of a quotient of it."""
+
+    relations: list[Spelling]
+
+    def normal(self, spelling: Mapping[Word, Fraction]) -> Spelling:
+        """Return the coordinates of a spelling."""
+
+    def contents(self, word: Word) -> tuple[Word, ...]:
+        """Return the least word of each content that is tied to that of ``word``."""
+
+
+class _Free:
+    def __init__(self) -> None:
+        self.relations: list[Spelling] = []
+
+    def normal(self, spelling: Mapping[Word, Fraction]) -> Spelling:
+        return rational_normal_form(spelling)
+
+    def contents(self, word: Word) -> tuple[Word, ...]:
+        return (tuple(sorted(word)),)
+
+
+FREE: Algebra = _Free()
+
+
+def _shape(algebra: Algebra, word: Word) -> tuple[int, int]:
+    counts = [content(least)[1] for least in algebra.contents(word)]
+    return sum(map(block_dimension, counts)), sum(map(multinomial, counts)) // 4 + 1
+
+
+@dataclass(eq=False)
+class Problem:
+    """A target, the shortest spelling of it so far, and a proved bound on all spellings."""
+
+    algebra: Algebra
+    target: dict[Word, int]
+    best: Spelling
+    bound: int = 1
+    steps: int = 0  # spent on it
+    improved: int = 0  # the steps spent when it last got shorter
+    users: int = 0  # the blocks that it stands for
+    inner: list["View"] = field(default_factory=list)  # the target as [letter, a smaller target]
+    outer: list["Problem"] = field(default_factory=list)
+
+    @cached_property
+    def shape(self) -> tuple[int, int]:
+        """The rows, and about the number of columns."""
+        return _shape(self.algebra, next(iter(self.target)))
+
+    @property
+    def cells(self) -> int:
+        """The size of the tableau."""
+        return prod(self.shape)
+
+    def family(self) -> list["Problem"]:
+        """Return this problem and those inside it."""
+        return [self, *(problem for view in self.inner for problem in view.problem.family())]
+
+    def listed(self, deadline: float) -> ListedSystem:
+        """Return the system written out. Raise ``TimeoutError`` at the deadline."""
+        if "_listed" not in vars(self):
+            contents = self.algebra.contents(next(iter(self.target)))
+            words = (w for least in contents for w in increasing_words(least))
+            self._listed = listed(_until(deadline, words), self.target, self.algebra.normal)
+        return self._listed
+
+    def system(self, deadline: float) -> FreeSystem | ListedSystem:
+        """Return what a worker needs to search."""
+        if self.algebra is FREE:
+            return FreeSystem(content(next(iter(self.target)))[1], self.target)
+        return self.listed(deadline)
+
+    def offer(self, spelling: Spelling) -> bool:
+        """Keep a spelling if it is shorter, once it is verified, and pass it to the neighbours."""
+        if len(spelling) >= len(self.best):
+            return False
+        if self.algebra.normal(spelling) != self.target:
+            raise CheckError("a shorter spelling failed its exact check")
+        self.best, self.improved = spelling, self.steps
+        for view in self.inner:
+            view.offer(spelling)
+        for problem in self.outer:
+            for view in problem.inner:
+                problem.offer(view.terms())
+        return True
+
+
+def _until(deadline: float, words: Iterable[Word]) -> Iterable[Word]:
+    for word in words:
+        if monotonic() > deadline:
+            raise TimeoutError
+        yield word
+
+
+def _renamed(spelling: Mapping[Word, Fraction], letters: Mapping[int, int]) -> Spelling:
+    return increasing({tuple([letters[a] for a in w]): c for w, c in spelling.items()})
+
+
+class View(NamedTuple):
+    """``scale`` times a problem's target, with its letters renamed, bracketed with ``prefix``."""
+
+    problem: Problem
+    letters: dict[int, int]
+    scale: Fraction
+    prefix: Word = ()
+
+    def terms(self) -> Spelling:
+        """Return the shortest spelling so far."""
+        renamed = _renamed(self.problem.best, self.letters)
+        return {self.prefix + w: self.scale * c for w, c in renamed.items()}
+
+    def local(self, spelling: Mapping[Word, Fraction]) -> Spelling:
+        """Return the terms that start with the prefix, as the problem spells them."""
+        k, back = len(self.prefix), {b: a for a, b in self.letters.items()}
+        inside = {w[k:]: c / self.scale for w, c in spelling.items() if w[:k] == self.prefix}
+        return _renamed(inside, back)
+
+    def offer(self, spelling: Mapping[Word, Fraction]) -> None:
+        """Offer the problem a spelling of what this view stands for."""
+        if all(w[: len(self.prefix)] == self.prefix for w in spelling):
+            self.problem.offer(self.local(spelling))
+
+
+class Decomposition:
+    """The blocks of a spelling as views of problems.
+
+    Blocks that differ by a factor and by renaming or reversing the alphabet share a problem. A
+    block that is [a, W] for a letter a also has W as a problem, which is smaller. Blocks that
+    are too large, or are reached after ``deadline``, are ``kept`` as they are spelled.
+    """
+
+    def __init__(self, spelling: Spelling, algebra: Algebra = FREE, deadline: float = inf) -> None:
+        self._algebra, most = algebra, MAX_CELLS if algebra is FREE else MAX_LISTED_CELLS
+        self.kept: dict[Word, Spelling] = {}
+        self._known: dict[tuple[tuple[Word, int], ...], Problem] = {}
+        self.blocks: dict[Word, View] = {}
+        groups: dict[Word, Spelling] = {}
+        for word, c in increasing(spelling).items():
+            groups.setdefault(algebra.contents(word)[0], {})[word] = c
+        for least in sorted(groups, key=lambda word: (len(word), word)):
+            if prod(_shape(algebra, least)) > most or monotonic() > deadline:
+                self.kept[least] = groups[least]
+            elif value := algebra.normal(groups[least]):
+                view = self.blocks[least] = self._view(value)
+                view.problem.users += 1
+                view.offer(groups[least])
+
+    @property
+    def problems(self) -> list[Problem]:
+        """The distinct problems."""
+        return list(self._known.values())
+
+    def terms(self) -> Spelling:
+        """Return the shortest spelling so far."""
+        blocks = [*(view.terms() for view in self.blocks.values()), *self.kept.values()]
+        return {w: c for block in blocks for w, c in block.items()}
+
+    def __len__(self) -> int:
+        searched = sum(len(view.problem.best) for view in self.blocks.values())
+        return searched + sum(map(len, self.kept.values()))
+
+    def _view(self, value: Spelling) -> View:
+        alphabet, counts = content(next(iter(value)))
+        if self._algebra is FREE:
+            orders = [(counts, alphabet), (counts[::-1], alphabet[::-1])]
+            first = [order for key, order in orders if key == min(orders)[0]]
+            options = [(dict(enumerate(order)), self._local(value, order)) for order in first]
+        else:
+            contents = self._algebra.contents(min(value))
+            options = [({a: a for least in contents for a in least}, value)]
+        letters, local = min(options, key=lambda option: len(option[1]))
+        scale = Fraction(
+            gcd(*(c.numerator for c in local.values())),
+            lcm(*(c.denominator for c in local.values())),
+        ) * (1 if local[min(local)] > 0 else -1)
+        target = {w: int(local[w] / scale) for w in sorted(local)}
+        key = tuple(target.items())
+        if key not in self._known:
+            best = {w: Fraction(c) for w, c in target.items()}
+            self._known[key] = Problem(self._algebra, target, best)
+            if self._algebra is FREE and len(target) > 1:
+                self._peel(self._known[key])
+        view = View(self._known[key], letters, scale)
+        view.offer(value)
+        return view
+
+    @staticmethod
+    def _local(value: Spelling, order: Word) -> Spelling:
+        renamed = _renamed(value, {a: i for i, a in enumerate(order)})
+        return renamed if list(order) == sorted(order) else rational_normal_form(renamed)
+
+    def _peel(self, problem: Problem) -> None:
+        """Find each way to write the target as [a, W]. With a first, the basis shows it."""
+        value, alphabet = problem.best, content(next(iter(problem.target)))[0]
+        for a in alphabet:
+            order = (a, *(b for b in alphabet if b != a))
+            local = self._local(value, order)
+            if all(w[0] == 0 for w in local):
+                inside = _renamed({w[1:]: c for w, c in local.items()}, dict(enumerate(order)))
+                view = self._view(rational_normal_form(inside))._replace(prefix=(a,))
+                problem.inner.append(view)
+                view.problem.outer.append(problem)
+                problem.offer(view.terms())

@@ -1,0 +1,143 @@
+"""Shares a budget of time or steps among the problems of a search."""
+
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import Executor, Future
+from dataclasses import dataclass
+from fractions import Fraction
+from math import inf
+from random import Random
+from time import monotonic
+
+from .._kernel.brackets import Word, by_block
+from .._runtime import tasks
+from .jobs import Arrival, Leg, anneal
+from .problems import FREE, Decomposition, Problem
+
+_WINDOW = 8  # legs under way in a run that must be repeatable, whatever the number of workers
+_LEG_CELLS = 4 * 10**10  # the work of one leg: a second or two
+_COLD = 0.15
+
+
+@dataclass
+class _Run:
+    """One annealing run on one problem, made of legs that follow each other."""
+
+    problem: Problem
+    basis: list[Word]
+    hot: float
+    length: int
+    done: int = 0
+
+    def temperature(self) -> float:
+        return self.hot + (_COLD - self.hot) * self.done / self.length
+
+
+def _cost(problem: Problem) -> int:
+    """Return the work of one step, in cells."""
+    return problem.cells + 20_000
+
+
+def _is_open(problem: Problem) -> bool:
+    """Return whether to go on. Small blocks give up all they have within rows^3 steps or so."""
+    patience = 2 * problem.improved + 20 * problem.shape[0] ** 3
+    return len(problem.best) > problem.bound and problem.steps < patience
+
+
+def _turn(problem: Problem) -> float:
+    """Return the work that a problem has had, for its need. The least goes next.
+
+    Need grows with the terms at stake, and fades while nothing is found. A problem that has a
+    smaller one inside leaves most of the work to that.
+    """
+    users = problem.users + sum(outer.users for outer in problem.outer)
+    fresh = (problem.improved + 50 * problem.shape[0]) / (problem.steps + 50 * problem.shape[0])
+    need = max(users, 1) * len(problem.best) ** 1.5 * fresh**0.5 * (0.2 if problem.inner else 1)
+    return (problem.steps + 1) * _cost(problem) / need
+
+
+class Scheduler:
+    """Anneals the problems of ``whole``. ``hints`` are brackets of good spellings nearby."""
+
+    def __init__(self, whole: Decomposition, seed: int, hints: Iterable[Word] = ()) -> None:
+        self._whole, self._hints = whole, by_block(dict.fromkeys(hints, 1))
+        self._random = Random(f"{seed} {sum(problem.steps for problem in whole.problems)}")
+        self._paused: dict[Problem, list[_Run]] = {}
+        self.steps = 0
+
+    def _from_below(self, problem: Problem) -> list[Word]:
+        """Return the brackets of the hints and of lower degrees, lengthened to fit a problem."""
+        blocks = self._whole.blocks.values()
+        outer = [(v, u) for v in blocks for u in v.problem.inner if u.problem is problem]
+        paths = [[v] for v in blocks if v.problem is problem] + [list(pair) for pair in outer]
+        if not paths or problem.algebra is not FREE:
+            return []
+        path = self._random.choice(paths)
+        least = tuple(sorted(next(iter(path[0].terms()))))
+        spelling = dict.fromkeys(self._lengthened(least, 2), Fraction(1))
+        for view in path:
+            spelling = view.local(spelling)
+        return list(spelling)
+
+    def _lengthened(self, least: Word, room: int) -> Iterator[Word]:
+        letters = sorted(set(least))
+        self._random.shuffle(letters)
+        for a in letters if room else ():
+            i = least.index(a)
+            shorter = least[:i] + least[i + 1 :]
+            view = self._whole.blocks.get(shorter)
+            known = view.terms() if view else self._hints.get(shorter)
+            for word in known or self._lengthened(shorter, room - 1):
+                yield (a, *word)
+
+    def _new_run(self, problem: Problem) -> _Run:
+        rows, choice = problem.shape[0], self._random.random()
+        if problem.steps == 0 or choice < 0.2:
+            start = self._from_below(problem)
+        else:
+            start = list(problem.best) if choice < 0.8 else []
+        length = max(20 * rows, min(problem.steps // 3, 30 * rows**2))
+        return _Run(problem, start, self._random.uniform(0.3, 0.8), length)
+
+    def _next_leg(self, allowed: float, deadline: float) -> tuple[_Run, Leg] | None:
+        problem = min(filter(_is_open, self._whole.problems), key=_turn, default=None)
+        if problem is None or allowed < 1:
+            return None
+        paused = self._paused.setdefault(problem, [])
+        run = paused.pop() if paused else self._new_run(problem)
+        usual = max(_LEG_CELLS // _cost(problem), 20 * problem.shape[0])
+        steps, hot = int(min(usual, run.length - run.done, allowed)), run.temperature()
+        run.done += steps
+        problem.steps += steps
+        self.steps += steps
+        seed, system = self._random.getrandbits(64), problem.system(deadline)
+        return run, Leg(system, run.basis, len(problem.best), seed, steps, hot, run.temperature())
+
+    def run(
+        self, executor: Executor, deadline: float, steps: float, report: Callable[[], object]
+    ) -> None:
+        """Search until ``deadline`` or for ``steps``, and call ``report`` often.
+
+        With a budget of steps, legs are taken in the order in which they were started, so the
+        result does not depend on the executor. Raise ``TimeoutError`` at the deadline.
+        """
+        repeatable = steps < inf
+        window = _WINDOW if repeatable else tasks.width(executor)
+        running: dict[Future[Arrival], _Run] = {}
+        with tasks.cancelling(running):
+            while True:
+                while len(running) < window and monotonic() < deadline - 0.05:
+                    if (planned := self._next_leg(steps - self.steps, deadline)) is None:
+                        break
+                    left = deadline - 0.05 - monotonic()
+                    running[executor.submit(anneal, planned[1], left)] = planned[0]
+                if not running:
+                    return
+                waiting = list(running)[: 1 if repeatable else None]
+                future = tasks.first_done(waiting, deadline, report)
+                run, arrival = running.pop(future), future.result()
+                if arrival.found:
+                    run.problem.offer(arrival.found)
+                if run.done < run.length:
+                    run.basis = arrival.basis
+                    self._paused[run.problem].append(run)
+                report()

@@ -1,0 +1,1 @@
+"""Splitting methods: their order, conditions, error bounds and design."""
