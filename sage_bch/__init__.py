@@ -12,8 +12,15 @@ EXAMPLES::
 
 from importlib import import_module as _import_module
 
+from . import _moved
+from ._errors import CheckError, InexactError, InputError, MissingDependencyError
+
 __version__ = "0.1.0"
 __all__ = [
+    "CheckError",
+    "InexactError",
+    "InputError",
+    "MissingDependencyError",
     "ProductFormula",
     "RightNestedLieAlgebra",
     "WordAlgebra",
@@ -67,3 +74,4 @@ else:
 
 
 del TYPE_CHECKING
+_moved.install()

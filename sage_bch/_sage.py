@@ -3,7 +3,7 @@
 import warnings
 from importlib import import_module
 from importlib.util import find_spec
-from typing import Any
+from typing import Any, TypeAlias
 
 from ._errors import MissingDependencyError
 
@@ -40,16 +40,25 @@ from sage.categories.rings import Rings
 from sage.categories.sets_cat import Sets
 from sage.matrix.constructor import matrix
 from sage.misc.cachefunc import cached_method
+from sage.misc.prandom import randint
+from sage.modules.free_module_element import vector
+from sage.rings.complex_arb import ComplexBallField
+from sage.rings.complex_interval_field import ComplexIntervalField
 from sage.rings.complex_mpfr import ComplexField
+from sage.rings.finite_rings.finite_field_constructor import GF
 from sage.rings.fraction_field import FractionField_generic
 from sage.rings.infinity import Infinity
+from sage.rings.integer import Integer
 from sage.rings.integer_ring import ZZ
 from sage.rings.number_field.number_field import NumberField, NumberField_absolute, QuadraticField
 from sage.rings.polynomial.multi_polynomial_ring_base import MPolynomialRing_base
 from sage.rings.polynomial.polynomial_ring_constructor import PolynomialRing
 from sage.rings.qqbar import AA, QQbar
+from sage.rings.rational import Rational
 from sage.rings.rational_field import QQ
+from sage.rings.real_arb import RealBallField
 from sage.rings.real_mpfi import RealIntervalField
+from sage.rings.real_mpfr import RealField
 from sage.sets.family import Family
 from sage.structure.element import Element, Matrix, coercion_model, parent
 from sage.structure.indexed_generators import IndexedGenerators
@@ -60,15 +69,64 @@ from sage.typeset.ascii_art import AsciiArt
 from sage.typeset.unicode_art import UnicodeArt
 
 __all__ = [
-    "AA", "QQ", "ZZ", "Action", "AsciiArt", "CommutativeAdditiveGroups", "ComplexField",
-    "ConstructionFunctor", "Element", "EnumeratedSets", "Family", "FinitelyGeneratedLieAlgebra",
-    "FractionField_generic", "FreeAlgebra", "FreeAlgebraElement", "FreeAlgebra_generic",
-    "FreeLieAlgebra", "GradedLieBracket", "Hom", "IndexedGenerators", "Infinity",
-    "LieAlgebraElement", "LieAlgebras", "LieGenerator", "LyndonBracket", "Matrix", "NumberField",
-    "NumberField_absolute", "Parent", "PolynomialRing", "QQbar", "QuadraticField",
-    "RealIntervalField", "Rings", "Sequence", "SetMorphism", "Sets", "UnicodeArt",
-    "UniqueRepresentation", "cached_method", "coercion_model", "matrix", "parent", "pushout",
+    "AA",
+    "GF",
+    "QQ",
+    "ZZ",
+    "Action",
+    "AsciiArt",
+    "CommutativeAdditiveGroups",
+    "ComplexBallField",
+    "ComplexField",
+    "ComplexIntervalField",
+    "ConstructionFunctor",
+    "Element",
+    "EnumeratedSets",
+    "Family",
+    "FinitelyGeneratedLieAlgebra",
+    "FractionField_generic",
+    "FreeAlgebra",
+    "FreeAlgebraElement",
+    "FreeAlgebra_generic",
+    "FreeLieAlgebra",
+    "GradedLieBracket",
+    "Hom",
+    "IndexedGenerators",
+    "Infinity",
+    "Integer",
+    "LieAlgebraElement",
+    "LieAlgebras",
+    "LieGenerator",
+    "LyndonBracket",
+    "Matrix",
+    "NumberField",
+    "NumberField_absolute",
+    "Parent",
+    "PolynomialRing",
+    "QQbar",
+    "QuadraticField",
+    "Rational",
+    "RealBallField",
+    "RealField",
+    "RealIntervalField",
+    "Rings",
+    "Sequence",
+    "SetMorphism",
+    "Sets",
+    "UnicodeArt",
+    "UniqueRepresentation",
+    "cached_method",
+    "coercion_model",
+    "matrix",
+    "parent",
+    "pushout",
+    "randint",
+    "vector",
 ]  # fmt: skip
+
+# Sage has no annotations. These names tell a reader, and an editor, what kind of thing is meant.
+Ring: TypeAlias = Parent  # exact, commutative and containing QQ, or else the symbolic ring
+Scalar: TypeAlias = Element  # of such a ring
 
 _univariate = import_module("sage.rings.polynomial.polynomial_ring")
 _UNIVARIATE = (

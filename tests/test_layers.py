@@ -9,7 +9,24 @@ import pytest
 import sage_bch
 
 PACKAGE = Path(sage_bch.__file__).parent
-LAYERS = ["_cli", "_api", "_algebra", "_rational", "_text", "_kernel", "_errors"]
+LAYERS = [
+    "_cli",
+    "_paper",
+    "_splitting",
+    "_schemes",
+    "_expansions",
+    "_algebra",
+    "_evaluation",
+    "_scalars",
+    "_sage",
+    "_search",
+    "_logarithm",
+    "_formats",
+    "_parser",
+    "_kernel",
+    "_runtime",
+    "_errors",
+]
 MODULES = sorted(
     p.relative_to(PACKAGE) for p in PACKAGE.glob("*/**/*.p*") if p.suffix in (".py", ".pyx")
 )
@@ -37,7 +54,7 @@ def test_imports_point_down(path):
     for name in imports(path):
         top, second = [*name.split("."), None][:2]
         assert top != "sage_bch" or second in allowed, name
-        assert top != "sage" or path == Path("_algebra/compat.py"), name
+        assert top != "sage", name
 
 
 def test_only_the_listed_names_are_public():

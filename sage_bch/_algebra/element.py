@@ -18,7 +18,7 @@ from .._kernel.coordinates import in_basis
 from .._kernel.plan import plan
 from .._logarithm.paper import rewritten
 from .._runtime import limits
-from .._scalars import notation, rings
+from .._scalars import linear_maps, notation, rings
 from .._search.compaction import Options, Proof, search
 from .._search.problems import FREE
 from . import sage_bases
@@ -250,12 +250,14 @@ class LieElement(Typeset, _sage.LieAlgebraElement):
             X + Y + 1/2*X*Y - 1/2*Y*X
         """
         words = self.parent().universal_enveloping_algebra()
-        return words._element(rings.mapped_by_block(expand, self._value(), self.base_ring()))
+        return words._element(linear_maps.mapped_by_block(expand, self._value(), self.base_ring()))
 
     def _in_sage_basis(self, form: str) -> Any:
         algebra, ring = self.parent(), self.base_ring()
         algebra._require_free(f"the form {form}")
-        terms = rings.mapped_by_block(lambda block: in_basis(block, form), self._value(), ring)
+        terms = linear_maps.mapped_by_block(
+            lambda block: in_basis(block, form), self._value(), ring
+        )
         return sage_bases.element(ring, algebra.variable_names(), form, terms.items())
 
     def lyndon(self) -> Any:

@@ -4,7 +4,7 @@ import operator
 from typing import Any
 
 from .. import _sage
-from .._errors import InputError
+from .._errors import InexactError, InputError
 from .._scalars import rings
 
 
@@ -57,7 +57,7 @@ def scalar_action(algebra: Any, ring: Any, op: Any, algebra_on_left: bool) -> An
         return None
     try:
         extended = algebra.construction()[0](rings.common_ring([algebra.base_ring(), ring]))
-    except rings.InexactError:
+    except InexactError:
         extended = None
     except InputError:
         return None

@@ -18,7 +18,7 @@ from .._parser.reader import Reader
 from .._parser.syntax import Parsed, parse
 from .._runtime import limits, memory
 from .._sage import QQ, ZZ
-from .._scalars import notation, rings
+from .._scalars import linear_maps, notation, rings
 from . import ideal, identities, morphisms, sage_bases, words
 from .basis_keys import BasisKeys
 from .element import LieElement
@@ -64,7 +64,7 @@ class RightNestedLieAlgebra(_sage.FinitelyGeneratedLieAlgebra, _sage.IndexedGene
         sage: L(X.lift() * Y.lift())
         Traceback (most recent call last):
         ...
-        sage_bch._errors.InputError: not a Lie polynomial
+        sage_bch.InputError: not a Lie polynomial
 
     A quotient::
 
@@ -159,11 +159,11 @@ class RightNestedLieAlgebra(_sage.FinitelyGeneratedLieAlgebra, _sage.IndexedGene
     def _normalised(self, spelling: Terms, keep: bool = False) -> Any:
         """Return the element that right-nested brackets spell."""
         spelling = rings.tidy(spelling, self.base_ring())
-        value = rings.mapped_by_block(normal_form, spelling, self.base_ring())
+        value = linear_maps.mapped_by_block(normal_form, spelling, self.base_ring())
         return self._element(self._reduced(value), spelling if keep else None)
 
     def _from_trees(self, trees: Any) -> Any:
-        return self._element(self._reduced(rings.mapped(from_trees, trees, self.base_ring())))
+        return self._element(self._reduced(linear_maps.mapped(from_trees, trees, self.base_ring())))
 
     def _reader(self, parsed: Parsed) -> Reader:
         return Reader(parsed, self.variable_names(), notation.RingScalars(self.base_ring()))

@@ -13,7 +13,7 @@ from .._logarithm import forms
 from .._logarithm.product import Product, merged, product
 from .._runtime import limits, memory
 from .._sage import ZZ
-from .._scalars import rings
+from .._scalars import linear_maps, rings
 from . import sage_bases
 
 
@@ -59,7 +59,9 @@ def product_words(exponents: Sequence[Mapping[Word, Any]], prec: int, ring: Any)
 
 def log_of_words(words: Mapping[Word, Any], prec: int, ring: Any) -> Terms:
     """Return, in the right-nested basis, the logarithm of a product that is multiplied out."""
-    return rings.mapped_by_block(from_words, rings.tidy(logarithm(words, prec, ring), ring), ring)
+    return linear_maps.mapped_by_block(
+        from_words, rings.tidy(logarithm(words, prec, ring), ring), ring
+    )
 
 
 class _Scaled:

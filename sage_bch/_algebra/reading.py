@@ -5,7 +5,7 @@ from decimal import Decimal
 from typing import Any, NamedTuple
 
 from .. import _sage
-from .._errors import InputError
+from .._errors import InexactError, InputError
 from .._kernel.brackets import Terms
 from .._parser import names as naming
 from .._parser import roles
@@ -65,7 +65,7 @@ def _number(number: Any, floats: bool) -> Any:
     """Return a scalar as a Sage element, or as text. A float becomes text if that is allowed."""
     try:
         number = rings.exact(number)
-    except rings.InexactError:
+    except InexactError:
         if not floats:
             raise
         return str(getattr(number, "literal", number)).replace("j", "*I")

@@ -13,7 +13,7 @@ from .._parser import names as naming
 from .._parser.reader import Reader
 from .._parser.syntax import parse
 from .._runtime import limits
-from .._scalars import notation, rings
+from .._scalars import linear_maps, notation, rings
 from . import logarithm
 from .extension import Functor, scalar_action
 
@@ -34,8 +34,12 @@ def lie_coordinates(words: Terms, ring: Any) -> Terms | None:
     """Return the right-nested coordinates of a Lie polynomial, and ``None`` for any other."""
     if () in words:
         return None
-    terms = rings.mapped_by_block(from_words, words, ring)
-    return terms if rings.mapped_by_block(expand, terms, ring) == rings.tidy(words, ring) else None
+    terms = linear_maps.mapped_by_block(from_words, words, ring)
+    return (
+        terms
+        if linear_maps.mapped_by_block(expand, terms, ring) == rings.tidy(words, ring)
+        else None
+    )
 
 
 def restore(ring: Any, names: tuple[str, ...], terms: Terms | None = None) -> Any:
@@ -99,7 +103,7 @@ class WordElement(_sage.FreeAlgebraElement):
             sage: X.log(3)
             Traceback (most recent call last):
             ...
-            sage_bch._errors.InputError: the constant term must be 1, not 0
+            sage_bch.InputError: the constant term must be 1, not 0
         """
         return self._series(logarithm.logarithm, 1, prec)
 

@@ -12,21 +12,16 @@ from . import arguments
 
 
 def _run(argv: Sequence[str] | None) -> None:
-    args = arguments.parser().parse_args(argv)
-    args.argv = sys.argv[1:] if argv is None else list(argv)
+    argv = sys.argv[1:] if argv is None else list(argv)
+    args = arguments.parse(argv)
+    args.argv = argv
     if "N" in args:
         limits.whole_number(args.N, "the degree")
     output = None if args.output == "-" else args.output
     suggested = format_names.format_of(output or "", "text")
     args.format = args.format or (suggested if suggested in args.formats else "text")
-    if args.command == "series":
-        from .series import series as command
-    else:
-        from . import commands
-
-        command = getattr(commands, args.command)
     target = nullcontext(sys.stdout.buffer) if output is None else files.replacing(output)
-    with target as file, closing(command(args)) as pieces:
+    with target as file, closing(args.run(args)) as pieces:
         for piece in pieces:
             file.write(piece.encode() if isinstance(piece, str) else piece)
         file.flush()

@@ -1,18 +1,64 @@
-"""What several commands take from their flags."""
+"""What a command is, the flags that several share, and what they take from them."""
 
-from argparse import Namespace
-from collections.abc import Generator, Iterator
+from argparse import ArgumentTypeError, Namespace
+from collections.abc import Callable, Generator, Iterator, Mapping, Sequence
 from concurrent.futures import CancelledError, Executor
 from contextlib import contextmanager
-from typing import Any, TypeAlias
+from types import MappingProxyType
+from typing import Any, NamedTuple, TypeAlias
 
 from .._errors import InputError, MissingDependencyError
-from .._logarithm.forms import standard_product
+from .._logarithm.forms import FORMS, standard_product
 from .._logarithm.product import Product
 from .._parser import names
 from .._runtime import limits
 
 Output: TypeAlias = Generator[str | bytes, None, None]
+Flags: TypeAlias = Mapping[str, Mapping[str, Any]]  # the arguments of argparse's add_argument
+
+
+class Command(NamedTuple):
+    """A command. ``run`` yields its output in pieces, and ``shared`` names flags of ``SHARED``."""
+
+    run: Callable[[Namespace], Output]
+    summary: str
+    example: str
+    formats: Sequence[str]
+    shared: str
+    own: Flags = MappingProxyType({})
+
+
+def degree(text: str) -> int:
+    """Return the value of a flag that is a degree."""
+    if not (text.isascii() and text.isdigit() and len(text) < 20):
+        raise ArgumentTypeError(f"the degree must be an integer of at least 0, not {text!r}")
+    return int(text)
+
+
+SHARED: Flags = {
+    "N": {"type": degree, "help": "the degree"},
+    "EXPR": {"help": "a product of exponentials"},
+    "--of": {"metavar": "EXPR", "help": "a product of exponentials, in place of exp(X) exp(Y)"},
+    "--symmetric": {"action": "store_true", "help": "the product exp(X/2) exp(Y) exp(X/2)"},
+    "--names": {"metavar": "X,Y", "help": "the generators, in order"},
+    "--form": {"choices": FORMS, "metavar": "F", "help": ", ".join(FORMS)},
+    "--only": {"action": "store_true", "help": "degree N alone"},
+    "--multidegree": {"metavar": "I,J", "help": "one multidegree alone, whose entries add up to N"},
+    "--modulo": {
+        "action": "append",
+        "metavar": "BRACKET",
+        "help": "a commutator that vanishes; may be repeated",
+    },
+    "--left-nested": {"action": "store_true", "help": "write [[Y, X], X] for [X, [X, Y]]"},
+    "--scheduler": {"metavar": "ADDRESS", "help": "run on this Dask cluster"},
+    "--seconds": {
+        "type": float,
+        "metavar": "S",
+        "help": "the time allowed (10, or no limit with --steps)",
+    },
+    "--seed": {"type": int, "default": 0, "metavar": "K", "help": "the random seed (0)"},
+    "--tolerance": {"metavar": "T", "help": "the largest coefficient that counts as zero"},
+}
 
 
 def generators(args: Namespace) -> tuple[str, ...]:
@@ -25,7 +71,7 @@ def product_of(args: Namespace) -> tuple[tuple[str, ...], Product] | None:
     if args.modulo:
         return None
     if args.of is not None:
-        from .._parser.products import rational_product
+        from .._logarithm.typed import rational_product
 
         return rational_product(args.of, args.names)
     return generators(args), standard_product(len(generators(args)), args.symmetric)

@@ -120,9 +120,10 @@ class Operands:
                     result = term if result is None else result + term
             return result
 
-        for (letter, terms), spent in zip(program.steps, program.last_uses(), strict=True):
-            inner = None if values[letter] is None else total(terms)
-            value = None if inner is None else self.bracket(values[letter], inner)
+        for (left, right), spent in zip(program.steps, program.last_uses(), strict=True):
+            outer = total(left)
+            inner = None if outer is None else total(right)
+            value = None if inner is None else self.bracket(outer, inner)
             values.append(None if value is None or self.is_zero(value) else value)
             for j in spent:
                 values[j] = values[j] if j < len(self.values) else None

@@ -18,7 +18,7 @@ from .._kernel.coordinates import from_words
 from .._logarithm import paper
 from .._runtime import limits
 from .._sage import QQ, ZZ
-from .._scalars import rings
+from .._scalars import linear_maps, rings
 from .multilinear import multilinear_part
 
 _PAD = -1  # follows a letter to give it more weight
@@ -43,7 +43,7 @@ def _dyson(
 
 def _substituted(words: Terms, ring: Any, images: Sequence[Any]) -> Any:
     """Return the Lie polynomial with these words, with an element put for each letter."""
-    terms = rings.mapped_by_block(from_words, words, ring)
+    terms = linear_maps.mapped_by_block(from_words, words, ring)
     algebra = images[0].parent().change_ring(ring)
     abstract = RightNestedLieAlgebra(ring, [f"A{i}" for i in range(len(images))])
     return algebra(abstract._element(terms).evaluate(*map(algebra, images)))
@@ -139,5 +139,7 @@ def magnus_taylor(
     h = ring.symbol("h") if _sage.is_symbolic(ring) else ring.gens_dict()["h"]
     graded = {tuple(a for a in word if a != _PAD): c * h ** len(word) for word, c in words.items()}
     if coefficients is None:
-        return generic.change_ring(ring)._element(rings.mapped_by_block(from_words, graded, ring))
+        return generic.change_ring(ring)._element(
+            linear_maps.mapped_by_block(from_words, graded, ring)
+        )
     return _substituted(graded, ring, images)

@@ -57,7 +57,7 @@ def bch(
         sage: bch(5/2)
         Traceback (most recent call last):
         ...
-        sage_bch._errors.InputError: the degree must be an integer of at least 0, not 5/2
+        sage_bch.InputError: the degree must be an integer of at least 0, not 5/2
     """
     return _standard(RightNestedLieAlgebra(QQ, names, modulo), False, prec, form, executor)
 

@@ -53,7 +53,7 @@ def python(document: Document) -> Iterator[str]:
             yield f"    t = {'t + ' * bool(i)}{scale}{values[j]}\n"
 
     body: list[str] = []
-    for i, ((letter, terms), spent) in enumerate(
+    for i, (([(_, letter)], terms), spent) in enumerate(
         zip(program.plan.steps, program.plan.last_uses(), strict=True)
     ):
         single = len(terms) == 1 and terms[0][0] is None
@@ -128,7 +128,9 @@ def c(document: Document) -> Iterator[str]:
             scale = factor(Fraction(1) if k is None else k, syntax, program.known)
             yield f"    series_add(n, t, {scale}, {values[j]});\n"
 
-    for (letter, terms), spent in zip(program.plan.steps, program.plan.last_uses(), strict=True):
+    for ([(_, letter)], terms), spent in zip(
+        program.plan.steps, program.plan.last_uses(), strict=True
+    ):
         single = len(terms) == 1 and terms[0][0] is None
         body += [] if single else total(terms)
         if not free:

@@ -3,13 +3,11 @@
 from collections.abc import Callable, Mapping
 from fractions import Fraction
 from functools import lru_cache
-from math import ceil, factorial, lcm, log2
+from math import factorial, lcm
 from typing import Any
 
-from .._errors import InputError
-from .._logarithm.blocks import Coordinates, convert, has_run_table, layout, log_block
-from .._logarithm.product import Product
 from .._runtime import memory
+from . import footprint, lazard
 from .bases import hall_tree, is_basis_word, lyndon_tree
 from .brackets import (
     Terms,
@@ -29,7 +27,25 @@ from .solve import Expander, Solver
 from .trees import TreeExpander
 
 _CACHED_WORDS = 20_000  # solvers of blocks up to this size are kept
-MAX_BLOCK_DEGREE = 200  # for one multidegree of a logarithm
+
+
+Coordinates = tuple[Word, bytes, bytearray]  # an alphabet, foliages in it, and their values
+
+
+def layout(alphabet: Word, counts: tuple[int, ...], basis: str) -> tuple[Word, Block]:
+    """Order the letters of a block so that the first to be eliminated comes last."""
+    if basis == "hall":
+        return alphabet[::-1], Block(counts[::-1])
+    return alphabet, Block(counts)
+
+
+def convert(block: Block, cells: bytearray, limbs: int, basis: str) -> tuple[bytes, bytearray]:
+    """Return the foliages and coordinates of the Lie polynomial with these readable words."""
+    if basis == "basis":
+        solver = Solver(block)
+        return solver.basis, solver.solve(cells, limbs)
+    order = lazard.Order.HALL if basis == "hall" else lazard.Order.LYNDON
+    return lazard.eliminate(block, cells, limbs, order)
 
 
 @lru_cache(maxsize=256)
@@ -39,14 +55,14 @@ def _small_solver(counts: tuple[int, ...]) -> Solver:
 
 def solver(counts: tuple[int, ...]) -> Solver:
     """Return the solver of a content."""
-    _require(counts, 1, "basis")
+    require_block(counts, 1, "basis")
     return _small_solver(counts) if multinomial(counts) <= _CACHED_WORDS else Solver(Block(counts))
 
 
-def _require(counts: tuple[int, ...], limbs: int, basis: str, general: bool = False) -> None:
+def require_block(counts: tuple[int, ...], limbs: int, basis: str, general: bool = False) -> None:
     if sum(counts) > 9 or limbs > 100:
         what = f"the multidegree {counts}" if len(counts) < 13 else f"degree {sum(counts)}"
-        memory.require(memory.for_block(counts, limbs, basis, general), what)
+        memory.require(footprint.for_block(counts, limbs, basis, general), what)
 
 
 def _decode(coordinates: Coordinates, limbs: int) -> dict[Word, int]:
@@ -69,7 +85,7 @@ def _elimination_limbs(degree: int, k: int, size: int) -> int:
     return limbs_for((size * (degree - k) ** k * factorial(degree - k - 1)).bit_length())
 
 
-def _certified(
+def certified(
     run: Callable[[int], Coordinates], counts: tuple[int, ...], basis: str, size: int
 ) -> dict[Word, int]:
     """Return what ``run(limbs)`` computes, where the words' sizes add up to at most ``size``.
@@ -80,11 +96,11 @@ def _certified(
     n = sum(counts)
     if basis != "basis":
         limbs = _elimination_limbs(n, counts[0] if basis == "hall" else counts[-1], size)
-        _require(counts, limbs, basis)
+        require_block(counts, limbs, basis)
         return _decode(run(limbs), limbs)
     limbs = limbs_for(size.bit_length() + n)
     while True:
-        _require(counts, limbs, basis)
+        require_block(counts, limbs, basis)
         answer = _decode(run(limbs), limbs)
         if limbs_for((size + (sum(map(abs, answer.values())) << n - 1)).bit_length()) <= limbs:
             return answer
@@ -96,7 +112,7 @@ def _block(terms: Mapping[Word, int], basis: str, brackets: bool) -> dict[Word, 
     alphabet, counts = content(next(iter(terms)))
     if len(alphabet) == 1:
         return dict(terms) if counts == (1,) else {}
-    _require(counts, 1, basis)
+    require_block(counts, 1, basis)
     letters, block = layout(alphabet, counts, basis)
     local = {letter: i for i, letter in enumerate(letters)}
     pairs = [(bytes([local[a] for a in word]), c) for word, c in terms.items()]
@@ -112,7 +128,7 @@ def _block(terms: Mapping[Word, int], basis: str, brackets: bool) -> dict[Word, 
         return letters, *convert(block, cells, limbs, basis)
 
     size = sum(map(abs, terms.values())) << (block.degree - 1 if brackets else 0)
-    return _certified(run, counts, basis, size)
+    return certified(run, counts, basis, size)
 
 
 def lyndon_vector(engine: Solver, spelling: Mapping[Word, int]) -> list[int]:
@@ -166,7 +182,7 @@ def from_words(words: Mapping[Word, int]) -> dict[Word, int]:
     return {w: c for terms in blocks for w, c in _block(terms, "basis", brackets=False).items()}
 
 
-def _as_trees(coordinates: Mapping[Word, int], basis: str) -> dict[Tree, int]:
+def as_trees(coordinates: Mapping[Word, int], basis: str) -> dict[Tree, int]:
     if basis == "hall":
         return {hall_tree(w): c if len(w) % 2 else -c for w, c in coordinates.items()}
     tree = lyndon_tree if basis == "lyndon" else nested
@@ -176,7 +192,7 @@ def _as_trees(coordinates: Mapping[Word, int], basis: str) -> dict[Tree, int]:
 def in_basis(spelling: Mapping[Word, int], basis: str) -> dict[Tree, int]:
     """Return the coordinates of right-nested brackets in Sage's Lyndon or Hall basis."""
     blocks = [_block(terms, basis, brackets=True) for terms in by_block(spelling).values()]
-    return {tree: c for block in blocks for tree, c in _as_trees(block, basis).items()}
+    return {tree: c for block in blocks for tree, c in as_trees(block, basis).items()}
 
 
 def from_trees(trees: Mapping[Tree, int]) -> dict[Word, int]:
@@ -201,7 +217,7 @@ def _dense_trees(
         cells = TreeExpander(engine.block, alphabet, limbs).words(terms)
         return alphabet, engine.basis, engine.solve(cells, limbs)
 
-    return _certified(run, counts, "basis", sum(abs(c) for _, c in terms) << sum(counts) - 1)
+    return certified(run, counts, "basis", sum(abs(c) for _, c in terms) << sum(counts) - 1)
 
 
 def over_fractions(
@@ -211,37 +227,6 @@ def over_fractions(
     common = lcm(*{c.denominator for c in terms.values()})
     image = linear({key: c.numerator * (common // c.denominator) for key, c in terms.items()})
     return {key: Fraction(c, common) for key, c in image.items()}
-
-
-def word_bits(whole: Product, degree: int) -> int:
-    """Return b such that the numerators of one degree's words add up to at most 2^b in size.
-
-    The logarithm is majorised by -log(2 - exp(f)). At |t| = 1/(2 r), where log2(r) is the growth
-    of the product, f(t) <= 1/2 and the majorant is below 2.
-    """
-    return ceil(log2(whole.denominator(degree)) + degree * (whole.growth() + 1)) + 2
-
-
-def log_multidegree(
-    whole: Product, multidegree: tuple[int, ...], basis: str
-) -> dict[Tree, Fraction]:
-    """Return one multidegree of a logarithm."""
-    alphabet = tuple(a for a, k in enumerate(multidegree) if k)
-    counts = tuple(k for k in multidegree if k)
-    n = sum(counts)
-    if len(alphabet) < 2:
-        linear = collect(t for e in whole.exponents for t in e if t[0] == alphabet and n == 1)
-        return {word[0]: c for word, c in linear.items()}
-    if n > MAX_BLOCK_DEGREE:
-        raise InputError(f"one multidegree may have degree at most {MAX_BLOCK_DEGREE}, not {n}")
-
-    def run(limbs: int) -> Coordinates:
-        _require(counts, limbs, basis, not has_run_table(whole, n))
-        return log_block(whole, alphabet, counts, basis, limbs)
-
-    numerators = _certified(run, counts, basis, 1 << max(word_bits(whole, n), 0))
-    common = whole.denominator(n)
-    return {tree: Fraction(c, common) for tree, c in _as_trees(numerators, basis).items()}
 
 
 def rational_normal_form(spelling: Mapping[Word, Fraction]) -> dict[Word, Fraction]:

@@ -10,14 +10,14 @@ _MATCHED = 400_000  # larger spellings are cut in the middle
 
 
 class Plan(NamedTuple):
-    """The values are the generators, then [letter, combination] for each step in turn."""
+    """The values are the generators, then the bracket of the two combinations of each step."""
 
-    steps: list[tuple[int, Combination]]
+    steps: list[tuple[Combination, Combination]]
     result: Combination
 
     def last_uses(self) -> list[list[int]]:
         """Return for each step the values that nothing after it needs."""
-        last = {j: i for i, (_, terms) in enumerate(self.steps) for _, j in terms}
+        last = {j: i for i, (left, right) in enumerate(self.steps) for _, j in left + right}
         for _, j in self.result:
             last.pop(j, None)
         uses: list[list[int]] = [[] for _ in self.steps]
@@ -75,11 +75,11 @@ def plan(spelling: Mapping[Word, Any], letters: int) -> Plan:
     else:
         half = max(map(len, spelling)) // 2 + 1
         cuts = {word: max(len(word) - half, 0) for word in spelling}
-    steps: list[tuple[int, Combination]] = []
+    steps: list[tuple[Combination, Combination]] = []
     values: dict[Word, int] = {(a,): a for a in range(letters)}
 
     def step(letter: int, combination: Combination) -> int:
-        steps.append((letter, combination))
+        steps.append(([(None, letter)], combination))
         return letters + len(steps) - 1
 
     for word in spelling:

@@ -3,33 +3,15 @@
 from collections import Counter
 from math import factorial
 
-from .._kernel import lazard
 from .._kernel.brackets import Word
+from .._kernel.coordinates import Coordinates, convert, layout
 from .._kernel.lattice import Block
-from .._kernel.solve import Solver
 from .goldberg import RUN_KEYS, two_letter_table
 from .product import Product, integral, plain_product
 from .runs import words_by_runs
 from .words import log_words
 
-Coordinates = tuple[Word, bytes, bytearray]  # an alphabet, foliages in it, and their values
 BCH = plain_product(2)
-
-
-def layout(alphabet: Word, counts: tuple[int, ...], basis: str) -> tuple[Word, Block]:
-    """Order the letters of a block so that the first to be eliminated comes last."""
-    if basis == "hall":
-        return alphabet[::-1], Block(counts[::-1])
-    return alphabet, Block(counts)
-
-
-def convert(block: Block, cells: bytearray, limbs: int, basis: str) -> tuple[bytes, bytearray]:
-    """Return the foliages and coordinates of the Lie polynomial with these readable words."""
-    if basis == "basis":
-        solver = Solver(block)
-        return solver.basis, solver.solve(cells, limbs)
-    order = lazard.Order.HALL if basis == "hall" else lazard.Order.LYNDON
-    return lazard.eliminate(block, cells, limbs, order)
 
 
 def has_run_table(whole: Product, degree: int) -> bool:

@@ -8,13 +8,15 @@ from math import ceil, factorial, lcm, log2
 from typing import Any
 
 from .._errors import CheckError
+from .._kernel import footprint
 from .._kernel.brackets import Word, collect, content
-from .._kernel.coordinates import word_bits
+from .._kernel.coordinates import Coordinates
 from .._kernel.numbers import dimension, limbs_for, multinomial
 from .._kernel.table import Part, Table
 from .._runtime import memory, tasks
-from .blocks import BCH, Coordinates, has_run_table, log_block
+from .blocks import BCH, has_run_table, log_block
 from .certificate import Certificate
+from .multidegree import word_bits
 from .product import Product, truncated
 
 Progress = Callable[[int, int], object]  # is told the words done, and their total
@@ -100,8 +102,8 @@ class Logarithm:
         general = not has_run_table(self._source, n)
         return (
             memory.INTERPRETER
-            + memory.for_table(letters, self._top, limbs)
-            + memory.for_block(largest, limbs, self.basis, general) * min(self.workers, n)
+            + footprint.for_table(letters, self._top, limbs)
+            + footprint.for_block(largest, limbs, self.basis, general) * min(self.workers, n)
             + per_term * sum(dimension(letters, m) for m in self.degrees)
         )
 

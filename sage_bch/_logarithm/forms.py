@@ -10,12 +10,13 @@ from typing import Any
 from .._errors import InputError
 from .._kernel.bases import BASES
 from .._kernel.brackets import Terms, Word, collect, increasing, nested_word, ordered
-from .._kernel.coordinates import log_multidegree, rational_normal_form
+from .._kernel.coordinates import rational_normal_form
 from .._kernel.table import Part
 from .._runtime import memory
 from .._runtime.progress import Bar
 from . import paper, stored
 from .degrees import Logarithm, Rows
+from .multidegree import log_multidegree
 from .product import Product, merged, plain_product, product, symmetric_product
 
 LITERAL = ("permutation", "dynkin", "conjugation")  # the paper's formulas

@@ -3,9 +3,12 @@
 import re
 from collections import Counter
 from collections.abc import Iterable, Sequence
+from typing import TypeAlias
 
 from .._errors import InputError
 from .._runtime import limits
+
+Names: TypeAlias = str | Iterable[object]  # such as "X,Y", or a list of names
 
 _LOWER = (
     "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi omicron pi rho "
@@ -29,7 +32,7 @@ def is_name(name: object) -> bool:
     )
 
 
-def checked(names: str | Iterable[object]) -> tuple[str, ...]:
+def checked(names: Names) -> tuple[str, ...]:
     """Return the names of generators, given as a list or as text such as ``'X,Y'``."""
     try:
         items = re.split(r"\s*,\s*|\s+", names.strip()) if isinstance(names, str) else iter(names)

@@ -4,10 +4,7 @@ from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 from .._errors import InputError
-from .._kernel.coordinates import from_trees, over_fractions
-from .._logarithm.product import Product, product
 from .._runtime import limits
-from . import names as naming
 from .reader import Reader
 from .roles import find_generators, irrational_leaves, product_root, split_product
 from .syntax import Node, Parsed, parse
@@ -46,14 +43,3 @@ def generators_of(
             Reader(one.parsed, ()).exponents()  # which names the cause, if there is a better one
         raise InputError("the product has no generators")
     return found
-
-
-def rational_product(text: str, names: str | None) -> tuple[tuple[str, ...], Product] | None:
-    """Return the generators and the product in a text, if its coefficients are plainly rational."""
-    given = () if names is None else naming.checked(names)
-    whole = typed(text, given)
-    generators = given or generators_of([whole])
-    if whole.leaves(generators):
-        return None
-    exponents = Reader(whole.parsed, generators).exponents()
-    return generators, product(len(generators), [over_fractions(from_trees, e) for e in exponents])

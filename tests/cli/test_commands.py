@@ -7,7 +7,7 @@ import pytest
 
 from sage_bch import RightNestedLieAlgebra, __version__, bch, log_product, magnus, zassenhaus
 from sage_bch._algebra.documents import to_document
-from sage_bch._cli.arguments import _COMMANDS
+from sage_bch._cli.arguments import _commands
 from sage_bch._cli.main import main
 from sage_bch._formats import formats
 from sage_bch._formats.format_names import FORMATS
@@ -153,7 +153,7 @@ def test_bad_input_exits_with_two_and_loses_nothing(argv, cli, tmp_path, monkeyp
     assert [(p.name, p.read_text()) for p in tmp_path.iterdir()] == [("kept", "old")]
 
 
-@pytest.mark.parametrize("command", _COMMANDS)
+@pytest.mark.parametrize("command", _commands([]))
 def test_the_example_in_each_help_runs(command, cli, capfd, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     cli("series", 3, "-o", "series.json")

@@ -12,9 +12,10 @@ from strategies import spellings
 from sage_bch._errors import CheckError, InputError
 from sage_bch._kernel.bases import BASES, are_hall, are_lyndon, basis_words, is_basis_word
 from sage_bch._kernel.brackets import arrangements, foliage, least_word
-from sage_bch._kernel.coordinates import from_trees, in_basis, log_multidegree, normal_form
+from sage_bch._kernel.coordinates import from_trees, in_basis, normal_form
 from sage_bch._logarithm import degrees as module
 from sage_bch._logarithm.degrees import Logarithm, Rows
+from sage_bch._logarithm.multidegree import log_multidegree
 from sage_bch._logarithm.product import plain_product, product, symmetric_product
 
 CHIN = product(

@@ -8,13 +8,15 @@ from collections.abc import Iterator, Sequence
 from concurrent.futures import Executor
 from typing import Any
 
-from .._formats import rows
-from .._kernel.brackets import foliage, least_word, ordered
-from .._kernel.table import Part
-from .._logarithm import forms
-from .._logarithm.product import Product
-from .._runtime import tasks
-from . import options
+from ..._formats import rows
+from ..._formats.format_names import FORMATS
+from ..._kernel.brackets import foliage, least_word, ordered
+from ..._kernel.table import Part
+from ..._logarithm import forms
+from ..._logarithm.product import Product
+from ..._runtime import tasks
+from .. import options
+from ..options import Command
 
 _LAYOUTS = {"dat": rows.Layout.DAT, "tsv": rows.Layout.TSV, "text": rows.Layout.TEXT}
 _CHUNK = 1 << 13  # rows that one thread writes at a time
@@ -34,7 +36,7 @@ def _pieces(args: Namespace, found: Found, parts: Iterator[Part]) -> Iterator[by
     with tasks.pool(None) as threads:
         for part in parts:
             if args.form == "compact" and (record := forms.record(whole, part.degree)):
-                from .._formats import document, formulas, table_writers
+                from ..._formats import document, formulas, table_writers
 
                 write = formulas.text_terms if args.format == "text" else table_writers.tsv_rows
                 yield "".join(write(document.Document(names, ordered(record.terms)))).encode()
@@ -52,7 +54,7 @@ def _streamed(
         return
     pieces = _pieces(args, found, forms.parts(found[1], degrees, args.form, executor))
     if args.format != "dat":
-        from .._formats import formulas, table_writers
+        from ..._formats import formulas, table_writers
 
         tsv = args.format == "tsv"
         yield table_writers.TSV_HEADER if tsv else formulas.opening(next(pieces, b"").decode())
@@ -71,9 +73,9 @@ def _can_stream(args: Namespace, whole: Product, degrees: range) -> bool:
 def _written(
     args: Namespace, found: Found | None, degrees: range, executor: Executor | None
 ) -> options.Output:
-    from .._formats import formats
-    from .._formats.document import Document, degree, shape
-    from .._formats.terms import left_nested
+    from ..._formats import formats
+    from ..._formats.document import Document, degree, shape
+    from ..._formats.terms import left_nested
 
     if found:
         names, whole = found
@@ -83,7 +85,7 @@ def _written(
             terms = forms.terms(whole, degrees, args.form, executor)
         document = Document(names, terms, shape(args.form))
     else:
-        from .._algebra.documents import to_document
+        from ..._algebra.documents import to_document
 
         document = to_document(options.sage_series(args, args.form, executor))
         counts = options.multidegree_of(args, len(document.names))
@@ -101,7 +103,7 @@ def _has(bracket: Any, counts: tuple[int, ...] | None) -> bool:
     return counts is None or tuple(sorted(foliage(bracket))) == least_word(counts)
 
 
-def series(args: Namespace) -> options.Output:
+def run(args: Namespace) -> options.Output:
     """Yield a series."""
     args.form = args.form or "compact"
     degrees = range(max(1, args.N if args.only or args.multidegree else 1), args.N + 1)
@@ -111,3 +113,16 @@ def series(args: Namespace) -> options.Output:
             yield from _streamed(args, found, degrees, executor)
         else:
             yield from _written(args, found, degrees, executor)
+
+
+COMMAND = Command(
+    run=run,
+    summary="the logarithm of a product of exponentials, to degree N",
+    example="series 5 --of 'exp(A/2) exp(B) exp(A/2)' --format latex",
+    formats=FORMATS,
+    shared="N --of --symmetric --names --form --only --multidegree --modulo "
+    "--left-nested --scheduler",
+    own={
+        "--count": {"action": "store_true", "help": "print only the number of terms"},
+    },
+)

@@ -1,0 +1,79 @@
+"""The command ``compact``."""
+
+import shlex
+import sys
+from argparse import Namespace
+from time import monotonic
+
+from ..._formats import formats
+from ..._formats.document import Document
+from ..._formats.format_names import FORMATS
+from ..._kernel.brackets import ordered
+from ..._logarithm import forms
+from ..._search.compaction import Options, search
+from ..._search.problems import FREE
+from .. import options
+from ..options import Command, Output
+
+
+def _repeatable(argv: list[str]) -> str:
+    """Return the command without the flags that name places on this machine."""
+    kept, words = ["sage-bch"], iter(argv)
+    for word in words:
+        if word in ("-o", "--output", "--checkpoint", "--scheduler"):
+            next(words)
+        elif not word.startswith(("-o", "--output=", "--checkpoint=", "--scheduler=")):
+            kept.append(word)
+    return shlex.join(kept)
+
+
+def run(args: Namespace) -> Output:
+    """Yield the shortest expression found, and report its status on standard error."""
+    begun, form = monotonic(), "basis" if args.from_scratch else "compact"
+    budget = Options(args.seconds, args.seed, None, args.steps, args.checkpoint, args.prove)
+    budget.checked()
+    algebra, hints, bounds = FREE, [], None
+    if found := options.product_of(args):
+        whole, document = found[1], Document(found[0], [])
+        spelling = dict(forms.terms(whole, range(max(args.N, 1), args.N + 1), form))
+        if not args.from_scratch:
+            *below, own = (forms.record(whole, args.N - k) for k in (2, 1, 0))
+            hints = [word for record in below if record for word in record.terms]
+            bounds = own.bounds if own and not args.prove else None
+    else:
+        from ..._algebra.documents import to_document
+
+        element = options.sage_series(args, form).homogeneous_component(args.N)
+        document, spelling = to_document(element), element._fractions()
+        algebra = element.parent()._ideal or FREE
+    with options.cluster(args.scheduler) as executor:
+        budget = budget._replace(executor=executor)
+        proof = search(spelling, len(document.names), budget, algebra, hints, bounds, begun)
+    summary = repr(proof) if args.prove else proof._remarks()[0]
+    print("interrupted: " * proof._interrupted + summary, file=sys.stderr)
+    notes = {"search": {"command": _repeatable(args.argv), **proof._data()}}
+    yield from formats.write(
+        document._replace(terms=ordered(proof._terms), notes=notes), args.format
+    )
+
+
+COMMAND = Command(
+    run=run,
+    summary="search for the shortest expression of degree N",
+    example="compact 10 --from-scratch --prove",
+    formats=FORMATS,
+    shared="N --of --symmetric --names --modulo --seconds --seed --scheduler",
+    own={
+        "--steps": {
+            "type": int,
+            "metavar": "K",
+            "help": "a budget of exchanges, which makes the search repeatable",
+        },
+        "--from-scratch": {"action": "store_true", "help": "use no stored table"},
+        "--prove": {"action": "store_true", "help": "spend at least half the time on lower bounds"},
+        "--checkpoint": {
+            "metavar": "FILE",
+            "help": "keep the progress in FILE, and resume from it",
+        },
+    },
+)
