@@ -15,7 +15,8 @@ class Document(NamedTuple):
 
     ``form`` is ``nested`` for right-nested brackets, given as words. It is ``lyndon`` or ``hall``
     for those bases of Sage's and ``brackets`` for any others, all given as trees of pairs.
-    ``ring`` is ``None`` where a file does not state it.
+    ``ring`` is ``None`` where a file does not state it. ``degrees`` are those of the generators,
+    or ``None`` if all are 1.
     """
 
     names: tuple[str, ...]
@@ -24,6 +25,13 @@ class Document(NamedTuple):
     ring: Mapping[str, Any] | None = RATIONAL
     modulo: tuple[str, ...] = ()
     notes: Mapping[str, Any] = {}
+    degrees: tuple[int, ...] | None = None
+
+    def degree_of(self, bracket: Bracket) -> int:
+        """Return the sum of the degrees of the letters in a bracket."""
+        if isinstance(bracket, tuple):
+            return sum(map(self.degree_of, bracket))
+        return self.degrees[bracket] if self.degrees else 1
 
     def is_rational(self) -> bool:
         """Return whether every coefficient is a fraction."""
