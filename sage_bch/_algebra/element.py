@@ -13,7 +13,7 @@ from .._formats import formats, formulas
 from .._formats.document import Document
 from .._formats.reports import SHOWN, Typeset
 from .._formats.terms import left_nested as as_left_nested
-from .._kernel.brackets import Terms, Word, bracket, expand, least_word, ordered
+from .._kernel.brackets import Terms, Word, bracket, expand, least_word
 from .._kernel.coordinates import in_basis
 from .._kernel.plan import plan
 from .._logarithm.paper import rewritten
@@ -22,6 +22,7 @@ from .._scalars import linear_maps, notation, rings
 from .._search.compaction import Options, Proof, search
 from .._search.problems import FREE
 from . import sage_bases
+from .presentation import document_of, presentation_of, rational_spelling_of, spelling_of, value_of
 
 
 def restore(algebra: Any, value: Terms, spelling: Terms | None) -> Any:
@@ -47,21 +48,16 @@ class LieElement(Typeset, _sage.LieAlgebraElement):
     _spelling: Terms | None = None  # where it is not the basis spelling
 
     def _value(self) -> Terms:
-        word = self.parent()._word
-        return {word(key): c for key, c in self.monomial_coefficients(copy=False).items()}
+        return value_of(self)
 
     def _spelled(self) -> Terms:
-        return self._value() if self._spelling is None else self._spelling
+        return spelling_of(self)
 
     def _fractions(self) -> dict[Word, Fraction]:
-        if (terms := rings.fractions(self._spelled())) is None:
-            raise InputError("the search needs rational coefficients")
-        return terms
+        return rational_spelling_of(self)
 
     def _document(self, most: int | None = None) -> Document:
-        terms = ordered(self._spelled())
-        shown = [(word, notation.as_coefficient(c)) for word, c in terms[:most]]
-        return self.parent()._document(shown + terms[len(shown) :])
+        return document_of(self, most)
 
     def _where(self, keep: Callable[[Word], bool]) -> Any:
         value, spelling = (
@@ -149,8 +145,8 @@ class LieElement(Typeset, _sage.LieAlgebraElement):
             sage: bch(3).homogeneous_component(3).terms()
             {('X', 'X', 'Y'): 1/12, ('Y', 'X', 'Y'): -1/12}
         """
-        key = self.parent()._key
-        return {key(word): c for word, c in ordered(self._spelled())}
+        presentation = presentation_of(self.parent())
+        return {presentation.key(w): c for w, c in presentation.ordered(spelling_of(self))}
 
     def normal_form(self) -> Any:
         r"""Return the same value, spelled in the basis.
@@ -171,7 +167,8 @@ class LieElement(Typeset, _sage.LieAlgebraElement):
             -1/24*[X, [Y, [X, Y]]]
         """
         n = limits.whole_number(n, "the degree", most=1 << 62)
-        return self._where(lambda word: len(word) == n)
+        degree = presentation_of(self.parent()).degree
+        return self._where(lambda word: degree(word) == n)
 
     def multidegree_component(self, multidegree: tuple[int, ...]) -> Any:
         r"""Return the terms that have each generator as often as ``multidegree`` says.
@@ -196,7 +193,8 @@ class LieElement(Typeset, _sage.LieAlgebraElement):
             X + Y + 1/2*[X, Y]
         """
         n = limits.whole_number(n, "the degree", most=1 << 62)
-        return self._where(lambda word: len(word) < n)
+        degree = presentation_of(self.parent()).degree
+        return self._where(lambda word: degree(word) < n)
 
     def degree(self) -> Any:
         r"""Return the highest degree of the value.
@@ -208,7 +206,7 @@ class LieElement(Typeset, _sage.LieAlgebraElement):
         """
         if not self:
             raise InputError("the zero element has no degree")
-        return _sage.ZZ(max(map(len, self.monomial_coefficients(copy=False))))
+        return _sage.ZZ(max(map(presentation_of(self.parent()).degree, value_of(self))))
 
     def subs(self, values: dict[Any, Any] | None = None, **named: Any) -> Any:
         r"""Return the same brackets, with values put for symbols in their coefficients.

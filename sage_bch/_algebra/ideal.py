@@ -3,13 +3,15 @@
 from collections.abc import Iterable, Mapping
 from fractions import Fraction
 from functools import lru_cache
+from itertools import islice
 from typing import Any
 
 from .. import _sage
 from .._errors import InputError
+from .._kernel import grading
 from .._kernel.brackets import Terms, Word, by_block, collect, content
 from .._kernel.coordinates import normal_form, rational_normal_form
-from .._kernel.numbers import block_dimension, dimension
+from .._kernel.numbers import block_dimension
 from .._scalars import rings
 from . import blocks
 
@@ -17,11 +19,13 @@ Relations = tuple[tuple[tuple[Word, Fraction], ...], ...]
 MAX_DIMENSION = 1500  # of a block that is reduced
 
 
-def standard(relations: Iterable[Mapping[Word, Fraction]]) -> Relations:
+def standard(
+    relations: Iterable[Mapping[Word, Fraction]], degrees: grading.Degrees | None
+) -> Relations:
     """Return relations in the basis, scaled to start with 1, sorted, and without repeats."""
     result = set()
     for relation in filter(None, map(rational_normal_form, relations)):
-        if len(set(map(len, relation))) > 1:
+        if len(set(map(grading.degree_function(degrees), relation))) > 1:
             raise InputError("a relation must be homogeneous: all its terms need the same degree")
         first = relation[min(relation)]
         result.add(tuple((word, relation[word] / first) for word in sorted(relation)))
@@ -35,8 +39,9 @@ class Ideal:
     the last basis words that it can in the earlier ones.
     """
 
-    def __init__(self, letters: int, relations: Relations) -> None:
-        self._letters, self.relations = letters, [dict(relation) for relation in relations]
+    def __init__(self, degrees: grading.Degrees, relations: Relations) -> None:
+        self._degrees, self._degree = degrees, grading.degree_function(degrees)
+        self.relations = [dict(relation) for relation in relations]
         self._mixed = any(len(by_block(relation)) > 1 for relation in self.relations)
         self._rules: dict[tuple[Word, ...], dict[Word, Terms]] = {}
 
@@ -44,21 +49,26 @@ class Ideal:
         """Return the least word of each block in the part that holds ``word``."""
         if self._mixed:
             self.require(word)
-            return tuple(blocks.contents(self._letters, len(word)))
+            return tuple(grading.contents(self._degrees, self._degree(word)))
         return (tuple(sorted(word)),)
 
     def require(self, word: Word) -> None:
         """Refuse a word whose part is too large to reduce."""
         size = (
-            dimension(self._letters, len(word))
+            grading.graded_dimension(self._degrees, self._degree(word))
             if self._mixed
             else block_dimension(content(word)[1])
         )
         if size > MAX_DIMENSION:
             raise InputError(
                 f"relations apply to blocks of dimension at most {MAX_DIMENSION:,}, "
-                f"and degree {len(word)} has a larger one"
+                f"and degree {self._degree(word)} has a larger one"
             )
+
+    def require_degree(self, degree: int) -> None:
+        """Refuse a degree that has a part too large to reduce."""
+        for word in grading.contents(self._degrees, degree):
+            self.require(word)
 
     def rules(self, word: Word) -> dict[Word, Terms]:
         """Return, in the part of ``word``, what replaces each basis word that is rewritten."""
@@ -74,7 +84,12 @@ class Ideal:
         columns = sorted((w for least in part for w in blocks.basis(least)), reverse=True)
         spanning = blocks.as_matrix([rings.lifted(r.items(), _sage.QQ) for r in own], columns)
         below = (
-            [(a, word[1:]) for a in range(self._letters)]
+            [
+                (a, rest)
+                for a, d in enumerate(self._degrees)
+                if d < self._degree(word)
+                for rest in islice(grading.contents(self._degrees, self._degree(word) - d), 1)
+            ]
             if self._mixed
             else blocks.shorter(part[0])
         )

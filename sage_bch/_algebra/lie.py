@@ -1,37 +1,55 @@
 """The free Lie algebra in the right-nested basis, and its quotients."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from concurrent.futures import Executor
 from functools import partial
+from itertools import islice
 from typing import Any
 
 from .. import _sage
 from .._errors import InputError
 from .._formats import formulas
 from .._formats.document import Document
-from .._kernel.bases import basis_words
-from .._kernel.brackets import Terms, Word
-from .._kernel.coordinates import from_trees, normal_form
-from .._kernel.numbers import dimension
+from .._kernel.brackets import Word
+from .._kernel.grading import Degrees, graded_dimension
 from .._parser import names as naming
-from .._parser.reader import Reader
-from .._parser.syntax import Parsed, parse
-from .._runtime import limits, memory
-from .._sage import QQ, ZZ
-from .._scalars import linear_maps, notation, rings
+from .._parser.syntax import parse
+from .._runtime import limits
+from .._sage import QQ, ZZ, Ring
+from .._scalars import notation, rings
 from . import ideal, identities, morphisms, sage_bases, words
 from .basis_keys import BasisKeys
 from .element import LieElement
 from .extension import Functor, scalar_action
 from .identity_list import Identities
 from .logarithm import log_element
+from .presentation import Presentation, presentation_of, value_of
 
 
-def restore(ring: Any, names: tuple[str, ...], relations: ideal.Relations) -> Any:
+def restore(
+    ring: Ring, names: tuple[str, ...], relations: ideal.Relations, degrees: Degrees | None = None
+) -> "RightNestedLieAlgebra":
     """Return a pickled algebra. Pickles name this function, so it stays."""
-    return _sage.UniqueRepresentation.__classcall__(
-        RightNestedLieAlgebra, rings.checked_ring(ring), names, relations
+    algebra: RightNestedLieAlgebra = _sage.UniqueRepresentation.__classcall__(
+        RightNestedLieAlgebra, rings.checked_ring(ring), names, relations, degrees=degrees
     )
+    return algebra
+
+
+def _checked_degrees(degrees: Any, names: tuple[str, ...]) -> Degrees | None:
+    """Return the degree of each generator, or ``None`` if all are 1."""
+    if degrees is None:
+        return None
+    if isinstance(degrees, Mapping):
+        named = {str(name): degree for name, degree in degrees.items()}
+        if unknown := named.keys() - set(names):
+            raise InputError(f"{min(unknown)} is not a generator")
+        degrees = [named.get(name, 1) for name in names]
+    listed = list(islice(degrees, len(names) + 1)) if isinstance(degrees, Iterable) else []
+    if len(listed) != len(names):
+        raise InputError(f"degrees needs one integer for each of the {len(names)} generators")
+    result = tuple(limits.whole_number(d, "the degree of a generator", 1) for d in listed)
+    return result if max(result) > 1 else None
 
 
 def relation_list(modulo: Any) -> list[Any]:
@@ -77,25 +95,28 @@ class RightNestedLieAlgebra(_sage.FinitelyGeneratedLieAlgebra, _sage.IndexedGene
     _ordered_indices = None  # the inherited one would list the infinite basis
 
     @staticmethod
-    def __classcall_private__(cls: Any, R: Any, names: Any, modulo: Any = None) -> Any:
+    def __classcall_private__(
+        cls: Any, R: Any, names: Any, modulo: Any = None, *, degrees: Any = None
+    ) -> Any:
         names, relations = naming.checked(names), []
+        degrees = _checked_degrees(degrees, names)
         for relation in relation_list(modulo):
-            free = restore(QQ, names, ())
+            free = restore(QQ, names, (), degrees)
             if isinstance(relation, str):
                 relation = free._read(parse(relation, names, equation=True))
             elif isinstance(relation, LieElement) and rings.fractions(relation._value()) is None:
                 raise InputError("a relation must have rational coefficients")
             relations.append(free(relation)._fractions())
         return _sage.UniqueRepresentation.__classcall__(
-            cls, rings.checked_ring(R), names, ideal.standard(relations)
+            cls, rings.checked_ring(R), names, ideal.standard(relations, degrees), degrees=degrees
         )
 
-    def __init__(self, R: Any, names: Any, modulo: Any = None) -> None:
+    def __init__(self, R: Any, names: Any, modulo: Any = None, *, degrees: Any = None) -> None:
         relations: ideal.Relations = modulo  # in the standard form that the class call gave it
         notation.require_distinct(names, R)
-        self._letters, self._relations = {name: i for i, name in enumerate(names)}, relations
-        self._ideal = ideal.ideal(len(names), relations) if relations else None
-        self._generator_names = names
+        self._presentation = Presentation(self, R, names, relations, degrees)
+        self._letters, self._relations = self._presentation.letters, relations
+        self._ideal = self._presentation.ideal
         _sage.IndexedGenerators.__init__(
             self, names, prefix="", bracket=False, sorting_key=self._basis_key
         )
@@ -110,13 +131,19 @@ class RightNestedLieAlgebra(_sage.FinitelyGeneratedLieAlgebra, _sage.IndexedGene
             target.register_conversion(arrow)
 
     def __reduce__(self) -> Any:
-        return restore, (self.base_ring(), self.variable_names(), self._relations)
+        return restore, (self.base_ring(), *self._arguments())
+
+    def _arguments(self) -> tuple[Any, ...]:
+        return self.variable_names(), self._relations, self._presentation.degrees
 
     def _relation_texts(self) -> tuple[str, ...]:
-        return tuple(formulas.text(Document(self.variable_names(), r)) for r in self._relations)
+        return self._presentation.relation_texts()
 
     def _repr_(self) -> str:
-        free = f"Free Lie algebra on {', '.join(self.variable_names())} over {self.base_ring()}"
+        generators = ", ".join(self.variable_names())
+        if degrees := self._presentation.degrees:
+            generators += f" of degrees {', '.join(map(str, degrees))}"
+        free = f"Free Lie algebra on {generators} over {self.base_ring()}"
         return (
             f"{free} modulo {', '.join(self._relation_texts())}"
             if self._ideal
@@ -131,52 +158,61 @@ class RightNestedLieAlgebra(_sage.FinitelyGeneratedLieAlgebra, _sage.IndexedGene
         )
         return free + rf" / \left({relations}\right)" * bool(relations)
 
-    def _document(self, terms: Sequence[Any]) -> Document:
-        ring = notation.described(self.base_ring())
-        return Document(self.variable_names(), terms, "nested", ring, self._relation_texts())
+    def _basis_key(self, key: tuple[str, ...]) -> tuple[int, int, Word]:
+        word = self._presentation.word(key)
+        return self._presentation.degree(word), len(word), word
 
-    def _key(self, word: Word) -> tuple[str, ...]:
-        return tuple(map(self._generator_names.__getitem__, word))
+    @property
+    def _document(self) -> Any:
+        return self._presentation.document
 
-    def _word(self, key: Any) -> Word:
-        try:
-            return tuple(map(self._letters.__getitem__, key))
-        except KeyError as error:
-            raise InputError(f"{error.args[0]} is not a generator") from None
+    @property
+    def _key(self) -> Any:
+        return self._presentation.key
 
-    def _basis_key(self, key: tuple[str, ...]) -> tuple[int, Word]:
-        return len(key), self._word(key)
+    @property
+    def _word(self) -> Any:
+        return self._presentation.word
 
-    def _element(self, value: Terms, spelling: Terms | None = None) -> Any:
-        """Return an element, given its coordinates in the basis."""
-        x = self.element_class(self, {self._key(word): c for word, c in value.items()})
-        x._spelling = spelling
-        return x
+    @property
+    def _element(self) -> Any:
+        return self._presentation.element
 
-    def _reduced(self, value: Terms) -> Terms:
-        return rings.tidy(self._ideal.reduce(value), self.base_ring()) if self._ideal else value
+    @property
+    def _reduced(self) -> Any:
+        return self._presentation.reduced
 
-    def _normalised(self, spelling: Terms, keep: bool = False) -> Any:
-        """Return the element that right-nested brackets spell."""
-        spelling = rings.tidy(spelling, self.base_ring())
-        value = linear_maps.mapped_by_block(normal_form, spelling, self.base_ring())
-        return self._element(self._reduced(value), spelling if keep else None)
+    @property
+    def _normalised(self) -> Any:
+        return self._presentation.from_spelling
 
-    def _from_trees(self, trees: Any) -> Any:
-        return self._element(self._reduced(linear_maps.mapped(from_trees, trees, self.base_ring())))
+    @property
+    def _from_trees(self) -> Any:
+        return self._presentation.from_trees
 
-    def _reader(self, parsed: Parsed) -> Reader:
-        return Reader(parsed, self.variable_names(), notation.RingScalars(self.base_ring()))
+    @property
+    def _reader(self) -> Any:
+        return self._presentation.reader
 
-    def _read(self, parsed: Parsed) -> Any:
-        return self._from_trees(self._reader(parsed).element(parsed.root))
+    @property
+    def _read(self) -> Any:
+        return self._presentation.read
 
-    def _known_names(self) -> list[str]:
-        return [*self._letters, *notation.symbols(self.base_ring())]
+    @property
+    def _known_names(self) -> Any:
+        return self._presentation.known_names
 
-    def _scalars(self, terms: Any) -> dict[Any, Any]:
-        ring = self.base_ring()
-        return {key: ring(rings.exact(c)) for key, c in terms.items()}
+    @property
+    def _scalars(self) -> Any:
+        return self._presentation.scalars
+
+    @property
+    def _require_free(self) -> Any:
+        return self._presentation.require_free
+
+    @property
+    def _basis_words(self) -> Any:
+        return self._presentation.basis_words
 
     def _element_constructor_(self, x: Any) -> Any:
         if isinstance(x, str):
@@ -235,27 +271,15 @@ class RightNestedLieAlgebra(_sage.FinitelyGeneratedLieAlgebra, _sage.IndexedGene
             and other.variable_names() == self.variable_names()
             and self.base_ring().has_coerce_map_from(other.base_ring())
             and not (ours and not set(other._relations) <= set(self._relations))
+            and (not ours or presentation_of(other).degrees == self._presentation.degrees)
         )
 
     def _get_action_(self, other: Any, op: Any, self_on_left: bool) -> Any:
         return scalar_action(self, other, op, self_on_left)
 
-    def _require_free(self, what: str) -> None:
-        if self._ideal:
-            raise InputError(f"{what} is for the free Lie algebra, not for a quotient")
-
     def _construct_UEA(self) -> Any:
         self._require_free("the word algebra")
         return words.WordAlgebra(self.base_ring(), self.variable_names())
-
-    def _basis_words(self, degree: Any) -> list[Word]:
-        degree = limits.whole_number(degree, "the degree")
-        size = dimension(self.ngens(), degree) * 2 * memory.PYTHON_TERM
-        memory.require(size, f"the basis of degree {degree}")
-        if self._ideal:
-            self._ideal.require(tuple(i % self.ngens() for i in range(degree)))
-        found = basis_words(self.ngens(), degree)
-        return [w for w in found if w not in self._ideal.rules(w)] if self._ideal else found
 
     def _common(self, elements: Sequence[Any]) -> Any:
         """Return this algebra over a ring that holds the coefficients of the elements."""
@@ -276,12 +300,12 @@ class RightNestedLieAlgebra(_sage.FinitelyGeneratedLieAlgebra, _sage.IndexedGene
 
     def construction(self) -> tuple[Any, Any]:
         """Return the functor that makes this algebra from its base ring, and that ring."""
-        arguments = self.variable_names(), self._relations
+        arguments = self._arguments()
         return Functor(restore, arguments, _sage.CommutativeAdditiveGroups()), self.base_ring()
 
     def change_ring(self, R: Any) -> Any:
         """Return the same algebra over another ring."""
-        return self if R is self.base_ring() else restore(R, self.variable_names(), self._relations)
+        return self if R is self.base_ring() else restore(R, *self._arguments())
 
     def ngens(self) -> int:
         """Return the number of generators."""
@@ -314,7 +338,7 @@ class RightNestedLieAlgebra(_sage.FinitelyGeneratedLieAlgebra, _sage.IndexedGene
 
     def degree_on_basis(self, key: tuple[str, ...]) -> Any:
         """Return the degree of a basis key."""
-        return ZZ(len(key))
+        return ZZ(self._presentation.degree(self._presentation.word(key)))
 
     def bracket_on_basis(self, x: tuple[str, ...], y: tuple[str, ...]) -> Any:
         """Return the commutator of the basis elements with these keys."""
@@ -345,7 +369,8 @@ class RightNestedLieAlgebra(_sage.FinitelyGeneratedLieAlgebra, _sage.IndexedGene
         """
         if self._ideal:
             return ZZ(len(self._basis_words(k)))
-        return ZZ(dimension(self.ngens(), limits.whole_number(k, "the degree", most=10_000)))
+        degree = limits.whole_number(k, "the degree", most=10_000)
+        return ZZ(graded_dimension(self._presentation.letter_degrees, degree))
 
     def quotient(self, relations: Any) -> Any:
         r"""Return this algebra modulo one or more homogeneous Lie polynomials.
@@ -358,7 +383,8 @@ class RightNestedLieAlgebra(_sage.FinitelyGeneratedLieAlgebra, _sage.IndexedGene
             X + Y + 1/2*[X, Y]
         """
         both = [*self._relation_texts(), *relation_list(relations)]
-        return RightNestedLieAlgebra(self.base_ring(), self.variable_names(), both)
+        degrees = self._presentation.degrees
+        return RightNestedLieAlgebra(self.base_ring(), self.variable_names(), both, degrees=degrees)
 
     def morphism(self, on_generators: Any, codomain: Any = None) -> Any:
         r"""Return the morphism into a Lie algebra that has these images of the generators.
@@ -404,7 +430,7 @@ class RightNestedLieAlgebra(_sage.FinitelyGeneratedLieAlgebra, _sage.IndexedGene
             raise InputError("the series is infinite, so you must specify the precision")
         algebra = self._common([X, Y])
         return log_element(
-            algebra, [algebra(X)._value(), algebra(Y)._value()], prec, form, executor
+            algebra, [value_of(algebra(X)), value_of(algebra(Y))], prec, form, executor
         )
 
     baker_campbell_hausdorff = bch

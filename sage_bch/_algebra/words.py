@@ -42,6 +42,13 @@ def lie_coordinates(words: Terms, ring: Any) -> Terms | None:
     )
 
 
+def word_element(algebra: "WordAlgebra", words: Mapping[Word, Any]) -> "WordElement":
+    """Return the polynomial that has these words, whose coefficients must not be zero."""
+    monoid = algebra.monoid()
+    runs = (([(a, len(list(run))) for a, run in groupby(word)], c) for word, c in words.items())
+    return algebra.element_class(algebra, {monoid(word, False): c for word, c in runs})
+
+
 def restore(ring: Any, names: tuple[str, ...], terms: Terms | None = None) -> Any:
     """Return a pickled algebra, or an element of it. Pickles name this function, so it stays."""
     algebra = WordAlgebra(ring, names)
@@ -186,9 +193,7 @@ class WordAlgebra(_sage.FreeAlgebra_generic):
         return scalar_action(self, other, op, self_on_left)
 
     def _element(self, words: Mapping[Word, Any]) -> Any:
-        monoid = self.monoid()
-        runs = (([(a, len(list(run))) for a, run in groupby(word)], c) for word, c in words.items())
-        return self.element_class(self, {monoid(word, False): c for word, c in runs})
+        return word_element(self, words)
 
     def _element_constructor_(self, x: Any) -> Any:
         ring = self.base_ring()

@@ -1,0 +1,180 @@
+"""The inner interface of a Lie algebra and its elements, for the rest of the package.
+
+Users see tuples of names. Inside, a generator is a letter (an integer), a word stands for its
+right-nested bracket, and a Lie polynomial is a dictionary from words to scalars. The *value* of
+an element is its coordinates in the basis, and its *spelling* is the brackets that it prints.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping, Sequence
+from fractions import Fraction
+from typing import TYPE_CHECKING, Any, TypeAlias, TypeVar
+
+from .._errors import InputError
+from .._formats import formulas
+from .._formats.document import Document
+from .._kernel import grading
+from .._kernel.bases import basis_words
+from .._kernel.brackets import Terms, Tree, Word
+from .._kernel.coordinates import from_trees, normal_form
+from .._parser.reader import Reader
+from .._parser.syntax import Parsed
+from .._runtime import limits, memory
+from .._sage import Ring, Scalar
+from .._scalars import linear_maps, notation, rings
+from . import blocks
+from .ideal import Relations, ideal
+
+if TYPE_CHECKING:
+    from .element import LieElement
+    from .lie import RightNestedLieAlgebra
+
+Key: TypeAlias = tuple[str, ...]  # a right-nested bracket, as users see it
+K = TypeVar("K")
+
+
+class Presentation:
+    """The ring, generators and relations of one algebra, and the making of its elements.
+
+    ``degrees`` is ``None`` if every generator has degree 1, and ``ideal`` if the algebra is free.
+    """
+
+    def __init__(
+        self,
+        algebra: RightNestedLieAlgebra,
+        ring: Ring,
+        names: tuple[str, ...],
+        relations: Relations,
+        degrees: grading.Degrees | None,
+    ) -> None:
+        self.algebra = algebra
+        self.ring = ring
+        self.names = names
+        self.letters = {name: a for a, name in enumerate(names)}
+        self.degrees = degrees
+        self.letter_degrees = degrees or (1,) * len(names)
+        self.degree = grading.degree_function(degrees)  # of a word
+        self.relations = relations
+        self.ideal = ideal(self.letter_degrees, relations) if relations else None
+
+    def key(self, word: Word) -> Key:
+        """Return the names of the letters of a word."""
+        names = self.names
+        return tuple([names[a] for a in word])
+
+    def word(self, key: Iterable[str]) -> Word:
+        """Return the letters that have these names."""
+        letters = self.letters
+        try:
+            return tuple([letters[name] for name in key])
+        except KeyError as error:
+            raise InputError(f"{error.args[0]} is not a generator") from None
+
+    def ordered(self, terms: Mapping[Word, Any]) -> list[tuple[Word, Any]]:
+        """Return terms in the order in which they print."""
+        return grading.by_degree(terms, self.degrees)
+
+    def scalars(self, terms: Mapping[K, object]) -> dict[K, Scalar]:
+        """Return terms with their coefficients in the base ring. Floats are refused."""
+        return {key: self.ring(rings.exact(c)) for key, c in terms.items()}
+
+    def element(self, value: Terms, spelling: Terms | None = None) -> LieElement:
+        """Return the element with these coordinates, which must be reduced and not zero."""
+        names = self.names
+        keyed = {tuple([names[a] for a in word]): c for word, c in value.items()}
+        x: LieElement = self.algebra.element_class(self.algebra, keyed)
+        x._spelling = spelling
+        return x
+
+    def reduced(self, value: Terms) -> Terms:
+        """Return coordinates in the basis of the free algebra as coordinates in this one."""
+        if self.ideal is None:
+            return value
+        return rings.tidy(self.ideal.reduce(value), self.ring)
+
+    def from_spelling(self, spelling: Terms, keep: bool = False) -> LieElement:
+        """Return the element that right-nested brackets spell, and ``keep`` them or not."""
+        spelling = rings.tidy(spelling, self.ring)
+        value = linear_maps.mapped_by_block(normal_form, spelling, self.ring)
+        return self.element(self.reduced(value), spelling if keep else None)
+
+    def from_trees(self, trees: Mapping[Tree, Scalar]) -> LieElement:
+        """Return a sum of brackets of any shape."""
+        return self.element(self.reduced(linear_maps.mapped(from_trees, trees, self.ring)))
+
+    def known_names(self) -> list[str]:
+        """Return the names of the generators, and of the symbols of the ring."""
+        return [*self.names, *notation.symbols(self.ring)]
+
+    def reader(self, parsed: Parsed) -> Reader:
+        """Return what reads a parsed text in this algebra."""
+        return Reader(parsed, self.names, notation.RingScalars(self.ring))
+
+    def read(self, parsed: Parsed) -> LieElement:
+        """Return the element that a parsed text stands for."""
+        return self.from_trees(self.reader(parsed).element(parsed.root))
+
+    def relation_texts(self) -> tuple[str, ...]:
+        """Return the relations as texts that ``modulo`` accepts."""
+        return tuple(formulas.text(Document(self.names, r)) for r in self.relations)
+
+    def document(self, terms: Sequence[tuple[Word, Any]]) -> Document:
+        """Return terms, whose coefficients are ready to be written, as a document."""
+        ring = notation.described(self.ring)
+        return Document(self.names, terms, "nested", ring, self.relation_texts())
+
+    def require_free(self, what: str) -> None:
+        """Refuse ``what`` in a quotient."""
+        if self.ideal:
+            raise InputError(f"{what} is for the free Lie algebra, not for a quotient")
+
+    def basis_words(self, degree: int) -> list[Word]:
+        """Return the basis of one degree, in the order in which terms print."""
+        degree = limits.whole_number(degree, "the degree")
+        size = grading.graded_dimension(self.letter_degrees, degree)
+        memory.require(2 * memory.PYTHON_TERM * size, f"the basis of degree {degree}")
+        if self.ideal:
+            self.ideal.require_degree(degree)
+        if self.degrees is None:
+            words = basis_words(len(self.names), degree)
+        else:
+            contents = grading.contents(self.degrees, degree)
+            words = sorted(word for content in contents for word in blocks.basis(content))
+            words.sort(key=len)
+        if self.ideal:
+            return [word for word in words if word not in self.ideal.rules(word)]
+        return words
+
+
+def presentation_of(algebra: RightNestedLieAlgebra) -> Presentation:
+    """Return the inner interface of an algebra."""
+    return algebra._presentation
+
+
+def value_of(x: LieElement) -> Terms:
+    """Return the coordinates of an element in the basis."""
+    letters = presentation_of(x.parent()).letters
+    keyed = x._monomial_coefficients
+    return {tuple([letters[name] for name in key]): c for key, c in keyed.items()}
+
+
+def spelling_of(x: LieElement) -> Terms:
+    """Return the brackets that an element prints. The caller must not change them."""
+    return value_of(x) if x._spelling is None else x._spelling
+
+
+def rational_spelling_of(x: LieElement) -> dict[Word, Fraction]:
+    """Return the spelling in fractions, as the search needs it."""
+    terms = rings.fractions(spelling_of(x))
+    if terms is None:
+        raise InputError("the search needs rational coefficients")
+    return terms
+
+
+def document_of(x: LieElement, most: int | None = None) -> Document:
+    """Return the spelling as a document, of which the first ``most`` terms can be written."""
+    presentation = presentation_of(x.parent())
+    terms = presentation.ordered(spelling_of(x))
+    shown = [(word, notation.as_coefficient(c)) for word, c in terms[:most]]
+    return presentation.document(shown + terms[len(shown) :])

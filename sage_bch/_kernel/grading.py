@@ -1,0 +1,73 @@
+"""Generators of any positive degrees: the degree of a word, and the blocks of one degree.
+
+A word's degree is the sum of its letters' degrees. The basis is the same set of words whatever
+the degrees are, since each block lies in one degree.
+"""
+
+from collections import Counter
+from collections.abc import Callable, Iterator, Mapping
+from typing import Any, TypeAlias
+
+from .brackets import Word
+
+Degrees: TypeAlias = tuple[int, ...]  # one for each letter
+
+
+def degree_function(degrees: Degrees | None) -> Callable[[Word], int]:
+    """Return the function that gives the degree of a word. ``None`` means that all are 1."""
+    if degrees is None or max(degrees) == 1:
+        return len
+    of_letter = degrees.__getitem__
+    return lambda word: sum(map(of_letter, word))
+
+
+def by_degree(terms: Mapping[Word, Any], degrees: Degrees | None) -> list[tuple[Word, Any]]:
+    """Return terms by degree, then by length, and then in lexicographic order."""
+    words = sorted(sorted(terms), key=len)
+    if (degree := degree_function(degrees)) is not len:
+        words.sort(key=degree)
+    return [(word, terms[word]) for word in words]
+
+
+def contents(degrees: Degrees, degree: int) -> Iterator[Word]:
+    """Yield the sorted word of each block of a degree that has non-zero brackets, in order.
+
+    No dead end is entered, so the time is in proportion to the number of blocks.
+    """
+    sums = [1]  # bit n of sums[a] says whether the letters from a on have a word of degree n
+    for d in reversed(degrees):
+        reached = sums[-1]
+        for _ in range(degree // d):
+            reached |= reached << d
+        sums.append(reached & ((2 << degree) - 1))
+    sums.reverse()
+
+    def extended(word: Word, first: int, rest: int) -> Iterator[Word]:
+        for a in range(first, len(degrees)):
+            if not sums[a] >> rest & 1:
+                return
+            if degrees[a] == rest and (not word or word[0] != a):
+                yield (*word, a)
+            elif degrees[a] < rest:
+                yield from extended((*word, a), a, rest - degrees[a])
+
+    return extended((), 0, degree)
+
+
+def graded_dimension(degrees: Degrees, degree: int) -> int:
+    """Return the dimension of one degree of the free Lie algebra, by Witt's formula.
+
+    With f(t) the sum of t^d over the generators, the coefficient p(n) of t^n in t f'/(1 - f) is
+    the sum of d dim(d) over the divisors d of n.
+    """
+    counts = Counter(degrees)
+    power_sums = [0]
+    for n in range(1, degree + 1):
+        longer = sum(k * power_sums[n - d] for d, k in counts.items() if d < n)
+        power_sums.append(n * counts[n] + longer)
+    dimensions: dict[int, int] = {}
+    for n in range(1, degree + 1):
+        if degree % n == 0:
+            shorter = sum(d * size for d, size in dimensions.items() if n % d == 0)
+            dimensions[n] = (power_sums[n] - shorter) // n
+    return dimensions.get(degree, 0)
