@@ -22,6 +22,7 @@ from .._sage import AA, QQ
 from .._scalars import rings
 from . import compositions, conditions
 from . import tolerance as tolerances
+from .method import Method
 from .step import without_step
 
 MAX_ORDER = 14  # that is looked for
@@ -73,6 +74,18 @@ class ProductFormula(Typeset):
         self._algebra, self._tolerance, self._nesting = algebra, tolerance, nesting
         self._exponents = [algebra._scalars(e) for e in merged(exponents)]
         self._known: tuple[int, Any] = 0, algebra.zero()
+
+    @property
+    def _method(self) -> Method:
+        """Return the data of this method, which the modules of this package work from."""
+        return Method(self._algebra, tuple(self._exponents), self._tolerance / 20)
+
+    @classmethod
+    def _of(cls, method: Method) -> "ProductFormula":
+        """Return the formula with these data."""
+        default = min(20 * method.unit, Fraction(1, 1000))
+        tolerance = default if method.tolerance is None else method.tolerance
+        return restore(method.algebra, list(method.exponents), tolerance)
 
     def __reduce__(self) -> Any:
         return restore, (self._algebra, self._exponents, self._tolerance, self._nesting)
