@@ -1,38 +1,45 @@
 """The memory that a process may use, and the refusal of what does not fit."""
 
 import os
+import resource
 from functools import cache
 
 from .._errors import InputError
+from . import cgroups
 
 INTERPRETER = 15 << 20
 PYTHON_TERM = 500  # bytes for one term as Python and Sage objects
 
 
 @cache
+def _installed() -> int:
+    physical = os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE")
+    return min([physical, *cgroups.memory_limits()])
+
+
 def available() -> int:
-    """Return the bytes of memory that the machine, its container and ``ulimit`` allow."""
-    import resource
+    """Return the bytes of memory that the machine, its control groups and ``ulimit`` allow.
 
-    limits = [os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE")]
-    limits.append(resource.getrlimit(resource.RLIMIT_AS)[0])
-    for name in "memory.max", "memory/memory.limit_in_bytes":
-        try:
-            with open(f"/sys/fs/cgroup/{name}") as file:
-                limits.append(int(file.read()))
-        except (OSError, ValueError):
-            continue
-    return min(limit for limit in limits if limit > 0)
+    ``ulimit -v`` counts address space, of which Sage alone reserves a gigabyte or more.
+    """
+    limits = [_installed()]
+    if (data := resource.getrlimit(resource.RLIMIT_DATA)[0]) > 0:
+        limits.append(data)
+    if (space := resource.getrlimit(resource.RLIMIT_AS)[0]) > 0:
+        limits.append(max(space - cgroups.mapped_bytes(), 0))
+    return min(limits)
 
 
-def _gigabytes(size: int) -> str:
-    return f"about {size / 2**30:,.1f} GB" if size < 2**60 else "more than a billion GB"
+def _amount(size: float) -> str:
+    if size >= 2**60:
+        return "more than a billion GB"
+    return f"about {size / 2**30:,.1f} GB" if size >= 2**30 else f"about {size / 2**20:.0f} MB"
 
 
-def require(size: int, what: str) -> None:
+def require(size: float, what: str) -> None:
     """Refuse ``what`` unless ``size`` bytes fit in memory."""
     if size > available():
         raise InputError(
-            f"{what} needs {_gigabytes(size)} of memory, and this machine has "
-            f"{available() / 2**30:.1f} GB"
+            f"{what} needs {_amount(size)} of memory, and this process may use "
+            f"{_amount(available())}"
         )

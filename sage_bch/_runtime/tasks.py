@@ -6,21 +6,26 @@ from collections import deque
 from collections.abc import Callable, Collection, Iterable, Iterator
 from concurrent.futures import FIRST_COMPLETED, Executor, Future, ThreadPoolExecutor, wait
 from contextlib import contextmanager
+from functools import cache
 from itertools import islice
 from math import inf
 from time import monotonic
 from typing import Any, Self, TypeVar
 
-from . import interrupt
+from . import cgroups, interrupt
 
 T = TypeVar("T")
 
 
+@cache
+def _quota() -> float:
+    return min(cgroups.core_limits(), default=inf)
+
+
 def cores() -> int:
-    """Return the number of cores that this process may use."""
-    if hasattr(os, "sched_getaffinity"):
-        return len(os.sched_getaffinity(0))
-    return os.cpu_count() or 1
+    """Return the number of cores that this process may use, by its affinity and its quota."""
+    allowed = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    return int(min(allowed or 1, _quota()))
 
 
 @contextmanager
