@@ -11,7 +11,7 @@ from .._kernel.brackets import Word, collect, foliage
 from .._logarithm.forms import stored_spelling
 from .._parser.reader import Reader
 from .._runtime import limits
-from .._scalars import notation, rings
+from .._scalars import least_ring, notation, ring_json, rings
 from . import reading, sage_bases
 from .element import LieElement
 from .lie import RightNestedLieAlgebra
@@ -27,16 +27,16 @@ def to_document(x: Any) -> Document:
     trees = sage_bases.trees(x, {name: i for i, name in enumerate(names)})
     order = sorted(trees, key=lambda tree: (len(word := foliage(tree)), word))
     terms = [(tree, notation.as_coefficient(trees[tree])) for tree in order]
-    return Document(names, terms, form, notation.described(ring))
+    return Document(names, terms, form, ring_json.described(ring))
 
 
 def _ring_and_terms(document: Document) -> tuple[Any, dict[Any, Any]]:
     known = [*document.names, *document.symbols()]
     texts = {c: reading.lie_text(c, known) for _, c in document.terms if isinstance(c, str)}
     if document.ring is None:
-        ring = notation.ring_for((t.parsed, t.exponents, t.leaves(())) for t in texts.values())
+        ring = least_ring.ring_for((t.parsed, t.exponents, t.leaves(())) for t in texts.values())
     else:
-        ring = notation.from_description(document.ring)
+        ring = ring_json.from_description(document.ring)
     reader = notation.RingScalars(ring)
     values = {c: Reader(t.parsed, (), reader).scalar(t.parsed.root) for c, t in texts.items()}
     return ring, collect(

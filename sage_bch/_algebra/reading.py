@@ -13,7 +13,7 @@ from .._parser.products import Typed, generators_of, typed
 from .._parser.reader import Reader
 from .._parser.syntax import parse
 from .._runtime import limits
-from .._scalars import notation, rings
+from .._scalars import least_ring, notation, rings
 from . import sage_bases
 from .element import LieElement
 from .lie import RightNestedLieAlgebra, relation_list
@@ -30,7 +30,7 @@ class Exponents(NamedTuple):
 def _ring(texts: Sequence[Typed], generators: Sequence[str], ring: Any = _sage.QQ) -> Any:
     """Return ``ring`` with whatever else the texts need."""
     known = [*generators, *notation.symbols(ring)]
-    needed = notation.ring_for((t.parsed, t.exponents + t.powers, t.leaves(known)) for t in texts)
+    needed = least_ring.ring_for((t.parsed, t.exponents + t.powers, t.leaves(known)) for t in texts)
     return rings.common_ring([ring, needed])
 
 

@@ -10,9 +10,10 @@ from .._errors import InputError
 from .._kernel.brackets import Tree
 from .._parser import names
 from .._runtime import limits
+from .bracket_forms import classified
+from .coefficient_reader import coefficient
 from .coefficients import plain
 from .document import Bracket, Document
-from .terms import classified, coefficient
 
 VERSION = 1
 _FORMS = ("nested", "lyndon", "hall", "brackets")

@@ -10,10 +10,11 @@ from .._kernel.numbers import dimension
 from .._parser import names
 from .._parser.tokens import integer
 from .._runtime import limits
+from .bracket_forms import classified
+from .coefficient_reader import ratio
 from .coefficients import Coefficient
 from .document import Document
 from .lines import GAP, Rows
-from .terms import classified, ratio
 
 DAT_ROW = re.compile(GAP.join([r"([0-9]{1,12})"] * 3 + [r"([-+]?[0-9]+)", r"([0-9]+)"]))
 BCH_ROW = re.compile(

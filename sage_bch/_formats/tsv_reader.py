@@ -11,10 +11,11 @@ from .._kernel.brackets import Tree
 from .._parser import names
 from .._parser.tokens import plain_bracket
 from .._runtime import limits
+from .bracket_forms import classified
+from .coefficient_reader import coefficient
 from .coefficients import Coefficient
 from .document import RATIONAL, Document, degree
 from .lines import GAP, Rows
-from .terms import classified, coefficient
 
 HEADER = re.compile(f"degree{GAP}bracket{GAP}coefficient", re.IGNORECASE)
 _ROW = re.compile(rf"([0-9]{{1,3}}){GAP}(?=[^\W\d]|\[)")

@@ -6,10 +6,10 @@ from typing import Any
 
 from ..._errors import InputError
 from ..._formats import format_names, formats, identity_files
+from ..._formats.bracket_forms import left_nested
 from ..._formats.document import Document
 from ..._formats.format_names import FORMATS
 from ..._formats.identity_files import IdentityFile
-from ..._formats.terms import left_nested
 from ..._logarithm import forms
 from ..._parser import names
 from ..._runtime import files
