@@ -1,0 +1,1 @@
+"""From an ansatz to a method: solving, optimizing, refining and exporting."""
