@@ -1,7 +1,7 @@
 """A bound on a Lie polynomial from the norms of its commutators."""
 
 import sys
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import cache
 from typing import Any
 
@@ -9,7 +9,7 @@ from .. import _sage
 from .._errors import InputError, MissingDependencyError
 from .._kernel.brackets import Word
 from .numerical import as_number
-from .operands import Bracket, Operands
+from .operands import Bracket, Norm, Operands
 
 _DENSE = 2048  # rows of the largest sparse matrix whose norm is taken exactly
 
@@ -42,15 +42,17 @@ def bound(
     x: Any, values: Sequence[Any], norm: Callable[[Any], Any] | None, bracket: Bracket | None
 ) -> Any:
     """Return the sum over a spelling of |coefficient| times the norm of the commutator."""
-    operands = Operands(values, x.parent().ngens(), bracket)
+    return sum_of_norms(x._spelled(), Operands(values, x.parent().ngens(), bracket), norm)
+
+
+def sum_of_norms(spelling: Mapping[Word, Any], operands: Operands, norm: Norm | None) -> Any:
+    """Return the sum over a spelling of |coefficient| times the norm of the commutator."""
 
     @cache
     def commutator(word: Word) -> Any:
         first = operands.values[word[0]]
         return operands.bracket(first, commutator(word[1:])) if word[1:] else first
 
-    norms = (
-        abs(as_number(c)) * (norm or spectral_norm)(commutator(w)) for w, c in x._spelled().items()
-    )
-    total = sum(norms, 0.0)
+    measure = norm or spectral_norm
+    total = sum((abs(as_number(c)) * measure(commutator(w)) for w, c in spelling.items()), 0.0)
     return total if getattr(total, "ndim", 0) else float(total)

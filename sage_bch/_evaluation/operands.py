@@ -2,7 +2,7 @@
 
 import sys
 from collections.abc import Callable, Mapping, Sequence
-from typing import Any
+from typing import Any, Protocol, TypeAlias
 
 from .. import _sage
 from .._errors import InputError
@@ -11,7 +11,17 @@ from .._kernel.plan import Combination, Plan, plan
 from .._scalars import rings
 from .numerical import SympyScalars, as_number, for_ring
 
-Bracket = Callable[[Any, Any], Any]
+
+class Operand(Protocol):
+    """What may stand for a generator: anything that has sums and scalar multiples."""
+
+    def __add__(self, other: Any, /) -> Any: ...
+
+    def __rmul__(self, scalar: Any, /) -> Any: ...
+
+
+Bracket: TypeAlias = Callable[[Any, Any], Operand]
+Norm: TypeAlias = Callable[[Any], Any]
 
 
 def _library(operand: Any) -> str:
@@ -108,7 +118,7 @@ class Operands:
                 return not _sage.is_symbolic(value.base_ring()) and not value
         return False
 
-    def run(self, program: Plan) -> Any:
+    def _run(self, program: Plan) -> Any:
         """Return the result of a plan. ``None`` stands for a value that is zero."""
         values = [None if self.is_zero(x) else x for x in self.values]
 
@@ -132,9 +142,17 @@ class Operands:
 
     def evaluate(self, spelling: Mapping[Word, Any]) -> Any:
         """Return a spelling at these operands."""
-        program = plan({word: self.scalar(c) for word, c in spelling.items()}, len(self.values))
+        return self.run(plan(spelling, len(self.values)))
+
+    def run(self, program: Plan) -> Any:
+        """Return the result of a plan whose coefficients are fractions or Sage's scalars."""
+
+        def converted(terms: Combination) -> Combination:
+            return [(None if c is None else self.scalar(rings.exact(c)), j) for c, j in terms]
+
+        steps = [(converted(left), converted(right)) for left, right in program.steps]
         try:
-            return self.run(program)
+            return self._run(Plan(steps, converted(program.result)))
         except TypeError as error:
             if self._library != "sage" or "unsupported operand parent" not in str(error):
                 raise
