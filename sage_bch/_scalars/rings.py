@@ -1,18 +1,22 @@
 """Base rings: which are allowed, and their exact elements."""
 
+import numbers
+import sys
 from collections.abc import Collection, Iterable, Mapping
 from contextlib import suppress
+from decimal import Decimal
 from fractions import Fraction
-from numbers import Integral
-from typing import Any
+from typing import Any, TypeVar
 
 from .. import _sage
 from .._errors import InexactError, InputError
 from .._runtime import limits
-from .._sage import QQ, ZZ
+from .._sage import QQ, ZZ, Ring, Scalar
+
+K = TypeVar("K")
 
 
-def checked_ring(ring: Any) -> Any:
+def checked_ring(ring: object) -> Ring:
     """Return a commutative ring that contains QQ and is exact, or is the symbolic ring."""
     if not isinstance(ring, _sage.Parent) or ring not in _sage.Rings():
         raise InputError(f"the base ring must be a Sage ring, not {limits.shown(ring)}")
@@ -23,35 +27,75 @@ def checked_ring(ring: Any) -> Any:
     return ring
 
 
-def _is_exact(ring: Any) -> bool:
+def _is_exact(ring: Ring) -> bool:
     """Return whether a ring rounds nothing. A power series states its own precision."""
     base = ring.base_ring()
     built_on = base is not ring and (base not in (ZZ, QQ) or hasattr(ring, "default_prec"))
     return ring.is_exact() or _sage.is_symbolic(ring) or (built_on and _is_exact(base))
 
 
-def exact(value: Any) -> Any:
-    """Return a number as a Sage element, and refuse a float. Anything else is unchanged."""
-    if isinstance(value, Fraction):
-        return rational(value)
-    if isinstance(value, _sage.Element):
-        ring = value.parent()
-        rounded = _sage.is_symbolic(ring) and _sage.has_floats(value)
-        if ring not in _sage.Rings() or (_is_exact(ring) and not rounded):
-            return value
-    elif isinstance(value, Integral):
-        return ZZ(int(value))
-    elif not isinstance(value, float | complex) and getattr(
-        getattr(value, "dtype", 0), "kind", ""
-    ) not in ("f", "c"):
-        return value
-    raise InexactError(
+def _inexact(value: object) -> InexactError:
+    return InexactError(
         f"{limits.shown(value)} is not exact: write a fraction such as QQ(1)/2 or X/2, "
         "or a decimal in text, such as L('0.5*X')"
     )
 
 
-def common_ring(rings: Iterable[Any]) -> Any:
+def _from_sympy(expression: Any) -> Scalar:
+    """Return a rational number as such, and any other SymPy expression in the symbolic ring."""
+    if expression.is_Rational:
+        return ZZ(expression.p) if expression.is_Integer else QQ((expression.p, expression.q))
+    sympy = sys.modules["sympy"]
+    if expression.has(sympy.Float):
+        raise _inexact(expression)
+    symbolic_ring = _sage.symbolics().SR
+    if expression.is_commutative and not expression.has(sympy.oo, -sympy.oo, sympy.zoo, sympy.nan):
+        with suppress(AttributeError, TypeError, ValueError, NotImplementedError):
+            return symbolic_ring(expression._sage_())
+    raise InputError(f"{limits.shown(expression)} is not a scalar that Sage can take from SymPy")
+
+
+def exact(value: Any) -> Any:
+    """Return an exact number or a symbol, from any library, as a Sage element.
+
+    A float of any library is refused. Anything else, a ``Decimal`` too, is unchanged.
+    """
+    if isinstance(value, _sage.Element):
+        ring = value.parent()
+        if ring is QQ or ring is ZZ or ring not in _sage.Rings():
+            return value
+        if not _is_exact(ring) or (_sage.is_symbolic(ring) and _sage.has_floats(value)):
+            raise _inexact(value)
+        return value
+    sympy = sys.modules.get("sympy")
+    if sympy and isinstance(value, sympy.Expr) and not value.is_Matrix:
+        return _from_sympy(value)
+    if isinstance(value, numbers.Integral):
+        return ZZ(int(value))
+    if hasattr(value, "_mpq_"):  # mpmath's fraction
+        return QQ(tuple(map(int, value._mpq_)))
+    if isinstance(value, numbers.Rational):
+        return QQ((int(value.numerator), int(value.denominator)))
+    is_array_of_floats = getattr(getattr(value, "dtype", None), "kind", None) in ("f", "c")
+    if isinstance(value, numbers.Complex) or hasattr(value, "_mpf_") or is_array_of_floats:
+        raise _inexact(value)
+    return value
+
+
+def scalar(value: object) -> Scalar | None:
+    """Return an exact scalar of any library as an element of a Sage ring, or else ``None``."""
+    if isinstance(value, Decimal) and value.is_finite():
+        limits.whole_number(abs(value.adjusted()), "the exponent of a decimal", most=limits.DIGITS)
+        value = Fraction(value)
+    value = exact(value)
+    if isinstance(value, _sage.Element) and (
+        value.parent() is QQ or value.parent() in _sage.Rings()
+    ):
+        return value
+    return None
+
+
+def common_ring(rings: Iterable[Ring]) -> Ring:
     """Return the least ring that holds QQ and each of ``rings``."""
     result = QQ
     for ring in rings:
@@ -63,12 +107,12 @@ def common_ring(rings: Iterable[Any]) -> Any:
     return result
 
 
-def rational(c: Fraction) -> Any:
+def rational(c: Fraction) -> Scalar:
     """Return a fraction as an element of QQ."""
     return ZZ(c.numerator) / c.denominator
 
 
-def fraction(c: Any) -> Fraction | None:
+def fraction(c: Scalar) -> Fraction | None:
     """Return a scalar as a fraction, if it is rational."""
     if c.parent() is not QQ:
         if _sage.is_symbolic(c.parent()) and (not c.is_numeric() or _sage.has_floats(c)):
@@ -80,7 +124,7 @@ def fraction(c: Any) -> Fraction | None:
     return Fraction(int(c.numerator()), int(c.denominator()))
 
 
-def fractions(terms: Mapping[Any, Any]) -> dict[Any, Fraction] | None:
+def fractions(terms: Mapping[K, Scalar]) -> dict[K, Fraction] | None:
     """Return terms with fractions for coefficients, if all are rational."""
     result = {}
     for key, c in terms.items():
@@ -90,14 +134,14 @@ def fractions(terms: Mapping[Any, Any]) -> dict[Any, Fraction] | None:
     return result
 
 
-def lifted(terms: Iterable[tuple[Any, Fraction]], ring: Any) -> dict[Any, Any]:
+def lifted(terms: Iterable[tuple[K, Fraction]], ring: Ring) -> dict[K, Scalar]:
     """Return terms with their fractions as elements of a ring."""
     if ring is QQ:
         return {key: rational(c) for key, c in terms}
     return {key: ring(rational(c)) for key, c in terms}
 
 
-def tidy(terms: Mapping[Any, Any], ring: Any) -> dict[Any, Any]:
+def tidy(terms: Mapping[K, Scalar], ring: Ring) -> dict[K, Scalar]:
     """Return terms without zeros. Symbolic coefficients are expanded, so equal ones look equal."""
     if _sage.is_symbolic(ring):
         # Sage tries to prove each one zero, which is slow, and needless for a plain polynomial.
@@ -106,7 +150,7 @@ def tidy(terms: Mapping[Any, Any], ring: Any) -> dict[Any, Any]:
     return {key: c for key, c in terms.items() if c}
 
 
-def polynomial_stand_in(values: Collection[Any], ring: Any) -> Any:
+def polynomial_stand_in(values: Collection[Scalar], ring: Ring) -> Ring:
     """Return a polynomial ring that holds these symbolic values, where it is far quicker to work.
 
     Return ``ring`` if there is none.
@@ -119,7 +163,7 @@ def polynomial_stand_in(values: Collection[Any], ring: Any) -> Any:
     return ring
 
 
-def components(c: Any) -> list[tuple[Any, Any]] | None:
+def components(c: Scalar) -> list[tuple[tuple[Any, ...], Scalar]] | None:
     """Return the rational coordinates of a scalar, each with the key of its monomial."""
     ring = c.parent()
     if ring is QQ:
