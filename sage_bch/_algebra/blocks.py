@@ -1,8 +1,7 @@
-"""One block as matrices over QQ, for Sage's linear algebra."""
+"""One block, named by its sorted word, as matrices over QQ for Sage's linear algebra."""
 
 from collections.abc import Iterable, Mapping, Sequence
 from functools import lru_cache
-from itertools import combinations_with_replacement
 from typing import Any
 
 from .. import _sage
@@ -11,24 +10,18 @@ from .._kernel.coordinates import solver
 from .._sage import QQ
 
 
-def contents(letters: int, degree: int) -> list[Word]:
-    """Return the least word of each block of a degree that has non-zero brackets."""
-    words = combinations_with_replacement(range(letters), degree)
-    return [word for word in words if word and (degree == 1 or word[0] != word[-1])]
-
-
-def shorter(least: Word) -> list[tuple[int, Word]]:
+def shorter(block: Word) -> list[tuple[int, Word]]:
     """Return each letter of a block, with the block that is left without it."""
-    return [(a, least[:i] + least[i + 1 :]) for i, a in enumerate(least) if i == least.index(a)]
+    return [(a, block[:i] + block[i + 1 :]) for i, a in enumerate(block) if i == block.index(a)]
 
 
 @lru_cache(maxsize=512)
-def basis(least: Word) -> list[Word]:
+def basis(block: Word) -> list[Word]:
     """Return the right-nested basis of a block, in lexicographic order."""
-    alphabet, counts = content(least)
+    alphabet, counts = content(block)
     if len(alphabet) < 2:
-        return [least] * (len(least) == 1)
-    packed, n = solver(counts).basis, len(least)
+        return [block] * (len(block) == 1)
+    packed, n = solver(counts).basis, len(block)
     return [tuple([alphabet[a] for a in packed[i : i + n]]) for i in range(0, len(packed), n)]
 
 

@@ -1,10 +1,15 @@
-"""The ideal that homogeneous Lie polynomials generate, and normal forms modulo it."""
+"""The ideal that homogeneous relations generate, and normal forms modulo it.
 
-from collections.abc import Iterable, Mapping
+ALGORITHM: A *part* is a block or, if a relation mixes blocks, a whole degree. The ideal's share of
+a part is spanned by the relations there, and by the brackets of a letter with its share of a lower
+part. The echelon form of those vectors rewrites the last basis words that it can in the earlier
+ones, and the words that are left are the basis of the quotient.
+"""
+
+from collections.abc import Mapping
 from fractions import Fraction
 from functools import lru_cache
-from itertools import islice
-from typing import Any
+from itertools import combinations
 
 from .. import _sage
 from .._errors import InputError
@@ -12,89 +17,131 @@ from .._kernel import grading
 from .._kernel.brackets import Terms, Word, by_block, collect, content
 from .._kernel.coordinates import normal_form, rational_normal_form
 from .._kernel.numbers import block_dimension
+from .._runtime.progress import Bar
 from .._scalars import rings
 from . import blocks
+from .relations import Mechanics, Polynomial, Relations
 
-Relations = tuple[tuple[tuple[Word, Fraction], ...], ...]
-MAX_DIMENSION = 1500  # of a block that is reduced
+MAX_DIMENSION = 1500  # of a part that is reduced
+Rules = dict[Word, Terms]  # what replaces each basis word that is rewritten
 
 
-def standard(
-    relations: Iterable[Mapping[Word, Fraction]], degrees: grading.Degrees | None
-) -> Relations:
-    """Return relations in the basis, scaled to start with 1, sorted, and without repeats."""
-    result = set()
-    for relation in filter(None, map(rational_normal_form, relations)):
-        if len(set(map(grading.degree_function(degrees), relation))) > 1:
-            raise InputError("a relation must be homogeneous: all its terms need the same degree")
-        first = relation[min(relation)]
-        result.add(tuple((word, relation[word] / first) for word in sorted(relation)))
-    return tuple(sorted(result))
+def _renamed(terms: Mapping[Word, _sage.Scalar], letters: Mapping[int, int] | Word) -> Terms:
+    return {tuple([letters[a] for a in word]): c for word, c in terms.items()}
 
 
 class Ideal:
-    """Each part of the ideal is spanned by the relations there, and by [letter, the part below].
-
-    A part is a block or, if a relation mixes blocks, a whole degree. Its echelon form rewrites
-    the last basis words that it can in the earlier ones.
-    """
+    """An ideal of the free Lie algebra on letters of the given degrees."""
 
     def __init__(self, degrees: grading.Degrees, relations: Relations) -> None:
-        self._degrees, self._degree = degrees, grading.degree_function(degrees)
-        self.relations = [dict(relation) for relation in relations]
-        self._mixed = any(len(by_block(relation)) > 1 for relation in self.relations)
-        self._rules: dict[tuple[Word, ...], dict[Word, Terms]] = {}
+        self._degrees = degrees
+        self._degree = grading.degree_function(degrees)
+        self.mechanics = [r for r in relations if isinstance(r, Mechanics)]
+        self.polynomials = [dict(r) for r in relations if not isinstance(r, Mechanics)]
+        # A checkpoint tells ideals apart by these. Mechanics is marked by a term that is zero.
+        self.relations = [*({tuple(r): Fraction(0)} for r in self.mechanics), *self.polynomials]
+        self.mixes_blocks = any(len(by_block(r)) > 1 for r in self.polynomials)
+        self._by_alphabet: dict[Word, list[dict[Word, Fraction]]] = {}
+        for relation in self.polynomials:
+            self._by_alphabet.setdefault(content(min(relation))[0], []).append(relation)
+        self._whole_degrees: dict[int, tuple[Word, ...]] = {}
+        self._restrictions: dict[tuple[int, Relations], Ideal] = {}
+        self._rules: dict[Word | int, Rules] = {}
 
     def contents(self, word: Word) -> tuple[Word, ...]:
-        """Return the least word of each block in the part that holds ``word``."""
-        if self._mixed:
+        """Return the sorted word of each block in the part that holds ``word``."""
+        if not self.mixes_blocks:
+            return (tuple(sorted(word)),)
+        degree = self._degree(word)
+        if degree not in self._whole_degrees:
             self.require(word)
-            return tuple(grading.contents(self._degrees, self._degree(word)))
-        return (tuple(sorted(word)),)
+            self._whole_degrees[degree] = tuple(grading.contents(self._degrees, degree))
+        return self._whole_degrees[degree]
 
     def require(self, word: Word) -> None:
         """Refuse a word whose part is too large to reduce."""
-        size = (
-            grading.graded_dimension(self._degrees, self._degree(word))
-            if self._mixed
-            else block_dimension(content(word)[1])
-        )
+        degree = self._degree(word)
+        if self.mixes_blocks:
+            size = grading.graded_dimension(self._degrees, degree)
+        else:
+            size = block_dimension(content(word)[1])
         if size > MAX_DIMENSION:
             raise InputError(
                 f"relations apply to blocks of dimension at most {MAX_DIMENSION:,}, "
-                f"and degree {self._degree(word)} has a larger one"
+                f"and degree {degree} has a larger one"
             )
 
     def require_degree(self, degree: int) -> None:
         """Refuse a degree that has a part too large to reduce."""
+        if max(self._degrees) == 1:  # the largest block has the letters equally often
+            self.require(tuple(i % len(self._degrees) for i in range(degree)))
+            return
         for word in grading.contents(self._degrees, degree):
             self.require(word)
 
-    def rules(self, word: Word) -> dict[Word, Terms]:
-        """Return, in the part of ``word``, what replaces each basis word that is rewritten."""
-        if not word:
-            return {}
-        if (part := self.contents(word)) not in self._rules:
-            self.require(word)
-            self._rules[part] = self._eliminate(part, word)
+    def rules(self, word: Word) -> Rules:
+        """Return the rules of the part that holds ``word``."""
+        part = self._degree(word) if self.mixes_blocks else tuple(sorted(word))
+        if part not in self._rules:
+            self._rules[part] = self._find_rules(word)
         return self._rules[part]
 
-    def _eliminate(self, part: tuple[Word, ...], word: Word) -> dict[Word, Terms]:
-        own = [r for r in self.relations if tuple(sorted(next(iter(r)))) in part]
-        columns = sorted((w for least in part for w in blocks.basis(least)), reverse=True)
-        spanning = blocks.as_matrix([rings.lifted(r.items(), _sage.QQ) for r in own], columns)
-        below = (
-            [
-                (a, rest)
-                for a, d in enumerate(self._degrees)
-                if d < self._degree(word)
-                for rest in islice(grading.contents(self._degrees, self._degree(word) - d), 1)
-            ]
-            if self._mixed
-            else blocks.shorter(part[0])
-        )
-        for a, least in below:
-            if rules := self.rules(least):
+    def _find_rules(self, word: Word) -> Rules:
+        """Eliminate once for all the blocks that differ only in the names of their letters."""
+        if not (word and self.relations):
+            return {}
+        alphabet = content(word)[0]
+        if self.mixes_blocks or len(alphabet) == len(self._degrees):
+            self.require(word)
+            with Bar("quotient") as bar:
+                bar(0, 0, f"degree {self._degree(word)}")
+                return self._eliminate(word)
+        if len(alphabet) > 12:  # too many to try their subsets, and past the limit
+            self.require(word)
+        local = {a: i for i, a in enumerate(alphabet)}
+        rules = self._restricted(local).rules(tuple(local[a] for a in word))
+        return {
+            tuple([alphabet[a] for a in head]): _renamed(rest, alphabet)
+            for head, rest in rules.items()
+        }
+
+    def _restricted(self, local: Mapping[int, int]) -> "Ideal":
+        """Return the ideal of the relations among some letters, in their new numbers."""
+        relations: list[Polynomial | Mechanics] = [
+            Mechanics(local[r.kinetic], local[r.potential])
+            for r in self.mechanics
+            if r.kinetic in local and r.potential in local
+        ]
+        for size in range(1, len(local) + 1):
+            for letters in combinations(local, size):
+                for relation in self._by_alphabet.get(letters, ()):
+                    relations.append(tuple(_renamed(relation, local).items()))
+        key = len(local), tuple(relations)
+        if key not in self._restrictions:
+            self._restrictions[key] = Ideal((1,) * len(local), tuple(relations))
+        return self._restrictions[key]
+
+    def _lower_parts(self, word: Word) -> list[tuple[int, Word]]:
+        """Return each letter, with a word of the part that it brings to that of ``word``."""
+        if not self.mixes_blocks:
+            return blocks.shorter(tuple(sorted(word)))
+        lower = []
+        for a, d in enumerate(self._degrees):
+            if d < self._degree(word):
+                lower.append((a, next(grading.contents(self._degrees, self._degree(word) - d), ())))
+        return lower
+
+    def _eliminate(self, word: Word) -> Rules:
+        part = self.contents(word)
+        columns = sorted((w for block in part for w in blocks.basis(block)), reverse=True)
+        vanishing = [w for w in columns if any(r.vanishes(w) for r in self.mechanics)]
+        if len(vanishing) == len(columns):
+            return {w: {} for w in columns}
+        own = [r for r in self.polynomials if tuple(sorted(min(r))) in part]
+        rows = [rings.lifted(r.items(), _sage.QQ) for r in own] + [{w: 1} for w in vanishing]
+        spanning = blocks.as_matrix(rows, columns)
+        for a, lower in self._lower_parts(word):
+            if rules := self.rules(lower):
                 rows = [{head: -1, **rest} for head, rest in rules.items()]
                 words = sorted({w for row in rows for w in row})
                 ad = blocks.as_matrix([normal_form({(a, *w): 1}) for w in words], columns)
@@ -105,13 +152,18 @@ class Ideal:
             for i, head in enumerate(reduced.pivots())
         }
 
-    def reduce(self, terms: Mapping[Word, Any]) -> Terms:
+    def reduce(self, terms: Mapping[Word, _sage.Scalar]) -> Terms:
         """Return the normal form of terms in the free basis, over any Sage ring."""
-        return collect(
-            (other, k * c)
-            for word, c in terms.items()
-            for other, k in self.rules(word).get(word, {word: 1}).items()
-        )
+        pairs = []
+        with Bar("quotient") as bar:
+            for done, (word, c) in enumerate(terms.items()):
+                bar(done, len(terms))
+                rule = self.rules(word).get(word)
+                if rule is None:
+                    pairs.append((word, c))
+                else:
+                    pairs += [(other, k * c) for other, k in rule.items()]
+            return collect(pairs)
 
     def normal(self, spelling: Mapping[Word, Fraction]) -> dict[Word, Fraction]:
         """Return the normal form of a rational spelling."""

@@ -5,21 +5,24 @@ them are the new identities, and all others come from bracketing lower ones with
 """
 
 from collections import Counter
+from collections.abc import Iterable
 from functools import lru_cache
-from math import comb, gcd
+from math import gcd
 from typing import Any
 
 from .. import _sage
 from .._errors import InputError
 from .._kernel.brackets import Word, collect, content, expand, increasing_words, least_word
 from .._kernel.coordinates import lyndon_vector, solver
-from .._kernel.numbers import block_dimension, dimension, multinomial
+from .._kernel.grading import Degrees, contents
+from .._kernel.numbers import block_dimension, multinomial
+from .._runtime.progress import Bar
 from .._sage import ZZ
 from . import blocks
 
 Identity = dict[Word, int]
 MAX_DIMENSION = 1500  # of one block
-MAX_WORDS = 50_000  # spanning brackets in all for new identities, and right-nested ones otherwise
+MAX_WORDS = 50_000  # in all: basis words for new identities, and any brackets otherwise
 MAX_MATRIX_WORDS = 4096  # columns of the paper's matrices
 _SMALL = 1000  # larger coefficients are reduced by LLL
 _SHORTENING = 300_000  # terms looked at to shorten the identities of one block
@@ -65,10 +68,10 @@ def _small(identities: list[Identity]) -> list[Identity]:
 
 @lru_cache(maxsize=256)
 def _new_in(counts: tuple[int, ...]) -> list[Identity]:
-    least = least_word(counts)
-    if len(counts) < 2 or len(least) < 3:
+    block = least_word(counts)
+    if len(counts) < 2 or len(block) < 3:
         return []
-    words = [(a, *b) for a, rest in blocks.shorter(least) for b in blocks.basis(rest)]
+    words = [(a, *b) for a, rest in blocks.shorter(block) for b in blocks.basis(rest)]
     if len(words) == block_dimension(counts):
         return []
     engine = solver(counts)
@@ -80,68 +83,96 @@ def _new_in(counts: tuple[int, ...]) -> list[Identity]:
         common = column.denominator()
         identity = {words[pivots[i]]: int(c * common) for i, c in column.dict().items()}
         found.append(_primitive(identity | {words[j]: -int(common)}))
-    found = _shortened(found, _consequences(least) if multinomial(counts) < 1000 else [])
+    found = _shortened(found, _consequences(block) if multinomial(counts) < 1000 else [])
     return found if max(abs(c) for one in found for c in one.values()) < _SMALL else _small(found)
 
 
-def _new(least: Word) -> list[Identity]:
-    alphabet, counts = content(least)
+def _new(block: Word) -> list[Identity]:
+    alphabet, counts = content(block)
     return [{tuple(alphabet[a] for a in w): c for w, c in one.items()} for one in _new_in(counts)]
 
 
-def _consequences(least: Word) -> list[Identity]:
-    if len(set(least)) < 2:
+def _consequences(block: Word) -> list[Identity]:
+    if len(set(block)) < 2:
         return []
     return [
         {(a, *word): c for word, c in identity.items()}
-        for a, rest in blocks.shorter(least)
+        for a, rest in blocks.shorter(block)
         for identity in _new(rest) + _consequences(rest)
     ]
 
 
-def _chosen(letters: int, degree: int, multidegree: tuple[int, ...] | None) -> list[Word]:
-    return [least_word(multidegree)] if multidegree else blocks.contents(letters, degree)
+def _chosen(degrees: Degrees, degree: int, multidegree: tuple[int, ...] | None) -> Iterable[Word]:
+    return [least_word(multidegree)] if multidegree else contents(degrees, degree)
+
+
+def _bracket_count(counts: tuple[int, ...]) -> int:
+    """Return the number of words in a block whose last two letters increase."""
+    n = sum(counts)
+    pairs = (n * n - sum(k * k for k in counts)) // 2
+    return multinomial(counts) * pairs // (n * (n - 1))
+
+
+def _within_limits(chosen: Iterable[Word], degree: int, new: bool, is_one: bool) -> list[Word]:
+    """Return the blocks that can have identities, or say which limit they pass."""
+    kept, dimensions, brackets = [], 0, 0
+    hint = "" if is_one else ". Ask for one multidegree, with a small block"
+    for block in chosen:
+        counts = content(block)[1]
+        if len(block) < 3 or len(counts) < 2:
+            continue
+        if block_dimension(counts) > MAX_DIMENSION:
+            raise InputError(
+                f"the identities of degree {degree} need a block whose dimension is above the "
+                f"limit of {MAX_DIMENSION:,}{hint}"
+            )
+        kept.append(block)
+        dimensions += block_dimension(counts)
+        brackets += _bracket_count(counts)
+        if dimensions > MAX_WORDS:
+            break
+    if dimensions <= MAX_WORDS and not new:
+        hint = ". Ask for the new ones" + ("" if is_one else ", or for one multidegree")
+    if (dimensions if new else brackets) > MAX_WORDS:
+        raise InputError(
+            f"the identities of degree {degree} relate more brackets than the limit of "
+            f"{MAX_WORDS:,}{hint}"
+        )
+    return kept
 
 
 def spellings(
-    letters: int, degree: int, new: bool, multidegree: tuple[int, ...] | None
+    degrees: Degrees, degree: int, multidegree: tuple[int, ...] | None, new: bool
 ) -> list[Identity]:
     """Return a basis of the identities of a degree or a multidegree, or of the new ones."""
-    if degree < 3 or letters < 2:
-        return []
-    if multidegree:
-        largest = [k for k in multidegree if k]
-        words = block_dimension(largest) if new else multinomial(largest) // 2
-    else:
-        largest = [(degree + i) // min(letters, degree) for i in range(min(letters, degree))]
-        words = (
-            letters * dimension(letters, degree - 1)
-            if new
-            else comb(letters, 2) * letters ** (degree - 2)
-        )
-    if block_dimension(largest) > MAX_DIMENSION or words > MAX_WORDS:
-        raise InputError(
-            f"the identities of degree {degree} are past the limit: {MAX_WORDS:,} brackets, in "
-            f"blocks of dimension {MAX_DIMENSION:,}. Ask for the new ones, or for one multidegree"
-        )
-    chosen = _chosen(letters, degree, multidegree)
-    return [one for least in chosen for one in _new(least) + ([] if new else _consequences(least))]
+    chosen = _within_limits(_chosen(degrees, degree, multidegree), degree, new, bool(multidegree))
+    found = []
+    with Bar("identities") as bar:
+        for done, block in enumerate(chosen):
+            bar(done, len(chosen))
+            found += _new(block)
+            if not new:
+                found += _consequences(block)
+    return found
 
 
 def matrices(
-    letters: int, degree: int, multidegree: tuple[int, ...] | None
+    degrees: Degrees, degree: int, multidegree: tuple[int, ...] | None
 ) -> tuple[Any, Any, list[Word], list[Word]]:
     """Return (A|I) and (M|P), with the brackets of their rows and the words of their columns."""
-    if (multinomial(multidegree) if multidegree else letters**degree) > MAX_MATRIX_WORDS:
-        raise InputError(f"the matrices may have at most {MAX_MATRIX_WORDS:,} words as columns")
-    brackets = sorted(
-        w for least in _chosen(letters, degree, multidegree) for w in increasing_words(least)
-    )
+    brackets, columns = [], 0
+    for block in _chosen(degrees, degree, multidegree):
+        columns += multinomial(content(block)[1])
+        if columns > MAX_MATRIX_WORDS:
+            raise InputError(f"the matrices may have at most {MAX_MATRIX_WORDS:,} words as columns")
+        brackets += increasing_words(block)
+    brackets.sort()
     rows = [expand({word: 1}) for word in brackets]
     words = sorted({word for row in rows for word in row})
     left = blocks.as_matrix(rows, words)
     augmented = left.augment(_sage.matrix(_sage.QQ, len(rows), len(rows), 1))
-    reduced = _sage.echelon_form(augmented).__copy__()
+    with Bar("identity matrices"):
+        reduced = _sage.echelon_form(augmented).__copy__()
     for one in augmented, reduced:
         one.subdivide(None, len(words))
     return augmented, reduced, brackets, words

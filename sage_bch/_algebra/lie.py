@@ -17,17 +17,18 @@ from .._parser.syntax import parse
 from .._runtime import limits
 from .._sage import QQ, ZZ, Ring
 from .._scalars import notation, rings
-from . import ideal, identities, morphisms, sage_bases, words
+from . import identities, morphisms, sage_bases, words
 from .basis_keys import BasisKeys
 from .element import LieElement
 from .extension import Functor, scalar_action
-from .identity_list import Identities
+from .identity_list import Identities, identity_list
 from .logarithm import log_element
 from .presentation import Presentation, presentation_of, value_of
+from .relations import Mechanics, Relations, mechanics_names, relation_list, standard
 
 
 def restore(
-    ring: Ring, names: tuple[str, ...], relations: ideal.Relations, degrees: Degrees | None = None
+    ring: Ring, names: tuple[str, ...], relations: Relations, degrees: Degrees | None = None
 ) -> "RightNestedLieAlgebra":
     """Return a pickled algebra. Pickles name this function, so it stays."""
     algebra: RightNestedLieAlgebra = _sage.UniqueRepresentation.__classcall__(
@@ -50,11 +51,6 @@ def _checked_degrees(degrees: Any, names: tuple[str, ...]) -> Degrees | None:
         raise InputError(f"degrees needs one integer for each of the {len(names)} generators")
     result = tuple(limits.whole_number(d, "the degree of a generator", 1) for d in listed)
     return result if max(result) > 1 else None
-
-
-def relation_list(modulo: Any) -> list[Any]:
-    """Return one relation, several or none as a list."""
-    return [] if modulo is None else list(modulo) if isinstance(modulo, list | tuple) else [modulo]
 
 
 class RightNestedLieAlgebra(_sage.FinitelyGeneratedLieAlgebra, _sage.IndexedGenerators):
@@ -102,17 +98,20 @@ class RightNestedLieAlgebra(_sage.FinitelyGeneratedLieAlgebra, _sage.IndexedGene
         degrees = _checked_degrees(degrees, names)
         for relation in relation_list(modulo):
             free = restore(QQ, names, (), degrees)
+            if pair := mechanics_names(relation):
+                relations.append(Mechanics(*presentation_of(free).word(pair)))
+                continue
             if isinstance(relation, str):
                 relation = free._read(parse(relation, names, equation=True))
             elif isinstance(relation, LieElement) and rings.fractions(relation._value()) is None:
                 raise InputError("a relation must have rational coefficients")
             relations.append(free(relation)._fractions())
         return _sage.UniqueRepresentation.__classcall__(
-            cls, rings.checked_ring(R), names, ideal.standard(relations, degrees), degrees=degrees
+            cls, rings.checked_ring(R), names, standard(relations, degrees), degrees=degrees
         )
 
     def __init__(self, R: Any, names: Any, modulo: Any = None, *, degrees: Any = None) -> None:
-        relations: ideal.Relations = modulo  # in the standard form that the class call gave it
+        relations: Relations = modulo  # in the standard form that the class call gave it
         notation.require_distinct(names, R)
         self._presentation = Presentation(self, R, names, relations, degrees)
         self._letters, self._relations = self._presentation.letters, relations
@@ -435,17 +434,19 @@ class RightNestedLieAlgebra(_sage.FinitelyGeneratedLieAlgebra, _sage.IndexedGene
 
     baker_campbell_hausdorff = bch
 
-    def _block(self, m: Any, multidegree: Any) -> tuple[int, int, tuple[int, ...] | None]:
+    def _block(self, m: Any, multidegree: Any) -> tuple[Degrees, int, tuple[int, ...] | None]:
         self._require_free("the list of identities")
         m = limits.whole_number(m, "the degree")
-        return (
-            self.ngens(),
-            m,
-            None if multidegree is None else limits.multidegree(multidegree, self.ngens(), m),
-        )
+        degrees = self._presentation.letter_degrees
+        if multidegree is None:
+            return degrees, m, None
+        counts = limits.multidegree(multidegree, self.ngens())
+        if (total := sum(k * d for k, d in zip(counts, degrees, strict=True))) != m:
+            raise InputError(f"the multidegree adds up to {total}, not to the degree {m}")
+        return degrees, m, counts
 
     def _identities(self, spellings: Sequence[Any]) -> Identities:
-        return Identities(self._element({}, self._scalars(spelling)) for spelling in spellings)
+        return identity_list(self._presentation, spellings)
 
     def identities(
         self, m: int, new: bool = False, multidegree: tuple[int, ...] | None = None
@@ -467,8 +468,7 @@ class RightNestedLieAlgebra(_sage.FinitelyGeneratedLieAlgebra, _sage.IndexedGene
             sage: len(L.identities(10)), len(L.identities(10, new=True))
             (157, 13)
         """
-        letters, m, counts = self._block(m, multidegree)
-        return self._identities(identities.spellings(letters, m, new, counts))
+        return self._identities(identities.spellings(*self._block(m, multidegree), new))
 
     def identity_matrices(
         self, m: int, multidegree: tuple[int, ...] | None = None

@@ -14,6 +14,7 @@ from typing import TYPE_CHECKING, Any, TypeAlias, TypeVar
 from .._errors import InputError
 from .._formats import formulas
 from .._formats.document import Document
+from .._formats.reports import SHOWN
 from .._kernel import grading
 from .._kernel.bases import basis_words
 from .._kernel.brackets import Terms, Tree, Word
@@ -24,7 +25,8 @@ from .._runtime import limits, memory
 from .._sage import Ring, Scalar
 from .._scalars import linear_maps, notation, rings
 from . import blocks
-from .ideal import Relations, ideal
+from .ideal import ideal
+from .relations import Mechanics, Relations
 
 if TYPE_CHECKING:
     from .element import LieElement
@@ -117,12 +119,18 @@ class Presentation:
 
     def relation_texts(self) -> tuple[str, ...]:
         """Return the relations as texts that ``modulo`` accepts."""
-        return tuple(formulas.text(Document(self.names, r)) for r in self.relations)
+        return tuple(
+            f"mechanics({','.join(self.key(r))})"
+            if isinstance(r, Mechanics)
+            else formulas.text(Document(self.names, r))
+            for r in self.relations
+        )
 
     def document(self, terms: Sequence[tuple[Word, Any]]) -> Document:
         """Return terms, whose coefficients are ready to be written, as a document."""
         ring = notation.described(self.ring)
-        return Document(self.names, terms, "nested", ring, self.relation_texts())
+        relations = self.relation_texts()
+        return Document(self.names, terms, "nested", ring, relations, degrees=self.degrees)
 
     def require_free(self, what: str) -> None:
         """Refuse ``what`` in a quotient."""
@@ -178,3 +186,11 @@ def document_of(x: LieElement, most: int | None = None) -> Document:
     terms = presentation.ordered(spelling_of(x))
     shown = [(word, notation.as_coefficient(c)) for word, c in terms[:most]]
     return presentation.document(shown + terms[len(shown) :])
+
+
+def brief_text_of(x: LieElement) -> str:
+    """Return an element as text, cut short where it would flood a worksheet."""
+    document = document_of(x, SHOWN)
+    text = formulas.text(document._replace(terms=document.terms[:SHOWN]))
+    hidden = len(document.terms) - SHOWN
+    return f"{text} + ... ({hidden:,} more terms)" if hidden > 0 else text
