@@ -1,24 +1,39 @@
-"""The paper's multilinear part, and the coefficient of one word."""
+"""The multilinear part of the BCH series, and the coefficient of one word.
+
+In words, the multilinear part is the Eulerian idempotent: a permutation of n letters with d
+descents has the coefficient (-1)^d / (n binomial(n - 1, d)). The words that end in one chosen
+letter, read as right-nested brackets, give the Dragt-Forest formula (Arnal, Casas and Chiralt,
+2020).
+"""
 
 import re
+from collections.abc import Iterable
 from typing import Any
 
 from .._algebra import reading
+from .._algebra.element import LieElement
 from .._algebra.lie import RightNestedLieAlgebra
-from .._algebra.words import WordAlgebra
+from .._algebra.presentation import presentation_of
+from .._algebra.words import WordAlgebra, word_element
 from .._errors import InputError
 from .._kernel.brackets import Word
 from .._logarithm import goldberg, paper
 from .._logarithm.product import plain_product, product
 from .._parser import names as naming
+from .._parser.names import Names
 from .._runtime import limits
-from .._sage import QQ
+from .._runtime.progress import Bar
+from .._sage import QQ, FreeAlgebraElement, Integer, Rational
 from .._scalars import rings
 
 
 def multilinear_part(
-    n: int, form: str = "dragt_forest", *, names: Any = None, last: str | None = None
-) -> Any:
+    n: Integer | int,
+    form: str = "dragt_forest",
+    *,
+    names: Names | None = None,
+    last: str | None = None,
+) -> LieElement | FreeAlgebraElement:
     r"""Return `\varphi_n`, the part of `\log(e^{X_1} \cdots e^{X_n})` with each variable once.
 
     INPUT:
@@ -44,34 +59,46 @@ def multilinear_part(
         raise InputError(f"expected {n} names, not {len(letters)}")
     if last is not None and form != "dragt_forest":
         raise InputError("only the form dragt_forest has a last variable")
-    end = letters.index(
-        limits.choice(letters[-1] if last is None else str(last), "variable", letters)
-    )
-    words = paper.eulerian_idempotent(n, end if form == "dragt_forest" else None)
-    if form == "words":
-        return WordAlgebra(QQ, letters)._element(rings.lifted(words.items(), QQ))
-    spelling = rings.lifted(((w, c / n if form == "dynkin" else c) for w, c in words.items()), QQ)
-    value = rings.lifted(paper.eulerian_idempotent(n, n - 1).items(), QQ)
-    return RightNestedLieAlgebra(QQ, letters)._element(value, spelling)
+    last = limits.choice(letters[-1] if last is None else str(last), "variable", letters)
+    with Bar("Multilinear part"):
+        words = paper.eulerian_idempotent(
+            n, letters.index(last) if form == "dragt_forest" else None
+        )
+        spelling = rings.lifted(words.items(), QQ)
+        if form == "words":
+            return word_element(WordAlgebra(QQ, letters), spelling)
+        if form == "dynkin":
+            spelling = {word: c / n for word, c in spelling.items()}
+        value = rings.lifted(paper.eulerian_idempotent(n, n - 1).items(), QQ)
+        return presentation_of(RightNestedLieAlgebra(QQ, letters)).element(value, spelling)
 
 
-def _names_in(word: Any, known: tuple[str, ...]) -> list[str]:
+def _names_in(word: str | Iterable[object], known: tuple[str, ...]) -> list[str]:
+    """Return the letters of a word, whose text may have powers and need have no spaces."""
+    if not isinstance(word, Iterable):
+        raise InputError(f"a word is text or a list of names, not {limits.shown(word)}")
     if not isinstance(word, str):
         return [str(name) for name in word]
-    choices = "|".join(
-        [*map(re.escape, sorted(known, key=len, reverse=True)), r"[^\W\d_](?:_?[0-9]+)?"]
-    )
+    longest_first = sorted(known, key=len, reverse=True)
+    choices = "|".join([*map(re.escape, longest_first), r"[^\W\d_](?:_?[0-9]+)?"])
     letter = re.compile(rf"[\s*,]*(?:({choices})(?:\^\{{?([0-9]{{1,4}})\}}?)?|(.)|$)", re.DOTALL)
     found: list[str] = []
     for match in letter.finditer(word):
-        if match[3]:
-            raise InputError(f"column {match.start(3) + 1}: expected a letter, found {match[3]!r}")
-        found += [match[1]] * int(match[2] or 1) if match[1] else []
+        name, power, stray = match.groups()
+        if stray:
+            raise InputError(f"column {match.start(3) + 1}: expected a letter, found {stray!r}")
+        if name:
+            found += [name] * int(power or 1)
         limits.whole_number(len(found), "the length of a word")
     return found
 
 
-def word_coefficient(word: Any, factors: Any = None, *, names: Any = None) -> Any:
+def word_coefficient(
+    word: str | Iterable[object],
+    factors: str | Iterable[Any] | None = None,
+    *,
+    names: Names | None = None,
+) -> Rational:
     r"""Return the coefficient of one word in the logarithm of a product of exponentials.
 
     INPUT:
@@ -94,17 +121,18 @@ def word_coefficient(word: Any, factors: Any = None, *, names: Any = None) -> An
         -1/24
     """
     letters = () if names is None else naming.checked(names)
-    whole = None
+    given = None
     if factors is not None:
         algebra, exponents, _ = reading.exponents(factors, names)
         rational = [rings.fractions(exponent) for exponent in exponents]
-        if None in rational or algebra._ideal:
+        if None in rational or presentation_of(algebra).ideal:
             raise InputError("a word has a coefficient in a rational product with no relations")
-        letters, whole = algebra.variable_names(), product(algebra.ngens(), filter(None, rational))
+        letters = algebra.variable_names()
+        given = product(algebra.ngens(), filter(None, rational))
     found = _names_in(word, letters)
     limits.whole_number(len(found), "the length of a word")
     letters = letters or naming.in_order(set(found))
     if unknown := set(found) - set(letters):
         raise InputError(f"{min(unknown)} is not a generator")
     spelled: Word = tuple(map(letters.index, found))
-    return rings.rational(goldberg.word_coefficient(spelled, whole or plain_product(len(letters))))
+    return rings.rational(goldberg.word_coefficient(spelled, given or plain_product(len(letters))))
