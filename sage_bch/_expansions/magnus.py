@@ -1,60 +1,41 @@
-"""The Magnus expansion of U' = A(t) U.
+"""The Magnus expansion of U' = A(t) U: its terms, integrated exactly, and its series in the step.
 
-The integrals are taken in words, where they are those of the Dyson series, with one letter for
-each coefficient of A. The logarithm of that series is the sum of the Magnus terms.
+The drive A(t) is written as a sum of functions of time times Lie elements. Each such element is a
+letter of the Dyson series (see ``dyson``), and is put for its letter at the end.
 """
 
-from collections.abc import Iterator, Sequence
-from itertools import pairwise
+from collections.abc import Iterable, Sequence
+from functools import cache, partial
 from typing import Any
 
 from .. import _sage
-from .._algebra import reading
+from .._algebra.element import LieElement
 from .._algebra.lie import RightNestedLieAlgebra
-from .._algebra.logarithm import logarithm
+from .._algebra.presentation import presentation_of, value_of
 from .._errors import InputError
-from .._kernel.brackets import Terms, Word, multiply
+from .._kernel.brackets import Terms, Word, collect
 from .._kernel.coordinates import from_words
-from .._logarithm import paper
+from .._kernel.grading import Degrees
+from .._parser.names import Names
 from .._runtime import limits
-from .._sage import QQ, ZZ
-from .._scalars import linear_maps, rings
+from .._runtime.progress import Bar
+from .._sage import QQ, Integer, Ring, Scalar
+from .._scalars import linear_maps, rings, towers
+from . import drives, dyson, time_functions
+from .drives import Drive
+from .dyson import Interval
 from .multilinear import multilinear_part
-
-_PAD = -1  # follows a letter to give it more weight
-
-
-def _dyson(
-    letters: Sequence[tuple[Word, int]], start: Any, end: Any, prec: int, ring: Any
-) -> Iterator[tuple[Word, Any]]:
-    """Yield the time-ordered integrals over one interval, where a letter stands for t^power."""
-    t = _sage.PolynomialRing(ring, "time_").gen()
-    level: Terms = {(): t**0}
-    while level:
-        yield from ((word, p(end)) for word, p in level.items())
-        integrals = {
-            letter + word: (t**power * p).integral()
-            for word, p in level.items()
-            for letter, power in letters
-            if len(letter + word) <= prec
-        }
-        level = {word: p - p(start) for word, p in integrals.items()}
+from .quasipolynomials import Quasipolynomials
 
 
-def _substituted(words: Terms, ring: Any, images: Sequence[Any]) -> Any:
-    """Return the Lie polynomial with these words, with an element put for each letter."""
-    terms = linear_maps.mapped_by_block(from_words, words, ring)
-    algebra = images[0].parent().change_ring(ring)
-    abstract = RightNestedLieAlgebra(ring, [f"A{i}" for i in range(len(images))])
-    return algebra(abstract._element(terms).evaluate(*map(algebra, images)))
-
-
-def _elements(coefficients: Sequence[Any]) -> list[Any]:
-    algebra, values, _ = reading.exponents(list(coefficients))
-    return [algebra._element(value) for value in values]
-
-
-def magnus(m: int, pieces: Sequence[Any] | None = None) -> Any:
+def magnus(
+    m: Integer | int,
+    pieces: Iterable[Any] | None = None,
+    *,
+    time: str | Scalar | None = None,
+    names: Names | None = None,
+    modulo: Any = None,
+) -> LieElement:
     r"""Return the Magnus term `\Omega_m` of `U' = A(t) U`.
 
     Without ``pieces``, return its integrand over `t_1 > \cdots > t_m`: a combination of
@@ -62,84 +43,230 @@ def magnus(m: int, pieces: Sequence[Any] | None = None) -> Any:
 
     INPUT:
 
-    - ``pieces`` -- a piecewise polynomial `A(t)`, as a list of ``(start, end, [A0, A1, ...])``
-      for `A_0 + t A_1 + \cdots` on that interval. Each interval starts where the last one ends,
-      and `\Omega_m` is integrated exactly over them all
+    - ``pieces`` -- a list of triples ``(start, end, drive)``, over which `\Omega_m` is integrated
+      exactly. Each interval starts where the last one ends, and an end may be text such as
+      ``'2 pi/omega'``. A drive is one of:
+
+      - a formula in the time, as text or as an element. It may hold polynomials, sines, cosines
+        and exponentials, with any sums, products and positive integer powers of those
+      - a list ``[A0, A1, ...]`` for `A_0 + t A_1 + \cdots`, in which ``t`` is a parameter like
+        any other
+
+    - ``time`` -- the name of the time in formulas; by default ``t``
+    - ``names``, ``modulo`` -- as for :func:`log_product`
+
+    Symbolic frequencies are taken to be generic: a sum of them is 0 only if it is so for all
+    values of the symbols. The result holds wherever its denominators do not vanish.
+
+    ALGORITHM:
+
+    The logarithm of the Dyson series, whose integrals are taken in words. The result is certified
+    by solving the equation exactly for random triangular matrices.
 
     EXAMPLES::
 
         sage: magnus(3)
         1/3*[A1, [A2, A3]] - 1/6*[A2, [A1, A3]]
-        sage: L.<X,Y> = RightNestedLieAlgebra(QQ)
-        sage: magnus(2, [(0, 1, [X, Y])])
+        sage: magnus(2, [(0, 1, 'X + t Y')])
         -1/12*[X, Y]
-        sage: magnus(5, [(0, 1, [Y]), (1, 2, [X])]) == bch(5).homogeneous_component(5)
+        sage: magnus(2, [(0, '2 pi/omega', 'H + sin(omega t) V')])
+        2*pi/omega^2*[H, V]
+        sage: magnus(5, [(0, 1, 'Y'), (1, 2, 'X')]) == bch(5).homogeneous_component(5)
         True
     """
     m = limits.whole_number(m, "the degree", 1)
     if pieces is None:
+        _require_defaults(time, names, modulo)
         return multilinear_part(m, names=[f"A{k + 1}" for k in range(m)])
-    if not (
-        isinstance(pieces, list | tuple)
-        and pieces
-        and all(isinstance(p, list | tuple) and len(p) == 3 for p in pieces)
-    ):
-        raise InputError("pieces must be a list of triples (start, end, [A0, A1, ...])")
-    times = [(rings.exact(start), rings.exact(end)) for start, end, _ in pieces]
-    if not all(
-        isinstance(t, _sage.Element) and t.parent() in _sage.Rings() for pair in times for t in pair
-    ):
-        raise InputError("the ends of an interval must be exact numbers or symbols")
-    if any(first[1] != second[0] for first, second in pairwise(times)):
-        raise InputError("each interval must start where the last one ends")
-    polynomials = [list(a) if isinstance(a, list | tuple) else [a] for *_, a in pieces]
-    images = _elements([x for polynomial in polynomials for x in polynomial])
-    paper.require_words(4 * len(images) ** m, f"the Magnus term of degree {m}")
-    ring = rings.common_ring([images[0].base_ring(), *(t.parent() for pair in times for t in pair)])
-    total: Terms = {(): ring.one()}
-    first = 0
-    for (start, end), polynomial in zip(times, polynomials, strict=True):
-        letters = [((first + k,), k) for k in range(len(polynomial)) if images[first + k]]
-        total = multiply(dict(_dyson(letters, ring(start), ring(end), m, ring)), total, m)
-        first += len(polynomial)
-    words = {word: c for word, c in logarithm(total, m, ring).items() if len(word) == m}
-    return _substituted(words, ring, images)
+    with Bar("Magnus series"):
+        drive = drives.read(drives.triples(pieces), time, names, modulo)
+        if _sage.is_symbolic(drive.algebra.base_ring()):
+            return _symbolic_term(m, drive)
+        return _polynomial_term(m, drive)
 
 
 def magnus_taylor(
-    prec: int, coefficients: Sequence[Any] | None = None, *, midpoint: bool = False
-) -> Any:
-    r"""Return the Magnus series over one step `h`, up to the power ``prec`` of `h`.
+    prec: Integer | int,
+    coefficients: Any = None,
+    *,
+    midpoint: bool = False,
+    time: str | Scalar | None = None,
+    names: Names | None = None,
+    modulo: Any = None,
+) -> LieElement:
+    r"""Return the Magnus series over one step from 0 to `h`, up to the power ``prec`` of `h`.
 
     INPUT:
 
-    - ``coefficients`` -- the elements `A_0, A_1, \ldots` of `A(t) = A_0 + t A_1 + \cdots`. By
-      default they are generators ``A0``, ``A1``, ...
-    - ``midpoint`` -- whether they are those of `A(h/2 + t)`, which leaves only odd powers of `h`
+    - ``coefficients`` -- the list `A_0, A_1, \ldots` of `A(t) = A_0 + t A_1 + \cdots`, or one
+      formula for `A(t)`, which may hold any smooth function. By default they are generators
+      ``A0``, ``A1``, ...
+    - ``midpoint`` -- whether to expand about `h/2`, which leaves only odd powers of `h` before
+      the brackets. A list then holds the coefficients of `A(h/2 + t)`. A formula is still `A(t)`,
+      and its derivatives at `h/2` are not expanded in `h`
+    - ``time``, ``names``, ``modulo`` -- as for :func:`magnus`
 
     EXAMPLES::
 
-        sage: magnus_taylor(4, ['X', 'Y'])
+        sage: magnus_taylor(4, 'X + t Y')
         h*X + 1/2*h^2*Y - 1/12*h^3*[X, Y]
         sage: magnus_taylor(4, midpoint=True)
         h*A0 + 1/12*h^3*A2 - 1/12*h^3*[A0, A1]
+        sage: magnus_taylor(2, 'H + cos(t) V', midpoint=True)
+        h*H + h*cos(1/2*h)*V
     """
     prec = limits.whole_number(prec, "the degree", 1)
-    paper.require_words(2 ** (prec + 1), f"the Magnus series to degree {prec}")
-    generic = RightNestedLieAlgebra(QQ, [f"A{k}" for k in range(prec)])
-    images = generic.gens() if coefficients is None else _elements(coefficients)[:prec]
-    letters = [((k, *[_PAD] * k), k) for k in range(len(images))]
-    start = -QQ(1) / 2 if midpoint else ZZ(0)
-    words = logarithm(dict(_dyson(letters, start, start + 1, prec, QQ)), prec, QQ)
-    base = images[0].base_ring()
-    named = (
-        "h" in base.variable_names() if _sage.is_polynomial_ring(base) else _sage.is_symbolic(base)
+    with Bar("Magnus series"):
+        if coefficients is None:
+            _require_defaults(time, names, modulo)
+            generic = RightNestedLieAlgebra(QQ, [f"A{k}" for k in range(prec)])
+            algebra = generic.change_ring(_with_step(QQ)[0])
+            images = [value_of(x) for x in algebra.gens()]
+        else:
+            drive = drives.read([(0, 1, coefficients)], time, names, modulo)
+            algebra, images = _taylor_coefficients(drive, prec, midpoint)
+        _, h = _with_step(algebra.base_ring())
+        powers = [k for k, image in enumerate(images[:prec]) if image]
+        series = _series_in_step(tuple(k + 1 for k in powers), prec, midpoint)
+        scaled = {w: c * h ** sum(powers[a] + 1 for a in w) for w, c in series.items()}
+        return _element(algebra, _substituted(scaled, algebra, [images[k] for k in powers]))
+
+
+def taylor_series(algebra: RightNestedLieAlgebra, prec: int, midpoint: bool = True) -> LieElement:
+    """Return the Magnus series from 0 to 1, up to degree ``prec`` of a graded algebra.
+
+    A generator of degree d is the coefficient of (t - 1/2)^(d - 1) in the drive, or of t^(d - 1).
+    """
+    presentation = presentation_of(algebra)
+    series = _series_in_step(presentation.letter_degrees, prec, midpoint)
+    return presentation.element(presentation.reduced(presentation.scalars(series)))
+
+
+def _require_defaults(*options: object) -> None:
+    if any(option is not None for option in options):
+        raise InputError("time, names and modulo describe a drive, and none is given")
+
+
+def _element(algebra: RightNestedLieAlgebra, value: Terms) -> LieElement:
+    return presentation_of(algebra).element(rings.tidy(value, algebra.base_ring()))
+
+
+def _polynomial_series(
+    intervals: Sequence[Interval], degrees: Degrees, wanted: range, ring: Ring
+) -> Terms:
+    if not (degrees and wanted):
+        return {}
+    highest = max(f.degree() for interval in intervals for f in interval.functions)
+    dyson.require_words(degrees, wanted[-1], wanted[-1] * (highest + 1))
+    in_basis = partial(linear_maps.mapped_by_block, from_words, ring=ring)
+    return dyson.magnus_series(intervals, degrees, wanted, in_basis)
+
+
+def _series_in_step(degrees: Degrees, prec: int, midpoint: bool) -> Terms:
+    """Return the series over one unit of time, where a letter of degree d goes with t^(d - 1)."""
+    t = _sage.PolynomialRing(QQ, "t").gen()
+    start = -QQ(1) / 2 if midpoint else QQ(0)
+    interval = Interval(start, start + 1, [t ** (d - 1) for d in degrees])
+    return _polynomial_series([interval], degrees, range(1, prec + 1), QQ)
+
+
+def _substituted(series: Terms, algebra: RightNestedLieAlgebra, images: Sequence[Terms]) -> Terms:
+    """Return the coordinates of a series in letters, with an element put for each letter."""
+    presentation = presentation_of(algebra)
+    letters = [word[0] for x in images for word, c in x.items() if len(word) == 1 and c == 1]
+    renames = sum(map(len, images)) == len(images) == len(letters)
+    if renames and letters == sorted(set(letters)) and not presentation.ideal:
+        return {tuple(letters[a] for a in word): c for word, c in series.items()}  # still a basis
+
+    @cache
+    def image(word: Word) -> LieElement:
+        first = presentation.element(images[word[0]])
+        return first.bracket(image(word[1:])) if len(word) > 1 else first
+
+    return collect(
+        (w, c * x) for word, c in series.items() for w, x in value_of(image(word)).items()
     )
-    ring = base if named else _sage.PolynomialRing(base, "h")
-    h = ring.symbol("h") if _sage.is_symbolic(ring) else ring.gens_dict()["h"]
-    graded = {tuple(a for a in word if a != _PAD): c * h ** len(word) for word, c in words.items()}
-    if coefficients is None:
-        return generic.change_ring(ring)._element(
-            linear_maps.mapped_by_block(from_words, graded, ring)
-        )
-    return _substituted(graded, ring, images)
+
+
+def _polynomial_term(m: int, drive: Drive) -> LieElement:
+    """Return a Magnus term over a ring that is not the symbolic one."""
+    ring = drives.ring_of_result(drive)
+    algebra, t = drive.algebra.change_ring(ring), _sage.PolynomialRing(ring, "time_").gen()
+    pieces = [drives.polynomials(piece, drive.time, t) for piece in drive.pieces]
+    words = sorted({word for piece in pieces for word in piece})
+    powers = sorted({(i, k) for i, x in enumerate(pieces) for f in x.values() for k in f.dict()})
+    # The letters are the brackets of the drive or its coefficients, whichever are fewer.
+    if len(words) <= len(powers):
+        images = [{word: ring.one()} for word in words]
+        functions = [[piece.get(word, 0 * t) for word in words] for piece in pieces]
+    else:
+        images = [{word: f[k] for word, f in pieces[i].items() if f[k]} for i, k in powers]
+        functions = [[t**k if i == j else 0 * t for i, k in powers] for j in range(len(pieces))]
+    intervals = [
+        Interval(*(drives.in_ring(end, ring) for end in piece[:2]), own)
+        for piece, own in zip(drive.pieces, functions, strict=True)
+    ]
+    series = _polynomial_series(intervals, (1,) * len(images), range(m, m + 1), ring)
+    return _element(algebra, _substituted(series, algebra, images))
+
+
+def _term_by_term(words: Terms) -> Terms:
+    """Return the coordinates of a Lie polynomial whose coefficients are not Sage's."""
+    return collect(
+        (w, c * k) for word, c in words.items() for w, k in from_words({word: 1}).items()
+    )
+
+
+def _symbolic_term(m: int, drive: Drive) -> LieElement:
+    """Return a Magnus term over the symbolic ring, with a letter for each bracket of the drive."""
+    pieces = [drives.terms(piece, drive.time_symbol()) for piece in drive.pieces]
+    words = sorted({word for piece in pieces for word in piece})
+    if not words:
+        return drive.algebra.zero()
+    terms = [term for piece in pieces for function in piece.values() for term in function]
+    dyson.require_words((1,) * len(words), m, 10 * m * len(terms))
+    ring = Quasipolynomials(terms, [end for piece in drive.pieces for end in piece[:2]])
+    intervals = [
+        Interval(*map(ring.atoms.rational, piece[:2]), [ring(own.get(w, [])) for w in words])
+        for piece, own in zip(drive.pieces, pieces, strict=True)
+    ]
+    series = dyson.magnus_series(intervals, (1,) * len(words), range(m, m + 1), _term_by_term)
+    value = _substituted(series, drive.algebra.change_ring(QQ), [{word: QQ(1)} for word in words])
+    tidy = {word: ring.expression(c) for word, c in value.items()}
+    nonzero = rings.tidy(tidy, drive.algebra.base_ring())  # which multiplies out the denominators
+    return presentation_of(drive.algebra).element({word: tidy[word] for word in nonzero})
+
+
+def _with_step(ring: Ring) -> tuple[Ring, Scalar]:
+    """Return a ring that holds this one and the step h, and the step."""
+    if _sage.is_symbolic(ring):
+        return ring, ring.symbol("h")
+    if "h" not in towers.symbols(ring):
+        ring = _sage.PolynomialRing(ring, "h")
+    return ring, ring(towers.symbols(ring)["h"])
+
+
+def _taylor_coefficients(
+    drive: Drive, prec: int, midpoint: bool
+) -> tuple[RightNestedLieAlgebra, list[Terms]]:
+    """Return an algebra whose ring holds the step, and the coefficients of the drive in it."""
+    if drives.divides_by_time(drive):
+        drive = drives.over_symbolics(drive)
+    (piece,) = drive.pieces
+    if piece.is_formula and drive.time == "h":
+        raise InputError("h is the step: give the time another name")
+    ring, h = _with_step(drives.ring_of_result(drive))
+    point = h / 2 if midpoint and piece.is_formula else ring.zero()
+    if not _sage.is_symbolic(ring):
+        t = _sage.PolynomialRing(ring, "time_").gen()
+        functions = drives.polynomials(piece, drive.time, point + t)
+        images = [{word: f[k] for word, f in functions.items() if f[k]} for k in range(prec)]
+        return drive.algebra.change_ring(ring), images
+    if not piece.is_formula:
+        return drive.algebra, piece.entries
+    expansions = {
+        word: time_functions.taylor_coefficients(c, drive.time_symbol(), point, prec)
+        for word, c in piece.entries[0].items()
+    }
+    images = [{word: c[k] for word, c in expansions.items()} for k in range(prec)]
+    return drive.algebra, [rings.tidy(image, ring) for image in images]

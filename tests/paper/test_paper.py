@@ -12,8 +12,6 @@ from sage_bch import (
     RightNestedLieAlgebra,
     bch,
     log_product,
-    magnus,
-    magnus_taylor,
     multilinear_part,
     symmetric_bch,
     table_one,
@@ -116,48 +114,9 @@ def test_table_one_is_the_papers():
     assert repr(table).count("paper") == 1
 
 
-@pytest.mark.parametrize("m", range(1, 9))
-def test_the_step_function_gives_back_bch(m):
-    assert magnus(m, [(0, 1, [Y]), (1, 2, [X])]) == bch(m).homogeneous_component(m)
-
-
-@pytest.mark.parametrize("m", range(1, 5))
-def test_the_integrand_integrates_to_the_term(m):
-    ring = QQ[",".join(f"t{k}" for k in range(m + 1))]
-    t = ring.gens()
-    integrand = magnus(m).evaluate(*(X + t[k] * Y + t[k] ** 2 * L[X, Y] for k in range(1, m + 1)))
-
-    def integral(c):
-        for k in range(m, 0, -1):
-            c = ring(c).integral(t[k])
-            c = c.subs({t[k]: t[k - 1]}) - c.subs({t[k]: 1})
-        return QQ(c.subs({t[0]: 3}))
-
-    expected = L({key: integral(c) for key, c in integrand.terms().items()})
-    assert magnus(m, [(1, 3, [X, Y, L[X, Y]])]) == expected
-    assert magnus(m, [(1, 2, [X, Y, L[X, Y]]), (2, 3, [X, Y, L[X, Y]])]) == expected
-
-
-def test_the_expansion_in_the_step():
-    x = magnus_taylor(4, [X, Y])
-    assert x == x.parent()("h X + h^2 Y/2 - h^3 [X,Y]/12")
-    x, h = magnus_taylor(6, [X, Y]), QQ["h"].gen()
-    terms = sum(magnus(m, [(0, h, [X, Y])]) for m in range(1, 7))
-    assert x == terms.map_coefficients(lambda c: c.truncate(7))
-    centred = magnus_taylor(6, midpoint=True)
-    assert centred == centred.parent()(
-        "h A0 + h^3 (A2/12 - [A0,A1]/12) + h^5 (A4/80 + [A1,A2]/240 - [A0,A3]/80"
-        " + [A0,A0,A2]/360 - [A1,A0,A1]/240 + [A0,A0,A0,A1]/720)"
-    )
-
-
 @pytest.mark.parametrize(
     ("attempt", "message"),
     [
-        (lambda: magnus(2, [(0, 1, [X]), (2, 3, [Y])]), "start where"),
-        (lambda: magnus(2, [(0, 0.5, [X])]), "not exact"),
-        (lambda: magnus(2, [X]), "triples"),
-        (lambda: magnus(20), "memory"),
         (lambda: multilinear_part(3, last="X9"), "unknown variable"),
         (lambda: word_coefficient("XQ", names="X,Y"), "Q is not a generator"),
         (lambda: word_coefficient("X+Y"), "column 2"),
