@@ -9,6 +9,7 @@ from .._formats.identity_files import IdentityFile
 from .._kernel.bases import BASES
 from .._kernel.brackets import Word, collect, foliage
 from .._logarithm.forms import stored_spelling
+from .._parser.products import typed_scalar
 from .._parser.reader import Reader
 from .._runtime import limits
 from .._scalars import least_ring, notation, ring_json, rings
@@ -32,9 +33,9 @@ def to_document(x: Any) -> Document:
 
 def _ring_and_terms(document: Document) -> tuple[Any, dict[Any, Any]]:
     known = [*document.names, *document.symbols()]
-    texts = {c: reading.lie_text(c, known) for _, c in document.terms if isinstance(c, str)}
+    texts = {c: typed_scalar(c, known) for _, c in document.terms if isinstance(c, str)}
     if document.ring is None:
-        ring = least_ring.ring_for((t.parsed, t.exponents, t.leaves(())) for t in texts.values())
+        ring = least_ring.ring_for(texts.values())
     else:
         ring = ring_json.from_description(document.ring)
     reader = notation.RingScalars(ring)

@@ -1,169 +1,211 @@
-"""Finds the algebra that typed formulas and given elements live in, and reads them there."""
+"""Finds the algebra that typed formulas and given elements live in, and reads them there.
 
-from collections.abc import Sequence
+A product passes once. Its texts are parsed, their generators are found, then the least ring that
+holds their scalars, and in that algebra each exponent is evaluated.
+"""
+
+from collections.abc import Iterable, Mapping, Sequence
 from decimal import Decimal
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from .. import _sage
-from .._errors import InexactError, InputError
-from .._kernel.brackets import Terms
+from .._errors import InputError
+from .._kernel.brackets import Terms, Tree
 from .._parser import names as naming
 from .._parser import roles
-from .._parser.products import Typed, generators_of, typed
+from .._parser.names import Names
+from .._parser.products import Typed, generators_of, typed, typed_polynomial, typed_scalar
 from .._parser.reader import Reader
 from .._parser.syntax import parse
-from .._runtime import limits
-from .._scalars import least_ring, notation, rings
-from . import sage_bases
+from .._sage import QQ, Ring, Scalar
+from .._scalars import rings
+from .._scalars.given import plain_text, scalar_or_text
+from .._scalars.least_ring import ring_for
+from .._scalars.ring_scalars import RingScalars
+from .._scalars.towers import symbols
 from .element import LieElement
-from .lie import RightNestedLieAlgebra, relation_list
+from .factors import Factor, factors_of, is_polynomial, listed
+from .lie import RightNestedLieAlgebra
+from .presentation import Presentation, presentation_of, value_of
+from .relations import mechanics_names, relation_list
 
 
 class Exponents(NamedTuple):
     """The exponents of a product, and the decimals among the numbers that were given."""
 
-    algebra: Any
+    algebra: RightNestedLieAlgebra
     terms: list[Terms]
     decimals: list[Decimal]
 
 
-def _ring(texts: Sequence[Typed], generators: Sequence[str], ring: Any = _sage.QQ) -> Any:
-    """Return ``ring`` with whatever else the texts need."""
-    known = [*generators, *notation.symbols(ring)]
-    needed = least_ring.ring_for((t.parsed, t.exponents + t.powers, t.leaves(known)) for t in texts)
-    return rings.common_ring([ring, needed])
-
-
 def lie_text(text: str, known: Sequence[str] = ()) -> Typed:
-    """Parse a Lie polynomial, as the one exponent of a product."""
-    parsed = parse(text, known)
-    return Typed(parsed, [parsed.root], [])
+    """Parse a Lie polynomial."""
+    return typed_polynomial(text, known)
 
 
-def lie_polynomial(text: str, names: tuple[str, ...] | None) -> Any:
+def lie_polynomial(text: str, names: tuple[str, ...] | None) -> LieElement:
     """Return a typed Lie polynomial, in the least algebra that holds it."""
-    one = lie_text(text, names or ())
-    names = (
-        names or roles.find_generators([(one.parsed, one.parsed.root)]) or naming.default_names(2)
-    )
-    return RightNestedLieAlgebra(_ring([one], names), names)._read(one.parsed)
+    one = typed_polynomial(text, names or ())
+    names = names or roles.find_generators([(one.parsed, one.parsed.root)])
+    names = names or naming.default_names(2)
+    algebra = RightNestedLieAlgebra(ring_for([one], names), names)
+    return presentation_of(algebra).read(one.parsed)
 
 
-def _as_text(factor: Any, floats: bool) -> Any:
-    """Turn a pair of a name and a number into text, and leave any other factor as it is."""
-    if not (isinstance(factor, list | tuple) and len(factor) == 2):
-        return factor
-    name, number = factor if naming.is_name(factor[0]) else factor[::-1]
-    if not naming.is_name(name):
-        raise InputError("a pair must hold the name of a generator and its coefficient")
-    if isinstance(number := _number(number, floats), str):
-        return f"({number})*{name}"
-    return RightNestedLieAlgebra(_sage.QQ, [name]).gen(0) * number
+def scalar_values(texts: Mapping[str, Typed], ring: Ring) -> dict[str, Scalar]:
+    """Return the value in a ring of each typed scalar."""
+    scalars = RingScalars(ring)
+    return {
+        text: scalars.lift(Reader(one.parsed, (), scalars).scalar(one.parsed.root))
+        for text, one in texts.items()
+    }
 
 
-def _number(number: Any, floats: bool) -> Any:
-    """Return a scalar as a Sage element, or as text. A float becomes text if that is allowed."""
-    try:
-        number = rings.exact(number)
-    except InexactError:
-        if not floats:
-            raise
-        return str(getattr(number, "literal", number)).replace("j", "*I")
-    if isinstance(number, str | Decimal):
-        return str(number)
-    if not (isinstance(number, _sage.Element) and number.parent() in _sage.Rings()):
-        raise InputError(f"{limits.shown(number)} is not a coefficient")
-    return repr(number) if _is_symbolic_constant(number) else number
+def _decimals(texts: Iterable[Typed]) -> list[Decimal]:
+    return [decimal for one in texts for decimal in one.parsed.decimals]
 
 
-def _is_symbolic_constant(c: Any) -> bool:
-    """Return whether this is like 2^(1/3) in SR. As text, it goes to a far quicker ring."""
-    return _sage.is_symbolic(c.parent()) and not c.variables()
+def numbers(given: Iterable[object], base: Ring) -> tuple[Ring, list[Scalar], list[Decimal]]:
+    """Return a ring that holds ``base`` and some scalars, their values, and their decimals."""
+    items = [scalar_or_text(x, floats=True) for x in listed(given, "expected a list of numbers")]
+    base = rings.common_ring([base, *(x.parent() for x in items if not isinstance(x, str))])
+    known = tuple(symbols(base))
+    texts = {x: typed_scalar(x, known) for x in items if isinstance(x, str)}
+    ring = ring_for(texts.values(), base=base)
+    read = scalar_values(texts, ring)
+    values = [read[x] if isinstance(x, str) else ring(x) for x in items]
+    return ring, values, _decimals(texts.values())
 
 
 def out_of_symbolics(found: Exponents) -> Exponents:
     """Return exponents in a number field if they are symbolic constants that fit in one."""
     algebra, terms, decimals = found
-    if not (terms and all(_is_symbolic_constant(c) for e in terms for c in e.values())):
+    coefficients = [c for exponent in terms for c in exponent.values()]
+    if not (coefficients and _sage.is_symbolic(algebra.base_ring())):
         return found
-    texts = [repr(algebra._element(e)) for e in terms]
-    again = exponents(texts, algebra.variable_names(), algebra._relation_texts())
-    return again._replace(decimals=decimals)
+    if any(c.variables() or plain_text(c) is None for c in coefficients):
+        return found
+    ring, values, _ = numbers(map(repr, coefficients), QQ)
+    moved = iter(values)
+    terms = [rings.tidy({word: next(moved) for word in exponent}, ring) for exponent in terms]
+    return Exponents(algebra.change_ring(ring), terms, decimals)
 
 
-def numbers(given: Any, base: Any) -> tuple[Any, list[Any], list[Decimal]]:
-    """Return a ring that holds ``base`` and some scalars, their values, and their decimals."""
-    if not isinstance(given, list | tuple):
-        raise InputError(f"expected a list of numbers, not {limits.shown(given)}")
-    items = [_number(number, floats=True) for number in given]
-    elements = [x for x in items if not isinstance(x, str)]
-    ring = rings.common_ring([base, *(x.parent() for x in elements)])
-    texts = {x: lie_text(x, list(notation.symbols(ring))) for x in items if isinstance(x, str)}
-    ring = _ring(list(texts.values()), (), ring)
-    reader = notation.RingScalars(ring)
-    read = {x: Reader(t.parsed, (), reader).scalar(t.parsed.root) for x, t in texts.items()}
-    values = [reader.lift(read[x] if isinstance(x, str) else x) for x in items]
-    return ring, values, [d for t in texts.values() for d in t.parsed.decimals]
+def _degrees(parents: Iterable[_sage.Parent], names: Sequence[str]) -> list[int] | None:
+    """Return the degrees that the algebras of given elements set. Other generators have 1."""
+    degrees: dict[str, int] = {}
+    for parent in parents:
+        if isinstance(parent, RightNestedLieAlgebra):
+            presentation = presentation_of(parent)
+            for name, degree in zip(presentation.names, presentation.letter_degrees, strict=True):
+                if degrees.setdefault(name, degree) != degree:
+                    raise InputError(f"{name} has degree {degrees[name]} and also {degree}")
+    if set(degrees.values()) <= {1}:
+        return None
+    return [degrees.get(name, 1) for name in names]
 
 
-def _elements(factors: Sequence[Any]) -> list[Any]:
-    elements = [
-        x
-        for x in factors
-        if not isinstance(x, str) and not (type(x) in (int, type(_sage.ZZ(0))) and not x)
-    ]
-    for x in elements:
-        if not (
-            isinstance(x, LieElement | _sage.FreeAlgebraElement)
-            or sage_bases.form_of(_sage.parent(x))
-        ):
-            raise InputError(f"an exponent must be a Lie polynomial, not {limits.shown(x)}")
-    return elements
+def _coordinates(presentation: Presentation, trees: Mapping[Tree, Scalar]) -> Terms:
+    """Return a sum of brackets in the basis. A sum of generators is there already."""
+    if all(isinstance(tree, int) for tree in trees):
+        terms = {(letter,): c for letter, c in trees.items()}
+        return presentation.reduced(rings.tidy(terms, presentation.ring))  # type: ignore[arg-type]
+    return value_of(presentation.from_trees(trees))
+
+
+class _Setting:
+    """What the given names, elements, pairs and relations say before any text is read."""
+
+    def __init__(self, factors: Sequence[Factor], names: Names | None, modulo: object) -> None:
+        self.given = () if names is None else naming.checked(names)
+        self.relations = relation_list(modulo)
+        elements = [f.element for f in factors if f.element is not None]
+        with_relations = elements + [r for r in self.relations if is_polynomial(r)]
+        self.parents = list(dict.fromkeys(x.parent() for x in with_relations))
+        self.generators = {name for parent in self.parents for name in parent.variable_names()}
+        self.generators |= {f.generator for f in factors if f.generator}
+        self.generators |= {name for r in self.relations for name in mechanics_names(r) or ()}
+        scalars = [f.coefficient for f in factors if isinstance(f.coefficient, _sage.Element)]
+        used = [x.base_ring() for x in elements] + [c.parent() for c in scalars]
+        self.ring = rings.common_ring(dict.fromkeys(used))
+        self.known = (*(self.given or sorted(self.generators)), *symbols(self.ring))
+
+    def _names(self, texts: Sequence[Typed]) -> tuple[str, ...]:
+        equations = [r for r in self.relations if isinstance(r, str) and not mechanics_names(r)]
+        relations = [parse(r, self.known, equation=True) for r in equations]
+        found = generators_of(texts, relations, self.generators)
+        orders = (parent.variable_names() for parent in self.parents)
+        return next((order for order in orders if set(order) == set(found)), found)
+
+    def algebra(self, texts: Sequence[Typed], scalars: Iterable[Typed] = ()) -> Presentation:
+        """Return the least algebra that holds all this, typed Lie polynomials and ``scalars``."""
+        names = self.given or self._names(texts)
+        ring = ring_for([*texts, *scalars], names, self.ring)
+        relations = list(self.relations)
+        for parent in self.parents:
+            if isinstance(parent, RightNestedLieAlgebra):
+                relations += presentation_of(parent).relation_texts()
+        degrees = _degrees(self.parents, names)
+        return presentation_of(RightNestedLieAlgebra(ring, names, relations, degrees=degrees))
+
+
+def _typed_product(text: str, setting: _Setting, is_method: bool) -> Exponents:
+    product = typed(text, setting.known)
+    if is_method and (pieces := roles.conjugation(product.parsed)):
+        raise product.parsed.error(pieces[1], "expected an exponential, such as exp(X) or e^{X}")
+    presentation = setting.algebra([product])
+    sums = presentation.reader(product.parsed).exponents()
+    terms = [_coordinates(presentation, trees) for trees in sums]
+    return Exponents(presentation.algebra, terms, product.parsed.decimals)
+
+
+def _listed_product(factors: Sequence[Factor], setting: _Setting) -> Exponents:
+    texts = {
+        text: typed_polynomial(text, setting.known)
+        for text in dict.fromkeys(f.text for f in factors if f.text is not None)
+    }
+    coefficients = {
+        text: typed_scalar(text, setting.known)
+        for text in dict.fromkeys(f.coefficient for f in factors if isinstance(f.coefficient, str))
+    }
+    presentation = setting.algebra(list(texts.values()), coefficients.values())
+    algebra, ring = presentation.algebra, presentation.ring
+    scalars, values = RingScalars(ring), scalar_values(coefficients, ring)
+    sums = {
+        text: Reader(one.parsed, presentation.names, scalars).element(one.parsed.root)
+        for text, one in texts.items()
+    }
+
+    def exponent(factor: Factor) -> Terms:
+        terms: Terms = {}
+        if factor.generator is not None:
+            terms = presentation.reduced({presentation.word([factor.generator]): ring.one()})
+        elif factor.text is not None:
+            terms = _coordinates(presentation, sums[factor.text])
+        elif factor.element is not None:
+            terms = value_of(algebra(factor.element))
+        if factor.coefficient is None:
+            return terms
+        c = factor.coefficient
+        scale = values[c] if isinstance(c, str) else ring(c)
+        return rings.tidy({word: scale * x for word, x in terms.items()}, ring)
+
+    decimals = _decimals([*texts.values(), *coefficients.values()])
+    return Exponents(algebra, list(map(exponent, factors)), decimals)
 
 
 def exponents(
-    factors: Any, names: Any = None, modulo: Any = None, floats: bool = False
+    factors: str | Iterable[object],
+    names: Names | None = None,
+    modulo: object = None,
+    floats: bool = False,
 ) -> Exponents:
-    """Read a product: text, or a list of elements, texts and pairs ``(name, coefficient)``."""
-    given = () if names is None else naming.checked(names)
-    relations = relation_list(modulo)
-    if not isinstance(factors, str | list | tuple):
-        raise InputError(f"a product is text or a list of exponents, not {limits.shown(factors)}")
-    listed = [] if isinstance(factors, str) else list(factors)
-    limits.whole_number(len(listed), "the number of factors", most=limits.FACTORS)
-    paired = {
-        name
-        for f in listed
-        if isinstance(f, list | tuple)
-        for name in [*filter(naming.is_name, f)][:1]
-    }
-    listed = [_as_text(factor, floats) for factor in listed]
-    elements = _elements(listed)
-    parents = list(dict.fromkeys(x.parent() for x in elements + _elements(relations)))
-    own = {name for parent in parents for name in parent.variable_names()} | paired
-    known = [*(given or own), *(name for x in elements for name in notation.symbols(x.base_ring()))]
-    texts = (
-        [typed(factors, known)]
-        if isinstance(factors, str)
-        else [lie_text(f, known) for f in listed if isinstance(f, str)]
-    )
-    if not given:
-        others = [parse(r, known, equation=True) for r in relations if isinstance(r, str)]
-        own |= set(generators_of(texts, others, own))
-        orders = [parent.variable_names() for parent in parents]
-        given = next((order for order in orders if set(order) == own), naming.in_order(own))
-    relations += [
-        text for parent in parents for text in getattr(parent, "_relation_texts", tuple)()
-    ]
-    ring = _ring(texts, given, rings.common_ring({x.base_ring(): None for x in elements}))
-    algebra = RightNestedLieAlgebra(ring, given, relations)
+    """Read a product: text, or any iterable of elements, texts and pairs ``(name, coefficient)``.
+
+    ``floats`` is for a splitting method, which may hold them. Any other text may be a conjugation
+    exp(G) H exp(-G), whose exponents are G, H and -G.
+    """
     if isinstance(factors, str):
-        values = [algebra._from_trees(e) for e in algebra._reader(texts[0].parsed).exponents()]
-    else:
-        read = iter(texts)
-        values = [
-            algebra._read(next(read).parsed) if isinstance(f, str) else algebra(f) for f in listed
-        ]
-    return Exponents(
-        algebra, [x._value() for x in values], [d for t in texts for d in t.parsed.decimals]
-    )
+        return _typed_product(factors, _Setting([], names, modulo), is_method=floats)
+    entries = factors_of(factors, floats)
+    return _listed_product(entries, _Setting(entries, names, modulo))

@@ -5,10 +5,10 @@ from collections.abc import Iterable
 from fractions import Fraction
 
 from .._errors import InputError
+from .._parser.literals import integer
 from .._parser.reader import Reader
 from .._parser.roles import irrational_leaves
-from .._parser.syntax import parse
-from .._parser.tokens import integer
+from .._parser.syntax import parse_scalar
 from .coefficients import Coefficient
 
 _FRACTION = re.compile(r"([-+]?[0-9]+)(?:/([0-9]+))?")
@@ -25,7 +25,7 @@ def coefficient(text: str, known: Iterable[str] = ()) -> Coefficient:
     """Return a fraction, or else the text itself, which the parser has accepted."""
     if match := _FRACTION.fullmatch(text):
         return ratio(match[1], match[2] or "1")
-    parsed = parse(text, known)
+    parsed = parse_scalar(text, known)
     if any(irrational_leaves(parsed.root, ())):
         return text.strip()
     return Fraction(Reader(parsed, ()).scalar(parsed.root))

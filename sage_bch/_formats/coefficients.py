@@ -7,11 +7,12 @@ from typing import NamedTuple, TypeAlias
 
 from .._errors import InputError
 from .._kernel.numbers import digits
-from .._parser.syntax import Node, parse
+from .._parser.syntax import Node, parse_scalar
 from .._runtime import limits
 
 Coefficient: TypeAlias = Fraction | str
 _SUM, _PRODUCT, _POWER, _ATOM = range(4)
+_WORD = re.compile(r"(?<![\w.])[^\W\d_]\w*(?![\w(])")
 _POWER_SIGN = re.compile(r"(\^|[0-9]e)$")  # what stands before the sign of an exponent
 
 
@@ -57,9 +58,16 @@ def is_sum(text: str) -> bool:
 
 def _parsed(text: str, known: Iterable[str]) -> Node:
     try:
-        return parse(text, known).root
+        return parse_scalar(text, known).root
     except InputError:
         raise InputError(f"the scalar {limits.shown(text)} has no exact form in text") from None
+
+
+def symbol_words(coefficients: Iterable[Coefficient]) -> list[str]:
+    """Return the symbols in coefficients that Sage's symbolic ring printed, each left uncut."""
+    texts = (c for c in coefficients if isinstance(c, str))
+    words = {word for text in texts for word in _WORD.findall(text)}
+    return sorted(words - {"I", "i", "pi", "e"})
 
 
 def symbols_in(coefficients: Iterable[Coefficient], known: Iterable[str]) -> set[str]:
@@ -72,7 +80,7 @@ def symbols_in(coefficients: Iterable[Coefficient], known: Iterable[str]) -> set
 def factor(c: Coefficient, syntax: Syntax, known: Iterable[str] = ()) -> str:
     """Return a coefficient in a language, fit to be the first factor of a product."""
     if not isinstance(c, str):
-        return "-" * (c < 0) + syntax.number(abs(c))
+        return "-" + syntax.number(-c) if c < 0 else syntax.number(c)
     return _within(_parsed(c, known), syntax, _PRODUCT)
 
 
@@ -114,8 +122,10 @@ def _render(node: Node, syntax: Syntax) -> tuple[str, int]:
         exponent = _rational(parts[1])
         if syntax.roots and exponent and exponent.numerator == 1 and exponent < 1:
             return syntax.roots(_within(parts[0], syntax, _SUM), 1 / exponent), _POWER
-        whole = exponent is not None and exponent.denominator == 1
-        raised = str(exponent) if whole else _within(parts[1], syntax, _SUM if braces else _ATOM)
+        if exponent is not None and exponent.denominator == 1:
+            raised = str(exponent)
+        else:
+            raised = _within(parts[1], syntax, _SUM if braces else _ATOM)
         return syntax.power.format(_within(parts[0], syntax, _ATOM), raised), _POWER
     if node.kind not in ("product", "inverse"):
         raise InputError("a coefficient must be a scalar")
@@ -126,6 +136,8 @@ def _render(node: Node, syntax: Syntax) -> tuple[str, int]:
         if part.kind == "inverse":
             below = _within(part.parts[0], syntax, _SUM if braces else _POWER)
             text = syntax.quotient.format(text or syntax.number(Fraction(1)), below)
+        elif text:
+            text += syntax.times + _within(part, syntax, _POWER)
         else:
-            text += syntax.times * bool(text) + _within(part, syntax, _POWER)
+            text = _within(part, syntax, _POWER)
     return text, _PRODUCT

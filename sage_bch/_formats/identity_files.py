@@ -9,7 +9,7 @@ from .._errors import InputError
 from .._kernel.brackets import Word, ordered
 from .._kernel.coordinates import normal_form
 from .._parser import names
-from .._parser.tokens import integer
+from .._parser.literals import integer
 from .._runtime import limits
 from . import formulas, jsonformat, table_writers
 from .document import Document

@@ -8,7 +8,7 @@ from .._errors import InputError
 from .._kernel.brackets import Tree, foliage, nested
 from .._kernel.numbers import dimension
 from .._parser import names
-from .._parser.tokens import integer
+from .._parser.literals import integer
 from .._runtime import limits
 from .bracket_forms import classified
 from .coefficient_reader import ratio

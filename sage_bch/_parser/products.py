@@ -1,44 +1,78 @@
-"""A typed product of exponentials, with its generators found."""
+"""Typed products, Lie polynomials and scalars, with the places of their Lie elements found."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
+from contextlib import suppress
 from typing import NamedTuple
 
 from .._errors import InputError
 from .._runtime import limits
 from .reader import Reader
-from .roles import find_generators, irrational_leaves, product_root, split_product
-from .syntax import Node, Parsed, parse
+from .roles import find_generators, irrational_leaves, lie_terms, product_root, split_product
+from .syntax import Node, Parsed, parse, parse_scalar
 
 
 class Typed(NamedTuple):
-    """A parsed product, its exponents, and the scalar powers of its sub-products."""
+    """A parsed text, with the nodes that must be Lie polynomials and those that must be scalars."""
 
     parsed: Parsed
-    exponents: list[Node]
-    powers: list[Node]
+    polynomials: list[Node]
+    scalars: list[Node]
 
-    def leaves(self, generators: Sequence[str]) -> list[Node]:
-        """Return the scalars that may not be rational."""
-        nodes = self.exponents + self.powers
-        return [leaf for node in nodes for leaf in irrational_leaves(node, generators)]
+    def leaves(self, known: Iterable[str]) -> list[Node]:
+        """Return the scalars that may not be rational, other than the ``known`` names."""
+        known = frozenset(known)
+        nodes = self.polynomials + self.scalars
+        return [leaf for node in nodes for leaf in irrational_leaves(node, known)]
+
+
+def _as_product(parsed: Parsed) -> Typed:
+    pieces = list(split_product(product_root(parsed)))
+    exponents = [node for node, is_exponent in pieces if is_exponent]
+    powers = [node for node, is_exponent in pieces if not is_exponent]
+    return Typed(parsed, exponents, powers)
+
+
+def _as_polynomial(parsed: Parsed) -> Typed:
+    return Typed(parsed, [parsed.root], [])
+
+
+def _read(text: str, known: Iterable[str], shape: Callable[[Parsed], Typed]) -> Typed:
+    """Parse a text, in which Δt is one scalar unless Δ stands where a generator must."""
+    known = tuple(known)
+    found = shape(parse(text, known))
+    if increments := found.parsed.increments:
+        with suppress(InputError):
+            places = [(found.parsed, node) for node in found.polynomials]
+            if ({"Delta"} | increments) & set(find_generators(places, known)) - set(known):
+                return shape(parse(text, (*known, "Delta")))
+    return found
 
 
 def typed(text: str, known: Iterable[str] = ()) -> Typed:
-    """Parse a product of exponentials."""
-    limits.whole_number(
-        text.count("exp") + text.count("e^"), "the number of factors", most=limits.FACTORS
-    )
-    parsed = parse(text, known)
-    pieces = list(split_product(product_root(parsed)))
-    return Typed(parsed, [n for n, lie in pieces if lie], [n for n, lie in pieces if not lie])
+    """Parse a product of exponentials, or a conjugation."""
+    factors = text.count("exp") + text.count("e^")
+    limits.whole_number(factors, "the number of factors", most=limits.FACTORS)
+    return _read(text, known, _as_product)
+
+
+def typed_polynomial(text: str, known: Iterable[str] = ()) -> Typed:
+    """Parse a Lie polynomial."""
+    return _read(text, known, _as_polynomial)
+
+
+def typed_scalar(text: str, known: Iterable[str] = ()) -> Typed:
+    """Parse a coefficient."""
+    parsed = parse_scalar(text, known)
+    return Typed(parsed, [], [parsed.root])
 
 
 def generators_of(
-    texts: Sequence[Typed], others: Iterable[Parsed] = (), known: Iterable[str] = ()
+    texts: Sequence[Typed], relations: Iterable[Parsed] = (), known: Iterable[str] = ()
 ) -> tuple[str, ...]:
-    """Return ``known`` and the generators of products and of ``others``, Lie polynomials."""
-    places = [(one.parsed, node) for one in texts for node in one.exponents]
-    if not (found := find_generators(places + [(p, p.root) for p in others], known)):
+    """Return ``known`` and the generators in texts and relations, sorted by name."""
+    places = [(one.parsed, node) for one in texts for node in one.polynomials]
+    places += [(relation, term) for relation in relations for term in lie_terms(relation)]
+    if not (found := find_generators(places, known)):
         for one in texts:
             Reader(one.parsed, ()).exponents()  # which names the cause, if there is a better one
         raise InputError("the product has no generators")

@@ -1,6 +1,6 @@
 """The value of a parsed formula: a scalar, a Lie polynomial, or a product of exponentials."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from fractions import Fraction
 from math import comb
 from typing import Any
@@ -8,7 +8,7 @@ from typing import Any
 from .._errors import InputError
 from .._kernel.brackets import Tree, collect, foliage
 from .._runtime import limits
-from .roles import exponent_of, product_root
+from .roles import conjugation, exponent_of, product_root
 from .syntax import Node, Parsed
 
 Sum = dict[Any, Any]  # of brackets, or of words
@@ -34,7 +34,7 @@ class Scalars:
         raise InputError("this power is not in the base ring")
 
     def call(self, function: str, argument: Any) -> Any:
-        """Return an elementary function of a scalar."""
+        """Return one of ``functions.FUNCTIONS`` of a scalar."""
         raise InputError(f"{function} of a scalar needs Sage's symbolic ring")
 
     def invert(self, value: Any) -> Any:
@@ -78,9 +78,21 @@ class Reader:
         terms = self._as_element(self._value(node), node)
         return {key: self._scalars.lift(c) for key, c in terms.items()}
 
-    def exponents(self, node: Node | None = None) -> list[Sum]:
-        """Return the exponents of a product of exponentials."""
-        node = node or product_root(self._parsed)
+    def exponents(self) -> list[Sum]:
+        """Return the exponents of a product of exponentials, or of a conjugation as one."""
+        if not (pieces := conjugation(self._parsed)):
+            return self._exponents(product_root(self._parsed))
+        before, after = self._exponents(pieces[0]), self._exponents(pieces[2])
+        pairs = zip(before, reversed(after), strict=False)
+        if len(before) != len(after) or any(collect([*a.items(), *b.items()]) for a, b in pairs):
+            raise self._parsed.error(
+                pieces[1],
+                "expected an exponential, or a conjugation such as exp(G) H exp(-G), "
+                "whose outer factors are inverse to each other",
+            )
+        return [*before, self.element(pieces[1]), *after]
+
+    def _exponents(self, node: Node) -> list[Sum]:
         if exponent := exponent_of(node):
             return [self.element(exponent)]
         if (node.kind, node.value) == ("number", 1):
@@ -88,12 +100,12 @@ class Reader:
         if node.kind == "product":
             exponents: list[Sum] = []
             for part in node.parts:
-                exponents += self.exponents(part)
+                exponents += self._exponents(part)
                 self._limit_factors(len(exponents), part)
             return exponents
         if node.kind not in ("inverse", "power"):
             raise self._parsed.error(node, "expected an exponential, such as exp(X) or e^{X}")
-        exponents = self.exponents(node.parts[0])
+        exponents = self._exponents(node.parts[0])
         power = Fraction(-1) if node.kind == "inverse" else self.scalar(node.parts[1])
         if len(exponents) > 1:
             if not _is_integer(power):
@@ -130,8 +142,9 @@ class Reader:
                     total = self._bracket(values.pop(), total)
                 return total
             total = values[0]
-            for place, value in zip(node.parts[1:], values[1:], strict=True):  # noqa: B007
-                total = self._times(total, value)
+            for i in range(1, len(values)):
+                place = node.parts[i]
+                total = self._times(total, values[i])
             return total
         except InputError as error:
             raise self._parsed.error(place, str(error)) from None
@@ -152,7 +165,7 @@ class Reader:
             return collect((key, self._total(group)) for key, group in groups.items())
         if node.kind == "power" and self._associative and isinstance(values[0], dict):
             if not (_is_integer(values[1]) and 0 <= values[1] <= limits.DEGREE):
-                raise InputError(f"expected a whole power of at most {limits.DEGREE}")
+                raise InputError(f"expected an integer power of at most {limits.DEGREE}")
             total: Sum = {(): Fraction(1)}
             for _ in range(int(values[1])):
                 total = self._times(total, values[0])
@@ -181,30 +194,27 @@ class Reader:
     def _size(self, value: Any) -> tuple[int, int]:
         return (RATIONALS if isinstance(value, Fraction) else self._scalars).size(value)
 
-    def _checked(self, terms: int, bits: int) -> None:
-        if bits > _BITS:
-            raise InputError(f"a number may have at most {limits.DIGITS:,} digits")
-        if terms > limits.TERMS:
-            raise InputError(f"multiplied out, this has more than {limits.TERMS:,} terms")
-
     def _total(self, values: list[Any]) -> Any:
         if not all(isinstance(value, Fraction) for value in values):
             values = [self._scalars.lift(value) for value in values]
         while len(values) > 1:  # in pairs, which keeps the sum of a long polynomial quick
             odd = values[-1:] if len(values) % 2 else []
             values = [a + b for a, b in zip(values[::2], values[1::2], strict=False)] + odd
-            self._checked(0, max(self._size(value)[1] for value in values))
+            _limit_bits(max(self._size(value)[1] for value in values))
         return values[0]
 
     def _power(self, base: Any, exponent: Any) -> Any:
         if isinstance(exponent, Fraction):
             if exponent < 0 and not base:
                 raise InputError("division by zero")
-            (terms, bits), k = self._size(base), abs(exponent.numerator)
-            if max(1 if isinstance(base, Fraction) else k, exponent.denominator) > limits.POWER:
+            terms, bits = self._size(base)
+            k = abs(exponent.numerator)
+            too_high = k > limits.POWER and not isinstance(base, Fraction)
+            if too_high or exponent.denominator > limits.POWER:
                 raise InputError(f"this power or root may be at most {limits.POWER}")
-            self._checked(0, (bits - 1 + (terms > 1)) * k)
-            self._checked(comb(terms + k - 1, k) if 1 < k <= limits.POWER else 0, 0)
+            _limit_bits(k * bits if terms > 1 else k * (bits - 1))
+            if terms > 1 and k > 1:
+                _limit_terms(comb(terms + k - 1, k))
         if not _is_integer(exponent):
             return self._scalars.power(base, exponent)
         if exponent < 0:
@@ -223,11 +233,14 @@ class Reader:
             scalar, terms = (b, a) if isinstance(a, dict) else (a, b)
             return {key: self._times(scalar, c) for key, c in terms.items()} if scalar else {}
         (m, x), (n, y) = self._size(a), self._size(b)
-        self._checked(m * n if min(m, n) > 1 else 0, x + y - 2)
+        _limit_bits(x + y - 2)
+        if min(m, n) > 1:
+            _limit_terms(m * n)
         return a * b if type(a) is type(b) else self._scalars.lift(a) * self._scalars.lift(b)
 
-    def _pairs(self, a: Sum, b: Sum, join: Any) -> Sum:
-        self._checked(len(a) * len(b) if min(len(a), len(b)) > 1 else 0, 0)
+    def _pairs(self, a: Sum, b: Sum, join: Callable[[Any, Any], Any]) -> Sum:
+        if min(len(a), len(b)) > 1:
+            _limit_terms(len(a) * len(b))
         leaves = len if self._associative else lambda tree: len(foliage(tree))
         if a and b and max(map(leaves, a)) + max(map(leaves, b)) > limits.DEGREE:
             raise InputError(f"a term may have degree at most {limits.DEGREE}")
@@ -242,6 +255,16 @@ class Reader:
         return collect(
             [*self._times(a, b).items(), *((w, -c) for w, c in self._times(b, a).items())]
         )
+
+
+def _limit_bits(bits: int) -> None:
+    if bits > _BITS:
+        raise InputError(f"a number may have at most {limits.DIGITS:,} digits")
+
+
+def _limit_terms(terms: int) -> None:
+    if terms > limits.TERMS:
+        raise InputError(f"multiplied out, this has more than {limits.TERMS:,} terms")
 
 
 def _is_integer(value: Any) -> bool:

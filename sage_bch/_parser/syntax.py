@@ -7,9 +7,11 @@ from typing import Any, NamedTuple
 
 from .._errors import InputError
 from .._runtime import limits
+from . import pasted
 from .tokens import Token, Tokenizer, located
 
 _CLOSERS = {"(": ")", "[": "]", "{": "}"}
+_ROOTS = {"sqrt": 2, "cbrt": 3}
 _OPERANDS = {"number", "name", "function", "tree", "frac", "root", *_CLOSERS}
 
 
@@ -35,11 +37,12 @@ class Node(NamedTuple):
 
 
 class Parsed(NamedTuple):
-    """A formula, with the decimals as they were typed."""
+    """A formula, with the decimals as they were typed, and the names that were typed like Δt."""
 
     text: str
     root: Node
     decimals: list[Decimal]
+    increments: frozenset[str] = frozenset()
 
     def error(self, node: Node, message: str) -> InputError:
         """Return an error that points at a node."""
@@ -47,22 +50,50 @@ class Parsed(NamedTuple):
 
 
 def parse(text: str, known: Iterable[str] = (), equation: bool = False) -> Parsed:
-    """Parse a formula, which may end in ``= 0``. An ``equation`` a = b is read as a - b."""
+    """Parse a formula, which may end in ``= 0``. An ``equation`` a = b is read as a - b.
+
+    Any other formula may be pasted with a left-hand side, dots, a remainder and a full stop.
+    """
+    tokenizer = _tokenizer(text, known)
+    if equation:
+        return _Parser(tokenizer, 0, len(text), dots=False).formula(equation=True)
+    start, stop = pasted.formula_span(text, tokenizer.words.is_declared)
+    return _Parser(tokenizer, start, stop, dots=True).formula(equation=False)
+
+
+def parse_scalar(text: str, known: Iterable[str] = ()) -> Parsed:
+    """Parse a coefficient, of which nothing may be left out."""
+    if "=" in text:
+        raise located(text, text.index("="), "expected a coefficient, not an equation")
+    return _Parser(_tokenizer(text, known), 0, len(text), dots=False).formula(equation=False)
+
+
+def _tokenizer(text: str, known: Iterable[str]) -> Tokenizer:
     if len(text) > limits.FILE_BYTES:
         raise InputError(f"a formula may have at most {limits.FILE_BYTES:,} characters")
     if len(text) > limits.TOKENS // 2 and 2 * sum(map(text.count, "+-−*/({")) > limits.TOKENS:
         raise InputError(f"a formula may have at most {limits.TOKENS // 2:,} operators")
-    tokenizer = Tokenizer(text, known)
-    return Parsed(text, _Parser(tokenizer).formula(equation), tokenizer.decimals)
+    return Tokenizer(text, known)
 
 
 def _rooted(radicand: Node, index: Node) -> Node:
     return Node("power", radicand.at, None, (radicand, Node("inverse", index.at, None, (index,))))
 
 
+def _is_applied(name: Node, parenthesised: Node) -> bool:
+    """Return whether two factors are like f(t), which nobody writes for a product."""
+    return name.kind == parenthesised.kind == "name" and parenthesised.value[0].islower()
+
+
 class _Parser:
-    def __init__(self, tokenizer: Tokenizer) -> None:
-        self.text, self.tokens, self.depth = tokenizer.text, iter(tokenizer), 0
+    """Recursive descent, with a method for each level of precedence."""
+
+    def __init__(self, tokenizer: Tokenizer, start: int, stop: int, dots: bool) -> None:
+        self.tokenizer = tokenizer
+        self.text = tokenizer.text
+        self.tokens = tokenizer.tokens(start, stop)
+        self.dots = dots  # whether a sum may end in them
+        self.depth = 0
         self.next = next(self.tokens)
 
     def take(self) -> Token:
@@ -71,10 +102,12 @@ class _Parser:
 
     def expected(self, what: str) -> InputError:
         at = self.next.at
+        if self.next.kind == "dots":
+            return located(self.text, at, "dots cannot be filled in: write out what they stand for")
         found = "the end" if self.next.kind == "end" else repr(self.text[at])
         return located(self.text, at, f"expected {what}, found {found}")
 
-    def formula(self, equation: bool) -> Node:
+    def formula(self, equation: bool) -> Parsed:
         root = self.sum()
         if self.next.kind == "=":
             sign, right = self.take(), self.sum()
@@ -86,7 +119,9 @@ class _Parser:
                 )
         if self.next.kind != "end":
             raise self.expected("an operator or the end")
-        return root
+        return Parsed(
+            self.text, root, self.tokenizer.decimals, frozenset(self.tokenizer.increments)
+        )
 
     def negated(self) -> bool:
         negative = False
@@ -97,9 +132,19 @@ class _Parser:
     def sum(self) -> Node:
         terms: list[Node] = []
         while not terms or self.next.kind in ("+", "-"):
-            negative, term = self.negated(), self.product()
+            negative = self.negated()
+            if terms and self.next.kind == "dots" and self.dots:
+                self.skip_last_dots()
+                break
+            term = self.product()
             terms.append(Node("negative", term.at, None, (term,)) if negative else term)
         return terms[0] if len(terms) == 1 else Node("sum", terms[0].at, None, tuple(terms))
+
+    def skip_last_dots(self) -> None:
+        error = self.expected("a term")
+        self.take()
+        if self.next.kind not in ("end", ")", "}"):
+            raise error
 
     def product(self) -> Node:
         factors = [self.power()]
@@ -118,7 +163,15 @@ class _Parser:
             elif last.kind == "inverse" and self.is_doubtful(factors[-2]):
                 raise located(self.text, self.next.at, "a/bc is ambiguous: add parentheses")
             else:
+                touches = kind == "(" and not self.text[self.next.at - 1].isspace()
                 factors.append(self.power())
+                if touches and _is_applied(last, factors[-1]):
+                    raise located(
+                        self.text,
+                        last.at,
+                        f"the function {last.value} is not supported; "
+                        f"for a product, write {last.value}*{factors[-1].value}",
+                    )
         if len(factors) == 1:
             return factors[0]
         return Node("product", factors[0].at, None, tuple(factors))
@@ -174,13 +227,28 @@ class _Parser:
             return _rooted(self.operand(), index)
         if token.kind != "function":
             return self.group(token, token.kind == "[")
-        if token.value in ("sqrt", "cbrt"):
-            return _rooted(
-                self.operand(), Node("number", at, Fraction(2 + (token.value == "cbrt")))
-            )
+        if token.value in _ROOTS:
+            return _rooted(self.operand(), Node("number", at, Fraction(_ROOTS[token.value])))
         if token.value == "[":
             return self.group(self.take(), True) if self.next.kind == "(" else self.operand()
-        return Node("call", at, token.value, (self.operand(),))
+        return self.call(token)
+
+    def call(self, function: Token) -> Node:
+        """Read sin(t), sin t or sin^2(t), and refuse sin 2t."""
+        power = None
+        if self.next.kind == "^":
+            self.take()
+            power = self.operand()
+            if power.kind != "number" or power.value < 1:
+                raise located(self.text, power.at, "write the power after the argument")
+        enclosed = self.next.kind in _CLOSERS
+        node = Node("call", function.at, function.value, (self.operand(),))
+        scalar_follows = self.next.kind == "name" and self.next.value[0].islower()
+        goes_on = scalar_follows or self.next.kind in ("number", "^", "/")
+        if goes_on and not enclosed:
+            message = f"the argument of {function.value} is ambiguous: put it in parentheses"
+            raise located(self.text, function.at, message)
+        return node if power is None else Node("power", node.at, None, (node, power))
 
     def argument(self) -> Node:
         r"""Read an argument of a LaTeX command, which in ``\frac12`` is one digit."""

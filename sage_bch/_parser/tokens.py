@@ -5,43 +5,51 @@ import unicodedata
 from collections.abc import Iterable, Iterator, Mapping
 from decimal import Decimal
 from fractions import Fraction
-from itertools import pairwise
+from itertools import accumulate
 from typing import Any, NamedTuple
 
 from .._errors import InputError
 from .._runtime import limits
-from . import names
+from . import functions, names, pasted
+from .literals import integer, read_number
+from .words import vocabulary
 
-# Functions of scalars, which only Sage's symbolic ring evaluates.
-ELEMENTARY = ("exp", "log", "sin", "cos", "tan", "sinh", "cosh", "tanh", "arctan", "abs")
-_FUNCTIONS = {f: f for f in (*ELEMENTARY, "sqrt", "cbrt")}
-_FUNCTIONS |= {"ln": "log", "expm": "exp", "matrixexp": "exp", "cmt": "[", "commutator": "["}
-_OPERATORS = {c: c for c in "+-*/^()[]{},="} | {"**": "^", "≡": "=", "⁄": "/", "∕": "/", "÷": "/"}
+_OPERATORS = {c: c for c in "+-*/^()[]{},="} | {
+    "**": "^",
+    "≡": "=",
+    "==": "=",
+    "⁄": "/",
+    "∕": "/",
+    "÷": "/",
+}
 _OPERATORS |= dict.fromkeys("−–‐‑", "-") | dict.fromkeys(".·⋅∙•×∗∘@", "*")
 _OPERATORS |= {r"\cdot": "*", r"\times": "*", r"\circ": "*", r"\equiv": "=", r"\{": "(", r"\}": ")"}
 _OPERATORS |= {r"\lbrack": "[", r"\rbrack": "]", r"\sqrt": "root", "√": "root"}
 _OPERATORS |= dict.fromkeys([r"\frac", r"\tfrac", r"\dfrac"], "frac")
 _RAISED = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻", "0123456789-")
 _LETTER = r"[^\W\d_⁰¹²³⁴⁵⁶⁷⁸⁹¼-¾⅐-⅞₀-₉]"
+_SMALL_GREEK = "|".join(sorted(filter(str.islower, names.GREEK_WORDS)))
 _SUBSCRIPT = r"_\{\s*(?:\\(?:mathrm|text|mathit)\{\w+\}|\\?\w+)\s*\}"
 _TOKEN = re.compile(
-    r"(?P<skip>(?:[\s\u200b\u2062\ufeff&$~]+|\\[\\,;:! ()\[\]]|\\(?:begin|end)\{[a-z*]+\}|\{\}"
-    r"|\\(?:left|right)\.|\\(?:left|right|[bB]igg?[lr]?|q?quad|displaystyle|nonumber)(?![A-Za-z])))"
-    r"|(?P<number>(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?P<scale>(?:[eE]|\*\^)[-+−]?[0-9]+)?)"
+    rf"(?P<layout>{pasted.LAYOUT})|(?P<number>\.?[0-9])|(?P<dots>{pasted.DOTS})"
     r"|(?P<raised>⁻?[⁰¹²³⁴⁵⁶⁷⁸⁹]+)|(?P<vulgar>[¼-¾⅐-⅞])"
     r"|\\(?P<font>math(?:rm|it|bf|sf|cal)|operatorname|text|hat)\s*"
     r"(?:\{\s*(?P<styled>(?:\w|\\_)+)\s*\}|(?P<bare>[A-Za-z]))"
     rf"|(?P<command>\\(?:[A-Za-z]+|[{{}}]))|(?P<word>{_LETTER}(?:{_LETTER}|[0-9₀-₉]|_(?![{{\\]))*)"
-    r"|(?P<other>\*\*|.)",
+    r"|(?P<other>\*\*|==|.)",
     re.DOTALL,
 )
-_INDEX = re.compile(rf"{_SUBSCRIPT}|_(?:[0-9]+|[A-Za-z])|[₀-₉]+")
+_INDEX = re.compile(rf"{_SUBSCRIPT}|_(?:[0-9]+|[A-Za-z]|\\(?:{_SMALL_GREEK})\b)|[₀-₉]+")
 _PLAIN = re.compile(r" *(?:(\[)|(\])|(,)|(\w+(?:_\{\w+\})?)|(.?))", re.DOTALL)
-_GREEK = "|".join(sorted(names.GREEK_WORDS, key=len, reverse=True))
+_OPENER = re.compile(r"(\s*)(?:\\left|\\[bB]igg?l?)?([(\[{])")
+_STEP = re.compile(rf"(?:[a-df-hj-z]|{_SMALL_GREEK})[0-9]*")  # what Δ joins
 
 
 class Token(NamedTuple):
-    """A number, name, function, plain bracket (``tree``), or operator, and where it starts."""
+    """A number, name, function, plain bracket (``tree``), or operator, and where it starts.
+
+    The value of a number is a fraction and its text.
+    """
 
     kind: str
     at: int
@@ -50,19 +58,15 @@ class Token(NamedTuple):
 
 def located(text: str, at: int, message: str) -> InputError:
     """Return an error that points at a place in the text."""
-    start, line = text.rfind("\n", 0, at) + 1, text.count("\n", 0, at) + 1
+    start = text.rfind("\n", 0, at) + 1
     begin = max(start, at - 40)
     excerpt = text[begin : at + 30].split("\n")[0]
     excerpt = "".join(c if c.isprintable() else " " for c in excerpt)
-    place = f"line {line}, " * ("\n" in text.strip()) + f"column {at - start + 1}"
+    place = f"column {at - start + 1}"
+    if "\n" in text.strip():
+        line = text.count("\n", 0, at) + 1
+        place = f"line {line}, {place}"
     return InputError(f"{place}: {message}\n  {excerpt}\n  {' ' * (at - begin)}^")
-
-
-def integer(digits: str) -> int:
-    """Return the value of an integer literal within the limit on digits."""
-    if len(digits) > limits.DIGITS:
-        raise InputError(f"a number may have at most {limits.DIGITS:,} digits")
-    return int(digits) if len(digits) < 600 else int(Decimal(digits))
 
 
 def plain_bracket(text: str, at: int, leaves: Mapping[str, Any]) -> tuple[Any, int] | None:
@@ -102,29 +106,56 @@ def plain_bracket(text: str, at: int, leaves: Mapping[str, Any]) -> tuple[Any, i
 
 
 class Tokenizer:
-    """The tokens of ``text``. The ``known`` names are never cut up or taken for keywords."""
+    """The tokens of ``text``. The ``known`` names are never cut up or taken for keywords.
+
+    On the way it collects the ``decimals``, and the ``increments``: names such as ``Delta_t``
+    that were typed as Δt.
+    """
 
     def __init__(self, text: str, known: Iterable[str] = ()) -> None:
         self.text = text
         self.decimals: list[Decimal] = []
-        self._exact = {name: name for name in known}
-        self._by_key = {names.key(name): name for name in self._exact}
-        self._declared = dict(self._by_key)
-        self._leaves = dict(self._exact)  # the words that have been seen to be one name
+        self.increments: set[str] = set()
+        self.words = vocabulary(tuple(known))
+        self._by_key = dict(self.words.by_key)  # the first spelling of each name
+        self._leaves = dict(self.words.exact)  # the words that have been seen to be one name
 
-    def __iter__(self) -> Iterator[Token]:
-        at, count, text = 0, 0, self.text
-        while at < len(text):
+    def tokens(self, start: int, stop: int) -> Iterator[Token]:
+        """Return the tokens of a part of the text, and then one of the kind ``end``."""
+        tokens = self._scan(start, stop)
+        if re.search("[Δ∆]|Delta", self.text) and not self.words.is_declared("Delta"):
+            return iter(self._with_increments(list(tokens)))
+        return tokens
+
+    def _scan(self, at: int, stop: int) -> Iterator[Token]:
+        count = 0
+        while at < stop:
             count += 1
             try:
                 if count > limits.TOKENS:
                     raise InputError(f"a formula may have at most {limits.TOKENS:,} tokens")
                 tokens, end = self._read(at)
             except InputError as error:
-                raise located(text, at, str(error)) from None
+                raise located(self.text, at, str(error)) from None
             yield from tokens
             at = end
-        yield Token("end", len(text.rstrip()))
+        yield Token("end", len(self.text[:stop].rstrip()))
+
+    def _with_increments(self, tokens: list[Token]) -> list[Token]:
+        """Make one name of Δt, and of Δ t unless t is also a name by itself."""
+        after_delta = {i + 1 for i, token in enumerate(tokens) if token.value == "Delta"}
+        alone = {t.value for i, t in enumerate(tokens) if t.kind == "name" and i not in after_delta}
+        joined: list[Token] = []
+        for i, token in enumerate(tokens):
+            if i in after_delta and token.kind == "name" and _STEP.fullmatch(token.value):
+                name, touches = f"Delta_{token.value}", token.at == joined[-1].at + 1
+                separate = token.value in alone or self.words.is_declared(token.value)
+                if touches or not separate or self.words.is_declared(name):
+                    joined[-1] = joined[-1]._replace(value=name)
+                    self.increments.add(name)
+                    continue
+            joined.append(token)
+        return joined
 
     def _read(self, at: int) -> tuple[list[Token], int]:
         text = self.text
@@ -133,12 +164,15 @@ class Tokenizer:
         match = _TOKEN.match(text, at)
         assert match
         found, end = match[0], match.end()
-        if match["skip"]:
+        if match["layout"]:
             return [], end
         if match["number"]:
-            if match["scale"] and self._is_declared(re.match(r"\w*", match["scale"])[0]):  # type: ignore[index]
-                found, end = found[: -len(match["scale"])], match.start("scale")
-            return [Token("number", at, (self._number(found), found))], end
+            number, end = read_number(text, at, self.words.is_declared)
+            if isinstance(number, Decimal):
+                self.decimals.append(number)
+            return [Token("number", at, (Fraction(number), text[at:end]))], end
+        if match["dots"]:
+            return [Token("dots", at)], end
         if match["raised"]:
             power = Fraction(integer(found.translate(_RAISED)))
             return [Token("^", at), Token("number", at, (power, ""))], end
@@ -149,95 +183,99 @@ class Tokenizer:
             return [Token(_OPERATORS[found], at)], end
         if found == "∛":
             return [Token("function", at, "cbrt")], end
+        if found == "∆":  # the increment sign, which looks like the letter
+            return [self._name("Delta", at)], end
         if match["other"]:
             raise InputError(f"unexpected character {found!r}")
+        return self._letters(match)
+
+    def _letters(self, match: re.Match[str]) -> tuple[list[Token], int]:
+        """Read a word or a command of LaTeX, with its subscript."""
+        at, end = match.span()
         subscript = ""
-        if index := _INDEX.match(text, end):
-            subscript, end = re.sub(r"\\[a-z]+\{|[\\{}_\s]", "", index[0]), index.end()
-            subscript = names.in_ascii(subscript)
+        if index := _INDEX.match(self.text, end):
+            subscript = names.in_ascii(re.sub(r"\\[a-z]+\{|[\\{}_\s]", "", index[0]))
             subscript = subscript if subscript.isdigit() else "_" + subscript
+            end = index.end()
         if match["word"]:
-            tokens = self._word(found, subscript, at, end)
-            if len(tokens) == 1 and tokens[0].kind == "name" and not self._called(end):
-                self._leaves[text[at:end]] = tokens[0].value
+            tokens = self._word(match["word"], subscript, at, end)
+            if len(tokens) == 1 and tokens[0].kind == "name" and not _OPENER.match(self.text, end):
+                self._leaves[self.text[at:end]] = tokens[0].value
             return tokens, end
         if match["font"]:
             word = (match["styled"] or match["bare"]).replace("\\", "")
-            word += "hat" * (match["font"] == "hat")
+            if match["font"] == "hat":
+                word += "hat"
+            function = self._function(word + subscript, end)
+            if not function and match["font"] == "operatorname" and self._is_called(word, end):
+                raise _unsupported(word)
         else:
-            word = re.sub("^var", "", found[1:])
-            if word in _FUNCTIONS:
-                return [Token("function", at, _FUNCTIONS[word])], end
-            if word not in names.GREEK_WORDS and word != "e":
-                raise InputError(f"unknown command {found[:30]}")
-        return [self._single(word + subscript, at, end)], end
+            word = re.sub("^var", "", match[0][1:])
+            function = functions.called(word)
+            gamma_function = word + subscript == "Gamma" and self._is_called(word, end)
+            if gamma_function or (function and subscript):
+                raise _unsupported(word + subscript)
+            if not function and word not in names.GREEK_WORDS and word != "e":
+                raise InputError(f"unknown command {match[0][:30]}")
+        if function:
+            return [Token("function", at, function)], end
+        return [self._name(word + subscript, at)], end
 
-    def _number(self, literal: str) -> Fraction:
-        if literal.isdigit():
-            return Fraction(integer(literal))
-        literal = literal.replace("−", "-").replace("*^", "e").lower()
-        mantissa, _, scale = literal.partition("e")
-        if len(scale) > 8 or len(mantissa) + abs(int(scale or 0)) > limits.DIGITS:
-            raise InputError(f"a number may have at most {limits.DIGITS:,} digits")
-        self.decimals.append(Decimal(literal))
-        return Fraction(self.decimals[-1])
+    def _is_called(self, word: str, end: int) -> bool:
+        """Return whether a parenthesis follows, or a square bracket as in Mathematica."""
+        opener = _OPENER.match(self.text, end)
+        if not opener or self.words.is_declared(word):
+            return False
+        return opener[2] != "[" or (word[0].isupper() and len(word) > 1 and not opener[1])
 
-    def _is_declared(self, word: str) -> bool:
-        return word in self._exact or names.key(word) in self._declared
+    def _function(self, word: str, end: int) -> str | None:
+        """Return the function that a word means here, if any."""
+        if self.words.is_declared(word):
+            return word if word in ("exp", "sqrt") and self.text.startswith("(", end) else None
+        if word.lower() in functions.KEYWORDS:
+            return functions.KEYWORDS[word.lower()]
+        if not self._is_called(word, end):
+            return None
+        function, touches = functions.called(word), not self.text[end].isspace()
+        if function and (touches or len(word) > 2):
+            return function
+        if functions.is_refused(word, touches):
+            raise _unsupported(word)
+        return None
 
-    def _called(self, end: int) -> bool:
-        return bool(re.match(r" ?(?:\\left|\\big)?[(\[{]", self.text[end : end + 8]))
-
-    def _single(self, word: str, at: int, end: int) -> Token:
-        if word.lower() in _FUNCTIONS and not self._is_declared(word):
-            return Token("function", at, _FUNCTIONS[word.lower()])
-        if word in ("exp", "sqrt") and self.text[end : end + 1] == "(":
-            return Token("function", at, word)
-        name = self._exact.get(word) or self._by_key.setdefault(
-            names.key(word), names.in_ascii(word)
-        )
+    def _name(self, word: str, at: int) -> Token:
+        name = self.words.exact.get(word)
+        if name is None:
+            name = self._by_key.setdefault(names.key(word), names.in_ascii(word))
         if not names.is_name(name):
             raise InputError(f"{limits.shown(word)} is not a name, or is too long for one")
         return Token("name", at, name)
 
     def _word(self, word: str, subscript: str, at: int, end: int) -> list[Token]:
-        """Return one name, or the factors of a product that is written without spaces."""
-        whole = word + subscript
-        if (
-            len(whole) > limits.NAME_LENGTH
-            or self._is_declared(whole)
-            or whole.lower() in _FUNCTIONS
-        ):
-            return [self._single(whole, at, end)]
-        for tail in ("exp", "sqrt", "e"):
-            follows = self.text.startswith("^", end) if tail == "e" else self._called(end)
-            if follows and word.endswith(tail) and word != tail and not subscript:
-                cut = len(word) - len(tail)
-                if tail != "e" or not word[:cut].islower():
-                    return [
-                        *self._word(word[:cut], "", at, at + cut),
-                        self._single(tail, at + cut, end),
-                    ]
-        pieces = self._pieces(word)
-        starts = [at + len("".join(pieces[:i])) for i in range(len(pieces))]
-        pieces[-1] += subscript
-        return [
-            self._single(piece, start, start) for piece, start in zip(pieces, starts, strict=True)
-        ]
+        """Return a function, a name, or the factors of a product written without spaces."""
+        subscripted = word + subscript
+        if len(subscripted) > limits.NAME_LENGTH:
+            return [self._name(subscripted, at)]
+        if function := self._function(subscripted, end):
+            return [Token("function", at, function)]
+        if self.words.is_declared(subscripted):
+            return [self._name(subscripted, at)]
+        if not subscript and (cut := self._start_of_function(word, end)):
+            factors = self._word(word[:cut], "", at, at + cut)
+            return factors + self._word(word[cut:], "", at + cut, end)
+        pieces = self.words.factors(word)
+        starts = accumulate(map(len, pieces[:-1]), initial=at)
+        pieces = [*pieces[:-1], pieces[-1] + subscript]
+        return list(map(self._name, pieces, starts))
 
-    def _pieces(self, word: str) -> list[str]:
-        """Cut tX, a1X, itH and αβ. Keep dt, Sx and H_kin whole, and refuse iHt as ambiguous."""
-        if re.fullmatch("[A-Z]?[a-z]*[0-9₀-₉]*(?:_.*)?", word) and word not in ("it", "ih"):
-            declared = word[0].isupper() and word[1:].isalpha() and self._is_declared(word[0])
-            return [word[0], *self._pieces(word[1:])] if declared else [word]
-        known = [
-            re.escape(name) for name in sorted(self._exact, key=len, reverse=True) if name in word
-        ]
-        stems = "|".join([*known, _GREEK, r"[^\W\d_]"])
-        pieces = re.findall(rf"(?:{stems})(?:_?[0-9₀-₉]+|_[^\W\d_][a-z]*)*", word)
-        if "".join(pieces) != word:
-            return [word]
-        for first, second in pairwise(pieces):
-            if re.fullmatch("[A-Z][a-z]", first + second) and not self._is_declared(first):
-                raise InputError(f"{word} is ambiguous: put * or a space between its factors")
-        return pieces
+    def _start_of_function(self, word: str, end: int) -> int | None:
+        """Return the length of the first factor in Vcos(t) or Xe^Y."""
+        if self.text.startswith("^", end) and word.endswith("e") and not word[:-1].islower():
+            return len(word) - 1
+        return self.words.function_at_end(word) if _OPENER.match(self.text, end) else None
+
+
+def _unsupported(function: str) -> InputError:
+    return InputError(
+        f"the function {function[:30]} is not supported; for a product, write {function[:30]}*(...)"
+    )

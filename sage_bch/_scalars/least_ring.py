@@ -1,32 +1,41 @@
 """The least ring that holds typed scalars."""
 
-from collections.abc import Iterable, Sequence
-from typing import Any
+from collections.abc import Iterable
 
 from .. import _sage
 from .._parser import names
+from .._parser.products import Typed
 from .._parser.roles import IMAGINARY
-from .._parser.syntax import Node, Parsed
-from . import radicals
+from .._parser.syntax import Node
+from .._sage import QQ, Ring
+from . import radicals, rings
+from .towers import symbols
 
 
-def ring_for(texts: Iterable[tuple[Parsed, Sequence[Node], Sequence[Node]]]) -> Any:
-    """Return the least ring for some formulas, each with its scalar parts and irrational leaves.
+def ring_for(texts: Iterable[Typed], generators: Iterable[str] = (), base: Ring = QQ) -> Ring:
+    """Return the least ring that holds ``base`` and the scalars in some texts.
 
-    That is a number field, polynomials or fractions over one, or else the symbolic ring.
+    The texts need a number field, polynomials or fractions over one, or else the symbolic ring.
     """
-    found, variables, divides = [], set(), False
-    for parsed, nodes, leaves in texts:
-        if (inside := radicals.radicals_in(parsed, leaves)) is None:
-            return _sage.symbolics().SR
+    known = frozenset([*generators, *symbols(base)])
+    found: list[radicals.Radical] = []
+    variables: set[str] = set()
+    divides = False
+    for text in texts:
+        leaves = text.leaves(known)
+        if (inside := radicals.radicals_in(text.parsed, leaves)) is None:
+            return rings.common_ring([base, _sage.symbolics().SR])
         found += inside
         own = {leaf.value for leaf in leaves if leaf.kind == "name"} - {*IMAGINARY}
         variables |= own
-        divides = divides or (bool(own) and any(_divides_by(node, own) for node in nodes))
+        if own and not divides:
+            divides = any(_divides_by(node, own) for node in text.polynomials + text.scalars)
     ring = radicals.field_of(found)
     if variables:
         ring = _sage.PolynomialRing(ring, names.checked(names.in_order(variables)))
-    return ring.fraction_field() if divides else ring
+    if divides:
+        ring = ring.fraction_field()
+    return rings.common_ring([base, ring])
 
 
 def _divides_by(root: Node, variables: set[str]) -> bool:

@@ -17,7 +17,7 @@ from .._formats import coefficients, formulas
 from .._parser.reader import Reader, Scalars
 from .._parser.roles import IMAGINARY, irrational_leaves
 from .._parser.syntax import Node, Parsed, parse
-from .._sage import AA, QQ, QQbar
+from .._sage import AA, QQ, QQbar, Ring, Scalar
 from . import rings
 
 NAME = "root"
@@ -37,9 +37,8 @@ class Radical(NamedTuple):
         exponent = Fraction(k, self.order)
         if exponent == Fraction(1, 2):
             return "I" if self.radicand == "-1" else f"sqrt({self.radicand})"
-        return (
-            self.radicand if self.radicand.isdigit() else f"({self.radicand})"
-        ) + f"^({exponent})"
+        base = self.radicand if self.radicand.isdigit() else f"({self.radicand})"
+        return f"{base}^({exponent})"
 
 
 UNIT = Radical("-1", 2)
@@ -64,7 +63,8 @@ def radicals_in(
     found, units = [], set(imaginary)
     for leaf in leaves:
         if leaf.kind == "name":
-            found += [UNIT] * (leaf.value in units)
+            if leaf.value in units:
+                found.append(UNIT)
             continue
         if leaf.kind == "call" or any(irrational_leaves(leaf.parts[1], ())):
             return None
@@ -78,25 +78,26 @@ def radicals_in(
             found.append(Radical(coefficients.rendered(base), exponent.denominator))
         elif r := reader.scalar(base):
             b, k = _primitive(abs(r))
-            found += [Radical("-1", exponent.denominator)] * (r < 0)
+            if r < 0:
+                found.append(Radical("-1", exponent.denominator))
             found.append(Radical(str(b), (k * exponent).denominator))
     return [radical for radical in found if radical.order > 1]
 
 
-def approximation(c: Any) -> Any:
-    """Return an algebraic number to 300 bits."""
+def approximation(c: Scalar, numbers: Ring = NUMBERS) -> Scalar:
+    """Return an algebraic number in a field of approximate ``numbers``."""
     field = c.parent()
     if not isinstance(field, _sage.NumberField_absolute):
-        return NUMBERS(c)
+        return numbers(c)
     if field.gen_embedding() is None:
         raise InputError(f"{field} has no embedding, so its elements have no numerical value")
-    return c.polynomial()(NUMBERS(field.gen_embedding()))
+    return c.polynomial()(numbers(field.gen_embedding()))
 
 
 class Algebraic(Scalars):
     """Radicals as elements of QQ, a number field, AA or QQbar."""
 
-    def __init__(self, field: Any) -> None:
+    def __init__(self, field: Ring) -> None:
         self.field = field
 
     def lift(self, value: Any) -> Any:
@@ -140,7 +141,7 @@ def _principal(roots: list[Any], base: Any, q: int) -> list[Any]:
     return [root for root in roots if abs(approximation(root) - wanted) < abs(wanted) * 1e-30]
 
 
-def _value(text: str, field: Any) -> Any:
+def _value(text: str, field: Ring) -> Scalar:
     parsed, scalars = parse(text), Algebraic(field)
     return scalars.lift(Reader(parsed, (), scalars).scalar(parsed.root))
 
@@ -152,13 +153,13 @@ def _independent(radicals: Iterable[Radical]) -> tuple[Radical, ...]:
     return tuple(sorted(map(Radical._make, orders.items()), reverse=True))
 
 
-def field_of(radicals: Iterable[Radical]) -> Any:
+def field_of(radicals: Iterable[Radical]) -> Ring:
     """Return the field that the radicals generate, embedded in the complex numbers."""
     return _field(_independent(radicals))
 
 
 @lru_cache(maxsize=32)
-def _field(radicals: tuple[Radical, ...]) -> Any:
+def _field(radicals: tuple[Radical, ...]) -> Ring:
     if not radicals:
         return QQ
     if radicals == (UNIT,):
@@ -169,7 +170,8 @@ def _field(radicals: tuple[Radical, ...]) -> Any:
         raise InputError(f"these radicals need a number field of degree above {most}: use decimals")
     x = _sage.PolynomialRing(QQ, "x").gen()
     for k in count(1):  # all but finitely many of these sums generate the field
-        text = " + ".join(f"{k**i}*" * (k**i > 1) + r.power() for i, r in enumerate(radicals))
+        summands = [(r.power(), Fraction(k**i)) for i, r in enumerate(radicals)]
+        text = formulas.opening("".join(formulas.signed_terms(summands)))
         value = _value(text, QQbar)
         polynomial = (
             x ** radicals[0].order - QQ(radicals[0].radicand) if simple else value.minpoly()(x)
@@ -191,14 +193,14 @@ def _field(radicals: tuple[Radical, ...]) -> Any:
     raise AssertionError
 
 
-def field_from_text(text: str) -> Any:
+def field_from_text(text: str) -> Ring:
     """Return the field of the radicals in a text."""
     parsed = parse(text)
     return field_of(radicals_in(parsed, irrational_leaves(parsed.root, ())) or ())
 
 
 @lru_cache(maxsize=32)
-def radicals_of(field: Any) -> tuple[Radical, ...]:
+def radicals_of(field: Ring) -> tuple[Radical, ...]:
     """Return the radicals of a field that :func:`field_of` made, and none for any other ring."""
     if not isinstance(field, _sage.NumberField_absolute) or field.variable_name() != NAME:
         return ()
@@ -211,7 +213,7 @@ def radicals_of(field: Any) -> tuple[Radical, ...]:
 
 
 @lru_cache(maxsize=32)
-def _radical_basis(field: Any) -> tuple[list[str], Any]:
+def _radical_basis(field: Ring) -> tuple[list[str], Any]:
     """Return products of radicals that form a basis, and the matrix that gives coordinates."""
     radicals = radicals_of(field)
     values = [_value(radical.power(), field) for radical in radicals]
@@ -224,7 +226,7 @@ def _radical_basis(field: Any) -> tuple[list[str], Any]:
     return texts, rows.matrix_from_rows(chosen).inverse()
 
 
-def in_radicals(c: Any) -> list[tuple[str, Fraction]]:
+def in_radicals(c: Scalar) -> list[tuple[str, Fraction]]:
     """Return an element of such a field as products of radicals, with their coefficients."""
     texts, inverse = _radical_basis(c.parent())
     pairs = zip(texts, c.vector() * inverse, strict=True)

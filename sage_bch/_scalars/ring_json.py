@@ -8,12 +8,12 @@ from .. import _sage
 from .._errors import InputError
 from .._formats.coefficient_reader import coefficient
 from .._parser import names
-from .._sage import QQ, QQbar
+from .._sage import QQ, QQbar, Ring
 from . import radicals, rings
 from .towers import tower
 
 
-def described(ring: Any) -> dict[str, Any] | None:
+def described(ring: Ring) -> dict[str, Any] | None:
     """Return a ring as JSON, or ``None`` if the format has no such ring."""
     if ring is QQ or _sage.is_symbolic(ring):
         return {"type": "rational" if ring is QQ else "symbolic"}
@@ -35,7 +35,7 @@ def described(ring: Any) -> dict[str, Any] | None:
     return {"type": "polynomial", "base": base, "names": list(ring.variable_names())}
 
 
-def _number_field(data: Mapping[str, Any]) -> Any:
+def _number_field(data: Mapping[str, Any]) -> Ring:
     if not 2 <= len(data["polynomial"]) <= radicals.MAX_DEGREE + 1:
         raise InputError(f"a number field may have degree 1 to {radicals.MAX_DEGREE}")
     values = [rings.rational(Fraction(coefficient(c))) for c in data["polynomial"]]
@@ -49,7 +49,7 @@ def _number_field(data: Mapping[str, Any]) -> Any:
     return _sage.NumberField(polynomial, name, embedding=root if point.imag() else _sage.AA(root))
 
 
-def from_description(data: Mapping[str, Any]) -> Any:
+def from_description(data: Mapping[str, Any]) -> Ring:
     """Return the ring that :func:`described` gave as JSON."""
     try:
         match data["type"]:

@@ -2,43 +2,41 @@
 
 from collections.abc import Callable
 from fractions import Fraction
-from typing import Any
 
 from .. import _sage
 from .._errors import InputError
 from .._parser.reader import Scalars
-from .._sage import QQ, QQbar
+from .._sage import QQ, QQbar, Ring, Scalar
 from . import radicals, rings
 from .towers import symbols, tower
+
+_CONSTANTS = {"I": "I", "i": "I", "pi": "pi", "e": "e"}  # of the symbolic ring
 
 
 class RingScalars(Scalars):
     """The scalars of a Sage ring."""
 
-    def __init__(self, ring: Any) -> None:
+    def __init__(self, ring: Ring) -> None:
         self._ring, self._symbols = ring, symbols(ring)
         self._symbolic = _sage.symbolics() if _sage.is_symbolic(ring) else None
         self._constants = radicals.Algebraic(tower(ring)[-1])
 
-    def lift(self, value: Any) -> Any:
+    def lift(self, value: Scalar | Fraction) -> Scalar:
         return self._ring(rings.rational(value) if isinstance(value, Fraction) else value)
 
-    def name(self, name: str) -> Any:
+    def name(self, name: str) -> Scalar:
         if name in self._symbols:
             return self._ring(self._symbols[name])
         if self._symbolic:
-            constant = {"I": "I", "i": "I", "pi": "pi", "e": "e"}.get(name)
-            return (
-                self._ring(getattr(self._symbolic, constant))
-                if constant
-                else self._ring.symbol(name)
-            )
+            if name in _CONSTANTS:
+                return self._ring(getattr(self._symbolic, _CONSTANTS[name]))
+            return self._ring.symbol(name)
         try:
             return self._ring(self._constants.name(name))
         except InputError:
             return super().name(name)
 
-    def power(self, base: Any, exponent: Any) -> Any:
+    def power(self, base: Scalar | Fraction, exponent: Scalar | Fraction) -> Scalar:
         if self._symbolic:
             return _defined(lambda: self.lift(base) ** self.lift(exponent))
         try:
@@ -47,18 +45,19 @@ class RingScalars(Scalars):
             return super().power(base, exponent)
         return self._ring(self._constants.power(constant, exponent))
 
-    def call(self, function: str, argument: Any) -> Any:
+    def call(self, function: str, argument: Scalar | Fraction) -> Scalar:
         if not self._symbolic:
             return super().call(function, argument)
-        return _defined(getattr(self.lift(argument), function))
+        sage_function = getattr(self._symbolic, "abs_symbolic" if function == "abs" else function)
+        return _defined(lambda: self._ring(sage_function(self.lift(argument))))
 
-    def invert(self, value: Any) -> Any:
+    def invert(self, value: Scalar) -> Scalar:
         try:
             return self._ring(1 / value)
         except (TypeError, ValueError, ArithmeticError):
             raise InputError("this has no inverse in the base ring") from None
 
-    def size(self, value: Any) -> tuple[int, int]:
+    def size(self, value: Scalar) -> tuple[int, int]:
         ring = value.parent()
         if isinstance(ring, _sage.FractionField_generic):
             return max(self.size(value.numerator()), self.size(value.denominator()))
@@ -68,14 +67,13 @@ class RingScalars(Scalars):
         if self._symbolic:
             text = repr(value.expand())
             terms = text.count(" + ") + text.count(" - ") + 1
-            return terms, 4 * len(text) // terms + 10 ** max(
-                map(_power_digits, text.split("^")[1:]), default=0
-            )
+            power_digits = max(map(_power_digits, text.split("^")[1:]), default=0)
+            return terms, 4 * len(text) // terms + 10**power_digits
         numbers = ring in (QQ, QQbar, _sage.AA) or isinstance(ring, _sage.NumberField_absolute)
         return self._constants.size(value) if numbers else (1, 1)
 
 
-def _defined(compute: Callable[[], Any]) -> Any:
+def _defined(compute: Callable[[], Scalar]) -> Scalar:
     """Return a symbolic value, and refuse one such as log(0)."""
     try:
         if not (value := compute()).is_infinity():

@@ -1,0 +1,84 @@
+"""The entries of a product that is given as a list: exponents, and pairs with a coefficient."""
+
+from collections.abc import Iterable, Mapping, Set
+from itertools import islice
+from numbers import Integral
+from typing import NamedTuple, TypeAlias
+
+from .. import _sage
+from .._errors import InputError
+from .._parser import names as naming
+from .._runtime import limits
+from .._sage import Scalar
+from .._scalars.given import scalar_or_text
+from . import sage_bases
+from .element import LieElement
+
+Polynomial: TypeAlias = "LieElement | _sage.Element"  # ours, or of Sage's Lie or word algebras
+
+
+class Factor(NamedTuple):
+    """An exponent, times a ``coefficient`` if there is one. With no other field it is zero."""
+
+    generator: str | None = None
+    text: str | None = None
+    element: "Polynomial | None" = None
+    coefficient: "Scalar | str | None" = None
+
+
+def is_polynomial(x: object) -> bool:
+    """Return whether this is an element of ours, or of one of Sage's free algebras."""
+    if isinstance(x, LieElement | _sage.FreeAlgebraElement):
+        return True
+    return bool(sage_bases.form_of(_sage.parent(x)))
+
+
+def _is_list(value: object) -> bool:
+    """Return whether this is an iterable of items in order, and not one thing that has parts."""
+    if isinstance(value, str | bytes | Mapping | Set) or getattr(value, "ndim", None) == 0:
+        return False
+    if isinstance(value, _sage.Element):
+        return hasattr(value, "dot_product")  # a vector
+    if isinstance(value, _sage.Parent):
+        return False
+    return isinstance(value, Iterable) or hasattr(value, "__len__")
+
+
+def listed(given: object, expected: str) -> list[object]:
+    """Return the items of any ordered iterable, within the limit on factors."""
+    if not (_is_list(given) or isinstance(given, type({}.items()))):
+        raise InputError(f"{expected}, not {limits.shown(given)}")
+    items = list(islice(given, limits.FACTORS + 1))  # type: ignore[call-overload]
+    limits.whole_number(len(items), "the number of factors", most=limits.FACTORS)
+    return items
+
+
+def _exponent(x: object) -> Factor:
+    if isinstance(x, str):
+        return Factor(text=str(x))
+    if is_polynomial(x):
+        return Factor(element=x)
+    if isinstance(x, Integral) and not isinstance(x, bool) and not x:
+        return Factor()
+    raise InputError(f"an exponent must be a Lie polynomial, not {limits.shown(x)}")
+
+
+def _pair(first: object, second: object, floats: bool) -> Factor:
+    """Return a generator or a Lie polynomial with its coefficient, given in either order."""
+    for fits in (is_polynomial, naming.is_name, lambda x: isinstance(x, str) and "[" in x):
+        for x, number in (first, second), (second, first):
+            if fits(x):
+                factor = Factor(generator=str(x)) if naming.is_name(x) else _exponent(x)
+                return factor._replace(coefficient=scalar_or_text(number, floats))
+    raise InputError("a pair must hold the name of a generator and its coefficient")
+
+
+def factors_of(given: object, floats: bool) -> list[Factor]:
+    """Return the factors in a list. Their coefficients may be ``floats`` or not."""
+    factors = []
+    for entry in listed(given, "a product is text or a list of exponents"):
+        if _is_list(entry) and len(pair := list(islice(entry, 3))) == 2:  # type: ignore[call-overload]
+            factors.append(_pair(pair[0], pair[1], floats))
+        else:
+            factors.append(_exponent(entry))
+    return factors

@@ -1,0 +1,79 @@
+"""Numbers as they are typed, with the exponents of C, Fortran and Mathematica."""
+
+import re
+from collections.abc import Callable
+from decimal import Decimal
+from fractions import Fraction
+from functools import lru_cache
+
+from .._errors import InputError
+from .._runtime import limits
+
+_NUMBER = re.compile(
+    r"(?P<mantissa>[0-9]+(?:\.[0-9]*)?|\.[0-9]+)"
+    r"(?:(?P<letter>[eEdD]|[qQ](?=[-+−]?0)|\*\^)(?P<sign>[-+−]?)(?P<exponent>[0-9]+))?"
+    r"(?:_(?:[dqw]p|real64|real128|8|16)\b)?"  # a kind of Fortran's
+)
+_CAPITAL_FOLLOWS = re.compile(r"[\s*]*[A-Z\[]")
+
+
+def integer(digits: str) -> int:
+    """Return the value of an integer literal within the limit on digits."""
+    if len(digits) > limits.DIGITS:
+        raise InputError(f"a number may have at most {limits.DIGITS:,} digits")
+    return int(digits) if len(digits) < 600 else int(Decimal(digits))
+
+
+def _has_exponent(match: re.Match[str], is_declared: Callable[[str], bool]) -> bool:
+    """Return whether the letter after a mantissa starts an exponent, and not a name.
+
+    So it does in 0.5D+00, 0.5d-1 and 1d-3, but not in 2d1 or 2D+3A. What could be both is refused.
+    """
+    mantissa, letter, sign, exponent = match.group("mantissa", "letter", "sign", "exponent")
+    rest = match.string[match.end() : match.end() + 20]
+    decimal_follows = bool(re.match(r"\.[0-9]", rest))
+    if letter == "*^" or (sign and exponent[0] == "0" and not decimal_follows):
+        return True
+    name = letter if sign else letter + exponent
+    if letter in "eE":
+        return not (is_declared(name) or decimal_follows)
+    in_use = is_declared(name) or name in _names_like_exponents(match.string)
+    like_fortran = "." in mantissa or mantissa == "1" or exponent == "0"
+    if not sign:
+        return like_fortran and not in_use
+    starts_a_term = rest[:1].isalpha()
+    if decimal_follows or in_use + starts_a_term + (not like_fortran) >= 2:  # signs of a name
+        return False
+    if not in_use and letter == "d" and (like_fortran or _CAPITAL_FOLLOWS.match(rest)):
+        return True
+    if not in_use and like_fortran and not starts_a_term:
+        return True
+    raise InputError(
+        f"{limits.shown(match[0])} is ambiguous: write e for an exponent, "
+        f"or put spaces around the sign if {letter} is a name"
+    )
+
+
+@lru_cache(maxsize=4)
+def _names_like_exponents(text: str) -> frozenset[str]:
+    """Return the names such as D and d1 that stand in a text with no number before them."""
+    return frozenset(re.findall(r"(?<![\w.])[dDqQ][0-9]*(?![a-z_0-9])", text))
+
+
+def read_number(
+    text: str, at: int, is_declared: Callable[[str], bool]
+) -> tuple[Fraction | Decimal, int]:
+    """Return the number that starts at ``at``, and its end. A decimal keeps its typed digits."""
+    match = _NUMBER.match(text, at)
+    assert match
+    mantissa, scale, end = match["mantissa"], "0", match.end()
+    if match["letter"] and _has_exponent(match, is_declared):
+        scale = match["sign"].replace("−", "-") + match["exponent"]
+    else:
+        if match["letter"]:
+            end = match.end("mantissa")
+        if mantissa.isdigit():
+            return Fraction(integer(mantissa)), end
+    if len(scale) > 8 or len(mantissa) + abs(int(scale)) > limits.DIGITS:
+        raise InputError(f"a number may have at most {limits.DIGITS:,} digits")
+    return Decimal(f"{mantissa}e{scale}"), end
