@@ -26,15 +26,17 @@ from sage.algebras.lie_algebras.lie_algebra import FinitelyGeneratedLieAlgebra
 from sage.algebras.lie_algebras.lie_algebra_element import (
     GradedLieBracket,
     LieAlgebraElement,
+    LieBracket,
     LieGenerator,
     LyndonBracket,
 )
+from sage.algebras.lie_algebras.morphism import LieAlgebraHomomorphism_im_gens, LieAlgebraHomset
 from sage.categories.action import Action
 from sage.categories.commutative_additive_groups import CommutativeAdditiveGroups
 from sage.categories.enumerated_sets import EnumeratedSets
 from sage.categories.homset import Hom
 from sage.categories.lie_algebras import LieAlgebras
-from sage.categories.morphism import SetMorphism
+from sage.categories.morphism import Morphism, SetMorphism
 from sage.categories.pushout import ConstructionFunctor, pushout
 from sage.categories.rings import Rings
 from sage.categories.sets_cat import Sets
@@ -53,7 +55,7 @@ from sage.rings.integer_ring import ZZ
 from sage.rings.number_field.number_field import NumberField, NumberField_absolute, QuadraticField
 from sage.rings.polynomial.multi_polynomial_ring_base import MPolynomialRing_base
 from sage.rings.polynomial.polynomial_ring_constructor import PolynomialRing
-from sage.rings.qqbar import AA, QQbar
+from sage.rings.qqbar import AA, QQbar, number_field_elements_from_algebraics
 from sage.rings.rational import Rational
 from sage.rings.rational_field import QQ
 from sage.rings.real_arb import RealBallField
@@ -95,10 +97,14 @@ __all__ = [
     "Infinity",
     "Integer",
     "LieAlgebraElement",
+    "LieAlgebraHomomorphism_im_gens",
+    "LieAlgebraHomset",
     "LieAlgebras",
+    "LieBracket",
     "LieGenerator",
     "LyndonBracket",
     "Matrix",
+    "Morphism",
     "NumberField",
     "NumberField_absolute",
     "Parent",
@@ -118,6 +124,7 @@ __all__ = [
     "cached_method",
     "coercion_model",
     "matrix",
+    "number_field_elements_from_algebraics",
     "parent",
     "pushout",
     "randint",

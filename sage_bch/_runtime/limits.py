@@ -1,11 +1,13 @@
 """The limits on input, which the manual's page on formats lists."""
 
+from collections.abc import Mapping
+from itertools import islice
 from operator import index
 from typing import Any
 
 from .._errors import InputError
 
-GENERATORS = 1000
+GENERATORS = 10_000
 NAME_LENGTH = 100
 DEGREE = 256  # of one bracket that is read, and of any request
 NESTING = 64  # of parentheses, and of brackets that hold more than names
@@ -45,11 +47,24 @@ def choice(value: Any, what: str, options: tuple[str, ...]) -> str:
     return value
 
 
+def listed(values: Any, what: str, most: int = FACTORS) -> list[Any]:
+    """Return any iterable as a list. Text, a mapping and one with no end are refused."""
+    try:
+        items = None if isinstance(values, str | bytes | Mapping) else iter(values)
+    except (TypeError, NotImplementedError):
+        items = None
+    if items is None:
+        raise InputError(f"{what} must be a list, not {shown(values)}")
+    if len(result := list(islice(items, most + 1))) > most:
+        raise InputError(f"{what} may have at most {most:,} entries")
+    return result
+
+
 def multidegree(value: Any, letters: int, degree: int | None = None) -> tuple[int, ...]:
     """Return how often each generator occurs, which must add up to ``degree`` if that is given."""
-    if not isinstance(value, list | tuple) or len(value) != letters:
+    if len(entries := listed(value, "a multidegree")) != letters:
         raise InputError(f"a multidegree needs one entry for each of the {letters} generators")
-    counts = tuple(whole_number(k, "an entry of a multidegree") for k in value)
+    counts = tuple(whole_number(k, "an entry of a multidegree") for k in entries)
     if degree not in (None, sum(counts)):
         raise InputError(f"the multidegree adds up to {sum(counts)}, not to the degree {degree}")
     return counts

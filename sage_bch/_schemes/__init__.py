@@ -1,0 +1,1 @@
+"""Evaluation schemes: the BCH series with few commutators."""

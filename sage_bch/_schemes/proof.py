@@ -1,0 +1,126 @@
+"""The proof that an exact scheme lies within the last digit of one in decimals.
+
+The fractions of a scheme stay as they are. Its decimals are the unknowns x of the equations
+F(x) = 0, one for each element of the basis, and there are as many of them as equations. Let B be
+the box of all points within a unit in the last place of the decimals m, and C any matrix. If
+
+    m - C F(m) + (1 - C F'(B)) (B - m)
+
+lies in the interior of B, then F has exactly one zero in B (Krawczyk's test). All of it is computed
+in Arb's ball arithmetic, from integer structure constants, with nothing taken from the search.
+"""
+
+from collections.abc import Sequence
+from decimal import Decimal
+from fractions import Fraction
+from typing import Any
+
+import numpy
+
+from .. import _sage
+from .._errors import CheckError
+from .._scalars.rings import rational
+from .table import PLACES, Table
+from .truncated import Truncated, truncated
+
+_BALLS = _sage.ComplexBallField(320)  # real ones have no quick matrices
+_NEWTON_STEPS = 30
+_SIMPLE = 10**15  # the greatest denominator that is recognised
+Rows = Sequence[Sequence[Any]]
+Place = tuple[int, int]
+
+
+def _ad(algebra: Truncated, x: Any) -> Any:
+    """Return the matrix of ad x, which acts on rows from the right."""
+    size, coordinates = len(algebra.basis), x.list()
+    entries = [x.base_ring().zero()] * (algebra.lower * size)
+    for (i, j), terms in algebra.constants.items():
+        for k, c in terms.items():
+            entries[j * size + k] += coordinates[i] * c
+    return _sage.matrix(x.base_ring(), algebra.lower, size, entries)
+
+
+def _linearised(degree: int, rows: Rows, unknowns: Sequence[Place], ring: Any) -> tuple[Any, Any]:
+    """Return F as a row, and its derivative by each unknown as the rows of a matrix."""
+    algebra = truncated(degree)
+    size = len(algebra.basis)
+    # Each value is a matrix: its coordinates, and below them their derivatives.
+    values = [_sage.matrix(ring, 1 + len(unknowns), size) for _ in range(2)]
+    values[0][0, 0] = values[1][0, 1] = 1
+
+    def combination(i: int) -> Any:
+        terms = (value * c for c, value in zip(rows[i], values, strict=True) if c)
+        total = sum(terms, _sage.matrix(ring, 1 + len(unknowns), size))
+        for k, (row, j) in enumerate(unknowns, 1):
+            if row == i:
+                total[k] = values[j][0]
+        return total
+
+    for i in range(0, len(rows) - 1, 2):
+        left, right = combination(i)[:, : algebra.lower], combination(i + 1)[:, : algebra.lower]
+        left_ad, right_ad = _ad(algebra, left[0]), _ad(algebra, right[0])
+        left[0] = 0 * left[0]
+        values.append(right * left_ad - left * right_ad)
+    result = combination(len(rows) - 1)
+    return result[:1] - _sage.matrix(ring, [list(map(rational, algebra.series))]), result[1:]
+
+
+def _in_ring(rows: Rows, ring: Any) -> list[list[Any]]:
+    return [[ring(rational(Fraction(c))) for c in row] for row in rows]
+
+
+def _places(rows: Rows) -> list[Place]:
+    return [
+        (i, j)
+        for i, row in enumerate(rows)
+        for j, c in enumerate(row)
+        if not isinstance(c, Fraction)
+    ]
+
+
+def _rough_inverse(jacobian: Any) -> Any:
+    """Return an inverse in double precision, as exact balls."""
+    middle = numpy.array([float(x.real().mid()) for x in jacobian.list()])
+    return _sage.matrix(_BALLS, numpy.linalg.inv(middle.reshape(jacobian.dimensions())).tolist())
+
+
+def holds(table: Table) -> bool:
+    """Return whether a scheme is exact, or is proved to be the rounding of an exact one."""
+    degree, rows = table
+    if table.is_exact():
+        return not _linearised(degree, _in_ring(rows, _sage.QQ), [], _sage.QQ)[0]
+    unknowns, box = _places(rows), _in_ring(rows, _BALLS)
+    if len(unknowns) != len(truncated(degree).basis):
+        return False
+    residual, _ = _linearised(degree, box, [], _BALLS)
+    radius = 1 / _BALLS(10**PLACES).real()
+    offset = _BALLS((0 * radius).add_error(radius))
+    for i, j in unknowns:
+        box[i][j] += offset
+    _, jacobian = _linearised(degree, box, unknowns, _BALLS)
+    inverse = _rough_inverse(jacobian)
+    offsets = _sage.matrix(_BALLS, [[offset] * len(unknowns)])
+    image = offsets * (1 - jacobian * inverse) - residual * inverse
+    return all(abs(x) < radius for x in image.list())
+
+
+def settled(degree: int, rows: Sequence[Sequence[Fraction | float]]) -> Table:
+    """Return a verified scheme, given one whose floats are near an isolated solution."""
+    unknowns, point = _places(rows), _in_ring(rows, _BALLS)
+    inverse = _rough_inverse(_linearised(degree, point, unknowns, _BALLS)[1])
+    for _ in range(_NEWTON_STEPS):
+        steps = (_linearised(degree, point, [], _BALLS)[0] * inverse).list()
+        for (i, j), step in zip(unknowns, steps, strict=True):
+            point[i][j] = (point[i][j] - step).squash()
+        if all(abs(float(step.real().mid())) < 1e-75 for step in steps):
+            break
+    fractions: list[list[Any]] = [list(row) for row in rows]
+    decimals: list[list[Any]] = [list(row) for row in rows]
+    for i, j in unknowns:
+        p, q = map(int, point[i][j].real().mid().exact_rational().as_integer_ratio())
+        fractions[i][j] = Fraction(p, q).limit_denominator(_SIMPLE)
+        decimals[i][j] = Decimal(f"{round(Fraction(p, q) * 10**PLACES)}e-{PLACES}")
+    for table in Table(degree, fractions), Table(degree, decimals):
+        if holds(table):
+            return table
+    raise CheckError("no exact scheme could be proved to lie there")
