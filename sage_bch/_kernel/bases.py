@@ -1,11 +1,12 @@
 """The three bases, element by element: membership, listing, and the bracketing of a foliage."""
 
-from collections.abc import Callable, Iterable, Iterator
+from bisect import insort
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import lru_cache
 from itertools import groupby
 from typing import Any
 
-from .brackets import Tree, Word, mirror
+from .brackets import Tree, Word, least_word, mirror
 from .chibrikov import basis_word
 
 BASES = ("basis", "lyndon", "hall")
@@ -22,6 +23,18 @@ def lyndon_words(letters: int, degree: int) -> Iterator[Word]:
             word.pop()
         if word:
             word[-1] += 1
+
+
+def last_necklace(counts: Sequence[int]) -> Word:
+    """Return the greatest word of a content that is least among its rotations.
+
+    No Lyndon word of that content comes after it. It is built by joining the least piece to the
+    greatest, until one is left.
+    """
+    pieces: list[Word] = [(a,) for a in least_word(counts)]
+    while len(pieces) > 1:
+        insort(pieces, pieces.pop(0) + pieces.pop())
+    return pieces[0]
 
 
 def basis_words(letters: int, degree: int) -> list[Word]:

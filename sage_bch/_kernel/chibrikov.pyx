@@ -8,12 +8,9 @@ up its leading a v, which is appended in reverse.
 """
 
 
-cdef inline bint less(const int* x, int m, const int* y, int n) noexcept nogil:
-    cdef int i
-    for i in range(min(m, n)):
-        if x[i] != y[i]:
-            return x[i] < y[i]
-    return m < n
+cdef inline long long sort_key(const int* word, const int* start, int piece) noexcept nogil:
+    """A piece follows a v a v ... until its last letter is greater, so longer ones are less."""
+    return word[start[piece + 1] - 1] - (<long long>(start[piece + 1] - start[piece]) << 32)
 
 
 cdef int rearrange(const int* lyndon, int n, int* positions, int* scratch) noexcept nogil:
@@ -21,7 +18,8 @@ cdef int rearrange(const int* lyndon, int n, int* positions, int* scratch) noexc
 
     Return the coefficient, 1 or -1, of the left-factorised Lyndon bracket in that word.
     """
-    cdef int a = lyndon[0], head = 1, pieces = 0, i = 0, j, k, sign
+    cdef int a = lyndon[0], head = 1, pieces = 0, i = 0, j, k, rank, sign
+    cdef long long key
     cdef int* start = scratch
     cdef int* ranks = start + n + 1
     cdef int* order = ranks + n
@@ -42,12 +40,10 @@ cdef int rearrange(const int* lyndon, int n, int* positions, int* scratch) noexc
         i += 1
     start[pieces] = n
     for i in range(pieces):
-        ranks[i] = 0
+        key, rank = sort_key(lyndon, start, i), 0
         for j in range(pieces):
-            ranks[i] += less(
-                lyndon + start[j], start[j + 1] - start[j],
-                lyndon + start[i], start[i + 1] - start[i],
-            )
+            rank += sort_key(lyndon, start, j) < key
+        ranks[i] = rank
     sign = rearrange(ranks, pieces, order, order + pieces)
     k = 0
     for i in range(pieces):

@@ -8,7 +8,7 @@ from typing import Any
 
 from .._runtime import memory
 from . import footprint, lazard
-from .bases import hall_tree, is_basis_word, lyndon_tree
+from .bases import hall_tree, is_basis_word, last_necklace, lyndon_tree
 from .brackets import (
     Terms,
     Tree,
@@ -21,9 +21,10 @@ from .brackets import (
     nested,
     spell,
 )
+from .expansion import Expander
 from .lattice import Block, integers
 from .numbers import limbs_for, multinomial
-from .solve import Expander, Solver
+from .solve import Solver
 from .trees import TreeExpander
 
 _CACHED_WORDS = 20_000  # solvers of blocks up to this size are kept
@@ -36,6 +37,8 @@ def layout(alphabet: Word, counts: tuple[int, ...], basis: str) -> tuple[Word, B
     """Order the letters of a block so that the first to be eliminated comes last."""
     if basis == "hall":
         return alphabet[::-1], Block(counts[::-1])
+    if basis == "lyndon":
+        return alphabet, Block(counts, bytes(last_necklace(counts)))
     return alphabet, Block(counts)
 
 

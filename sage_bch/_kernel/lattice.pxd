@@ -27,6 +27,24 @@ cdef inline Py_ssize_t* firsts(const Lattice* lattice, Py_ssize_t state) noexcep
     return lattice.first + state * (lattice.letters + 1)
 
 
+cdef inline int first_letter(
+    const Lattice* lattice, Py_ssize_t state, Py_ssize_t rank
+) noexcept nogil:
+    """Return the first letter of the word that has this rank in a state."""
+    cdef const Py_ssize_t* first = firsts(lattice, state)
+    cdef int a, letter = 0
+    for a in range(1, lattice.letters):
+        letter += first[a] <= rank
+    return letter
+
+
+cdef inline void* allocate(list keep, Py_ssize_t size) except NULL:
+    """Return ``size`` zero bytes, which live as long as the list ``keep``."""
+    cdef bytearray data = bytearray(size)
+    keep.append(data)
+    return <char*>data
+
+
 cdef inline int spend(Py_ssize_t* work, Py_ssize_t amount) except -1 nogil:
     """Count work, and look for Ctrl-C every few million operations."""
     work[0] += amount

@@ -77,11 +77,11 @@ cdef int build(Lattice* lattice, int letters, const int* counts) except -1 nogil
 cdef class Block:
     """The ``size`` words with ``content[a]`` times the letter ``a``, as bytes.
 
-    The first ``readable`` of them do not start with the last letter. They determine a Lie
-    polynomial, and elimination reads no others.
+    Only the first ``readable`` of them are computed and read, as they determine a Lie polynomial.
+    They are those up to the word ``last``, or else those that do not start with the last letter.
     """
 
-    def __cinit__(self, tuple content):
+    def __cinit__(self, tuple content, bytes last=None):
         cdef int counts[64]
         cdef int a, letters = len(content)
         if not 2 <= letters <= 64 or min(content) < 1:
@@ -93,6 +93,8 @@ cdef class Block:
         self.degree = sum(content)
         self.size = self.lattice.size[self.lattice.top]
         self.readable = firsts(&self.lattice, self.lattice.top)[letters - 1]
+        if last is not None:
+            self.readable = self.rank(last) + 1
 
     def __dealloc__(self):
         free(self.lattice.store.data)

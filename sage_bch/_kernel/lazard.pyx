@@ -6,14 +6,17 @@ Its last letter z is eliminated: Taylor shifts, which only add, rewrite the word
 start with z in the new letters b z^k = [...[b, z], ..., z]. The result splits into smaller
 classes, and a class of one letter is a basis element. The basis depends only on how the new
 letters are sorted.
+
+A shift adds words only to later ones. So a class may be cut off after its last Lyndon word, when
+the Lyndon basis is wanted, which leaves about a fifth of its words.
 """
 
 cimport cython
 from libc.stdint cimport uint32_t as u32
 from libc.stdlib cimport calloc, free
-from libc.string cimport memcpy
+from libc.string cimport memcpy, memset
 
-from .lattice cimport Block, Buffer, Lattice, append, build, firsts, reserve, spend
+from .lattice cimport Block, Buffer, Lattice, allocate, append, build, firsts, reserve, spend
 from .limbs cimport add, assign, cells_of, is_zero, u64
 
 cpdef enum Order:
@@ -28,12 +31,20 @@ cdef struct Letter:
     int length
     char* foliage
 
+cdef enum:
+    LARGE_CLASS = 1000  # In a class of more words, the additions that shift
+    SMALL_STATE = 250  # a state of fewer words are listed once, and replayed.
+
+cdef struct Span:
+    Py_ssize_t start, end
+
 cdef struct Class:
     int letters
     Letter* letter
     Letter* picked  # the sub-class being enumerated
     int* counts
     u64* cells
+    Py_ssize_t size  # of the array of cells, after which no word is needed
     Lattice lattice
     Buffer store
     Buffer cell_store
@@ -47,6 +58,10 @@ cdef class _Eliminator:
     cdef Class* classes
     cdef Buffer additions, foliages, values
     cdef u64* gathered
+    cdef u64* end  # of the cells that are being shifted
+    cdef Buffer shifts  # pairs of offsets from the first cell of a small state
+    cdef Buffer spans  # for each state of a large class, its part of `shifts`
+    cdef u64* listing  # the first cell of the small state whose additions are being listed
     cdef Py_ssize_t work
 
     def __cinit__(self, Block block, Order order, int L, bint recording):
@@ -66,6 +81,8 @@ cdef class _Eliminator:
                 free(self.classes[depth].lattice.store.data)
         free(self.classes)
         free(self.additions.data)
+        free(self.shifts.data)
+        free(self.spans.data)
         free(self.foliages.data)
         free(self.values.data)
 
@@ -82,7 +99,7 @@ cdef class _Eliminator:
         cdef Class* c = self.classes
         cdef char* foliage = self.open(c)
         cdef int a
-        c.letters, c.cells = len(block.content), cells
+        c.letters, c.cells, c.size = len(block.content), cells, block.readable
         for a in range(c.letters):
             foliage[a] = a
             c.counts[a] = block.content[a]
@@ -97,6 +114,11 @@ cdef class _Eliminator:
         for a in range(z):
             others += c.letter[a].count
         if others > 1:
+            self.end = c.cells + c.size * self.L
+            self.shifts.used = self.spans.used = 0
+            if c.size > LARGE_CLASS:
+                append(&self.spans, sizeof(Span) * (c.lattice.top + 1))
+                memset(self.spans.data, 0, self.spans.used)
             self.shift(&c.lattice, c.cells, c.lattice.top, others, c.letter[z].count)
         return self.choose(c, 0, c.letter[0].count, 0, c.letter[z].count, 0)
 
@@ -104,16 +126,52 @@ cdef class _Eliminator:
         cdef Py_ssize_t i
         cdef u32* pairs
         cdef int L = self.L
-        if self.recording:
+        if out + count * L > self.end:
+            count = max(self.end - out, 0) // L
+        if self.listing != NULL:
+            pairs = <u32*>append(&self.shifts, 8 * count)
+            for i in range(count):
+                pairs[2 * i] = out + i * L - self.listing
+                pairs[2 * i + 1] = a + i * L - self.listing
+        elif self.recording:
             pairs = <u32*>append(&self.additions, 8 * count)
             for i in range(count):
                 pairs[2 * i], pairs[2 * i + 1] = out[i], a[i]
         elif L == 1:
             for i in range(count):
                 out[i] += a[i]
+        elif L == 2:
+            for i in range(count):
+                add(out + 2 * i, a + 2 * i, 2)
         else:
             for i in range(count):
                 add(out + i * L, a + i * L, L)
+        return 0
+
+    cdef int replay(self, Lattice* lattice, u64* cells, Py_ssize_t s, int p, int k) except -1 nogil:
+        """Shift a small state by its list of additions, which the first call makes."""
+        cdef Span* span = <Span*>self.spans.data + s
+        cdef const u32* offsets
+        cdef u32* pairs
+        cdef Py_ssize_t i, count
+        if span.end == 0:
+            span.start, self.listing = self.shifts.used, cells
+            self.shift(lattice, cells, s, p, k)
+            span.end, self.listing = self.shifts.used, NULL
+        offsets, count = <u32*>(self.shifts.data + span.start), (span.end - span.start) // 8
+        if self.recording:
+            pairs = <u32*>append(&self.additions, 8 * count)
+            for i in range(2 * count):
+                pairs[i] = cells[offsets[i]]
+        elif self.L == 1:
+            for i in range(count):
+                cells[offsets[2 * i]] += cells[offsets[2 * i + 1]]
+        elif self.L == 2:
+            for i in range(count):
+                add(cells + offsets[2 * i], cells + offsets[2 * i + 1], 2)
+        else:
+            for i in range(count):
+                add(cells + offsets[2 * i], cells + offsets[2 * i + 1], self.L)
         return 0
 
     cdef inline u64* after(self, Lattice* lattice, u64* cells, Py_ssize_t s, int k) noexcept nogil:
@@ -138,10 +196,17 @@ cdef class _Eliminator:
         cdef u64* tail
         cdef u64* high
         cdef u64* out
+        if k == 0 or cells >= self.end:
+            return 0
+        if self.spans.used and self.listing == NULL and lattice.size[s] < SMALL_STATE:
+            if cells + lattice.size[s] * self.L <= self.end:
+                return self.replay(lattice, cells, s, p, k)
         for a in range(z):
             if firsts(lattice, s)[a + 1] == firsts(lattice, s)[a]:
                 continue
             tail = cells + firsts(lattice, s)[a] * self.L
+            if tail >= self.end:
+                break
             t = s - lattice.stride[a]
             if p > 2:
                 for e in range(k):
@@ -204,7 +269,7 @@ cdef class _Eliminator:
         cdef Class* sub = c + 1
         cdef Letter* z = c.letter + c.letters - 1
         cdef char* foliage
-        cdef int i, j, length = 0
+        cdef int i, j, initials, length = 0
         cdef Py_ssize_t cells = 1
         cdef bint leaf
         if m == 1:
@@ -225,12 +290,14 @@ cdef class _Eliminator:
             foliage = self.spell(foliage, c.letter + sub.letter[i].base, z, sub.letter[i].power)
         sub.letters = m
         leaf = m == 2 and sub.counts[0] == 1
+        initials = 1 if self.order == LYNDON else m - 1  # the letters that needed words start with
         if not leaf:
             build(&sub.lattice, m, sub.counts)
-            cells = firsts(&sub.lattice, sub.lattice.top)[m - 1]
+            cells = firsts(&sub.lattice, sub.lattice.top)[initials]
         reserve(&sub.cell_store, 8 * cells * self.L)
         sub.cells = self.gathered = <u64*>sub.cell_store.data
-        self.gather(c, 0, c.lattice.top, length, m - 1)
+        self.gather(c, 0, c.lattice.top, length, initials)
+        sub.size = cells = (self.gathered - sub.cells) // self.L
         spend(&self.work, 20 * cells + 100)
         if leaf:
             return self.emit(sub.cells, sub.letter, sub.letter + 1, sub.counts[1])
@@ -253,6 +320,8 @@ cdef class _Eliminator:
             rest = t - sub.letter[i].power * step
             at = rank + firsts(lattice, s)[sub.letter[i].base]
             at += lattice.size[t] - lattice.size[rest]
+            if at >= c.size:
+                return
             if length <= 2:  # one letter is left, and it can stand in one way
                 assign(self.gathered, c.cells + at * self.L, self.L)
                 self.gathered += self.L
@@ -281,31 +350,43 @@ def eliminate(Block block, bytearray cells, int limbs, Order order):
 def record(Block block, Order order):
     """Return the elimination as a program, without the additions that no result depends on.
 
-    The result is the foliages, the 64-bit position where each coordinate ends up, and the
-    pairs ``(i, j)`` of 32-bit positions that stand for ``cells[i] += cells[j]``.
+    The program runs on an array of the few words that it needs. The result is the foliages of
+    the basis, and three arrays of 32-bit integers: the ranks of those words, the pairs ``(i, j)``
+    that stand for ``cells[i] += cells[j]``, and the cell where each coordinate ends up.
     """
     cdef _Eliminator e = _Eliminator(block, order, 1, True)
-    cdef bytearray positions = bytearray(8 * block.readable), flags = bytearray(block.readable)
-    cdef u64* cells = cells_of(positions)
-    cdef char* live = flags
-    cdef u32* pairs
-    cdef Py_ssize_t i, kept
+    cdef list keep = []
+    cdef u64* cells = <u64*>allocate(keep, 8 * block.readable)
+    cdef char* live = <char*>allocate(keep, block.readable)
+    cdef u32* ranks = <u32*>allocate(keep, 4 * block.readable)
+    cdef Py_ssize_t i, kept, total, dimension, needed = 0
     for i in range(block.readable):
         cells[i] = i
     e.run(block, cells)
+    reserve(&e.additions, 0)
+    total, dimension = e.additions.used // 8, e.values.used // 8
+    cdef u32* pairs = <u32*>e.additions.data
+    cdef u64* results = <u64*>e.values.data
+    cdef u32* positions = <u32*>allocate(keep, 4 * dimension)
     with nogil:
-        for i in range(<Py_ssize_t>e.values.used // 8):
-            live[(<u64*>e.values.data)[i]] = True
-        reserve(&e.additions, 0)
-        pairs = <u32*>e.additions.data
-        kept = e.additions.used // 8
-        for i in range(kept - 1, -1, -1):
+        for i in range(dimension):
+            live[results[i]] = True
+        kept = total
+        for i in range(total - 1, -1, -1):
             if live[pairs[2 * i]]:
                 live[pairs[2 * i + 1]] = True
                 kept -= 1
                 pairs[2 * kept], pairs[2 * kept + 1] = pairs[2 * i], pairs[2 * i + 1]
+        for i in range(block.readable):
+            cells[i], ranks[needed] = needed, i
+            needed += live[i]
+        for i in range(2 * kept, 2 * total):
+            pairs[i] = cells[pairs[i]]
+        for i in range(dimension):
+            positions[i] = cells[results[i]]
     return (
         e.foliages.data[:e.foliages.used],
-        e.values.data[:e.values.used],
-        e.additions.data[8 * kept:e.additions.used],
+        (<char*>ranks)[:4 * needed],
+        e.additions.data[8 * kept:8 * total],
+        (<char*>positions)[:4 * dimension],
     )

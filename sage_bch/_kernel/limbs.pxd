@@ -95,6 +95,23 @@ cdef inline void add_product(u64* out, const u64* c, const u64* a, int L) noexce
                 carry >>= 64
 
 
+cdef inline void add_small_product(u64* out, long long c, const u64* a, int L) noexcept nogil:
+    """Add ``c * a`` to ``out``, for a signed factor of one limb."""
+    cdef u128 carry = 0
+    cdef int j
+    if L == 1:
+        out[0] += <u64>c * a[0]
+    elif L == 2:
+        store2(out, load2(out) + <u128>c * load2(a))
+    else:
+        for j in range(L):
+            carry += <u128><u64>c * a[j] + out[j]
+            out[j] = <u64>carry
+            carry >>= 64
+        if c < 0:  # it was taken for c + 2^64
+            difference(out + 1, out + 1, a, L - 1)
+
+
 cdef inline void add_multiple(
     u64* out, const u64* c, const u64* a, Py_ssize_t count, int L
 ) noexcept nogil:

@@ -1,13 +1,8 @@
-from collections.abc import Iterable
-
+from .expansion import Expander
 from .lattice import Block
-
-class Expander:
-    block: Block
-    def __init__(self, block: Block) -> None: ...
-    def words(self, terms: Iterable[tuple[bytes, int]], limbs: int) -> bytearray: ...
 
 class Solver(Expander):
     basis: bytes
     dimension: int
+    def __init__(self, block: Block) -> None: ...
     def solve(self, words: bytearray, limbs: int, lyndon: bool = False) -> bytearray: ...

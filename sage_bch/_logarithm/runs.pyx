@@ -1,11 +1,16 @@
 # cython: language_level=3, boundscheck=False, wraparound=False, cdivision=True
-"""Fills a two-letter block with coefficients that depend on the lengths of runs alone."""
+"""Fills a two-letter block with coefficients that depend on the lengths of runs alone.
+
+The words are walked in lexicographic order, one run at a time. The multiset of a word's run
+lengths is coded as a product of primes, which is its key in a hash table of the coefficients.
+"""
 
 from .._kernel.lattice cimport Block, spend
 from .._kernel.limbs cimport assign, cells_of, from_int, u64
 
 cdef struct Runs:
     u64* out
+    const u64* end
     const u64* primes
     const u64* keys
     const u64* values
@@ -25,6 +30,8 @@ cdef int fill(Runs* runs, int own, int other, bint ascending, u64 key) except -1
     """Write the words that go on with a run of the letter of which ``own`` are left."""
     cdef int i, run
     for i in range(own):
+        if runs.out == runs.end:
+            break
         run = i + 1 if ascending else own - i
         if run == own:
             assign(
@@ -55,7 +62,8 @@ def words_by_runs(Block block, list primes, dict coefficients, int limbs):
     for i in range(len(primes)):
         cells_of(factors)[i] = primes[i]
     runs = Runs(
-        cells_of(cells), cells_of(factors), cells_of(keys), cells_of(values), 64 - bits, limbs, 0
+        cells_of(cells), cells_of(cells) + limbs * block.readable,
+        cells_of(factors), cells_of(keys), cells_of(values), 64 - bits, limbs, 0,
     )
     for key, value in coefficients.items():
         slot = slot_of(&runs, key)

@@ -1,31 +1,46 @@
 # cython: language_level=3, boundscheck=False, wraparound=False, cdivision=True
-"""The coefficients of all words of a block in the logarithm of a product of exponentials."""
+"""The coefficients of the words of a block in the logarithm of a product of exponentials.
+
+For a product P, Horner's rule S <- c_k + (P - 1) S sums log P. A series is a dense array of the
+words of every sub-content, and is multiplied from the left, in place: a word u times all words
+of a sub-content is one slice. Of S, only the suffixes of the block's readable words are kept.
+
+The exponential of a letter has one word of each length, so it costs about one multiplication a
+word. A short product of those is applied factor by factor. Any other is multiplied out first,
+and then costs as many multiplications a word as the word has letters.
+"""
 
 cimport cython
 from cpython.bytearray cimport PyByteArray_FromStringAndSize
-from libc.string cimport memset
+from libc.string cimport memcpy, memset
 
-from .._kernel.lattice cimport Block, Lattice, firsts, spend
+from .._kernel.lattice cimport Block, Lattice, allocate, firsts, spend
 from .._kernel.limbs cimport (
-    add, add_multiple, add_product, assign, cells_of, from_int, is_zero, load2, store2, u64,
+    add, add_multiple, add_product, assign, difference, from_int, is_zero, load2, store2, u64,
 )
 
+# A part of degree d is stored times d!, so products take integer weights and no division.
 cdef struct Series:
     u64* cells  # the words of every sub-content, state after state
+    Py_ssize_t* start  # of each state among the cells
+    const Py_ssize_t* count  # of the words that are kept, which are the first of their state
     char* used  # for each state, whether it may be non-zero
+
+# The exponential of a multiple of a letter.
+cdef struct Factor:
+    int letter
+    u64* powers  # of the coefficient
 
 
 @cython.final
 cdef class _Multiplier:
-    """Multiplies series from the left, in place.
+    """Makes the series of a block, and multiplies them from the left."""
 
-    A part of degree d is stored times d!, so products take integer weights and no division.
-    """
-
+    cdef Block block
     cdef Lattice* lattice
     cdef int L, n
-    cdef Py_ssize_t length, work
-    cdef Py_ssize_t* start  # of each state in a series
+    cdef Py_ssize_t work
+    cdef Py_ssize_t* suffixes  # for each state, how many words cover those that end a readable one
     cdef Py_ssize_t* filled  # non-zero cells of the left factor before each position
     cdef u64* binomials
     cdef u64* fallings
@@ -33,21 +48,14 @@ cdef class _Multiplier:
     cdef Series left
     cdef const u64* weight
     cdef const u64* source
-    cdef Py_ssize_t source_size
     cdef list keep
 
     def __cinit__(self, Block block, int L):
-        cdef Py_ssize_t s
         cdef int i, j, n = block.degree
-        self.lattice, self.L, self.n, self.keep = &block.lattice, L, n, [block]
-        self.start = <Py_ssize_t*>self.allocate(self.lattice.top + 1)
-        for s in range(self.lattice.top + 1):
-            self.start[s] = self.length
-            self.length += self.lattice.size[s]
-        self.filled = <Py_ssize_t*>self.allocate(self.length + 1)
-        self.scalar = self.allocate(L)
-        self.binomials = self.allocate((n + 1) * (n + 1) * L)
-        self.fallings = self.allocate((n + 1) * (n + 1) * L)
+        self.block, self.lattice, self.L, self.n, self.keep = block, &block.lattice, L, n, []
+        self.scalar = self.integers(1)
+        self.binomials = self.integers((n + 1) * (n + 1))
+        self.fallings = self.integers((n + 1) * (n + 1))
         for i in range(n + 1):
             self.binomial(i, 0)[0] = self.falling(i, 0)[0] = 1
             self.scalar[0] = i
@@ -55,16 +63,44 @@ cdef class _Multiplier:
                 assign(self.binomial(i, j), self.binomial(i - 1, j), L)
                 add(self.binomial(i, j), self.binomial(i - 1, j - 1), L)
                 add_product(self.falling(i, j), self.scalar, self.falling(i - 1, j - 1), L)
+        self.count_suffixes()
 
-    cdef u64* allocate(self, Py_ssize_t limbs) except NULL:
-        cdef bytearray data = bytearray(8 * limbs)
-        self.keep.append(data)
-        return cells_of(data)
+    cdef u64* integers(self, Py_ssize_t count) except NULL:
+        return <u64*>allocate(self.keep, 8 * self.L * count)
 
-    cdef Series series(self) except *:
-        return Series(
-            self.allocate(self.length * self.L), <char*>self.allocate(self.lattice.top // 8 + 1)
-        )
+    cdef Py_ssize_t* sizes(self, Py_ssize_t count) except NULL:
+        return <Py_ssize_t*>allocate(self.keep, sizeof(Py_ssize_t) * count)
+
+    cdef int count_suffixes(self) except -1:
+        cdef Py_ssize_t t, s, reach
+        cdef const Py_ssize_t* first
+        cdef int a
+        self.suffixes = self.sizes(self.lattice.top + 1)
+        self.suffixes[self.lattice.top] = self.block.readable
+        for t in range(self.lattice.top, 0, -1):
+            first = firsts(self.lattice, t)
+            for a in range(self.lattice.letters):
+                s, reach = t - self.lattice.stride[a], min(self.suffixes[t], first[a + 1]) - first[a]
+                if reach > 0:
+                    self.suffixes[s] = max(self.suffixes[s], reach)
+        return 0
+
+    cdef Series series(self, const Py_ssize_t* count) except *:
+        """Return the series 0, with room for ``count[s]`` words of each state s."""
+        cdef Py_ssize_t s, states = self.lattice.top + 1
+        cdef Py_ssize_t* start = self.sizes(states + 1)
+        for s in range(states):
+            start[s + 1] = start[s] + count[s]
+        return Series(self.integers(start[states]), start, count, <char*>allocate(self.keep, states))
+
+    cdef Factor factor(self, list terms) except *:
+        cdef Factor factor = Factor(terms[0][0][0], self.integers(self.n + 1))
+        cdef int j, L = self.L
+        factor.powers[0] = 1
+        from_int(self.scalar, terms[0][1], L)
+        for j in range(self.n):
+            add_product(factor.powers + (j + 1) * L, self.scalar, factor.powers + j * L, L)
+        return factor
 
     cdef inline u64* binomial(self, Py_ssize_t n, Py_ssize_t k) noexcept nogil:
         return self.binomials + (n * (self.n + 1) + k) * self.L
@@ -73,11 +109,11 @@ cdef class _Multiplier:
         return self.fallings + (n * (self.n + 1) + k) * self.L
 
     cdef inline u64* part(self, Series series, Py_ssize_t s) noexcept nogil:
-        return series.cells + self.start[s] * self.L
+        return series.cells + series.start[s] * self.L
 
     cdef void clear(self, Series series, Py_ssize_t s) noexcept nogil:
         if series.used[s]:
-            memset(self.part(series, s), 0, 8 * self.lattice.size[s] * self.L)
+            memset(self.part(series, s), 0, 8 * series.count[s] * self.L)
             series.used[s] = False
 
     cdef void reset(self, Series series) noexcept nogil:
@@ -87,19 +123,10 @@ cdef class _Multiplier:
             self.clear(series, s)
         series.cells[0] = series.used[0] = 1
 
-    cdef void set_left(self, Series left) noexcept nogil:
-        cdef Py_ssize_t s, i, count = 0
-        self.left = left
-        for s in range(self.lattice.top + 1):
-            if left.used[s]:
-                self.filled[self.start[s]] = count
-                for i in range(self.start[s], self.start[s] + self.lattice.size[s]):
-                    count += not is_zero(left.cells + i * self.L, self.L)
-                    self.filled[i + 1] = count
-
     cdef inline void add_scaled(
         self, u64* out, const u64* c, const u64* cells, Py_ssize_t count
     ) noexcept nogil:
+        """Add ``weight * c * cells`` to ``out``."""
         if self.L == 1:
             self.scalar[0] = self.weight[0] * c[0]
         elif self.L == 2:
@@ -109,19 +136,77 @@ cdef class _Multiplier:
             add_product(self.scalar, self.weight, c, self.L)
         add_multiple(out, self.scalar, cells, count, self.L)
 
-    cdef void prefix(self, u64* out, Py_ssize_t t, Py_ssize_t at, Py_ssize_t u) noexcept nogil:
-        """Add (the left words of state u, stored at ``at``) * source to ``out``, of state t."""
+    cdef int apply(self, Factor factor, Series series, int degree) except -1 nogil:
+        """Multiply ``series`` by the exponential of a letter, up to a degree."""
+        cdef Lattice* lattice = self.lattice
+        cdef Py_ssize_t t, s, at
+        cdef int j, a = factor.letter, L = self.L
+        for t in range(lattice.top, 0, -1):
+            if lattice.degree[t] > degree:
+                continue
+            s, at, j = t, 0, 0  # the words of t that start with a^j are those of s, from `at` on
+            while firsts(lattice, s)[a + 1] > firsts(lattice, s)[a]:
+                s, at, j = s - lattice.stride[a], at + firsts(lattice, s)[a], j + 1
+                if series.used[s] and at < series.count[t]:
+                    series.used[t], self.weight = True, self.binomial(lattice.degree[t], j)
+                    self.add_scaled(
+                        self.part(series, t) + at * L, factor.powers + j * L,
+                        self.part(series, s), min(lattice.size[s], series.count[t] - at),
+                    )
+            spend(&self.work, (series.count[t] + 10) * L * L)
+        return 0
+
+    cdef int apply_less_one(
+        self, const Factor* factors, int count, Series series, Series old, int degree
+    ) except -1 nogil:
+        """Multiply ``series`` by the product of the factors less 1, up to a degree."""
+        cdef Py_ssize_t t, i
+        cdef int L = self.L
+        cdef u64* cells
+        cdef const u64* before
+        for t in range(self.lattice.top):
+            if self.lattice.degree[t] < degree:
+                memcpy(self.part(old, t), self.part(series, t), 8 * L * series.count[t])
+        for i in range(count - 1, -1, -1):
+            self.apply(factors[i], series, degree)
+        for t in range(self.lattice.top):
+            if self.lattice.degree[t] < degree:
+                cells, before = self.part(series, t), self.part(old, t)
+                for i in range(series.count[t]):
+                    difference(cells + i * L, cells + i * L, before + i * L, L)
+        return 0
+
+    cdef int set_left(self, Series left) except -1:
+        """Make a series with all its words the left factor of ``accumulate``."""
+        cdef Py_ssize_t s, i, count = 0
+        self.left = left
+        if self.filled == NULL:
+            self.filled = self.sizes(left.start[self.lattice.top + 1] + 1)
+        with nogil:
+            for s in range(self.lattice.top + 1):
+                if left.used[s]:
+                    self.filled[left.start[s]] = count
+                    for i in range(left.start[s], left.start[s + 1]):
+                        count += not is_zero(left.cells + i * self.L, self.L)
+                        self.filled[i + 1] = count
+        return 0
+
+    cdef void prefix(
+        self, u64* out, Py_ssize_t room, Py_ssize_t t, Py_ssize_t at, Py_ssize_t u
+    ) noexcept nogil:
+        """Add (the left words of state u, stored at ``at``) * source to ``room`` words of t."""
         cdef int a
-        cdef Py_ssize_t step
+        cdef Py_ssize_t step, skipped
         cdef Py_ssize_t* first = firsts(self.lattice, u)
         if u == 0:
-            self.add_scaled(out, self.left.cells + at * self.L, self.source, self.source_size)
+            room = min(room, self.lattice.size[t])
+            self.add_scaled(out, self.left.cells + at * self.L, self.source, room)
             return
         for a in range(self.lattice.letters):
-            if self.filled[at + first[a + 1]] > self.filled[at + first[a]]:
-                step = self.lattice.stride[a]
+            step, skipped = self.lattice.stride[a], firsts(self.lattice, t)[a]
+            if skipped < room and self.filled[at + first[a + 1]] > self.filled[at + first[a]]:
                 self.prefix(
-                    out + firsts(self.lattice, t)[a] * self.L, t - step, at + first[a], u - step
+                    out + skipped * self.L, room - skipped, t - step, at + first[a], u - step
                 )
 
     cdef int accumulate(self, Series series, Py_ssize_t t, int step) except -1 nogil:
@@ -131,26 +216,23 @@ cdef class _Multiplier:
         by k + 1, and degree d is stored times (k + d)! / k!, from an unscaled left factor.
         """
         cdef Py_ssize_t* degree = self.lattice.degree
-        cdef Py_ssize_t u
-        for u in range(1, t + 1):
+        cdef Py_ssize_t u, count = series.count[t]
+        for u in range(1, t + 1 if count else 0):
             if not (self.left.used[u] and series.used[t - u]):
                 continue
             # Mixed-radix subtraction borrows, and so changes the degree, unless t contains u.
             if degree[u] + degree[t - u] != degree[t]:
                 continue
-            series.used[t] = True
-            self.source, self.source_size = self.part(series, t - u), self.lattice.size[t - u]
+            series.used[t], self.source = True, self.part(series, t - u)
             if step < 0:
                 self.weight = self.binomial(degree[t], degree[u])
             else:
                 self.weight = self.falling(step + degree[t], degree[u] - 1)
             if u == t:
-                self.add_scaled(
-                    self.part(series, t), self.source, self.part(self.left, u), self.lattice.size[u]
-                )
+                self.add_scaled(self.part(series, t), self.source, self.part(self.left, u), count)
             else:
-                self.prefix(self.part(series, t), t, self.start[u], u)
-            spend(&self.work, self.lattice.size[u] * self.source_size * self.L * self.L)
+                self.prefix(self.part(series, t), count, t, self.left.start[u], u)
+            spend(&self.work, self.lattice.size[u] * self.lattice.size[t - u] * self.L * self.L)
         return spend(&self.work, t)
 
     cdef int horner(self, Series series, int k, bint exponential) except -1 nogil:
@@ -163,6 +245,56 @@ cdef class _Multiplier:
                     self.accumulate(series, t, k if exponential else -1)
         return 0
 
+    cdef int exponentiate(self, list terms, Series exponent, Series result) except -1:
+        """Set ``exponent`` to the pairs ``(word, integer)``, and ``result`` to its exponential."""
+        cdef Py_ssize_t t
+        cdef unsigned char letter
+        cdef bytes word
+        cdef int k
+        self.reset(exponent)
+        for word, value in terms:
+            t = 0
+            for letter in word:
+                t += self.lattice.stride[letter]
+            from_int(self.part(exponent, t) + self.block.rank_from(t, word) * self.L, value, self.L)
+            exponent.used[t] = True
+        self.set_left(exponent)
+        with nogil:
+            self.reset(result)
+            for k in range(self.n - 1, -1, -1):
+                self.horner(result, k, True)
+        return 0
+
+    cdef Series product(self, list exponents) except *:
+        """Return all words of the product of the exponentials."""
+        cdef Series product = self.series(self.lattice.size), exponent, exponential
+        cdef Factor factor
+        cdef Py_ssize_t t
+        if not all(map(_is_letter, exponents)):
+            exponent, exponential = self.series(self.lattice.size), self.series(self.lattice.size)
+        self.reset(product)
+        for terms in reversed(exponents):
+            if _is_letter(terms):
+                factor = self.factor(terms)
+                with nogil:
+                    self.apply(factor, product, self.n)
+                continue
+            self.exponentiate(terms, exponent, exponential)
+            self.set_left(exponential)
+            with nogil:
+                for t in range(self.lattice.top, 0, -1):
+                    self.accumulate(product, t, -1)
+        return product
+
+
+def _is_letter(list terms):
+    return len(terms) == 1 and len(terms[0][0]) == 1
+
+
+def is_factorwise(Py_ssize_t factors, int degree):
+    """Return whether so many exponentials of letters are cheaper one by one than multiplied out."""
+    return factors <= 2 * degree
+
 
 def log_words(Block block, list exponents, list constants, int limbs):
     """Return the readable words of n! * sum(constants[k] * (P - 1)^k), for a block of degree n.
@@ -170,32 +302,23 @@ def log_words(Block block, list exponents, list constants, int limbs):
     P is the product of the exponentials of ``exponents``, each a list of ``(word, integer)``.
     """
     cdef _Multiplier m = _Multiplier(block, limbs)
-    cdef Series product = m.series(), exponent = m.series(), other = m.series()
-    cdef Py_ssize_t t, top = block.lattice.top
-    cdef int k, n = block.degree
-    cdef unsigned char letter
-    cdef bytes word
-    m.reset(product)
-    for terms in reversed(exponents):
-        m.reset(exponent)
-        for word, value in terms:
-            t = 0
-            for letter in word:
-                t += block.lattice.stride[letter]
-            from_int(m.part(exponent, t) + block.rank_from(t, word) * limbs, value, limbs)
-            exponent.used[t] = True
-        with nogil:
-            m.set_left(exponent)
-            m.reset(other)
-            for k in range(n - 1, -1, -1):
-                m.horner(other, k, True)
-            m.set_left(other)
-            for t in range(top, 0, -1):
-                m.accumulate(product, t, -1)
-    m.set_left(product)
-    m.reset(other)
+    cdef Series total = m.series(m.suffixes), old
+    cdef int k, n = block.degree, count = len(exponents)
+    cdef bint factorwise = is_factorwise(count, n) and all(map(_is_letter, exponents))
+    cdef Factor* factors = <Factor*>allocate(m.keep, sizeof(Factor) * count)
+    if factorwise:
+        old = m.series(m.suffixes)
+        for k in range(count):
+            factors[k] = m.factor(exponents[k])
+    else:
+        m.set_left(m.product(exponents))
+    m.reset(total)
     for k in range(n - 1, -1, -1):
-        from_int(other.cells, constants[k + 1], limbs)
+        from_int(total.cells, constants[k + 1], limbs)
         with nogil:
-            m.horner(other, k, False)
-    return PyByteArray_FromStringAndSize(<char*>m.part(other, top), 8 * block.readable * limbs)
+            if factorwise:
+                m.apply_less_one(factors, count, total, old, n - k)
+            else:
+                m.horner(total, k, False)
+    cdef char* words = <char*>m.part(total, block.lattice.top)
+    return PyByteArray_FromStringAndSize(words, 8 * block.readable * limbs)
