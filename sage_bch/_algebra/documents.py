@@ -5,88 +5,135 @@ from typing import Any
 from .. import _sage
 from .._errors import InputError
 from .._formats.document import Document
+from .._formats.formula_reader import Formula
 from .._formats.identity_files import IdentityFile
 from .._kernel.bases import BASES
-from .._kernel.brackets import Word, collect, foliage
+from .._kernel.brackets import Terms, collect, foliage
 from .._logarithm.forms import stored_spelling
 from .._parser.products import typed_scalar
-from .._parser.reader import Reader
+from .._parser.syntax import parse
 from .._runtime import limits
-from .._scalars import least_ring, notation, ring_json, rings
+from .._sage import QQ, Ring, Scalar
+from .._scalars import notation, ring_json, rings
+from .._scalars.least_ring import ring_for
 from . import reading, sage_bases
 from .element import LieElement
+from .factors import Polynomial
+from .identity_list import Identities, identity_list
 from .lie import RightNestedLieAlgebra
+from .presentation import (
+    Presentation,
+    document_of,
+    presentation_of,
+    rational_spelling_of,
+    spelling_of,
+    value_of,
+)
 
 
-def to_document(x: Any) -> Document:
-    """Return an element of ours, or of Sage's Lyndon or Hall basis, as a document."""
+def to_document(x: Polynomial, in_file: bool = False) -> Document:
+    """Return an element of ours, or of Sage's Lyndon or Hall basis, as a document to write."""
     if isinstance(x, LieElement):
-        return x._document()
+        notation.require_readable(spelling_of(x).values(), x.base_ring(), in_file)
+        return document_of(x)
     if not (form := sage_bases.form_of(_sage.parent(x))):
         raise InputError(f"expected an element of a free Lie algebra, not {limits.shown(x)}")
     names, ring = x.parent().variable_names(), rings.checked_ring(x.base_ring())
     trees = sage_bases.trees(x, {name: i for i, name in enumerate(names)})
+    notation.require_readable(trees.values(), ring, in_file)
     order = sorted(trees, key=lambda tree: (len(word := foliage(tree)), word))
     terms = [(tree, notation.as_coefficient(trees[tree])) for tree in order]
     return Document(names, terms, form, ring_json.described(ring))
 
 
-def _ring_and_terms(document: Document) -> tuple[Any, dict[Any, Any]]:
-    known = [*document.names, *document.symbols()]
+def to_identity_file(identities: Identities) -> IdentityFile:
+    """Return a list of identities as a file holds it."""
+    if not identities:
+        raise InputError("the list of identities is empty")
+    presentation = presentation_of(identities[0].parent())
+    if presentation.degrees:
+        raise InputError("a file of identities has generators of degree 1: save each as a series")
+    spellings = [{w: int(c) for w, c in rational_spelling_of(x).items()} for x in identities]
+    return IdentityFile(presentation.names, len(min(spellings[0])), spellings)
+
+
+def _ring_and_terms(document: Document) -> tuple[Ring, dict[Any, Scalar]]:
+    known = document.symbols() if document.ring else []
     texts = {c: typed_scalar(c, known) for _, c in document.terms if isinstance(c, str)}
     if document.ring is None:
-        ring = least_ring.ring_for(texts.values())
+        ring = ring_for(texts.values())
     else:
         ring = ring_json.from_description(document.ring)
-    reader = notation.RingScalars(ring)
-    values = {c: Reader(t.parsed, (), reader).scalar(t.parsed.root) for c, t in texts.items()}
+    values = reading.scalar_values(texts, ring)
     return ring, collect(
-        (b, reader.lift(values[c] if isinstance(c, str) else c)) for b, c in document.terms
+        (bracket, values[c] if isinstance(c, str) else ring(rings.rational(c)))
+        for bracket, c in document.terms
     )
 
 
+def _presentation(document: Document, ring: Ring) -> Presentation:
+    names, modulo, degrees = document.names, document.modulo, document.degrees
+    return presentation_of(RightNestedLieAlgebra(ring, names, modulo, degrees=degrees))
+
+
+def _from_formula(formula: Formula, names: tuple[str, ...] | None) -> LieElement:
+    text, stated = formula
+    if stated is None:
+        return reading.lie_polynomial(text, names)
+    if stated.ring is None:
+        x = reading.lie_polynomial(text, stated.names)
+        return _presentation(stated, x.base_ring()).from_spelling(value_of(x))
+    presentation = _presentation(stated, ring_json.from_description(stated.ring))
+    known = [*presentation.known_names(), *stated.notes["symbols"]]
+    return presentation.read(parse(text, known))
+
+
 def from_document(
-    found: Document | IdentityFile | str, names: tuple[str, ...] | None, form: str | None
-) -> Any:
+    found: Document | IdentityFile | Formula, names: tuple[str, ...] | None, form: str | None
+) -> "Polynomial | Identities":
     """Return what a file holds, as it is spelled there or else in ``form``."""
     if form is not None:
         limits.choice(form, "form of a stored series", ("compact", *BASES))
     if isinstance(found, IdentityFile):
         if form:
             raise InputError("identities keep their spelling: give no form")
-        return RightNestedLieAlgebra(_sage.QQ, found.names)._identities(found.spellings)
-    if isinstance(found, str):
-        x = reading.lie_polynomial(found, names)
+        algebra = RightNestedLieAlgebra(QQ, found.names)
+        return identity_list(presentation_of(algebra), found.spellings)
+    if isinstance(found, Formula):
+        x = _from_formula(found, names)
     else:
         ring, terms = _ring_and_terms(found)
-        if found.form in ("lyndon", "hall") and form in (None, found.form) and not found.modulo:
+        is_sages = found.form in ("lyndon", "hall") and not (found.modulo or found.degrees)
+        if is_sages and form in (None, found.form):
             return sage_bases.element(ring, found.names, found.form, terms.items())
-        algebra = RightNestedLieAlgebra(ring, found.names, found.modulo)
-        x = (
-            algebra._normalised(terms, keep=True)
-            if found.form == "nested"
-            else algebra._from_trees(terms)
-        )
+        if found.form == "nested":
+            x = _presentation(found, ring).from_spelling(terms, keep=True)
+        else:
+            x = _presentation(found, ring).from_trees(terms)
+    if form is None:
+        return x
     if form == "compact":
         return _shortest_known(x)
-    return x if form is None else x.normal_form() if form == "basis" else getattr(x, form)()
+    return x.normal_form() if form == "basis" else getattr(x, form)()
 
 
-def _shortest_known(x: Any) -> Any:
+def _shortest_known(x: LieElement) -> LieElement:
     """Return, degree by degree, the shortest of the spelling, the basis and a stored table."""
-    algebra, spelling = x.parent(), dict[Word, Any]()
-    for n in set(map(len, x._spelled())):
+    presentation = presentation_of(x.parent())
+    spelling: Terms = {}
+    for n in set(map(presentation.degree, spelling_of(x))):
         part = x.homogeneous_component(n)
-        options = [part._spelled(), part._value()]
-        if algebra.ngens() == 2 and (
-            known := stored_spelling(rings.fractions(part._value()) or {})
+        options = [spelling_of(part), value_of(part)]
+        if presentation.letter_degrees == (1, 1) and (
+            known := stored_spelling(rings.fractions(value_of(part)) or {})
         ):
-            options.insert(0, rings.lifted(known.items(), x.base_ring()))
-        shortest = min(options, key=len)
-        spelling |= shortest
-    return algebra._element(x._value(), spelling)
+            options.insert(0, rings.lifted(known.items(), presentation.ring))
+        spelling |= min(options, key=len)
+    return presentation.element(value_of(x), spelling)
 
 
-def converted(found: Document | str, names: tuple[str, ...] | None, form: str | None) -> Document:
+def converted(
+    found: Document | Formula, names: tuple[str, ...] | None, form: str | None
+) -> Document:
     """Return a document that has been checked in its ring, and put in ``form``."""
     return to_document(from_document(found, names, form))

@@ -1,7 +1,6 @@
 """The entries of a product that is given as a list: exponents, and pairs with a coefficient."""
 
-from collections.abc import Iterable, Mapping, Set
-from itertools import islice
+from collections.abc import Iterable, Mapping
 from numbers import Integral
 from typing import NamedTuple, TypeAlias
 
@@ -35,22 +34,19 @@ def is_polynomial(x: object) -> bool:
 
 def _is_list(value: object) -> bool:
     """Return whether this is an iterable of items in order, and not one thing that has parts."""
-    if isinstance(value, str | bytes | Mapping | Set) or getattr(value, "ndim", None) == 0:
+    if isinstance(value, str | bytes | Mapping | set | frozenset | _sage.Parent):
         return False
     if isinstance(value, _sage.Element):
         return hasattr(value, "dot_product")  # a vector
-    if isinstance(value, _sage.Parent):
-        return False
-    return isinstance(value, Iterable) or hasattr(value, "__len__")
+    is_iterable = isinstance(value, Iterable) or hasattr(value, "__len__")
+    return is_iterable and getattr(value, "ndim", None) != 0
 
 
 def listed(given: object, expected: str) -> list[object]:
-    """Return the items of any ordered iterable, within the limit on factors."""
-    if not (_is_list(given) or isinstance(given, type({}.items()))):
+    """Return the items of any ordered iterable, or say what was ``expected``."""
+    if not _is_list(given):
         raise InputError(f"{expected}, not {limits.shown(given)}")
-    items = list(islice(given, limits.FACTORS + 1))  # type: ignore[call-overload]
-    limits.whole_number(len(items), "the number of factors", most=limits.FACTORS)
-    return items
+    return limits.listed(given, "a product")
 
 
 def _exponent(x: object) -> Factor:
@@ -77,7 +73,7 @@ def factors_of(given: object, floats: bool) -> list[Factor]:
     """Return the factors in a list. Their coefficients may be ``floats`` or not."""
     factors = []
     for entry in listed(given, "a product is text or a list of exponents"):
-        if _is_list(entry) and len(pair := list(islice(entry, 3))) == 2:  # type: ignore[call-overload]
+        if _is_list(entry) and len(pair := limits.listed(entry, "a pair")) == 2:
             factors.append(_pair(pair[0], pair[1], floats))
         else:
             factors.append(_exponent(entry))

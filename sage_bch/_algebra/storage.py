@@ -1,20 +1,26 @@
 """Saving and loading a series."""
 
-from typing import Any
-
 from .._formats import format_names, formats
 from .._parser import names as naming
+from .._parser.names import Names
 from .._runtime import files
-from .documents import from_document, to_document
+from .documents import from_document, to_document, to_identity_file
+from .element import LieElement
+from .factors import Polynomial
+from .identity_list import Identities
 
 
-def save_series(x: Any, path: files.Path, format: str | None = None) -> None:
+def save_series(x: "Polynomial | Identities", path: files.Path, format: str | None = None) -> None:
     r"""Write a series to a file, which is replaced atomically.
 
     INPUT:
 
-    - ``x`` -- an element of a :class:`RightNestedLieAlgebra`, or of Sage's Lyndon or Hall basis
-    - ``format`` -- as for ``export``. By default it follows the suffix of ``path``, or is JSON
+    - ``x`` -- an element of a :class:`RightNestedLieAlgebra`, or of Sage's Lyndon or Hall basis;
+      or a list that ``identities`` returned
+    - ``format`` -- as for ``export``. By default it follows the suffix of ``path``, or is JSON.
+      A further ``.gz`` compresses the file
+
+    What is written reads back to the same value, or is refused.
 
     EXAMPLES::
 
@@ -25,15 +31,21 @@ def save_series(x: Any, path: files.Path, format: str | None = None) -> None:
         ....:     load_series(path).terms() == bch(8).terms()
         True
     """
-    pieces = formats.write(to_document(x), format or format_names.format_of(path, "json"))
+    format = format or format_names.format_of(files.checked_path(path), "json")
+    if isinstance(x, Identities):
+        pieces = formats.write_identities(to_identity_file(x), format)
+    else:
+        pieces = formats.write(to_document(x, in_file=True), format, in_file=True)
     with files.replacing(path) as file:
         file.writelines(piece.encode() for piece in pieces)
 
 
-def load_series(path: files.Path, form: str | None = None, names: Any = None) -> Any:
+def load_series(
+    path: files.Path, form: str | None = None, names: Names | None = None
+) -> LieElement | Identities:
     r"""Read a series: our JSON or TSV, a Casas-Murua table, what ``bch`` prints, or a formula.
 
-    The JSON of ``sage-bch identities`` gives the list of those identities.
+    A file of ``sage-bch identities`` gives the list of those identities.
 
     INPUT:
 

@@ -9,7 +9,7 @@ from typing import NoReturn
 from .. import __version__
 from .._errors import InputError
 from . import commands
-from .options import SHARED, Command
+from .options import FORM_MEANINGS, SHARED, Command
 
 
 class _Parser(argparse.ArgumentParser):
@@ -39,7 +39,15 @@ def _add_flags(parser: argparse.ArgumentParser, command: Command) -> None:
         help=", ".join(command.formats) + " (text, or as the suffix of FILE says)",
     )
     parser.add_argument("-o", "--output", metavar="FILE", help="write to FILE")
-    parser.set_defaults(formats=command.formats, run=command.run)
+    parser.set_defaults(formats=command.formats, run=command.run, costly=command.costly)
+
+
+def _epilog(command: Command) -> str:
+    example = f"example:\n  sage-bch {command.example}"
+    if "--form" not in command.shared.split():
+        return example
+    forms = "".join(f"  {form:13}{meaning}\n" for form, meaning in FORM_MEANINGS.items())
+    return f"forms:\n{forms}\n{example}"
 
 
 def parse(argv: Sequence[str]) -> argparse.Namespace:
@@ -60,7 +68,7 @@ def parse(argv: Sequence[str]) -> argparse.Namespace:
             name,
             help=command.summary,
             description=command.summary[0].upper() + command.summary[1:] + ".",
-            epilog=f"example:\n  sage-bch {command.example}",
+            epilog=_epilog(command),
             formatter_class=layout,
             allow_abbrev=False,
         )

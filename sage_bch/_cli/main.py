@@ -1,14 +1,65 @@
 """Runs a command, sends its output where it belongs, and turns errors into exit codes."""
 
 import os
+import signal
 import sys
-from collections.abc import Sequence
-from contextlib import closing, nullcontext
+import threading
+from argparse import Namespace
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import closing, contextmanager
+from typing import BinaryIO
 
 from .._errors import CheckError, InputError, MissingDependencyError
 from .._formats import format_names
 from .._runtime import files, limits
 from . import arguments
+
+
+class _Terminated(KeyboardInterrupt):
+    """SIGTERM, which unwinds as Ctrl-C does, so that a job's end leaves no half-written file."""
+
+
+def _terminate(*_: object) -> None:
+    raise _Terminated
+
+
+@contextmanager
+def _unwinding_on_sigterm() -> Iterator[None]:
+    if threading.current_thread() is not threading.main_thread():
+        yield
+        return
+    previous = signal.signal(signal.SIGTERM, _terminate)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGTERM, signal.SIG_DFL if previous is None else previous)
+
+
+def _write(pieces: Iterable[str | bytes], file: BinaryIO) -> None:
+    for piece in pieces:
+        file.write(piece.encode() if isinstance(piece, str) else piece)
+    file.flush()
+
+
+def _print(pieces: Iterable[str | bytes], format: str) -> None:
+    if format == "text" and sys.stdout.isatty():
+        from .terminal import laid_out
+
+        pieces = laid_out(pieces, os.get_terminal_size(sys.stdout.fileno()).columns or 80)
+    _write(pieces, sys.stdout.buffer)
+
+
+def _save(pieces: Iterable[str | bytes], args: Namespace) -> None:
+    if args.costly:
+        pieces = list(pieces)
+    try:
+        with files.replacing(args.output) as file:
+            _write(pieces, file)
+    except OSError as error:
+        if args.costly:
+            _print(pieces, args.format)
+            error.strerror = f"{error.strerror}; the result is on standard output"
+        raise
 
 
 def _run(argv: Sequence[str] | None) -> None:
@@ -17,31 +68,37 @@ def _run(argv: Sequence[str] | None) -> None:
     args.argv = argv
     if "N" in args:
         limits.whole_number(args.N, "the degree")
-    output = None if args.output == "-" else args.output
-    suggested = format_names.format_of(output or "", "text")
+    if args.output == "-":
+        args.output = None
+    suggested = format_names.format_of(args.output or "", "text")
     args.format = args.format or (suggested if suggested in args.formats else "text")
-    target = nullcontext(sys.stdout.buffer) if output is None else files.replacing(output)
-    with target as file, closing(args.run(args)) as pieces:
-        for piece in pieces:
-            file.write(piece.encode() if isinstance(piece, str) else piece)
-        file.flush()
+    with closing(args.run(args)) as pieces:
+        if args.output is None:
+            _print(pieces, args.format)
+        else:
+            _save(pieces, args)
     if failure := getattr(args, "failure", None):
         raise CheckError(failure)
 
 
+def _message(error: Exception) -> str:
+    if not (isinstance(error, OSError) and error.strerror):
+        return str(error) or "out of memory"
+    return error.strerror if error.filename is None else f"{error.filename}: {error.strerror}"
+
+
 def main(argv: Sequence[str] | None = None) -> int:
-    """Return 0 on success, 1 when a check fails, 2 on bad input, and 130 after Ctrl-C."""
+    """Return 0 on success, 1 when a check fails, 2 on bad input, and 130 or 143 after a signal."""
     try:
-        _run(argv)
+        with _unwinding_on_sigterm():
+            _run(argv)
     except BrokenPipeError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # for the flush at exit
-    except KeyboardInterrupt:
-        print("sage-bch: interrupted", file=sys.stderr)
-        return 130
+    except KeyboardInterrupt as stop:
+        terminated = isinstance(stop, _Terminated)
+        print("sage-bch:", "terminated" if terminated else "interrupted", file=sys.stderr)
+        return 143 if terminated else 130
     except (CheckError, InputError, MissingDependencyError, MemoryError, OSError) as error:
-        message = str(error) or "out of memory"
-        if isinstance(error, OSError) and error.strerror:
-            message = f"{error.filename}: " * (error.filename is not None) + error.strerror
-        print(f"sage-bch: {message}", file=sys.stderr)
+        print(f"sage-bch: {_message(error)}", file=sys.stderr)
         return 1 if isinstance(error, CheckError) else 2
     return 0

@@ -5,7 +5,7 @@ from collections.abc import Callable, Generator, Iterator, Mapping, Sequence
 from concurrent.futures import CancelledError, Executor
 from contextlib import contextmanager
 from types import MappingProxyType
-from typing import Any, NamedTuple, TypeAlias
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
 
 from .._errors import InputError, MissingDependencyError
 from .._logarithm.forms import FORMS, standard_product
@@ -13,12 +13,18 @@ from .._logarithm.product import Product
 from .._parser import names
 from .._runtime import limits
 
+if TYPE_CHECKING:
+    from .._algebra.element import LieElement
+
 Output: TypeAlias = Generator[str | bytes, None, None]
 Flags: TypeAlias = Mapping[str, Mapping[str, Any]]  # the arguments of argparse's add_argument
 
 
 class Command(NamedTuple):
-    """A command. ``run`` yields its output in pieces, and ``shared`` names flags of ``SHARED``."""
+    """A command. ``run`` yields its output in pieces, and ``shared`` names flags of ``SHARED``.
+
+    The output of a ``costly`` command goes to standard output if its file cannot be written.
+    """
 
     run: Callable[[Namespace], Output]
     summary: str
@@ -26,6 +32,7 @@ class Command(NamedTuple):
     formats: Sequence[str]
     shared: str
     own: Flags = MappingProxyType({})
+    costly: bool = False
 
 
 def degree(text: str) -> int:
@@ -35,19 +42,28 @@ def degree(text: str) -> int:
     return int(text)
 
 
+FORM_MEANINGS = {
+    "compact": "the fewest right-nested brackets known",
+    "basis": "the right-nested basis, in which the spelling is unique",
+    "lyndon": "the Lyndon basis",
+    "hall": "the Hall basis",
+    "permutation": "the paper's formula, before any identity is used",
+    "dynkin": "Dynkin's formula",
+    "conjugation": "the symmetric series, as exp(-ad X/2) of the compact BCH series",
+}
 SHARED: Flags = {
     "N": {"type": degree, "help": "the degree"},
     "EXPR": {"help": "a product of exponentials"},
-    "--of": {"metavar": "EXPR", "help": "a product of exponentials, in place of exp(X) exp(Y)"},
+    "--of": {"metavar": "EXPR", "help": "a product in place of exp(X) exp(Y), or a conjugation"},
     "--symmetric": {"action": "store_true", "help": "the product exp(X/2) exp(Y) exp(X/2)"},
     "--names": {"metavar": "X,Y", "help": "the generators, in order"},
-    "--form": {"choices": FORMS, "metavar": "F", "help": ", ".join(FORMS)},
+    "--form": {"choices": FORMS, "metavar": "F", "help": "how the series is spelled; see below"},
     "--only": {"action": "store_true", "help": "degree N alone"},
     "--multidegree": {"metavar": "I,J", "help": "one multidegree alone, whose entries add up to N"},
     "--modulo": {
         "action": "append",
         "metavar": "BRACKET",
-        "help": "a commutator that vanishes; may be repeated",
+        "help": "a commutator that vanishes, or mechanics(T,V); may be repeated",
     },
     "--left-nested": {"action": "store_true", "help": "write [[Y, X], X] for [X, [X, Y]]"},
     "--scheduler": {"metavar": "ADDRESS", "help": "run on this Dask cluster"},
@@ -77,7 +93,7 @@ def product_of(args: Namespace) -> tuple[tuple[str, ...], Product] | None:
     return generators(args), standard_product(len(generators(args)), args.symmetric)
 
 
-def sage_series(args: Namespace, form: str, executor: Executor | None = None) -> Any:
+def sage_series(args: Namespace, form: str, executor: Executor | None = None) -> "LieElement":
     """Return the series to degree N as a Sage element."""
     from .._expansions import series
 

@@ -9,7 +9,7 @@ from .._parser.literals import integer
 from .._parser.reader import Reader
 from .._parser.roles import irrational_leaves
 from .._parser.syntax import parse_scalar
-from .coefficients import Coefficient
+from .coefficients import Coefficient, symbol_words
 
 _FRACTION = re.compile(r"([-+]?[0-9]+)(?:/([0-9]+))?")
 
@@ -21,11 +21,14 @@ def ratio(p: str, q: str) -> Fraction:
     return Fraction(integer(p), denominator)
 
 
-def coefficient(text: str, known: Iterable[str] = ()) -> Coefficient:
-    """Return a fraction, or else the text itself, which the parser has accepted."""
+def coefficient(text: str, known: Iterable[str] = (), symbolic: bool = False) -> Coefficient:
+    """Return a fraction, or else the text itself, which the parser has accepted.
+
+    In the ``symbolic`` ring, every word is known.
+    """
     if match := _FRACTION.fullmatch(text):
         return ratio(match[1], match[2] or "1")
-    parsed = parse_scalar(text, known)
+    parsed = parse_scalar(text, symbol_words([text]) if symbolic else known)
     if any(irrational_leaves(parsed.root, ())):
         return text.strip()
     return Fraction(Reader(parsed, ()).scalar(parsed.root))

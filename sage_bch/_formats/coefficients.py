@@ -43,7 +43,9 @@ def signed(c: Coefficient) -> tuple[bool, Coefficient]:
     """Split off a minus sign that applies to the whole coefficient."""
     if not isinstance(c, str):
         return c.numerator < 0, abs(c)
-    return (True, c[1:]) if c.startswith("-") and not is_sum(c) else (False, c)
+    if c.startswith("-") and not is_sum(c):
+        return True, c[1:]
+    return False, c
 
 
 def is_sum(text: str) -> bool:
@@ -63,11 +65,13 @@ def _parsed(text: str, known: Iterable[str]) -> Node:
         raise InputError(f"the scalar {limits.shown(text)} has no exact form in text") from None
 
 
-def symbol_words(coefficients: Iterable[Coefficient]) -> list[str]:
-    """Return the symbols in coefficients that Sage's symbolic ring printed, each left uncut."""
+def symbol_words(
+    coefficients: Iterable[Coefficient], constants: Iterable[str] = ("I", "i", "pi", "e")
+) -> list[str]:
+    """Return the symbols in coefficients that Sage printed, each left uncut."""
     texts = (c for c in coefficients if isinstance(c, str))
     words = {word for text in texts for word in _WORD.findall(text)}
-    return sorted(words - {"I", "i", "pi", "e"})
+    return sorted(words.difference(constants))
 
 
 def symbols_in(coefficients: Iterable[Coefficient], known: Iterable[str]) -> set[str]:

@@ -1,9 +1,9 @@
 """A series as the readers return it and the writers take it."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, NamedTuple, TypeAlias
 
-from .coefficients import Coefficient
+from .coefficients import Coefficient, symbol_words
 
 # A letter, or brackets nested to the right: a word and a tree of pairs are both of this kind.
 Bracket: TypeAlias = "int | tuple[Bracket, ...]"
@@ -37,14 +37,33 @@ class Document(NamedTuple):
         """Return whether every coefficient is a fraction."""
         return not any(isinstance(c, str) for _, c in self.terms)
 
+    def is_symbolic(self) -> bool:
+        """Return whether the ring is Sage's symbolic one, which does not list its symbols."""
+        return self.ring is not None and self.ring["type"] == "symbolic"
+
     def symbols(self) -> list[str]:
-        """Return the names of the ring's generators, other than the imaginary unit and pi."""
-        names, ring = [], self.ring
-        while ring:
-            if (ring.get("names"), ring.get("polynomial")) != (["I"], ["1", "0", "1"]):
-                names += ring.get("names", [])
-            ring = ring.get("base")
+        """Return the names of the ring's generators or symbols, other than constants such as pi."""
+        if self.is_symbolic():
+            return symbol_words(c for _, c in self.terms)
+        if self.ring is None:  # only the symbolic ring has Euler's number
+            return symbol_words((c for _, c in self.terms), constants=("I", "i", "pi"))
+        names: list[str] = []
+        for level in levels(self.ring):
+            if not is_gaussian(level):
+                names += level.get("names", [])
         return [name for name in names if name != "pi"]
+
+
+def levels(ring: Mapping[str, Any] | None) -> Iterator[Mapping[str, Any]]:
+    """Yield a described ring, and those that it is built on."""
+    while ring:
+        yield ring
+        ring = ring.get("base")
+
+
+def is_gaussian(ring: Mapping[str, Any]) -> bool:
+    """Return whether a described ring is the rationals with the imaginary unit ``I``."""
+    return (ring.get("names"), ring.get("polynomial")) == (["I"], ["1", "0", "1"])
 
 
 def shape(form: str) -> str:
@@ -64,6 +83,5 @@ def spelled(bracket: Bracket, names: Sequence[str], comma: str = ", ", opener: s
     parts = [
         spelled(b, names, comma, opener) if isinstance(b, tuple) else names[b] for b in bracket
     ]
-    return (
-        "".join([opener + part + comma for part in parts[:-1]]) + parts[-1] + "]" * (len(parts) - 1)
-    )
+    opened = "".join([opener + part + comma for part in parts[:-1]])
+    return opened + parts[-1] + "]" * (len(parts) - 1)

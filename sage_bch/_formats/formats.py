@@ -1,51 +1,64 @@
-"""The formats of a series: choosing the writer, and recognising what a file holds."""
+"""Writes a series or identities in any format, and recognises what a file holds."""
 
 import re
 from collections.abc import Iterable
-from itertools import islice
+from itertools import chain, islice
 
 from .._errors import InputError
 from .._runtime import limits
-from . import (
-    code,
-    formulas,
-    identity_files,
-    jsonformat,
-    lines,
-    table_readers,
-    table_writers,
-    tsv_reader,
-)
+from . import formula_reader, identity_files, jsonformat, lines, preamble
 from .document import Document
-from .format_names import FORMATS
+from .format_names import FORMATS, IDENTITY_FORMATS, TABLE, function
+from .formula_reader import Formula
 from .identity_files import IdentityFile
+from .lines import Source
 
 _TITLE_LINES = 12  # that may stand above a table
-_IDENTITIES = re.compile(rf'"format"\s*:\s*"{re.escape(identity_files.KIND)}"')
 
 
-def write(document: Document, format: str) -> Iterable[str]:
-    """Return a series in pieces of text. Code needs the form ``nested``."""
-    match limits.choice(format, "format", FORMATS):
-        case "json":
-            return jsonformat.write(document)
-        case "tsv":
-            return [table_writers.TSV_HEADER, *table_writers.tsv_rows(document)]
-        case "dat":
-            return table_writers.dat(document)
-        case "python" | "c":
-            if document.form != "nested":
-                raise InputError("code is generated from right-nested brackets: choose such a form")
-            return getattr(code, format)(document)
-    return [getattr(formulas, format)(document), "\n"]
+def write(document: Document, format: str, in_file: bool = False) -> Iterable[str]:
+    """Return a series in pieces of text that read back to it.
+
+    A table starts with a preamble if it needs one, and so does a formula that is ``in_file``.
+    """
+    row = TABLE[limits.choice(format, "format", FORMATS)]
+    if row.kind == "code" and document.form != "nested":
+        raise InputError("code is generated from right-nested brackets: choose such a form")
+    if row.kind == "formula":
+        preamble.require_distinct_names(document, bare=format == "text" and not in_file)
+    written = function(row.writer)(document)
+    pieces = [written, "\n"] if isinstance(written, str) else written
+    if row.comment and preamble.is_needed(document, format, in_file):
+        return chain([row.comment.format(preamble.line(document, format)) + "\n"], pieces)
+    return pieces
 
 
-def _json(text: str, given: tuple[str, ...] | None) -> Document | IdentityFile:
+def write_identities(found: IdentityFile, format: str) -> Iterable[str]:
+    """Return identities in pieces of text: one to a line, except in JSON and TSV."""
+    row = TABLE[limits.choice(format, "format for identities", IDENTITY_FORMATS)]
+    return function(row.identity_writer)(found)
+
+
+def _holds(kind: str, text: str) -> bool:
+    return bool(re.search(rf'"format"\s*:\s*"{re.escape(kind)}"', text))
+
+
+def read_json(source: Source) -> Document | IdentityFile | None:
     """Read JSON, which may stand under a title or in a code fence."""
-    at = start.start() if (start := re.search(r"^[ \t]*\{", text, re.MULTILINE)) else 0
-    body = text[at:].rstrip().removesuffix("```")
-    reader = identity_files.read if _IDENTITIES.search(body) else jsonformat.read
-    document = reader("\n" * text.count("\n", 0, at) + body)
+    if not re.match(r"\{\s*$|\{\s*\w+\s*:", source.line):
+        return None
+    text, given = source.text, source.names
+    start = re.search(r"^[ \t]*\{", text, re.MULTILINE)
+    at = start.start() if start else 0
+    body = "\n" * text.count("\n", 0, at) + text[at:].rstrip().removesuffix("```")
+    if _holds("sage_bch.method", body):
+        raise InputError(
+            "this file holds a splitting method: read it with ProductFormula(Path(...))"
+        )
+    if _holds("sage_bch.checkpoint", body):
+        raise InputError("this file is the checkpoint of a search: give it to compact, to resume")
+    reader = identity_files.read if _holds(identity_files.KIND, body) else jsonformat.read
+    document = reader(body)
     if given and len(given) != len(document.names):
         raise InputError(f"the file has {len(document.names)} generators, not {len(given)}")
     if isinstance(document, Document) and document.modulo and given not in (None, document.names):
@@ -53,26 +66,22 @@ def _json(text: str, given: tuple[str, ...] | None) -> Document | IdentityFile:
     return document._replace(names=given or document.names)
 
 
-def read(text: str, given: tuple[str, ...] | None = None) -> Document | IdentityFile | str:
-    """Return the series or identities in a file's text, or the text itself if it is a formula.
+def read(text: str, given: tuple[str, ...] | None = None) -> Document | IdentityFile | Formula:
+    """Return the series, the identities or the formula in a file's text.
 
     ``given`` names the generators of a table, orders those of TSV, and renames those of JSON.
     """
+    stated = preamble.read(text, given)
+    names = stated.names if stated else given
     head = list(islice(lines.lines(text), _TITLE_LINES))
+    readers = [function(row.reader) for row in TABLE.values() if row.reader]
     for number, line in head:
-        if re.match(r"\{\s*$|\{\s*\w+\s*:", line):
-            return _json(text, given)
-        if tsv_reader.HEADER.fullmatch(line):
-            return tsv_reader.read(text, number + 1, given)
-        if "bracket" in line.lower() and (arranged := tsv_reader.in_column_order(text, number)):
-            return tsv_reader.read(arranged, number + 1, given)
-        if table_readers.DAT_ROW.fullmatch(line):
-            return table_readers.dat(text, number, given)
-        if table_readers.BCH_ROW.fullmatch(line):
-            return table_readers.bch(text, number, given)
+        for reader in readers:
+            if (found := reader(Source(text, number, line, names, stated))) is not None:
+                return found
     if not head:
         raise InputError("line 1: the file is empty")
     for number, line in head:
         if re.match(r"[0-9]+\s+[0-9]|[0-9]+\t|[0-9]+$(?<!^0)|degree\s", line):
             raise InputError(f"line {number}: not a whole row or header of a known table")
-    return re.sub(r"(?m)^[ \t]*(#|```).*", "", text)
+    return formula_reader.read(text, names, stated)

@@ -1,21 +1,22 @@
-"""A list of identities, written in each of its formats and read from its versioned JSON."""
+"""A list of identities, written in each of its formats and verified when it is read."""
 
 import json
 import re
-from collections.abc import Iterator, Mapping, Sequence
-from typing import Any, NamedTuple
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from typing import Any, NamedTuple, TypeVar
 
 from .._errors import InputError
-from .._kernel.brackets import Word, ordered
+from .._kernel.brackets import Tree, Word, foliage, nested_word, ordered
 from .._kernel.coordinates import normal_form
 from .._parser import names
 from .._parser.literals import integer
 from .._runtime import limits
-from . import formulas, jsonformat, table_writers
+from . import formulas, jsonformat, mathematica, table_writers
+from .coefficients import Coefficient
 from .document import Document
-from .format_names import IDENTITY_FORMATS
 
 KIND, VERSION = "sage_bch.identities", 1
+T = TypeVar("T")
 
 
 class IdentityFile(NamedTuple):
@@ -26,25 +27,41 @@ class IdentityFile(NamedTuple):
     spellings: Sequence[Mapping[Word, int]]
 
 
-def write(found: IdentityFile, format: str) -> Iterator[str]:
-    """Yield the identities: one to a line, except in JSON and TSV."""
-    letters, spellings = found.names, map(ordered, found.spellings)
-    if limits.choice(format, "format for identities", IDENTITY_FORMATS) == "json":
-        listed = [[[[letters[a] for a in w], str(c)] for w, c in s] for s in spellings]
-        head = {"format": KIND, "version": VERSION, "names": letters}
-        yield json.dumps(head | {"degree": found.degree, "identities": listed}) + "\n"
-        return
-    if format == "tsv":
-        yield "identity\t" + table_writers.TSV_HEADER
-    for i, spelling in enumerate(spellings, 1):
-        document = Document(letters, spelling)
-        if format == "tsv":
-            yield from (f"{i}\t{row}" for row in table_writers.tsv_rows(document))
-        elif format == "latex":
-            yield formulas.latex(document, suffix=" = 0").replace("\n", " ") + "\n"
-        else:
-            sign = "=" if format == "text" else "=="
-            yield f"{getattr(formulas, format)(document)} {sign} 0\n"
+def _documents(found: IdentityFile) -> Iterator[Document]:
+    return (Document(found.names, ordered(spelling)) for spelling in found.spellings)
+
+
+def text(found: IdentityFile) -> Iterator[str]:
+    """Yield a line of text for each identity."""
+    return (f"{formulas.text(one)} = 0\n" for one in _documents(found))
+
+
+def latex(found: IdentityFile) -> Iterator[str]:
+    """Yield a line of LaTeX for each identity."""
+    for one in _documents(found):
+        yield formulas.latex(one, suffix=" = 0").replace("\n", " ") + "\n"
+
+
+def in_mathematica(found: IdentityFile) -> Iterator[str]:
+    """Yield an equation of Mathematica for each identity."""
+    return (f"{mathematica.write(one)} == 0\n" for one in _documents(found))
+
+
+def tsv(found: IdentityFile) -> Iterator[str]:
+    """Yield the rows of a series, after a column that numbers the identities."""
+    yield "identity\t" + table_writers.TSV_HEADER
+    for i, one in enumerate(_documents(found), 1):
+        yield from (f"{i}\t{row}" for row in table_writers.tsv_rows(one))
+
+
+def as_json(found: IdentityFile) -> Iterator[str]:
+    """Yield the versioned JSON."""
+    listed = [
+        [[[found.names[a] for a in word], str(c)] for word, c in one.terms]
+        for one in _documents(found)
+    ]
+    head = {"format": KIND, "version": VERSION, "names": found.names}
+    yield json.dumps(head | {"degree": found.degree, "identities": listed}) + "\n"
 
 
 def _coefficient(text: str) -> int:
@@ -53,17 +70,44 @@ def _coefficient(text: str) -> int:
     return integer(text)
 
 
-def _spelling(terms: Any, letters: Mapping[str, int], degree: int) -> dict[Word, int]:
-    try:
-        pairs = [(tuple(letters[a] for a in word), _coefficient(c)) for word, c in terms]
-    except (KeyError, TypeError, ValueError):
-        raise InputError("a term must be a list of generators and an integer in quotes") from None
-    spelling = dict(pairs)
-    if len(spelling) < len(pairs) or any(len(w) != degree or not (w and c) for w, c in pairs):
-        raise InputError(f"the terms must be distinct, non-zero and of degree {degree}")
-    if normal_form(spelling):
-        raise InputError("the terms do not add up to zero")
-    return spelling
+def _verified(
+    generators: tuple[str, ...],
+    degree: int,
+    identities: Iterable[T],
+    terms_of: Callable[[T], list[tuple[Word, int]]],
+) -> IdentityFile:
+    spellings = []
+    for i, identity in enumerate(identities, 1):
+        try:
+            terms = terms_of(identity)
+            spelling = dict(terms)
+            in_degree = all(word and c and len(word) == degree for word, c in terms)
+            if len(spelling) < len(terms) or not in_degree:
+                raise InputError(f"the terms must be distinct, non-zero and of degree {degree}")
+            if normal_form(spelling):
+                raise InputError("the terms do not add up to zero")
+        except InputError as error:
+            raise InputError(f"identity {i}: {error}") from None
+        spellings.append(spelling)
+    return IdentityFile(generators, degree, spellings)
+
+
+def _right_nested(terms: Mapping[Tree, Coefficient]) -> list[tuple[Word, int]]:
+    pairs = []
+    for tree, c in terms.items():
+        word = nested_word(tree)
+        if word is None or isinstance(c, str) or c.denominator != 1:
+            raise InputError("a term must be an integer times a right-nested bracket")
+        pairs.append((word, c.numerator))
+    return pairs
+
+
+def of_brackets(
+    generators: tuple[str, ...], sums: Sequence[Mapping[Tree, Coefficient]]
+) -> IdentityFile:
+    """Return sums of brackets as identities, each verified to be zero."""
+    degree = next((len(foliage(tree)) for terms in sums for tree in terms), 0)
+    return _verified(generators, degree, sums, _right_nested)
 
 
 def read(text: str) -> IdentityFile:
@@ -72,10 +116,13 @@ def read(text: str) -> IdentityFile:
     jsonformat.require_lists(data, ("names", "identities"), of_strings=("names",))
     generators = names.checked(data["names"])
     letters = {name: i for i, name in enumerate(generators)}
-    degree, spellings = limits.whole_number(data.get("degree"), "the degree"), []
-    for i, terms in enumerate(data["identities"], 1):
+
+    def terms_of(terms: Any) -> list[tuple[Word, int]]:
         try:
-            spellings.append(_spelling(terms, letters, degree))
-        except InputError as error:
-            raise InputError(f"identity {i}: {error}") from None
-    return IdentityFile(generators, degree, spellings)
+            return [(tuple(letters[a] for a in word), _coefficient(c)) for word, c in terms]
+        except (KeyError, TypeError, ValueError):
+            message = "a term must be a list of generators and an integer in quotes"
+            raise InputError(message) from None
+
+    degree = limits.whole_number(data.get("degree"), "the degree")
+    return _verified(generators, degree, data["identities"], terms_of)

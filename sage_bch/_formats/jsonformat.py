@@ -15,10 +15,10 @@ from .coefficient_reader import coefficient
 from .coefficients import plain
 from .document import Bracket, Document
 
-VERSION = 1
+VERSION = 2  # which adds "degrees". A series without them is written as version 1
 _FORMS = ("nested", "lyndon", "hall", "brackets")
 _RINGS = ("rational", "radicals", "number_field", "polynomial", "fraction", "symbolic")
-_FIELDS = ("format", "version", "names", "ring", "modulo", "form", "terms")
+_FIELDS = ("format", "version", "names", "degrees", "ring", "modulo", "form", "terms")
 
 
 def _listed(bracket: Bracket, quoted: list[str]) -> str:
@@ -28,25 +28,28 @@ def _listed(bracket: Bracket, quoted: list[str]) -> str:
     return parts[0] if len(parts) == 1 else "[" + ",".join(parts) + "]"
 
 
+def algebra_fields(document: Document) -> dict[str, Any]:
+    """Return the fields that state the algebra of a series, after its names."""
+    graded = {"degrees": document.degrees} if document.degrees else {}
+    return graded | {"ring": document.ring, "modulo": document.modulo}
+
+
 def write(document: Document) -> Iterator[str]:
     """Yield the lines of a series, with one term on each."""
     if document.ring is None:
         raise InputError("JSON holds rational, number field, polynomial and symbolic coefficients")
-    values = (
-        "sage_bch.series",
-        VERSION,
-        document.names,
-        document.ring,
-        document.modulo,
-        document.form,
-    )
+    version = VERSION if document.degrees else 1
+    fields = {"format": "sage_bch.series", "version": version, "names": document.names}
+    fields |= {**algebra_fields(document), "form": document.form, **document.notes}
     yield "{\n"
-    for field, value in [*zip(_FIELDS, values, strict=False), *document.notes.items()]:
+    for field, value in fields.items():
         yield f'"{field}": {json.dumps(value)},\n'
     yield '"terms": ['
     quoted = [json.dumps(name) for name in document.names]
-    for i, (bracket, c) in enumerate(document.terms):
-        yield f"{',' * bool(i)}\n[{_listed(bracket, quoted)}, {json.dumps(plain(c))}]"
+    separator = "\n"
+    for bracket, c in document.terms:
+        yield f"{separator}[{_listed(bracket, quoted)}, {json.dumps(plain(c))}]"
+        separator = ",\n"
     yield "\n]\n}\n"
 
 
@@ -123,27 +126,41 @@ def _line_of_term(text: str, index: int) -> int:
     return text.count("\n", 0, at) + 1
 
 
+def stated_algebra(data: Mapping[str, Any], ring_required: bool = True) -> Document:
+    """Return the zero series of the algebra that a JSON object states."""
+    require_lists(data, ("names", "modulo"), of_strings=("names", "modulo"))
+    generators = names.checked(data["names"])
+    ring = data.get("ring")
+    if ring is not None or ring_required:
+        _ring(ring)
+    degrees = None
+    if "degrees" in data:
+        require_lists(data, ("degrees",), of_strings=())
+        if len(data["degrees"]) != len(generators):
+            raise InputError(f'"degrees" must have an entry for each of {len(generators)} names')
+        degrees = tuple(limits.whole_number(n, "a generator's degree", 1) for n in data["degrees"])
+        if set(degrees) == {1}:
+            degrees = None
+    return Document(generators, [], "nested", ring, tuple(data["modulo"]), degrees=degrees)
+
+
 def read(text: str) -> Document:
-    """Return the series in JSON text."""
+    """Return the series in JSON text. In version 1, every generator has degree 1."""
     data = versioned(text, "sage_bch.series", VERSION)
-    require_lists(data, ("names", "terms", "modulo"), of_strings=("names", "modulo"))
+    require_lists(data, ("terms",), of_strings=())
+    if data["version"] == 1 and "degrees" in data:
+        raise InputError('a series with "degrees" has format version 2, not 1')
     notes = {field: value for field, value in data.items() if field not in _FIELDS}
     form = limits.choice(data.get("form"), "form", _FORMS)
-    empty = Document(
-        names.checked(data["names"]),
-        [],
-        form,
-        _ring(data.get("ring")),
-        tuple(data["modulo"]),
-        notes,
-    )
+    empty = stated_algebra(data)._replace(notes=notes)
     letters = {name: i for i, name in enumerate(empty.names)}
-    known, terms = [*empty.names, *empty.symbols()], {}
+    known, terms = empty.symbols(), {}
     for i, term in enumerate(data["terms"]):
         try:
             if not (isinstance(term, list) and len(term) == 2 and type(term[1]) in (str, int)):
                 raise InputError("a term must be a bracket and an exact coefficient in quotes")
-            tree, c = _tree(term[0], letters, [limits.DEGREE]), coefficient(str(term[1]), known)
+            tree = _tree(term[0], letters, [limits.DEGREE])
+            c = coefficient(str(term[1]), known, empty.is_symbolic())
             if tree in terms:
                 raise InputError("this bracket is repeated")
             if data["ring"]["type"] == "rational" and not isinstance(c, Fraction):

@@ -3,8 +3,10 @@
 import re
 from collections.abc import Iterator
 from contextlib import contextmanager
+from typing import NamedTuple
 
 from .._errors import InputError
+from .document import Document
 
 GAP = r"[\s,;|]+"
 # A comment or a code fence, but not a spreadsheet's error such as #N/A.
@@ -12,14 +14,31 @@ _COMMENT = re.compile(r"```|#(?!N/A|[A-Z/0]+[!?]|###+[\s,;]+[\w\[])")
 _BLANKS = str.maketrans({'"': "", "−": "-", "–": "-", "\xa0": " ", "\u200b": "", "\ufeff": ""})
 
 
+class Source(NamedTuple):
+    """The text of a file, and one of its first lines, which a reader may recognise as its start.
+
+    ``names`` are the generators if they are known, and ``stated`` is what a preamble says.
+    """
+
+    text: str
+    number: int
+    line: str
+    names: tuple[str, ...] | None
+    stated: Document | None
+
+    def empty(self, names: tuple[str, ...]) -> Document:
+        """Return the zero series of the algebra that the rows belong to."""
+        return self.stated._replace(notes={}) if self.stated else Document(names, [])
+
+
 def lines(text: str) -> Iterator[tuple[int, str]]:
     """Yield the numbered lines that are neither blank nor comments, without quotes and padding."""
     number, at = 1, 0
     for match in re.finditer(r"[^\s,;|][^\n]*", text):
         number, at = number + text.count("\n", at, match.start()), match.start()
-        line = (
-            match[0] if match[0].isascii() and '"' not in match[0] else match[0].translate(_BLANKS)
-        )
+        line = match[0]
+        if '"' in line or not line.isascii():
+            line = line.translate(_BLANKS)
         if (line := line.strip(" \t\f\v,;|")) and not _COMMENT.match(line):
             yield number, line
 

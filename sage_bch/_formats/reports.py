@@ -6,6 +6,7 @@ from typing import Any
 
 from .._errors import InputError
 from .._runtime.progress import in_worksheet
+from .cells import protected
 from .format_names import REPORT_FORMATS
 
 SHOWN = 60  # terms of a series, or rows of a table, that a worksheet displays
@@ -20,7 +21,9 @@ class Typeset:
 
     def _brief(self) -> str:
         lines = repr(self).split("\n")
-        return "\n".join(lines[:SHOWN] + ["..."] * (len(lines) > SHOWN))
+        if len(lines) > SHOWN:
+            lines[SHOWN:] = ["..."]
+        return "\n".join(lines)
 
     def _repr_latex_(self) -> str:
         return rf"$\displaystyle {self._typeset()}$"
@@ -63,10 +66,11 @@ class Report(Typeset):
 
     def _latex_(self, most: int | None = None) -> str:
         header, *rows = (" & ".join(map(as_text, row)) + r" \\" for row in self._rows())
-        shown = rows[:most] + [r"\vdots \\"] * (len(rows[:most]) < len(rows))
+        if most is not None and len(rows) > most:
+            rows[most:] = [r"\vdots \\"]
         layout = "l|" + "r" * (len(self._rows()[0]) - 1)
         table = "\n".join(
-            [rf"\begin{{array}}{{{layout}}}", header + r" \hline", *shown, r"\end{array}"]
+            [rf"\begin{{array}}{{{layout}}}", header + r" \hline", *rows, r"\end{array}"]
         )
         return (
             "\\begin{array}{l}\n"
@@ -83,7 +87,8 @@ class Report(Typeset):
 
             return json.dumps(self._data()) + "\n"
         if format == "tsv":
-            return "".join("\t".join(map(str, row)) + "\n" for row in self._rows())
+            rows = ([protected(str(cell)) for cell in row] for row in self._rows())
+            return "".join("\t".join(row) + "\n" for row in rows)
         if format not in REPORT_FORMATS:
             raise InputError(f"a table is written as {', '.join(REPORT_FORMATS)}, not as {format}")
         return (repr(self) if format == "text" else self._latex_()) + "\n"

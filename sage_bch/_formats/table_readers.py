@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from string import ascii_uppercase
+from typing import NamedTuple
 
 from .._errors import InputError
 from .._kernel.brackets import Tree, foliage, nested
@@ -14,10 +15,10 @@ from .bracket_forms import classified
 from .coefficient_reader import ratio
 from .coefficients import Coefficient
 from .document import Document
-from .lines import GAP, Rows
+from .lines import GAP, Rows, Source
 
-DAT_ROW = re.compile(GAP.join([r"([0-9]{1,12})"] * 3 + [r"([-+]?[0-9]+)", r"([0-9]+)"]))
-BCH_ROW = re.compile(
+_DAT_ROW = re.compile(GAP.join([r"([0-9]{1,12})"] * 3 + [r"([-+]?[0-9]+)", r"([0-9]+)"]))
+_BCH_ROW = re.compile(
     r"([0-9]{1,12})_([0-9]{1,3})_(?:\([0-9, ]+\)_)?([0-9]{1,12})_([0-9]{1,12})_(?:([A-Za-z]+)_)?"
     r"(?:([A-Za-z]|\[[A-Za-z\[\], ]*\])_)?([-+]?[0-9]+)/([0-9]+)".replace("_", GAP)
 )
@@ -58,6 +59,10 @@ class _Table:
         self.degrees.append(degree)
         self.terms[tree] = c
 
+    def last_letters(self, generators: list[str]) -> str:
+        """Return the letters of the last row, from left to right."""
+        return "".join(generators[a] for a in foliage(self.trees[-1]))
+
     def require_whole(self) -> None:
         """Refuse a table that stops within a degree."""
         counts, top = Counter(self.degrees), max(self.degrees)
@@ -72,48 +77,92 @@ class _Table:
         if extra and last not in self.terms:
             raise InputError(f"the table is cut off within degree {top}")
 
-    def document(self, given: tuple[str, ...]) -> Document:
+    def document(self, empty: Document) -> Document:
         """Return the series, in the basis that all the rows are in."""
-        if len(given) != self.letters:
+        if len(empty.names) != self.letters:
             raise InputError(
-                f"the table has {self.letters} generators, but {len(given)} names are given"
+                f"the table has {self.letters} generators, but {len(empty.names)} names are given"
             )
-        return classified(Document(given, []), self.terms, "rows")
+        return classified(empty, self.terms, "rows")
 
 
-def dat(text: str, first: int, given: tuple[str, ...] | None) -> Document:
+def _malformed(line: str, expected: str) -> InputError:
+    """Return the error for a row, which is cut off only if each cell that it has is right."""
+    cells = re.split(GAP, re.sub(r"\([0-9, ]*\)?|\[.*", "0", line))
+    if wrong := [c for c in cells if not re.fullmatch(r"[-+]?[0-9]*(/[0-9]*)?|[A-Z]+", c)]:
+        return InputError(f"expected {expected}, but found {limits.shown(wrong[0])}")
+    return InputError(f"expected {expected}: a cell is empty or extra, or the file is cut off")
+
+
+def dat(source: Source) -> Document | None:
     """Return the series in rows ``i i' i'' p q``."""
-    rows, table = Rows(text, first), _Table()
+    if not _DAT_ROW.fullmatch(source.line):
+        return None
+    rows, table = Rows(source.text, source.number), _Table()
     with rows.placed():
         for line in rows:
-            if not (row := DAT_ROW.fullmatch(line)):
-                raise InputError("expected the five integers i i' i'' p q; is the file cut off?")
+            if not (row := _DAT_ROW.fullmatch(line)):
+                raise _malformed(line, "the five integers i i' i'' p q")
             i, left, right = (int(row[k]) - 1 for k in (1, 2, 3))
             table.add(i, None if (left, right) == (i, -1) else (left, right), ratio(row[4], row[5]))
-        if not (sparse := _SPARSE.search(text)):
+        if not (sparse := _SPARSE.search(source.text)):
             table.require_whole()
         elif int(sparse[1]) != len(table.trees):
             raise InputError(f"the table has {len(table.trees)} of its {sparse[1]} rows")
-    return table.document(given or names.default_names(table.letters))
+    return table.document(source.empty(source.names or names.default_names(table.letters)))
 
 
-def bch(text: str, first: int, given: tuple[str, ...] | None) -> Document:
-    """Return the series in a table of ``bch``, with or without its optional columns."""
-    rows, table, found = Rows(text, first), _Table(), list[str]()
+class _BchRow(NamedTuple):
+    """A row of ``bch``. For a generator, ``left`` says which one it is."""
+
+    degree: int
+    left: int
+    right: int
+    letters: str  # as an optional column shows them
+    coefficient: Coefficient
+    line: int
+
+
+def _bch_rows(rows: Rows) -> list[_BchRow]:
+    found: list[_BchRow] = []
+    for line in rows:
+        if not (row := _BCH_ROW.fullmatch(line)):
+            raise _malformed(line, "the columns i |i| i' i\" p/q of bch")
+        i, degree, left, right = (integer(row[k]) for k in (1, 2, 3, 4))
+        if i != len(found):
+            raise InputError("a row is missing, repeated or out of order")
+        shown = row[5] or re.sub(r"\W", "", row[6] or "")
+        found.append(_BchRow(degree, left, right, shown, ratio(row[7], row[8]), rows.number))
+    return found
+
+
+def bch(source: Source) -> Document | None:
+    """Return the series in a table of ``bch``, with or without its optional columns.
+
+    Its bases 4 and 5 list the generators in another order, and 5 does not sort the rows by degree.
+    """
+    if not _BCH_ROW.fullmatch(source.line):
+        return None
+    rows, table, generators = Rows(source.text, source.number), _Table(), list[str]()
     with rows.placed():
-        for line in rows:
-            if not (row := BCH_ROW.fullmatch(line)):
-                raise InputError(
-                    "expected the columns i |i| i' i\" p/q of bch; is the file cut off?"
-                )
-            i, degree, left, right = (integer(row[k]) for k in (1, 2, 3, 4))
-            table.add(i, (left, right) if degree > 1 else None, ratio(row[7], row[8]))
-            if table.degrees[-1] != degree:
-                raise InputError(f"the bracket has degree {table.degrees[-1]}, not {degree}")
-            shown = row[5] or re.sub(r"\W", "", row[6] or "")
-            if degree == 1:
-                found.append(shown or (ascii_uppercase[i] if i < 26 else f"A{i}"))
-            elif shown and shown != "".join(found[a] for a in foliage(table.trees[-1])):
+        found = _bch_rows(rows)
+        if any(row.degree > 1 and max(row.left, row.right) >= len(found) for row in found):
+            raise InputError("the table is cut off: it refers to rows that it does not have")
+        ranks = [(row.degree, row.left if row.degree == 1 else 0) for row in found]
+        order = sorted(range(len(found)), key=ranks.__getitem__)
+        place = {i: k for k, i in enumerate(order)}
+        for k, row in enumerate(found[i] for i in order):
+            rows.number = row.line
+            if row.degree == 1 and row.left != k:
+                raise InputError("a generator is missing or repeated, or the table is cut off")
+            halves = (place[row.left], place[row.right]) if row.degree > 1 else None
+            table.add(k, halves, row.coefficient)
+            if table.degrees[-1] != row.degree:
+                raise InputError(f"the bracket has degree {table.degrees[-1]}, not {row.degree}")
+            if row.degree == 1:
+                generators.append(row.letters or (ascii_uppercase[k] if k < 26 else f"A{k}"))
+            elif row.letters and row.letters != table.last_letters(generators):
                 raise InputError("the letters shown are not those of the bracket")
+        rows.number = found[-1].line
         table.require_whole()
-    return table.document(given or names.checked(found))
+    return table.document(source.empty(source.names or names.checked(generators)))

@@ -8,7 +8,8 @@ from .._kernel.brackets import Tree, collect, increasing, nested
 from .._kernel.numbers import digits, dimension
 from .._kernel.table import Table
 from .bracket_forms import mirrored
-from .coefficients import plain
+from .cells import protected
+from .coefficients import fraction
 from .document import Document, degree, spelled
 
 TSV_HEADER = "degree\tbracket\tcoefficient\n"
@@ -18,7 +19,14 @@ SPARSE = "# sparse table of {} rows\n"
 def tsv_rows(document: Document) -> Iterator[str]:
     """Yield a line for each term."""
     for bracket, c in document.terms:
-        yield f"{degree(bracket)}\t{spelled(bracket, document.names, ',')}\t{plain(c)}\n"
+        cell = protected(c) if isinstance(c, str) else fraction(c)
+        yield f"{document.degree_of(bracket)}\t{spelled(bracket, document.names, ',')}\t{cell}\n"
+
+
+def tsv(document: Document) -> Iterator[str]:
+    """Yield the header and the rows."""
+    yield TSV_HEADER
+    yield from tsv_rows(document)
 
 
 def _whole_basis(basis: str, letters: int, top: int) -> list[Tree]:
@@ -45,11 +53,10 @@ def dat(document: Document) -> Iterator[str]:
     else:
         terms = collect(document.terms)
     letters, top = len(document.names), max(map(degree, terms), default=1)
-    whole = (
-        document.form != "brackets" and letters**top // top < 5000 + 20 * len(terms) and letters > 1
-    )
+    is_dense = letters**top // top < 5000 + 20 * len(terms)
+    with_basis = document.form != "brackets" and letters > 1 and is_dense
     basis = "basis" if document.form == "nested" else document.form
-    rows = dict.fromkeys(_whole_basis(basis, letters, top) if whole else range(letters))
+    rows = dict.fromkeys(_whole_basis(basis, letters, top) if with_basis else range(letters))
     listed, pending = len(rows), list(terms)
     while pending:
         if (tree := pending.pop()) not in rows and isinstance(tree, tuple):
@@ -60,7 +67,7 @@ def dat(document: Document) -> Iterator[str]:
         order.sort(
             key=lambda tree: (degree(tree), spelled(tree, [chr(256 + a) for a in range(letters)]))
         )
-    if not whole:
+    if not with_basis:
         yield SPARSE.format(len(order))
     number = {tree: i for i, tree in enumerate(order, 1)}
     for tree, i in number.items():

@@ -1,4 +1,4 @@
-"""Reads our TSV."""
+"""Reads our TSV, of a series or of identities."""
 
 import csv
 import re
@@ -11,15 +11,19 @@ from .._kernel.brackets import Tree
 from .._parser import names
 from .._parser.tokens import plain_bracket
 from .._runtime import limits
+from . import cells, identity_files
 from .bracket_forms import classified
 from .coefficient_reader import coefficient
 from .coefficients import Coefficient
 from .document import RATIONAL, Document, degree
-from .lines import GAP, Rows
+from .identity_files import IdentityFile
+from .lines import GAP, Rows, Source
 
-HEADER = re.compile(f"degree{GAP}bracket{GAP}coefficient", re.IGNORECASE)
-_ROW = re.compile(rf"([0-9]{{1,3}}){GAP}(?=[^\W\d]|\[)")
 _COLUMNS = ("degree", "bracket", "coefficient")
+_HEADER = re.compile(f"(identity{GAP})?" + GAP.join(_COLUMNS), re.IGNORECASE)
+_INTEGER_CELL = re.compile(rf"([0-9]{{1,9}}){GAP}")
+_NAME = re.compile(r"[^\W\d]\w*")
+_LAST_CELL = re.compile(f"{GAP}(.+)")
 
 
 class _Numbering(dict[str, int]):
@@ -32,19 +36,31 @@ class _Numbering(dict[str, int]):
         return self.setdefault(name, len(self))
 
 
-def _row(line: str, letters: _Numbering) -> tuple[Tree, str]:
-    start = _ROW.match(line)
-    found: tuple[Any, int] | None = None
-    if start and (name := re.compile(r"\w+").match(line, start.end())):
+def _integer_cell(line: str, column: str) -> tuple[int, str]:
+    """Return the integer that a row starts with, and the rest of the row."""
+    if match := _INTEGER_CELL.match(line):
+        return int(match[1]), line[match.end() :]
+    cell = re.split(GAP, line)[0]
+    if line.isdigit():
+        raise InputError("the row ends after its first cell; is the file cut off?")
+    if cell.startswith("[") or (_NAME.fullmatch(cell) and len(line.split()) <= 2):
+        raise InputError(f"the {column} cell is empty")
+    raise InputError(f"expected a {column} cell that is an integer, not {limits.shown(cell)}")
+
+
+def _bracket_and_coefficient(rest: str, letters: _Numbering) -> tuple[Tree, str]:
+    found: tuple[Any, int] | None
+    if name := _NAME.match(rest):
         found = letters[name[0]], name.end()
-    elif start:
-        found = plain_bracket(line, start.end(), letters)
-    rest = re.compile(f"{GAP}(.+)").fullmatch(line, found[1]) if found else None
-    if not (start and found and rest):
-        raise InputError("expected a degree, a bracket and a coefficient; is the file cut off?")
-    if int(start[1]) != (count := line.count(",", start.end(), found[1]) + 1):
-        raise InputError(f"the bracket has degree {count}, not {start[1]}")
-    return found[0], rest[1]
+    else:
+        found = plain_bracket(rest, 0, letters)
+    if not found and rest.count("[") > rest.count("]"):
+        raise InputError("the bracket is not closed; is the file cut off?")
+    if not found:
+        raise InputError(f"expected a generator or a bracket, not {limits.shown(rest)}")
+    if not (last := _LAST_CELL.fullmatch(rest, found[1])):
+        raise InputError("the coefficient cell is empty, or the file is cut off")
+    return found[0], cells.coefficient_text(last[1])
 
 
 def _cells(line: str, delimiter: str) -> list[str]:
@@ -54,13 +70,13 @@ def _cells(line: str, delimiter: str) -> list[str]:
         return line.split(delimiter)
 
 
-def in_column_order(text: str, number: int) -> str | None:
-    """Return TSV in its own three columns, if line ``number`` names them among others."""
+def _in_column_order(text: str, number: int) -> str | None:
+    """Return TSV in its own columns, if line ``number`` names them among others."""
     lines = text.split("\n")[number - 1 :]
     for delimiter in "\t;,":
         header = [cell.strip().lower() for cell in _cells(lines[0], delimiter)]
         if all(header.count(name) == 1 for name in _COLUMNS):
-            places = list(map(header.index, _COLUMNS))
+            places = [header.index(name) for name in ("identity", *_COLUMNS) if name in header]
             rows = (_cells(line, delimiter) for line in lines)
             kept = ([row[i] for i in places] if len(row) > max(places) else row for row in rows)
             return "\n" * (number - 1) + "\n".join(map("\t".join, kept))
@@ -73,29 +89,57 @@ def _looks_whole(entries: Sequence[str]) -> bool:
     return {other for other in others if other.startswith(last)} == {last}
 
 
-def read(text: str, first: int, given: tuple[str, ...] | None) -> Document:
-    """Return the series in TSV rows. Its generators are sorted by name unless ``given``."""
-    rows, letters = Rows(text, first), _Numbering({name: i for i, name in enumerate(given or ())})
-    terms: dict[Tree, Coefficient] = {}
-    last: deque[tuple[Tree, str]] = deque(maxlen=1000)
+def _sums(
+    source: Source, letters: _Numbering, numbered: bool
+) -> dict[int, dict[Tree, Coefficient]]:
+    """Return the terms of each identity if the rows are ``numbered``, or else one sum."""
+    text, stated = source.text, source.stated
+    rows = Rows(text, source.number + 1)
+    degree_of = stated.degree_of if stated else degree
+    symbols = stated.symbols() if stated else []
+    is_symbolic = stated is not None and stated.is_symbolic()
+    sums: dict[int, dict[Tree, Coefficient]] = {}
+    last: deque[tuple[int, str]] = deque(maxlen=1000)
     with rows.placed():
         for line in rows:
-            tree, entry = _row(line, letters)
-            last.append((tree, entry))
+            identity, rest = _integer_cell(line, "identity") if numbered else (0, line)
+            claimed, rest = _integer_cell(rest, "degree")
+            tree, entry = _bracket_and_coefficient(rest, letters)
+            if source.names and len(letters) > len(source.names):
+                raise InputError(f"{list(letters)[-1]} is not among the names given")
+            if claimed != degree_of(tree):
+                raise InputError(f"the bracket has degree {degree_of(tree)}, not {claimed}")
+            terms = sums.setdefault(identity, {})
             if tree in terms:
                 raise InputError("this bracket is repeated")
-            if given and len(letters) > len(given):
-                raise InputError(f"{list(letters)[-1]} is not among the names given")
-            terms[tree] = coefficient(entry, letters)
-        unended = terms and text.count("\n") < rows.number and text[-1] not in '" \t'
-        if unended and not _looks_whole([c for b, c in last if degree(b) == degree(tree)]):
+            terms[tree] = coefficient(entry, symbols, is_symbolic)
+            last.append((claimed, entry))
+        unended = last and text.count("\n") < rows.number and text[-1] not in '" \t'
+        if unended and not numbered and not _looks_whole([c for n, c in last if n == claimed]):
             raise InputError(
                 "the last line has no line end, so its coefficient may be cut off; "
                 "add one if the file is whole"
             )
-    order = given or names.in_order(letters) or names.default_names(2)
+    return sums
+
+
+def read(source: Source) -> Document | IdentityFile | None:
+    """Return what TSV holds. Its generators are sorted by name, unless they are given."""
+    if not _HEADER.fullmatch(source.line):
+        if "bracket" not in source.line.lower():
+            return None
+        if not (arranged := _in_column_order(source.text, source.number)):
+            return None
+        source = source._replace(text=arranged, line=arranged.lstrip("\n").partition("\n")[0])
+    numbered = source.line.strip().lower().startswith("identity")
+    letters = _Numbering({name: i for i, name in enumerate(source.names or ())})
+    sums = _sums(source, letters, numbered)
+    order = source.names or names.in_order(letters) or names.default_names(2)
     if letters and order != tuple(letters):
-        return read(text, first, order)
-    empty = Document(order, [])
-    document = classified(empty, terms)
+        return read(source._replace(names=order))
+    if numbered:
+        return identity_files.of_brackets(order, list(sums.values()))
+    document = classified(source.empty(order), sums.get(0, {}))
+    if source.stated:
+        return document
     return document._replace(ring=RATIONAL if document.is_rational() else None)

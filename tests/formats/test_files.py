@@ -32,6 +32,14 @@ BCH_COLUMNS = (
     "#denominator=2\n# i\t|i|\tmulti degree\ti'\ti\"\tfoliage\tbasis element\tcoefficient\n"
     "0\t1\t(1,0)\t0\t0\tP\tP\t1/1\n1\t1\t(0,1)\t1\t0\tQ\tQ\t1/1\n2\t2\t(1,1)\t1\t0\tQP\t[Q,P]\t-1/2\n"
 )
+BCH_BASIS_4 = (
+    "0\t1\t1\t0\tB\t1/1\n1\t1\t0\t0\tA\t1/1\n2\t2\t1\t0\tAB\t1/2\n"
+    "3\t3\t2\t0\tABB\t1/12\n4\t3\t2\t1\tABA\t-1/12\n"
+)
+BCH_BASIS_5 = (
+    "0\t1\t1\t0\tB\t1/1\n1\t3\t2\t0\tABB\t1/12\n2\t2\t4\t0\tAB\t1/2\n"
+    "3\t3\t4\t2\tAAB\t1/12\n4\t1\t0\t0\tA\t1/1\n"
+)
 TEXTS = {name: bch(6).export(name) for name in ("json", "tsv", "dat")} | {"bch": BCH_TABLE}
 
 
@@ -119,6 +127,13 @@ def test_tsv_with_other_columns(load):
 
 
 def test_what_bch_prints(load):
+    for table in BCH_BASIS_4, BCH_BASIS_5:
+        assert load(table, form="basis") == bch(3, "A,B")
+        rows = [line.split("\t") for line in table.splitlines()]
+        plain = "".join("\t".join(row[:4] + row[5:]) + "\n" for row in rows)
+        assert load(plain, form="basis") == bch(3, "A,B")
+    with pytest.raises(InputError, match="cut off"):
+        load("".join(BCH_BASIS_5.splitlines(True)[:-1]))
     assert load(BCH_TABLE) == bch(3, "A,B", "lyndon")
     assert load(BCH_COLUMNS) == bch(2, "P,Q", "hall")
     assert load("#total time=0.01 sec\n+1/1*A+1/1*B-1/2*[B,A]\n") == bch(2, "A,B")
@@ -162,7 +177,7 @@ def test_a_cut_within_a_row_is_refused_with_its_line(name, load):
 @pytest.mark.parametrize(
     ("name", "old", "new", "message"),
     [
-        ("json", '"version": 1', '"version": 2', "version 2, from a later"),
+        ("json", '"version": 1', '"version": 3', "version 3, from a later"),
         ("json", '["X","Y"], "1/2"', '["X","Q"], "1/2"', "line 11: 'Q' is neither"),
         ("json", '"1/2"', "0.5", "line 11: .*exact"),
         ("json", '"1/2"', '"t"', "line 11: .*not rational"),
@@ -170,6 +185,15 @@ def test_a_cut_within_a_row_is_refused_with_its_line(name, load):
         ("tsv", "2\t[X,Y]", "3\t[X,Y]", "line 4: the bracket has degree 2"),
         ("tsv", "1\tY", "1\tX", "line 3: .*repeated"),
         ("tsv", "1\tY", "#VALUE!\tY", "line 3: expected a degree"),
+        ("tsv", "1\tY", "1.0\tY", "line 3: expected a degree cell that is an integer, not '1.0'"),
+        ("tsv", "1\tY", "\tY", "line 3: the degree cell is empty"),
+        ("tsv", "2\t[X,Y]", "\t[X,Y]", "line 4: the degree cell is empty"),
+        ("tsv", "1/2\n", "\n", "line 4: the coefficient cell is empty"),
+        ("tsv", "1/2\n", "0,5\n", "line 4: .* without a comma"),
+        ("tsv", "1/2\n", "#DIV/0!\n", "line 4: .* mark of an error"),
+        ("tsv", "1/2\n", "(0.5)\n", "line 4: .* negative"),
+        ("dat", "3\t1\t2\t", "3.0\t1\t2\t", "line 3: .* found '3.0'"),
+        ("bch", "2\t2\t0\t1\t1/2", "2\t2\t0\t1\t2-Jan", "line 3: .* found '2-Jan'"),
         ("tsv", "1/2\n", "1/0\n", "line 4: the denominator is zero"),
         ("dat", "3\t1\t2\t1\t2\n", "", "line 3: a row is missing"),
         ("dat", "3\t1\t2\t", "3\t1\t7\t", "line 3: .*earlier rows"),
@@ -180,6 +204,77 @@ def test_a_cut_within_a_row_is_refused_with_its_line(name, load):
 def test_inconsistent_files(name, old, new, message, load):
     with pytest.raises(InputError, match=message):
         load(TEXTS[name].replace(old, new, 1))
+
+
+@pytest.mark.parametrize(
+    "date",
+    [
+        *["2-Jan", "01. Feb", "1/2/2026", "01/02/26", "2026-01-02", "Jan-24", "Jan 2, 2026"],
+        *["02.01.2026", "2026-01-02 00:00:00", "02-janv", "1月2日", "01/02", "1-Dez-26"],
+    ],
+)
+def test_a_fraction_that_became_a_date_is_refused(date, load):
+    with pytest.raises(InputError, match=r"^line 4: .* is a date"):
+        load(TEXTS["tsv"].replace("1/2\n", date + "\n", 1))
+
+
+def test_no_symbolic_cell_is_a_formula_or_a_date_to_a_spreadsheet(load):
+    x = log_product("exp(-a1 X) exp(Y/mar) exp(-Z/2)", 1)
+    assert [line.split("\t")[2] for line in x.export("tsv").splitlines()[1:]] == [
+        "(-a1)",
+        "(1/mar)",
+        "-1/2",
+    ]
+    assert load(x.export("tsv")) == x
+
+
+@pytest.mark.parametrize("suffix", ["json", "tsv", "txt", "tex", "m", "tsv.gz"])
+@pytest.mark.parametrize("degree", [4, 7])
+def test_identities_read_back_as_a_list(degree, suffix, tmp_path):
+    save_series(L.identities(degree), tmp_path / f"i.{suffix}")
+    assert repr(load_series(tmp_path / f"i.{suffix}")) == repr(L.identities(degree))
+
+
+def test_identities_in_a_table_are_verified(load, cli):
+    table = cli("identities", 5, "--format", "tsv")[1]
+    with pytest.raises(InputError, match=r"identity 2: .* zero"):
+        load("".join(table.splitlines(True)[:-1]))
+
+
+def test_the_suffix_before_gz_names_the_format(tmp_path):
+    save_series(bch(4), tmp_path / "s.dat.gz")
+    assert gzip.decompress((tmp_path / "s.dat.gz").read_bytes()).decode() == bch(4).export("dat")
+
+
+def graded_element():
+    A, C = RightNestedLieAlgebra(QQ, "A,C", degrees=(1, 3)).gens()
+    return A + C / 2 - A.bracket(A.bracket(C)) / 12
+
+
+def test_json_has_version_two_only_with_degrees(load):
+    x, sample = graded_element(), (SAMPLES / "series-2.json").read_text()
+    assert x.export("json") == sample
+    assert (load(sample), load(sample).parent()) == (x, x.parent())
+    assert '"version": 1' in bch(2).export("json")
+    migrated = load((SAMPLES / "series-1.json").read_text().replace('"version": 1', '"version": 2'))
+    assert migrated == load_series(SAMPLES / "series-1.json")
+    for old, new, cause in [
+        ('"version": 2', '"version": 1', "has format version 2"),
+        ("[1, 3]", "[1]", "an entry for each"),
+        ("[1, 3]", "[1, 0]", "at least 1"),
+    ]:
+        with pytest.raises(InputError, match=cause):
+            load(sample.replace(old, new))
+
+
+def test_a_preamble_states_what_a_table_does_not_show(load):
+    x, sample = graded_element(), (SAMPLES / "preamble-1.tsv").read_text()
+    assert x.export("tsv") == sample
+    first, rest = sample.split("\n", 1)
+    resaved = '"' + first.replace('"', '""') + '"\t\t\n' + rest
+    assert load(sample).parent() is load(resaved).parent() is x.parent()
+    with pytest.raises(InputError, match="line 3: the bracket has degree 1, not 3"):
+        load(rest)
 
 
 def test_files_that_are_no_series(load, monkeypatch):
@@ -218,7 +313,7 @@ def test_a_failed_write_leaves_the_old_file(tmp_path):
     path = tmp_path / "kept.json"
     path.write_text("old")
     path.chmod(0o600)
-    with pytest.raises(InputError, match="JSON holds"):
+    with pytest.raises(InputError, match="reads back"):
         save_series(QQbar(2).sqrt() * X, path)
     with pytest.raises(KeyboardInterrupt), files.replacing(path) as file:
         file.write(b"partial")

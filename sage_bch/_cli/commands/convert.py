@@ -2,13 +2,13 @@
 
 import sys
 from argparse import Namespace
-from typing import Any
 
 from ..._errors import InputError
-from ..._formats import format_names, formats, identity_files
+from ..._formats import format_names, formats
 from ..._formats.bracket_forms import left_nested
 from ..._formats.document import Document
 from ..._formats.format_names import FORMATS
+from ..._formats.formula_reader import Formula
 from ..._formats.identity_files import IdentityFile
 from ..._logarithm import forms
 from ..._parser import names
@@ -20,22 +20,23 @@ def run(args: Namespace) -> Output:
     """Yield a stored series in another form or format."""
     given = None if args.names is None else names.checked(args.names)
     text = files.read_stream(sys.stdin.buffer) if args.FILE == "-" else files.read_text(args.FILE)
-    found: Any = formats.read(text, given)
+    found = formats.read(text, given)
     form = args.form
     if isinstance(found, IdentityFile):
         if form or args.left_nested:
             raise InputError("identities keep their spelling: choose only a format")
-        yield from identity_files.write(found, args.format)
+        yield from formats.write_identities(found, args.format)
         return
     if isinstance(found, Document) and args.format in format_names.CODE and found.form != "nested":
         form = form or "basis"
     if form in forms.LITERAL:
         raise InputError(f"the form {form} is a formula for a product, not for a stored series")
-    if isinstance(found, str) or form or not found.is_rational() or found.modulo:
+    if isinstance(found, Formula) or form or not found.is_rational() or found.modulo:
         from ..._algebra.documents import converted
 
         found = converted(found, given, form)
-    yield from formats.write(left_nested(found) if args.left_nested else found, args.format)
+    document = left_nested(found) if args.left_nested else found
+    yield from formats.write(document, args.format, in_file=args.output is not None)
 
 
 COMMAND = Command(

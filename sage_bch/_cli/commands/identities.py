@@ -2,7 +2,7 @@
 
 from argparse import Namespace
 
-from ..._formats import identity_files
+from ..._formats import formats
 from ..._formats.format_names import IDENTITY_FORMATS
 from ..._formats.identity_files import IdentityFile
 from .. import options
@@ -14,8 +14,9 @@ def run(args: Namespace) -> Output:
     from ..._algebra.identities import spellings
 
     letters = options.generators(args)
-    found = spellings(len(letters), args.N, args.new, options.multidegree_of(args, len(letters)))
-    yield from identity_files.write(IdentityFile(letters, args.N, found), args.format)
+    multidegree = options.multidegree_of(args, len(letters))
+    found = spellings((1,) * len(letters), args.N, multidegree, args.new)
+    yield from formats.write_identities(IdentityFile(letters, args.N, found), args.format)
 
 
 COMMAND = Command(
