@@ -1,20 +1,35 @@
-"""The logarithm of a product of exponentials over any ring, in any form."""
+"""The logarithm of a product of exponentials over any ring, in any form.
+
+The scalars move to a ring that is quick to compute in (``stand_ins``). A product that is rational
+up to a scalar for each generator, and dense, fills the kernel's tables. Any other is computed
+``blockwise``. The result is certified in that ring, moved back, and reduced by any relations.
+"""
+
+from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from concurrent.futures import Executor
 from fractions import Fraction
-from functools import cache
-from math import factorial, prod
-from typing import Any
+from math import factorial
+from typing import TYPE_CHECKING, Any
 
 from .._kernel.brackets import Terms, Word, expand, multiply, power_series
-from .._kernel.coordinates import from_words
-from .._logarithm import forms
+from .._kernel.grading import Degrees, degree_function
+from .._logarithm import blockwise, forms
+from .._logarithm.certificate import RandomMatrices
+from .._logarithm.literal import literal
 from .._logarithm.product import Product, merged, product
 from .._runtime import limits, memory
-from .._sage import ZZ
-from .._scalars import linear_maps, rings
+from .._runtime.progress import Bar
+from .._sage import QQ, ZZ, Ring
+from .._scalars import rings
+from .._scalars.arithmetic import RingArithmetic, rescaled
+from .._scalars.stand_ins import stand_in
 from . import sage_bases
+from .presentation import Presentation, presentation_of
+
+if TYPE_CHECKING:
+    from .lie import RightNestedLieAlgebra
 
 
 def exponential(words: Mapping[Word, Any], prec: int, ring: Any) -> Terms:
@@ -57,119 +72,158 @@ def product_words(exponents: Sequence[Mapping[Word, Any]], prec: int, ring: Any)
     return total
 
 
-def log_of_words(words: Mapping[Word, Any], prec: int, ring: Any) -> Terms:
-    """Return, in the right-nested basis, the logarithm of a product that is multiplied out."""
-    return linear_maps.mapped_by_block(
-        from_words, rings.tidy(logarithm(words, prec, ring), ring), ring
-    )
+class _Logarithm:
+    """The logarithm of one product up to degree ``prec``, in the free Lie algebra over a ring."""
 
+    def __init__(self, exponents: list[Terms], ring: Ring, degrees: Degrees, prec: int) -> None:
+        self._exponents, self._ring, self._degrees, self._prec = exponents, ring, degrees, prec
+        self._arithmetic = RingArithmetic(ring, prec)
+        self._arithmetic.require_powers(exponents)
+        self.letters = sorted({a for exponent in exponents for word in exponent for a in word})
+        self._lengths = range(1, prec // min((degrees[a] for a in self.letters), default=1) + 1)
+        self._rescaled = rescaled(exponents)
+        self._rational: Product | None = None  # in the letters that are used, renamed 0, 1, ...
+        if self._rescaled:
+            local = {a: i for i, a in enumerate(self.letters)}
+            renamed = [
+                {tuple([local[a] for a in word]): c for word, c in exponent.items()}
+                for exponent in self._rescaled.polynomials
+            ]
+            self._rational = product(len(local), renamed)
 
-class _Scaled:
-    """Exponents that are rational once each generator in use is divided by a scalar."""
-
-    def __init__(self, exponents: Sequence[Terms], ring: Any) -> None:
-        self.ring, self.letters = ring, sorted({a for e in exponents for word in e for a in word})
-        linear = {word[0]: c for e in exponents[::-1] for word, c in e.items() if len(word) == 1}
-        self._scales = {a: c for a, c in linear.items() if rings.fraction(c) is None}
-        self._scale = cache(
-            lambda least: prod((self._scales.get(a, 1) for a in least), start=ring.one())
-        )
-        local = {a: i for i, a in enumerate(self.letters)}
-        divided = [
-            {tuple(local[a] for a in w): self._ratio(w, c) for w, c in e.items()} for e in exponents
-        ]
-        rational = all(c is not None for e in divided for c in e.values())
-        self.whole: Product | None = product(len(local), divided) if rational else None  # type: ignore[arg-type]
-
-    def _ratio(self, word: Word, c: Any) -> Fraction | None:
-        try:
-            return rings.fraction(c / self._scale(tuple(sorted(word))) if self._scales else c)
-        except (TypeError, ArithmeticError, NotImplementedError):
-            return None
-
-    def restored(self, lifted: Terms) -> Terms:
-        """Return terms of the rational product in the letters and scales of the exponents."""
+    def _from_rational(self, terms: Terms) -> Terms:
+        """Return terms over ``QQ`` of the rational product as terms of the given one."""
+        assert self._rescaled
         if self.letters != list(range(len(self.letters))):
-            lifted = {tuple([self.letters[a] for a in word]): c for word, c in lifted.items()}
-        if not self._scales:
-            return lifted
-        return rings.tidy(
-            {w: c * self._scale(tuple(sorted(w))) for w, c in lifted.items()}, self.ring
+            terms = {tuple([self.letters[a] for a in word]): c for word, c in terms.items()}
+        if (degree := degree_function(self._degrees)) is not len:
+            terms = {word: c for word, c in terms.items() if degree(word) <= self._prec}
+        return self._rescaled.multiplied(terms, self._ring)
+
+    def _from_tables(self, basis: str, executor: Executor | None) -> dict[Any, Any] | None:
+        """Return the rational product's logarithm over ``QQ``, if it fills the kernel's tables."""
+        if self._rational is None or len({self._degrees[a] for a in self.letters}) != 1:
+            return None
+        if not forms.fills_tables(self._rational, len(self._lengths)):
+            return None
+        terms = {}
+        for numerators, common in forms.numerators(self._rational, self._lengths, basis, executor):
+            unit = 1 / ZZ(common)
+            terms.update({bracket: unit * ZZ(c) for bracket, c in numerators})
+        return terms
+
+    def _certified(self, terms: Terms) -> Terms:
+        matrices = RandomMatrices(self._degrees, self._prec, self._arithmetic)
+        expected = matrices.log_of_product(exponent.items() for exponent in self._exponents)
+        matrices.require(matrices.of_spelling(terms.items()), expected, range(1, self._prec + 1))
+        return terms
+
+    def trees(self, basis: str, executor: Executor | None) -> dict[Any, Any] | None:
+        """Return the coordinates in one of Sage's bases, if the tables give them as they are."""
+        if self._ring is not QQ or len(self.letters) < len(self._degrees):
+            return None
+        return self._from_tables(basis, executor)
+
+    def value(self, executor: Executor | None) -> Terms:
+        """Return the coordinates in the right-nested basis."""
+        if (terms := self._from_tables("basis", executor)) is not None:
+            terms = self._from_rational(terms)
+            return terms if self._ring is QQ else self._certified(terms)
+        wanted = range(1, self._prec + 1)
+        return self._certified(
+            blockwise.log_of_product(
+                self._exponents, self._degrees, wanted, self._arithmetic, executor
+            )
         )
 
-    def is_unchanged(self, letters: int) -> bool:
-        """Return whether the rational product is the given one."""
-        return not self._scales and len(self.letters) == letters
+    def literal(self, form: str) -> Terms:
+        """Return the spelling that one of the paper's formulas gives."""
+        if self._rational:
+            terms = forms.terms(self._rational, self._lengths, form)
+            return self._certified(self._from_rational(rings.lifted(terms, QQ)))
+        degree = degree_function(self._degrees)
+        spelling = literal(self._exponents, self._lengths, form, rings.rational)
+        return self._certified({w: c for w, c in spelling.items() if degree(w) <= self._prec})
 
-
-def _coordinates(
-    whole: Product, degrees: range, basis: str, executor: Executor | None, ring: Any
-) -> dict[Any, Any]:
-    terms = {}
-    for numerators, denominator in forms.numerators(whole, degrees, basis, executor):
-        unit = ring(1 / ZZ(denominator))
-        terms.update({bracket: unit * ZZ(c) for bracket, c in numerators})
-    return terms
-
-
-def _multiplied_out(exponents: Sequence[Terms], prec: int, ring: Any) -> Terms:
-    work = rings.polynomial_stand_in([c for e in exponents for c in e.values()], ring)
-    moved = [{word: work(c) for word, c in e.items()} for e in exponents]
-    value = log_of_words(product_words(moved, prec, work), prec, work)
-    return rings.tidy({word: ring(c) for word, c in value.items()}, ring)
+    def stored(self) -> Terms:
+        """Return the stored spellings of those numbers of letters that have one."""
+        if self._rational is None:
+            return {}
+        records = filter(None, (forms.record(self._rational, n) for n in self._lengths))
+        terms = (term for record in records for term in record.terms.items())
+        return self._from_rational(rings.lifted(terms, QQ))
 
 
 def log_element(
-    algebra: Any, exponents: Sequence[Terms], prec: Any, form: Any, executor: Executor | None = None
+    algebra: RightNestedLieAlgebra,
+    exponents: Sequence[Terms],
+    prec: int,
+    form: str,
+    executor: Executor | None = None,
 ) -> Any:
-    """Return log(exp(E1) exp(E2) ...) to degree ``prec`` in ``algebra``, or in Sage's basis.
-
-    The kernel takes every product that is rational up to a scalar for each generator, unless it
-    is so sparse that multiplying it out is cheaper. Any other is multiplied out over its ring.
-    """
+    """Return log(exp(E1) exp(E2) ...) up to degree ``prec``, in ``algebra`` or in Sage's basis."""
     prec = limits.whole_number(prec, "the degree")
-    sages = limits.choice(form, "form", forms.FORMS) in ("lyndon", "hall")
-    if sages:
-        algebra._require_free(f"the form {form}")
-    ring, degrees = algebra.base_ring(), range(1, prec + 1)
-    exponents = merged({w: c for w, c in e.items() if len(w) <= prec} for e in exponents)
-    scaled = _Scaled(exponents, ring)
-    letters = len(scaled.letters)
-    if algebra._ideal and letters > 1:
-        algebra._ideal.require(tuple(scaled.letters[i % letters] for i in range(prec)))
-    sparse = not letters or (prec > 9 and 300 * reach(exponents, prec) < letters**prec)
-    whole = None if sparse else scaled.whole
-    if whole and sages and scaled.is_unchanged(algebra.ngens()):
-        terms = _coordinates(whole, degrees, form, executor, ring)
-        return sage_bases.element(ring, algebra.variable_names(), form, terms.items())
-    spelling = None
-    if form in forms.LITERAL and whole:
-        spelling = scaled.restored(rings.lifted(forms.terms(whole, degrees, form), ring))
-    elif form in forms.LITERAL:
-        spelling = forms.literal(exponents, degrees, form, rings.rational)
-    if whole:
-        value = scaled.restored(_coordinates(whole, degrees, "basis", executor, ring))
-    else:
-        value = _multiplied_out(exponents, prec, ring)
-    value = algebra._reduced(value)
-    if whole and form == "compact":
-        records = [record for n in degrees if (record := forms.record(whole, n))]
-        known = scaled.restored(rings.lifted((t for r in records for t in r.terms.items()), ring))
-        spelling = _shorter(algebra, value, known) if known else None
-    x = algebra._element(value, spelling)
-    return getattr(x, form)() if sages else x
+    presentation = presentation_of(algebra)
+    if limits.choice(form, "form", forms.FORMS) in forms.SAGE_BASES:
+        presentation.require_free(f"the form {form}")
+    degree, degrees = presentation.degree, presentation.letter_degrees
+    kept = [{w: c for w, c in exponent.items() if degree(w) <= prec} for exponent in exponents]
+    ring, moved, restore = stand_in(kept, presentation.ring)
+    logarithm = _Logarithm(merged(moved), ring, degrees, prec)
+    if presentation.ideal and len(logarithm.letters) == len(degrees) > 1:
+        presentation.ideal.require_degree(prec)
+    with Bar("series"):
+        if form in forms.SAGE_BASES and ring is presentation.ring:
+            trees = logarithm.trees(form, executor)
+            if trees is not None:
+                return sage_bases.element(ring, presentation.names, form, trees.items())
+        spelling = restore(logarithm.literal(form)) if form in forms.LITERAL else None
+        value = presentation.reduced(restore(logarithm.value(executor)))
+        if form == "compact" and (stored := logarithm.stored()):
+            spelling = _shorter(presentation, value, restore(stored))
+        x = presentation.element(value, spelling)
+        return getattr(x, form)() if form in forms.SAGE_BASES else x
 
 
-def _shorter(algebra: Any, value: Terms, known: Terms) -> Terms:
-    """Return ``value`` with the degrees that ``known`` spells more briefly spelled so."""
-    if not (ideal := algebra._ideal):
-        degrees = set(map(len, known))
-        return known | {word: c for word, c in value.items() if len(word) not in degrees}
-    options: dict[Any, tuple[Terms, Terms]] = {}
-    for i, terms in enumerate([value, known]):
-        for word, c in terms.items():
-            if i == 0 or ideal.normal({word: Fraction(1)}):
-                options.setdefault(ideal.contents(word), ({}, {}))[i][word] = c
-    return {
-        w: c for own, other in options.values() for w, c in min(own, other or own, key=len).items()
-    }
+def _shorter(presentation: Presentation, value: Terms, stored: Terms) -> Terms:
+    """Return ``value`` with the parts that ``stored`` spells more briefly spelled so."""
+    ideal = presentation.ideal
+    if ideal is None:
+        lengths = set(map(len, stored))
+        return stored | {word: c for word, c in value.items() if len(word) not in lengths}
+    own: dict[Any, Terms] = {}
+    for word, c in value.items():
+        own.setdefault(ideal.contents(word), {})[word] = c
+    other: dict[Any, Terms] = {}
+    for word, c in stored.items():
+        if ideal.normal({word: Fraction(1)}):
+            other.setdefault(ideal.contents(word), {})[word] = c
+    shorter = (min(terms, other.get(part, terms), key=len) for part, terms in own.items())
+    return {word: c for terms in shorter for word, c in terms.items()}
+
+
+def log_of_words(
+    words: Mapping[Word, Any],
+    prec: int,
+    ring: Ring,
+    degrees: Degrees | None = None,
+    lowest: int = 1,
+) -> Terms:
+    """Return the degrees from ``lowest`` to ``prec`` of log(1 + words), in the right-nested basis.
+
+    ``degrees`` are those of the letters. The empty word is ignored. The result is certified, which
+    fails unless the logarithm is a Lie series.
+    """
+    degree, wanted = degree_function(degrees), range(lowest, prec + 1)
+    kept = {word: ring(c) for word, c in words.items() if 0 < degree(word) <= prec}
+    ring, (moved,), restore = stand_in([kept], ring)
+    if not (moved := rings.tidy(moved, ring)):
+        return {}
+    degrees = degrees or (1,) * (1 + max(map(max, moved)))
+    arithmetic = RingArithmetic(ring, prec)
+    arithmetic.require_powers([moved])
+    with Bar("series"):
+        terms = blockwise.log_of_words(moved, degrees, wanted, arithmetic)
+        matrices = RandomMatrices(degrees, prec, arithmetic)
+        matrices.require(matrices.of_spelling(terms.items()), matrices.log_of_words(moved), wanted)
+        return restore(terms)

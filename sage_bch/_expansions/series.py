@@ -7,6 +7,7 @@ from .._algebra import reading
 from .._algebra.lie import RightNestedLieAlgebra
 from .._algebra.logarithm import log_element
 from .._logarithm import forms
+from .._logarithm.zassenhaus import zassenhaus as zassenhaus_terms
 from .._runtime import limits
 from .._sage import QQ
 from .._scalars import rings
@@ -133,5 +134,5 @@ def zassenhaus(prec: int, names: Any = "X,Y") -> Any:
         -1/2*[X, Y] + 1/6*[X, [X, Y]] + 1/3*[Y, [X, Y]]
     """
     algebra = RightNestedLieAlgebra(QQ, names)
-    terms = forms.zassenhaus(algebra.ngens(), limits.whole_number(prec, "the degree"))
+    terms = zassenhaus_terms(algebra.ngens(), limits.whole_number(prec, "the degree"))
     return algebra._element(rings.lifted(terms.items(), QQ))

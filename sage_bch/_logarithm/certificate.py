@@ -1,86 +1,204 @@
-"""An independent check of a whole table, at random matrices modulo a random prime.
+"""An independent check of a logarithm, at random matrices modulo a random prime.
 
-Each letter becomes a matrix with random entries just above the diagonal. Entry (0, m) of a
-polynomial of degree m then has one monomial for each word, so a wrong result passes only if the
-prime divides all its errors or the point is a root: a chance near 2^-50 or less. The product is
-multiplied out here from its brackets, with no use of word coefficients or elimination.
+A letter of degree d becomes a matrix with random entries on the d-th diagonal above the main one.
+Entry (0, m) of a polynomial of degree m then has one monomial in those entries for each word. So
+a wrong result passes only if the prime divides all its errors or the point is a root: a chance
+near 2^-50 or less. The product is multiplied out here from its brackets, with no use of the
+coefficients of words or of a change of basis.
+
+A matrix is a dictionary of diagonals, by *grade*. The grade of a word is its degree, unless one
+multidegree is checked: then it also counts each letter, so that the others stay apart.
 """
 
-from .._kernel.brackets import Word
-from .._kernel.numbers import primes_below, random_bits
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any, TypeAlias
+
+from .._errors import CheckError
+from .._kernel.brackets import Tree, Word, foliage
+from .._kernel.numbers import random_bits
 from .._kernel.table import Part, Table
+from .arithmetic import FRACTIONS, Arithmetic
 from .product import Product
 from .residues import Residues
 
+Diagonal: TypeAlias = list[Any]
+Matrix: TypeAlias = dict[int, Diagonal]
+Row: TypeAlias = dict[int, Any]  # the first entry of each diagonal
 
-class Certificate:
-    """Tells whether a part is that degree of the logarithm of a product."""
+_DIGIT = 1024  # a grade has one such digit for the degree, and may have one for each letter
 
-    def __init__(self, table: Table, whole: Product) -> None:
-        denominators = {c.denominator for e in whole.exponents for _, c in e}
-        primes = primes_below(random_bits(61) | 1 << 61)
-        self._prime = next(p for p in primes if all(d % p for d in denominators))
-        self._size = table.degree + 1
-        self._letters = [
-            [random_bits(64) % self._prime for _ in range(table.degree)]
-            for _ in range(table.letters)
-        ]
-        self._residues = Residues(table, self._letters, self._prime)
-        self._logs: dict[Product, list[int]] = {}
 
-    def holds(self, part: Part, whole: Product) -> bool:
-        """Return whether ``part`` agrees with the logarithm of ``whole``."""
-        if whole not in self._logs:
-            self._logs[whole] = self._log(whole)
-        expected = self._logs[whole][part.degree] * part.denominator % self._prime
-        return self._residues.value(part) == expected
+class RandomMatrices:
+    """A matrix for each letter, which tells apart the polynomials up to degree ``prec``.
 
-    def _diagonal(self, word: Word) -> list[int]:
-        inner = self._letters[word[-1]]
-        for degree, letter in enumerate(reversed(word[:-1]), 1):
-            a = self._letters[letter]
-            inner = [
-                (a[i] * inner[i + 1] - inner[i] * a[i + degree]) % self._prime
-                for i in range(len(inner) - 1)
-            ]
-        return inner
+    Where ``arithmetic`` knows no homomorphism onto a prime field, the entries are integers and
+    the check is made in the ring itself.
+    """
 
-    def _log(self, whole: Product) -> list[int]:
-        """Return the first row of the logarithm of the product."""
-        p, size = self._prime, self._size
-        inverse = [0] + [pow(k, -1, p) for k in range(1, size)]
-        # A matrix is a list of diagonals, by degree, with the zero ones left out.
-        product = {0: [1] * size}
-        for exponent in whole.exponents:
-            matrix: dict[int, list[int]] = {}
-            for word, c in exponent:
-                scale = c.numerator * pow(c.denominator, -1, p)
-                self._add(matrix, len(word), [scale * x for x in self._diagonal(word)])
-            term = dict(product)
-            for k in range(1, size):
-                term = self._multiply(term, matrix, inverse[k])
-                for degree, entries in term.items():
-                    self._add(product, degree, entries)
-        del product[0]
-        power, total = {0: [1]}, [0] * size
-        for k in range(1, size):
-            power = self._multiply(power, product, -1)
-            for degree, (entry,) in power.items():
-                total[degree] -= entry * inverse[k]
-        return total
+    def __init__(
+        self,
+        degrees: Sequence[int],
+        prec: int,
+        arithmetic: Arithmetic = FRACTIONS,
+        multidegree: Sequence[int] | None = None,
+    ) -> None:
+        self.prime, self._residue = arithmetic.residues() or (0, lambda c: c)
+        self.letters = [[random_bits(61) for _ in range(prec + 1 - d)] for d in degrees]
+        self._prec, self._one = prec, arithmetic.rational(1, 1)
+        self._inverses = {k: self._residue(arithmetic.rational(1, k)) for k in range(1, prec + 1)}
+        self._degrees = self._letter_grades = degrees
+        self._grades = set(range(prec + 1))
+        if multidegree is not None:
+            marks = [_DIGIT ** (a + 1) for a in range(len(degrees))]
+            self._letter_grades = [d + mark for d, mark in zip(degrees, marks, strict=True)]
+            self._grades = {0}
+            for grade, count in zip(self._letter_grades, multidegree, strict=True):
+                self._grades = {g + k * grade for g in self._grades for k in range(count + 1)}
+        self._nested: dict[Word, Diagonal] = {(a,): x for a, x in enumerate(self.letters)}
+        self._trees: dict[Tree, Diagonal] = dict(enumerate(self.letters))
 
-    def _add(self, matrix: dict[int, list[int]], degree: int, entries: list[int]) -> None:
-        old = matrix.get(degree) or [0] * len(entries)
-        matrix[degree] = [(x + y) % self._prime for x, y in zip(old, entries, strict=True)]
+    def grade(self, word: Word) -> int:
+        """Return the grade of a word."""
+        return sum([self._letter_grades[a] for a in word])
 
-    def _multiply(
-        self, left: dict[int, list[int]], right: dict[int, list[int]], scale: int
-    ) -> dict[int, list[int]]:
-        result: dict[int, list[int]] = {}
+    def _reduced(self, entries: Diagonal) -> Diagonal:
+        prime = self.prime
+        return [x % prime for x in entries] if prime else entries
+
+    def _commutator(self, a: Diagonal, b: Diagonal) -> Diagonal:
+        m, n = self._prec + 1 - len(a), self._prec + 1 - len(b)
+        return self._reduced([a[i] * b[i + m] - b[i] * a[i + n] for i in range(len(a) - n)])
+
+    def _of_nested(self, word: Word) -> Diagonal:
+        if word not in self._nested:
+            self._nested[word] = self._commutator(self.letters[word[0]], self._of_nested(word[1:]))
+        return self._nested[word]
+
+    def _of_tree(self, tree: Tree) -> Diagonal:
+        if isinstance(tree, tuple) and tree not in self._trees:
+            self._trees[tree] = self._commutator(self._of_tree(tree[0]), self._of_tree(tree[1]))
+        return self._trees[tree]
+
+    def _of_word(self, word: Word) -> Diagonal:
+        entries, degree = [1] * (self._prec + 1), 0
+        for a in word:
+            entries = [x * y for x, y in zip(entries, self.letters[a][degree:], strict=False)]
+            degree += self._degrees[a]
+        return entries
+
+    def _add(self, matrix: Matrix, grade: int, entries: Diagonal) -> None:
+        if grade in matrix:
+            entries = [x + y for x, y in zip(matrix[grade], entries, strict=True)]
+        matrix[grade] = self._reduced(entries)
+
+    def _sum(self, terms: Iterable[tuple[Word, Any]], nested: bool) -> Matrix:
+        matrix: Matrix = {}
+        for word, c in terms:
+            if word and (grade := self.grade(word)) in self._grades:
+                scalar = self._residue(c)
+                diagonal = self._of_nested(word) if nested else self._of_word(word)
+                self._add(matrix, grade, [scalar * x for x in diagonal])
+        return matrix
+
+    def _multiply(self, left: Matrix, right: Matrix, scalar: Any) -> Matrix:
+        product: Matrix = {}
         for m, a in left.items():
             for n, b in right.items():
-                if m + n < self._size:
-                    self._add(
-                        result, m + n, [scale * x * y for x, y in zip(a, b[m:], strict=False)]
-                    )
-        return result
+                if m + n in self._grades:
+                    pairs = zip(a, b[m % _DIGIT :], strict=False)
+                    self._add(product, m + n, [scalar * x * y for x, y in pairs])
+        return product
+
+    def _logarithm(self, rest: Matrix) -> Row:
+        """Return the first row of log(1 + rest)."""
+        total: Row = {}
+        power: Row = {0: -1}  # of -rest, negated
+        for inverse in self._inverses.values():
+            following: Row = {}
+            for m, x in power.items():
+                for n, diagonal in rest.items():
+                    if m + n in self._grades:
+                        following[m + n] = following.get(m + n, 0) - x * diagonal[m % _DIGIT]
+            power = dict(zip(following, self._reduced(list(following.values())), strict=True))
+            for m, x in power.items():
+                total[m] = total.get(m, 0) + x * inverse
+        return total
+
+    def log_of_product(self, exponents: Iterable[Iterable[tuple[Word, Any]]]) -> Row:
+        """Return the logarithm of a product, given the right-nested terms of each exponent."""
+        product: Matrix = {0: [self._residue(self._one)] * (self._prec + 1)}
+        for terms in exponents:
+            exponent, term = self._sum(terms, nested=True), dict(product)
+            for inverse in self._inverses.values():
+                term = self._multiply(term, exponent, inverse)
+                for grade, entries in term.items():
+                    self._add(product, grade, entries)
+        del product[0]
+        return self._logarithm(product)
+
+    def log_of_words(self, words: Mapping[Word, Any]) -> Row:
+        """Return the logarithm of 1 plus the words that are not empty."""
+        return self._logarithm(self._sum(words.items(), nested=False))
+
+    def of_spelling(self, terms: Iterable[tuple[Word, Any]]) -> Row:
+        """Return the value of a sum of right-nested brackets."""
+        row: Row = {}
+        residues: dict[int, tuple[Any, Any]] = {}  # many terms may share one scalar object
+        inner_grades: dict[Word, int] = {}
+        for word, c in terms:
+            if id(c) not in residues:
+                residues[id(c)] = self._residue(c), c
+            a, rest = self.letters[word[0]], word[1:]
+            entry, grade = a[0], self._letter_grades[word[0]]
+            if rest:
+                if rest not in inner_grades:
+                    inner_grades[rest] = self.grade(rest)
+                    self._of_nested(rest)
+                b, inner = self._nested[rest], inner_grades[rest]
+                entry = entry * b[grade % _DIGIT] - b[0] * a[inner % _DIGIT]
+                grade += inner
+            row[grade] = row.get(grade, 0) + residues[id(c)][0] * entry
+        return row
+
+    def of_trees(self, terms: Iterable[tuple[Tree, Any]]) -> Row:
+        """Return the value of a sum of brackets of any shape."""
+        row: Row = {}
+        for tree, c in terms:
+            grade = self.grade(foliage(tree))
+            row[grade] = row.get(grade, 0) + self._residue(c) * self._of_tree(tree)[0]
+        return row
+
+    def require(self, found: Row, expected: Row, grades: Iterable[int]) -> None:
+        """Raise ``CheckError`` unless ``found`` is the part of ``expected`` in these grades."""
+        wanted = {grade: expected.get(grade, 0) for grade in grades}
+        for grade in sorted({*wanted, *found}):
+            if self._reduced([found.get(grade, 0) - wanted.get(grade, 0)])[0]:
+                raise CheckError(f"degree {grade % _DIGIT} failed its modular check")
+
+
+def certify(
+    product: Product, degrees: Sequence[int], terms: Iterable[tuple[Any, Any]], nested: bool = True
+) -> None:
+    """Raise ``CheckError`` unless terms add up to these degrees of the logarithm of a product.
+
+    Their brackets are right-nested words, or else trees.
+    """
+    matrices = RandomMatrices([1] * product.letters, max(degrees, default=0))
+    found = matrices.of_spelling(terms) if nested else matrices.of_trees(terms)
+    matrices.require(found, matrices.log_of_product(product.exponents), degrees)
+
+
+class Certificate:
+    """Tells whether a part of a table is that degree of the logarithm of a product."""
+
+    def __init__(self, table: Table, product: Product) -> None:
+        self._matrices = matrices = RandomMatrices([1] * table.letters, table.degree)
+        self._residues = Residues(table, matrices.letters, matrices.prime)
+        self._logs = {product: matrices.log_of_product(product.exponents)}
+
+    def holds(self, part: Part, product: Product) -> bool:
+        """Return whether ``part`` agrees with the logarithm of ``product``."""
+        if product not in self._logs:
+            self._logs[product] = self._matrices.log_of_product(product.exponents)
+        expected = self._logs[product].get(part.degree, 0) * part.denominator
+        return bool(self._residues.value(part) == expected % self._matrices.prime)

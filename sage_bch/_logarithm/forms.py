@@ -1,69 +1,117 @@
-"""The logarithm of a rational product in each form."""
+"""The logarithm of a rational product in each form. All that is returned here is certified."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from concurrent.futures import Executor
 from contextlib import closing
 from fractions import Fraction
+from functools import partial
 from math import factorial, prod
-from typing import Any
+from typing import Any, TypeAlias
 
-from .._errors import InputError
 from .._kernel.bases import BASES
-from .._kernel.brackets import Terms, Word, collect, increasing, nested_word, ordered
-from .._kernel.coordinates import rational_normal_form
+from .._kernel.brackets import (
+    Tree,
+    Word,
+    by_block,
+    collect,
+    increasing,
+    least_word,
+    nested,
+    nested_word,
+    ordered,
+)
+from .._kernel.coordinates import in_basis, over_fractions, rational_normal_form
+from .._kernel.numbers import block_dimension
 from .._kernel.table import Part
 from .._runtime import memory
 from .._runtime.progress import Bar
-from . import paper, stored
+from . import stored
+from .arithmetic import FRACTIONS
+from .certificate import certify
+from .conjugation import is_short_conjugate
 from .degrees import Logarithm, Rows
-from .multidegree import log_multidegree
-from .product import Product, merged, plain_product, product, symmetric_product
+from .multidegree import LARGE_BLOCK, certify_block, log_multidegree
+from .product import Product, plain_product, symmetric_product
+from .product import product as product_of
 
 LITERAL = ("permutation", "dynkin", "conjugation")  # the paper's formulas
+SAGE_BASES = ("lyndon", "hall")
 FORMS = ("compact", *BASES, *LITERAL)
-Spelling = dict[Word, Fraction]
+Spelling: TypeAlias = dict[Word, Fraction]
+Images: TypeAlias = list[tuple[int, Fraction]]  # the letters and factors that replace X and Y
 
 
-def _known(whole: Product) -> tuple[str, list[tuple[int, Fraction]]] | None:
-    """Return which stored series this is, and the letter and the factor that replace X and Y."""
-    singles = [(e[0][0][0], e[0][1]) for e in whole.exponents if len(e) == len(e[0][0]) == 1]
-    if len(singles) == len(whole.exponents) == 2:
-        return "bch", singles
-    if len(singles) == len(whole.exponents) == 3 and singles[0] == singles[2]:
-        return "symmetric", [(singles[0][0], 2 * singles[0][1]), singles[1]]
+def standard_product(letters: int, symmetric: bool) -> Product:
+    """Return the product of the BCH series, or of the symmetric one."""
+    return symmetric_product(letters) if symmetric else plain_product(letters)
+
+
+def _stored_series(product: Product) -> tuple[str, Images] | None:
+    """Return which stored series a product is, once its letters are renamed and rescaled."""
+    images = []
+    for (word, c), *others in product.exponents:
+        if others or len(word) > 1:
+            return None
+        images.append((word[0], c))
+    if len(images) == 2:
+        return "bch", images
+    if len(images) == 3 and images[0] == images[2]:
+        (x, half), y = images[:2]
+        return "symmetric", [(x, 2 * half), y]
     return None
 
 
-def record(whole: Product, degree: int) -> stored.Record | None:
+def record(product: Product, degree: int) -> stored.Record | None:
     """Return the stored spelling of one degree, where the product is a stored one rescaled."""
-    known = _known(whole)
-    if not (known and (found := stored.record(known[0], degree))):
+    series = _stored_series(product)
+    if series is None or (found := stored.record(series[0], degree)) is None:
         return None
-    if (images := known[1]) == [(0, Fraction(1)), (1, Fraction(1))]:
-        return found
-    terms = {
-        tuple(images[a][0] for a in w): c * prod(images[a][1] for a in w)
-        for w, c in found.terms.items()
-    }
-    bounds = {tuple(sorted(images[a][0] for a in w)): b for w, b in found.bounds.items()}
-    return stored.Record(increasing(terms), bounds)
+    if (images := series[1]) != [(0, 1), (1, 1)]:
+        terms = {
+            tuple(images[a][0] for a in word): c * prod(images[a][1] for a in word)
+            for word, c in found.terms.items()
+        }
+        bounds = {tuple(sorted(images[a][0] for a in w)): b for w, b in found.bounds.items()}
+        found = stored.Record(increasing(terms), bounds)
+    certify(product, [degree], found.terms.items())
+    return found
 
 
 def stored_spelling(value: Spelling) -> Spelling | None:
     """Return the stored spelling of a homogeneous value in the basis, if there is one."""
-    records = (stored.record(name, len(next(iter(value), ()))) for name in ("bch", "symmetric"))
-    return next((r.terms for r in records if r and rational_normal_form(r.terms) == value), None)
+    degree = len(next(iter(value), ()))
+    for series in "bch", "symmetric":
+        found = stored.record(series, degree)
+        if found and rational_normal_form(found.terms) == value:
+            return found.terms
+    return None
+
+
+def fills_tables(product: Product, prec: int) -> bool:
+    """Return whether a logarithm is best computed over a table of the whole basis.
+
+    It is where the product reaches every block, few blocks are alike, and the work lies in the
+    size of the blocks rather than in that of the exponents. Others are computed ``blockwise``.
+    """
+    letters, exponents = product.letters, [dict(exponent) for exponent in product.exponents]
+    words = {word for exponent in exponents for word in exponent}
+    if not (2 <= letters <= prec and all((a,) in words for a in range(letters))):
+        return False
+    if is_short_conjugate(exponents, (1,) * letters, prec):
+        return False
+    largest = block_dimension([(prec + a) // letters for a in range(letters)])
+    return len(words) == letters or largest >= LARGE_BLOCK
 
 
 def parts(
-    whole: Product,
+    product: Product,
     degrees: Sequence[int],
     form: str,
     executor: Executor | None = None,
     per_term: int = 0,
 ) -> Iterator[Part]:
-    """Return the degrees in the basis of a form. What does not fit in memory is refused now."""
-    plan = Logarithm(whole, degrees, form if form in BASES else "basis", per_term=per_term)
+    """Return the degrees over a table of a form's basis. What does not fit is refused now."""
+    plan = Logarithm(product, degrees, form if form in BASES else "basis", per_term=per_term)
 
     def run() -> Iterator[Part]:
         with Bar("series") as bar, closing(plan.parts(executor, bar)) as results:
@@ -73,117 +121,102 @@ def parts(
 
 
 def counts(
-    whole: Product, degrees: Sequence[int], form: str, executor: Executor | None = None
+    product: Product, degrees: Sequence[int], form: str, executor: Executor | None = None
 ) -> list[int]:
-    """Return the number of terms of each degree, in a basis or the compact form."""
-    return [
-        len(found.terms if form == "compact" and (found := record(whole, part.degree)) else part)
-        for part in parts(whole, degrees, form, executor)
-    ]
+    """Return the number of terms of each degree over a table, in a basis or the compact form."""
+    found = []
+    for part in parts(product, degrees, form, executor):
+        shortest = record(product, part.degree) if form == "compact" else None
+        found.append(len(shortest.terms) if shortest else len(part))
+    return found
 
 
 def numerators(
-    whole: Product, degrees: Sequence[int], form: str, executor: Executor | None = None
+    product: Product, degrees: Sequence[int], form: str, executor: Executor | None = None
 ) -> Iterator[tuple[list[tuple[Any, int]], int]]:
-    """Yield the terms of each degree, as words or as Sage's brackets, and their denominator."""
+    """Yield the terms of each degree of a table, as words or as trees, and their denominator."""
     rows = None
-    for part in parts(whole, degrees, form, executor, memory.PYTHON_TERM):
-        rows = rows or Rows(part.table, words=form not in ("lyndon", "hall"))
+    for part in parts(product, degrees, form, executor, memory.PYTHON_TERM):
+        rows = rows or Rows(part.table, words=form not in SAGE_BASES)
         yield rows.terms(part), part.denominator
 
 
-def _conjugated(
-    whole: Product, images: list[tuple[int, Fraction]], degrees: Sequence[int]
-) -> Spelling:
+def _row_order(tree: Tree, form: str) -> tuple[Any, ...]:
+    """Return a key that sorts brackets as the rows of a table are, starting with the degree."""
+    if not isinstance(tree, tuple):
+        return 1, tree
+    left, right = (_row_order(half, form) for half in (tree if form == "lyndon" else tree[::-1]))
+    return left[0] + right[0], right, left
+
+
+def _in_basis(
+    product: Product, degrees: Sequence[int], form: str, executor: Executor | None
+) -> list[tuple[Any, Fraction]]:
+    if fills_tables(product, max(degrees, default=0)):
+        found = numerators(product, degrees, form, executor)
+        return [(bracket, Fraction(c, common)) for part, common in found for bracket, c in part]
+    from .blockwise import log_of_product  # only here, since the tables must start quickly
+
+    exponents = [dict(exponent) for exponent in product.exponents]
+    value = log_of_product(exponents, (1,) * product.letters, degrees, FRACTIONS, executor)
+    if form not in SAGE_BASES:
+        certify(product, degrees, value.items())
+        return ordered(value)
+    blocks = (over_fractions(partial(in_basis, basis=form), b) for b in by_block(value).values())
+    trees = [term for block in blocks for term in block.items()]
+    certify(product, degrees, trees, nested=False)
+    return sorted(trees, key=lambda term: _row_order(term[0], form))
+
+
+def _conjugated(letters: int, images: Images, degrees: Sequence[int]) -> Spelling:
     """Return exp(-ad X / 2) of the compact BCH series, which is the symmetric series."""
     (x, p), (y, q) = images
-    plain = product(whole.letters, [{(x,): p}, {(y,): q}])
+    plain = product_of(letters, [{(x,): p}, {(y,): q}])
     return collect(
-        ((x,) * (n - len(w)) + w, c * (-p / 2) ** (n - len(w)) / factorial(n - len(w)))
-        for w, c in terms(plain, range(1, max(degrees, default=0) + 1), "compact")
+        ((x,) * (n - len(word)) + word, c * (-p / 2) ** (n - len(word)) / factorial(n - len(word)))
+        for word, c in terms(plain, range(1, max(degrees, default=0) + 1), "compact")
         for n in degrees
-        if n == len(w) or (n > len(w) and w != (x,))
+        if n == len(word) or (n > len(word) and word != (x,))
     )
 
 
-def literal(
-    exponents: Sequence[Mapping[Word, Any]], degrees: Sequence[int], form: str, lift: Any = Fraction
-) -> Terms:
-    """Return the permutation formula or Dynkin's, with the exponents put for its variables."""
-    if form == "conjugation":
-        raise InputError("the form conjugation is for the symmetric series on two generators")
-    exponents, top = merged(exponents), max(degrees, default=0)
-    letters, plain = len(exponents), all(e == {(a,): 1} for a, e in enumerate(exponents))
-    paper.require_words(
-        sum(map(len, exponents)) ** top // (1 + (form == "permutation")),
-        f"the form {form} at degree {top}",
-    )
-    formula = paper.permutation_formula if form == "permutation" else paper.dynkin_formula
-    linear = all(len(w) == 1 for e in exponents for w in e)
-    spelling = {
-        w: lift(c)
-        for n in (degrees if linear else range(1, top + 1))
-        for w, c in formula(letters, n).items()
-    }
-    if not plain:
-        spelling = paper.substituted(spelling, exponents, top)
-        spelling = increasing(spelling) if form == "permutation" else spelling
-    return {w: c for w, c in spelling.items() if len(w) in degrees}
+def _literal(product: Product, degrees: Sequence[int], form: str) -> Spelling:
+    from .literal import literal
+
+    kept = [n for n in degrees if n % 2 or not product.is_odd()]  # not terms that add up to zero
+    series = _stored_series(product)
+    if form == "conjugation" and series and series[0] == "symmetric":
+        spelling = _conjugated(product.letters, series[1], kept)
+    else:
+        spelling = literal([dict(exponent) for exponent in product.exponents], kept, form)
+    certify(product, degrees, spelling.items())
+    return spelling
 
 
 def terms(
-    whole: Product, degrees: Sequence[int], form: str, executor: Executor | None = None
+    product: Product, degrees: Sequence[int], form: str, executor: Executor | None = None
 ) -> list[tuple[Any, Fraction]]:
     """Return the terms of some degrees in a form, in the order in which they are printed."""
     if form in LITERAL:
-        kept = [n for n in degrees if n % 2 or not whole.is_odd()]  # not terms that add up to zero
-        if form == "conjugation" and (known := _known(whole)) and known[0] == "symmetric":
-            return ordered(_conjugated(whole, known[1], kept))
-        return ordered(literal([dict(e) for e in whole.exponents], kept, form))
-    records = {n: record(whole, n) for n in degrees if form == "compact"}
-    found = [term for entry in records.values() if entry for term in entry.terms.items()]
-    for part, common in numerators(
-        whole, [n for n in degrees if not records.get(n)], form, executor
-    ):
-        found += [(bracket, Fraction(c, common)) for bracket, c in part]
-    return ordered(dict(found)) if any(records.values()) else found
+        return ordered(_literal(product, degrees, form))
+    records = {n: found for n in degrees if form == "compact" and (found := record(product, n))}
+    computed = _in_basis(product, [n for n in degrees if n not in records], form, executor)
+    if not records:
+        return computed
+    return ordered(dict(computed) | {w: c for r in records.values() for w, c in r.terms.items()})
 
 
 def block_terms(
-    whole: Product, multidegree: tuple[int, ...], form: str
+    product: Product, multidegree: tuple[int, ...], form: str
 ) -> list[tuple[Any, Fraction]]:
     """Return the terms of one multidegree, with no work on the others where the form allows."""
-    n = sum(multidegree)
-    if form in LITERAL or (form == "compact" and record(whole, n)):
-        pairs = list(enumerate(multidegree))
-        return [
-            (w, c) for w, c in terms(whole, [n], form) if all(w.count(a) == k for a, k in pairs)
-        ]
-    trees = log_multidegree(whole, multidegree, form if form in BASES else "basis")
-    return [
-        (tree if form in ("lyndon", "hall") else nested_word(tree), c) for tree, c in trees.items()
-    ]
-
-
-def standard_product(letters: int, symmetric: bool) -> Product:
-    """Return the product of the BCH series, or of the symmetric one."""
-    return (symmetric_product if symmetric else plain_product)(letters)
-
-
-def zassenhaus(letters: int, prec: int) -> Spelling:
-    """Return C2 + ... + Cprec, where exp(X1 + ... + Xn) = exp(X1) ... exp(Xn) exp(C2) exp(C3) ...
-
-    What is left of the product once the factors below Ck are divided out has the logarithm
-    Ck + ... + C(2k) + ..., since the first commutator of two of these has degree 2k + 1.
-    """
-    exponents: list[Mapping[Word, Fraction]] = [{(a,): Fraction(1) for a in range(letters)}]
-    exponents[:0] = [{(a,): Fraction(-1)} for a in reversed(range(letters))]
-    Logarithm(product(letters, exponents), range(1, prec + 1), "basis", per_term=memory.PYTHON_TERM)
-    found: Spelling = {}
-    k = 2
-    while k <= prec:
-        degrees = range(k, min(2 * k, prec) + 1)
-        found |= terms(product(letters, exponents), degrees, "basis")
-        exponents[:0] = [{w: -c for w, c in found.items() if len(w) == n} for n in degrees[::-1]]
-        k = degrees.stop
-    return found
+    content = least_word(multidegree)
+    if form in LITERAL or (form == "compact" and record(product, len(content))):
+        spelling = terms(product, [len(content)], form)
+        block = [(word, c) for word, c in spelling if tuple(sorted(word)) == content]
+        certify_block(product, multidegree, ((nested(word), c) for word, c in block))
+        return block
+    trees = log_multidegree(product, multidegree, form if form in BASES else "basis")
+    if form in SAGE_BASES:
+        return list(trees.items())
+    return [(nested_word(tree), c) for tree, c in trees.items()]

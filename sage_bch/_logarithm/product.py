@@ -1,6 +1,6 @@
 """A product of exponentials with rational coefficients, and what its shape tells."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from fractions import Fraction
 from functools import lru_cache
 from math import factorial, gcd, lcm, log2
@@ -29,9 +29,7 @@ class Product(NamedTuple):
 
     def is_odd(self) -> bool:
         """Return whether the logarithm has odd degrees only, as for a palindrome."""
-        return self.exponents == self.exponents[::-1] and all(
-            len(word) % 2 for exponent in self.exponents for word, _ in exponent
-        )
+        return is_odd([dict(exponent) for exponent in self.exponents])
 
     def conjugation(self) -> Fraction | None:
         """Return c if this is exp((1 - c) X) exp(Y) exp(c X), a conjugate of exp(X) exp(Y)."""
@@ -50,6 +48,12 @@ class Product(NamedTuple):
                 sizes[len(word)] = sizes.get(len(word), 0) + abs(c)
         rates = [log2(size * len(sizes)) / degree for degree, size in sizes.items()]
         return max(rates, default=0.0) - log2(scale)
+
+
+def is_odd(exponents: Sequence[Mapping[Word, Any]]) -> bool:
+    """Return whether a product is a palindrome of odd brackets, whose logarithm has no others."""
+    odd = all(len(word) % 2 for exponent in exponents for word in exponent)
+    return odd and list(exponents) == list(reversed(exponents))
 
 
 def merged(exponents: Iterable[Mapping[Word, Any]]) -> list[Terms]:

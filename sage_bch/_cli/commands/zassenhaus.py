@@ -6,7 +6,7 @@ from ..._formats import formats
 from ..._formats.document import Document
 from ..._formats.format_names import FORMATS
 from ..._kernel.brackets import ordered
-from ..._logarithm import forms
+from ..._logarithm.zassenhaus import zassenhaus
 from .. import options
 from ..options import Command, Output
 
@@ -14,7 +14,7 @@ from ..options import Command, Output
 def run(args: Namespace) -> Output:
     """Yield the Zassenhaus exponents."""
     letters = options.generators(args)
-    terms = ordered(forms.zassenhaus(len(letters), args.N))
+    terms = ordered(zassenhaus(len(letters), args.N))
     kept = [(w, c) for w, c in terms if len(w) == args.N or not args.only]
     yield from formats.write(Document(letters, kept), args.format)
 

@@ -1,0 +1,161 @@
+# cython: language_level=3, boundscheck=False, wraparound=False, cdivision=True
+"""Series in words that are known only on the subwords of a few wanted words.
+
+The coefficient of a word in a product, an exponential or a logarithm depends only on the
+coefficients of its subwords, which are its runs of adjacent letters. A *series* is a list with
+an entry for each subword: ``None`` for zero, or else a scalar of any type that can be added and
+multiplied. A word of length n is stored times n!, so that nothing is ever divided.
+"""
+
+cimport cython
+
+from math import comb, factorial, lcm
+
+from .._runtime.interrupt import check
+
+cdef struct Subword:
+    int length
+    int first, last  # letters
+    int head, tail  # the subwords without the last letter, and without the first
+    int depth  # the most letters that precede it at the end of a wanted word, or else -1
+
+
+@cython.final
+cdef class Subwords:
+    """The subwords of some words of at most 256 letters, from the shortest to the longest."""
+
+    cdef readonly dict index
+    cdef readonly int longest
+    cdef list starts  # of each length
+    cdef bytearray store
+    cdef Subword* word
+
+    def __cinit__(self, list wanted):
+        cdef tuple w
+        cdef int n, t
+        self.longest = max(map(len, wanted))
+        levels = [{} for _ in range(self.longest + 1)]
+        for w in wanted:
+            levels[len(w)][w] = 0
+        for n in range(self.longest, 0, -1):
+            shorter = levels[n - 1]
+            for w, depth in levels[n].items():
+                shorter.setdefault(w[:n - 1], -1)
+                shorter[w[1:]] = max(shorter.get(w[1:], -1), depth + 1 if depth >= 0 else -1)
+        self.index, self.starts = {}, [0]
+        self.store = bytearray(sizeof(Subword) * sum(map(len, levels)))
+        self.word = <Subword*><char*>self.store
+        for n, level in enumerate(levels):
+            for w, depth in level.items():
+                t = self.index[w] = len(self.index)
+                self.word[t].length, self.word[t].depth = n, depth
+                if n:
+                    self.word[t].first, self.word[t].last = w[0], w[n - 1]
+                    self.word[t].head, self.word[t].tail = self.index[w[:n - 1]], self.index[w[1:]]
+            self.starts.append(len(self.index))
+
+    def series(self, words):
+        """Return the coefficients of the subwords in a dictionary of words."""
+        return list(map(words.get, self.index))
+
+    cdef list multiply(self, list left, list right, list total, bint binomial, int depth):
+        """Add (left - its constant term) * right to ``total``, at the words of at least a depth.
+
+        With ``binomial`` the three are series. Without it, they are not stored times n!.
+        """
+        cdef int prefixes[257]
+        cdef int n, j, t, u, v
+        cdef list weighted = left
+        for n in range(1, self.longest + 1):
+            if binomial:
+                weighted = [None] * self.starts[n + 1]
+            for t in range(self.starts[n], self.starts[n + 1]):
+                if self.word[t].depth < depth:
+                    continue
+                u = v = t
+                for j in range(n, 0, -1):
+                    prefixes[j], u = u, self.word[u].head
+                value = total[t]
+                for j in range(1, n + 1):
+                    u, v = prefixes[j], self.word[v].tail
+                    if left[u] is None or right[v] is None:
+                        continue
+                    if weighted[u] is None:
+                        weighted[u] = left[u] * comb(n, j)
+                    term = weighted[u] * right[v]
+                    value = term if value is None else value + term
+                if value is not total[t]:
+                    total[t] = value
+                    check()  # a Python call, which lets signals and other threads in
+        return total
+
+    def exponential(self, words):
+        """Return the series of the exponential of a dictionary of words, less its constant term."""
+        cdef list exponent = self.series(words), power = exponent
+        cdef list total = [None] * len(exponent)
+        cdef int k, n, t
+        for k in range(1, self.longest + 1):
+            for n in range(k, self.longest + 1):
+                weight = factorial(n) // factorial(k)
+                for t in range(self.starts[n], self.starts[n + 1]):
+                    if power[t] is not None:
+                        term = power[t] * weight
+                        total[t] = term if total[t] is None else total[t] + term
+            power = self.multiply(exponent, power, [None] * len(power), False, -1)
+        return total
+
+    def product(self, list factors):
+        """Return the product of series. Here and in the result, the constant term 1 is left out."""
+        cdef list total = [None] * len(self.index)
+        for factor in reversed(factors):
+            total = self.multiply(factor, total, _sum(total, factor), True, -1)
+        return total
+
+    def logarithm(self, list factors, progress):
+        """Return the logarithm of a product of series at the wanted words, times an integer.
+
+        Return that integer too. The method is Horner's rule, in which the step with the constant
+        1/k is needed only where k letters precede the word.
+        """
+        cdef list inner = [None] * len(self.index), outer
+        cdef int k, t
+        common = lcm(*range(1, self.longest + 1))
+        for k in range(self.longest, 0, -1):
+            inner[0] = common // k if k % 2 else -(common // k)
+            outer = [None] * len(inner)  # (the factors so far - 1) * inner
+            for factor in reversed(factors):
+                outer = self.multiply(factor, _sum(inner, outer), outer, True, k - 1)
+            inner = outer
+            progress(2 ** (self.longest - k + 1), 2**self.longest)
+        return inner, common
+
+    def expansions(self, list brackets):
+        """Return the coefficients of the longest words in right-nested brackets of that length.
+
+        Each is a list of pairs: the position of a word among the longest, and an integer.
+        """
+        cdef list inner = [None] * (self.longest + 1), values
+        cdef int n, t, letter, start
+        cdef tuple previous = ()
+        found = {}
+        for word in sorted([bracket[::-1] for bracket in brackets]):
+            for n in range(1, self.longest + 1):
+                if word[:n] == previous[:n]:
+                    continue
+                letter, start, values = word[n - 1], self.starts[n - 1], []
+                for t in range(self.starts[n], self.starts[n + 1]):
+                    value = 0
+                    if self.word[t].first == letter:
+                        value = (<list>inner[n - 1])[self.word[t].tail - start] if n > 1 else 1
+                    if self.word[t].last == letter and n > 1:
+                        value = value - (<list>inner[n - 1])[self.word[t].head - start]
+                    values.append(value)
+                inner[n] = values
+            found[word[::-1]] = [(t, value) for t, value in enumerate(values) if value]
+            previous = word
+            check()
+        return [found[bracket] for bracket in brackets]
+
+
+cdef list _sum(list left, list right):
+    return [y if x is None else x if y is None else x + y for x, y in zip(left, right)]

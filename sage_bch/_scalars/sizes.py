@@ -1,0 +1,76 @@
+"""Estimates of how large the coefficients of a logarithm grow, from those of the exponents."""
+
+from collections import Counter
+from collections.abc import Callable, Mapping, Sequence
+from math import comb, prod
+from typing import TypeAlias
+
+from .. import _sage
+from .._kernel.brackets import Word
+from .._logarithm.arithmetic import integer_size
+from .._runtime import memory
+from .._sage import QQ, Ring, Scalar
+
+Pairs: TypeAlias = Sequence[tuple[Word, Scalar]]
+OfBlock: TypeAlias = Callable[[Word], int]  # is given the sorted word of a block
+
+
+def terms_of(polynomials: Sequence[Mapping[Word, Scalar]]) -> Pairs:
+    """Return the terms of all the polynomials."""
+    return [term for terms in polynomials for term in terms.items()]
+
+
+def monomials(c: Scalar) -> dict[tuple[int, ...], Scalar]:
+    """Return the coefficients of a polynomial in any number of symbols, by their powers."""
+    return {(p,) if isinstance(p, int) else tuple(p): x for p, x in c.dict().items()}
+
+
+def highest_power(polynomials: Sequence[Mapping[Word, Scalar]], ring: Ring, prec: int) -> int:
+    """Return a bound on the power of any symbol, in products of up to ``prec`` letters."""
+    terms = terms_of(polynomials)
+    if isinstance(ring, _sage.FractionField_generic):
+        halves = [{word: half} for word, c in terms for half in (c.numerator(), c.denominator())]
+        return highest_power(halves, ring.base(), prec)
+    if not _sage.is_polynomial_ring(ring):
+        return 0
+    rates = ((max(power), len(word)) for word, c in terms for power in monomials(c))
+    return max((max(power, power * prec // length) for power, length in rates), default=0)
+
+
+def monomial_count(terms: Pairs) -> OfBlock:
+    """Return a bound on the monomials in one coefficient of a block.
+
+    Each copy of a letter brings one monomial of a term that starts with it, or 1. The count is
+    the lesser of the number of such choices and that of all monomials of such a degree.
+    """
+    choices: dict[int, set[tuple[int, ...]]] = {}
+    for word, c in terms:
+        choices.setdefault(word[0], set()).update(monomials(c))
+        for a in word[1:]:
+            choices.setdefault(a, set()).update(monomials(c.parent().one()))
+    highest = {a: max(map(sum, powers)) for a, powers in choices.items()}
+    symbols = {i for powers in choices.values() for p in powers for i, k in enumerate(p) if k}
+
+    def count(content: Word) -> int:
+        copies = [(a, k) for a, k in Counter(content).items() if a in choices]
+        degree = sum(k * highest[a] for a, k in copies)
+        chosen = prod(comb(len(choices[a]) + k - 1, k) for a, k in copies)
+        return min(chosen, comb(len(symbols) + degree, degree))
+
+    return count
+
+
+def of_products(terms: Pairs, ring: Ring) -> OfBlock:
+    """Return about how many bytes one coefficient of a block takes, in products of these terms."""
+    if ring is QQ:
+        return integer_size((word, int(c.numerator() * c.denominator())) for word, c in terms)
+    if isinstance(ring, _sage.NumberField_absolute):
+        size = of_products([(word, x) for word, c in terms for x in c.list()], QQ)
+        return lambda content: ring.degree() * size(content)
+    if isinstance(ring, _sage.FractionField_generic):
+        return of_products([(w, c.numerator() * c.denominator()) for w, c in terms], ring.base())
+    if _sage.is_polynomial_ring(ring):
+        size = of_products([(w, x) for w, c in terms for x in c.coefficients()], ring.base_ring())
+        count = monomial_count(terms)
+        return lambda content: count(content) * (64 + 2 * ring.ngens() + size(content))
+    return lambda content: memory.PYTHON_TERM
