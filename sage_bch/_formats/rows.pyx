@@ -22,14 +22,25 @@ cpdef enum Layout:
     TEXT  # " + c*[a, b]" or " - c*[a, b]"
 
 
+cdef bytes _digit_pairs = b"".join([b"%02d" % pair for pair in range(100)])
+cdef const char* DIGIT_PAIRS = _digit_pairs
+
+
+cdef inline int make_room(Buffer* buffer, size_t size) except -1 nogil:
+    if buffer.used + size > buffer.capacity:
+        reserve(buffer, 2 * (buffer.used + size))
+    return 0
+
+
 cdef inline u128 common_divisor(u128 x, u128 y) noexcept nogil:
+    """Return the gcd, by Euclid's method down to one limb, and then by Stein's binary one."""
     cdef u64 a, b, gap
     cdef int twos
     while y and (x | y) >> 64:
         x, y = y, x % y
     if y == 0 or x == 0:
         return x | y
-    a, b = x, y % x
+    a, b = x, <u64>y % <u64>x
     if b == 0:
         return a
     twos = trailing_zeros(a | b)
@@ -56,29 +67,32 @@ cdef class _Writer:
         free(self.denominator.data)
 
     cdef inline int put(self, const char* text, size_t size) except -1 nogil:
-        if self.out.used + size > self.out.capacity:
-            reserve(&self.out, 2 * (self.out.used + size))
+        make_room(&self.out, size)
         memcpy(self.out.data + self.out.used, text, size)
         self.out.used += size
         return 0
 
-    cdef int number(self, Buffer* out, u128 value) except -1 nogil:
-        cdef char text[40]
-        cdef int at = 40
+    cdef inline int number(self, Buffer* out, u128 value) except -1 nogil:
+        cdef char text[80]  # the digits end at 40, so that a copy of fixed length takes them all
+        cdef int i, at = 40
         cdef u64 low, chunk = 10000000000000000000ULL
         while value >> 64:
             low = value % chunk
             value //= chunk
-            for _ in range(19):
+            for i in range(19):
                 at -= 1
                 text[at] = 48 + low % 10
                 low //= 10
         low = value
-        while low or at == 40:
-            at -= 1
-            text[at] = 48 + low % 10
-            low //= 10
-        memcpy(append(out, 40 - at), text + at, 40 - at)
+        while low >= 100:
+            at -= 2
+            memcpy(text + at, DIGIT_PAIRS + 2 * (low % 100), 2)
+            low //= 100
+        memcpy(text + at - 2, DIGIT_PAIRS + 2 * low, 2)
+        at -= 1 + (low >= 10)
+        make_room(out, 40)
+        memcpy(out.data + out.used, text + at, 40)
+        out.used += 40 - at
         return 0
 
     cdef int field(self, u64 value) except -1 nogil:
@@ -103,6 +117,9 @@ cdef class _Writer:
         if is_negative(value, L):
             size = -size
         cdef u128 divisor = common_divisor(size, denominator)
+        if (size | denominator) >> 64 == 0:  # where division is several times faster
+            self.number(&self.numerator, <u64>size // <u64>divisor)
+            return self.number(&self.denominator, <u64>denominator // <u64>divisor)
         self.number(&self.numerator, size // divisor)
         return self.number(&self.denominator, denominator // divisor)
 

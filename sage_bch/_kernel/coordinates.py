@@ -22,12 +22,12 @@ from .brackets import (
     spell,
 )
 from .expansion import Expander
-from .lattice import Block, integers
+from .lattice import Block, decoded, integers
 from .numbers import limbs_for, multinomial
 from .solve import Solver
 from .trees import TreeExpander
 
-_CACHED_WORDS = 20_000  # solvers of blocks up to this size are kept
+_CACHED_WORDS = 25_000  # solvers of blocks up to this size are kept
 
 
 Coordinates = tuple[Word, bytes, bytearray]  # an alphabet, foliages in it, and their values
@@ -68,17 +68,6 @@ def require_block(counts: tuple[int, ...], limbs: int, basis: str, general: bool
         memory.require(footprint.for_block(counts, limbs, basis, general), what)
 
 
-def _decode(coordinates: Coordinates, limbs: int) -> dict[Word, int]:
-    alphabet, foliages, cells = coordinates
-    values = integers(cells, limbs)
-    n = len(foliages) // max(len(values), 1)
-    return {
-        tuple([alphabet[a] for a in foliages[i * n : (i + 1) * n]]): value
-        for i, value in enumerate(values)
-        if value
-    }
-
-
 def _elimination_limbs(degree: int, k: int, size: int) -> int:
     """Return a width for eliminating first a letter that occurs ``k`` times.
 
@@ -100,11 +89,11 @@ def certified(
     if basis != "basis":
         limbs = _elimination_limbs(n, counts[0] if basis == "hall" else counts[-1], size)
         require_block(counts, limbs, basis)
-        return _decode(run(limbs), limbs)
+        return decoded(*run(limbs), limbs)
     limbs = limbs_for(size.bit_length() + n)
     while True:
         require_block(counts, limbs, basis)
-        answer = _decode(run(limbs), limbs)
+        answer = decoded(*run(limbs), limbs)
         if limbs_for((size + (sum(map(abs, answer.values())) << n - 1)).bit_length()) <= limbs:
             return answer
         limbs += (limbs + 1) // 2

@@ -1,5 +1,10 @@
 # cython: language_level=3, boundscheck=False, wraparound=False, cdivision=True
-"""The words of one content in lexicographic order, and the buffers that hold them."""
+"""The words of one content in lexicographic order, and the buffers that hold them.
+
+The sub-contents of a content form a lattice, whose points are called *states*. The words of a
+state that start with a letter are that letter times all words of a smaller state. So the rank of
+a word is a sum of one table entry for each letter, and the words with one prefix are a slice.
+"""
 
 from cpython.exc cimport PyErr_CheckSignals
 from libc.stdlib cimport free, realloc
@@ -128,3 +133,17 @@ def integers(bytearray cells, int limbs):
         0 if is_zero(data + i * limbs, limbs) else to_int(data + i * limbs, limbs)
         for i in range(len(cells) // (8 * limbs))
     ]
+
+
+def decoded(tuple alphabet, bytes foliages, bytearray cells, int limbs):
+    """Return the non-zero cells by their words, which ``foliages`` spells in ``alphabet``."""
+    cdef const u64* data = cells_of(cells)
+    cdef const unsigned char* letters = foliages
+    cdef Py_ssize_t i, count = len(cells) // (8 * limbs)
+    cdef Py_ssize_t j, n = len(foliages) // max(count, 1)
+    cdef dict terms = {}
+    for i in range(count):
+        if not is_zero(data + i * limbs, limbs):
+            word = tuple([alphabet[letters[i * n + j]] for j in range(n)])
+            terms[word] = to_int(data + i * limbs, limbs)
+    return terms

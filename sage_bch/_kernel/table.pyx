@@ -1,5 +1,10 @@
 # cython: language_level=3, boundscheck=False, wraparound=False, cdivision=True
-"""A whole basis as a Casas-Murua table, and one degree of a series over it."""
+"""A whole basis as a Casas-Murua table, and one degree of a series over it.
+
+Each row is the bracket of two earlier ones. The Lyndon and Hall bases are listed by the conditions
+that define them on such pairs. The right-nested basis is the image of the Lyndon words, in Duval's
+enumeration, under Chibrikov's bijection.
+"""
 
 from libc.stdlib cimport qsort
 
@@ -68,11 +73,20 @@ cdef class Table:
         cdef int positions[64]
         cdef int scratch[8712]  # scratch_size(64)
         cdef int j, length = 1, last = self.letters - 1
-        cdef Py_ssize_t at = self.start[n], suffix = 0, work = 0
+        cdef Py_ssize_t at = self.start[n], copied, suffix, work = 0
         cdef u64 code, letter, previous = self.letters
+        cdef bint extends = False  # whether the word less its last letter is a Lyndon word
+        # The first letter may stand before any basis word. That bracket belongs to a Lyndon
+        # word with the greatest letter appended, which is then skipped.
+        for suffix in range(self.start[n - 1] + (n == 2), self.start[n]):
+            self.code[at] = self.code[suffix] >> self.bits
+            at += 1
+        copied = at
         word[0] = 0
         while length:  # Duval's enumeration of Lyndon words
-            if length == n:
+            if length < n:
+                extends = length == n - 1
+            elif not (extends and word[n - 1] == last):
                 rearrange(word, n, positions, scratch)
                 code = 0
                 for j in range(n):
@@ -87,7 +101,9 @@ cdef class Table:
                 length -= 1
             if length:
                 word[length - 1] += 1
-        qsort(self.code + self.start[n], at - self.start[n], 8, by_value)
+        if at != self.start[n + 1]:
+            raise CheckError("the right-nested basis has the wrong dimension")
+        qsort(self.code + copied, at - copied, 8, by_value)
         for at in range(self.start[n], self.start[n + 1]):
             letter, code = self.code[at] >> (64 - self.bits), self.code[at] << self.bits
             if letter != previous:

@@ -1,5 +1,5 @@
 # cython: language_level=3, boundscheck=False, wraparound=False, cdivision=True
-"""From brackets of any shape to words, for tables in the Lyndon and Hall bases."""
+"""From brackets of any shape to words, by [P, Q] = P Q - Q P on dense arrays of words."""
 
 cimport cython
 
@@ -55,10 +55,28 @@ cdef class TreeExpander:
                     right, minus,
                 )
 
+    cdef int add_commutator(
+        self, bytearray out, Py_ssize_t t, bytearray left, Py_ssize_t u, bytearray right
+    ) except -1:
+        self.multiply(cells_of(out), t, cells_of(left), u, cells_of(right), False)
+        self.multiply(cells_of(out), t, cells_of(right), t - u, cells_of(left), True)
+        return spend(&self.work, self.lattice.size[t] * self.L)
+
+    def commutators(self, triples):
+        """Return all words of the sum of the [P, Q].
+
+        Each triple holds some word of P, all the words of P, and all the words of Q.
+        """
+        cdef bytearray out = bytearray(8 * self.L * self.block.size)
+        for word, left, right in triples:
+            u = sum([self.states[letter] for letter in word])
+            self.add_commutator(out, self.lattice.top, left, u, right)
+        return out
+
     def words(self, list terms):
         """Return all words of the sum of the pairs ``(bracket, integer)``, of one content."""
-        cdef Py_ssize_t u, t = self.state(terms[0][0])
-        cdef bytearray out = bytearray(8 * self.L * self.lattice.size[t]), short, rest
+        cdef Py_ssize_t t = self.state(terms[0][0])
+        cdef bytearray out = bytearray(8 * self.L * self.lattice.size[t])
         cdef dict groups = {}
         if self.lattice.degree[t] == 1:
             from_int(cells_of(out), sum([c for _, c in terms]), self.L)
@@ -71,8 +89,5 @@ cdef class TreeExpander:
         for half, others in groups.items():
             if half not in self.expansions:
                 self.expansions[half] = self.words([(half, 1)])
-            short, rest, u = self.expansions[half], self.words(others), self.state(half)
-            self.multiply(cells_of(out), t, cells_of(short), u, cells_of(rest), False)
-            self.multiply(cells_of(out), t, cells_of(rest), t - u, cells_of(short), True)
-            spend(&self.work, self.lattice.size[t])
+            self.add_commutator(out, t, self.expansions[half], self.state(half), self.words(others))
         return out

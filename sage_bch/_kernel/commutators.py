@@ -1,0 +1,80 @@
+"""The bracket of two integer Lie polynomials, in the right-nested basis.
+
+Each block of the result is a sum of brackets of blocks. Where those have few terms, the bracket is
+spelled and then rewritten. Where they have many, they are expanded into dense arrays of words, and
+P Q - Q P is solved for its coordinates.
+"""
+
+from collections.abc import Mapping
+from functools import cache
+
+from .brackets import Word, bracket, by_block, collect, content, word_bound
+from .coordinates import Coordinates, certified, normal_form, solver
+from .expansion import Expander
+from .lattice import Block
+from .numbers import multinomial
+from .trees import TreeExpander
+
+_WORDS_PER_TERM = 40  # a dense word costs about this much less than a spelled term
+
+
+class _Factor:
+    """One block of one side of a bracket."""
+
+    def __init__(self, terms: Mapping[Word, int]) -> None:
+        self.terms = terms
+        self.word = next(iter(terms))
+        self.size = sum(map(abs, terms.values())) << len(self.word) - 1  # bounds its words' sum
+        self.word_count = sum(map(word_bound, terms))
+        self.words = cache(self._words)
+
+    def _words(self, limbs: int) -> bytearray:
+        alphabet, counts = content(self.word)
+        if len(alphabet) == 1:
+            value = self.terms[self.word] if len(self.word) == 1 else 0
+            return bytearray((value % (1 << 64 * limbs)).to_bytes(8 * limbs, "little"))
+        pairs = [(bytes(map(alphabet.index, word)), c) for word, c in self.terms.items()]
+        return Expander(Block(counts)).words(pairs, limbs)
+
+
+Pairs = list[tuple[_Factor, _Factor]]
+
+
+def _spelled_terms(left: _Factor, right: _Factor) -> int:
+    shorter, longer = (left, right) if len(left.word) <= len(right.word) else (right, left)
+    return shorter.word_count * len(longer.terms)
+
+
+def _spelled(pairs: Pairs) -> dict[Word, int]:
+    terms = (term for left, right in pairs for term in bracket(left.terms, right.terms).items())
+    return normal_form(collect(terms))
+
+
+def _dense(pairs: Pairs, alphabet: Word, counts: tuple[int, ...]) -> dict[Word, int]:
+    engine = solver(counts)
+
+    def run(limbs: int) -> Coordinates:
+        triples = [(left.word, left.words(limbs), right.words(limbs)) for left, right in pairs]
+        words = TreeExpander(engine.block, alphabet, limbs).commutators(triples)
+        return alphabet, engine.basis, engine.solve(words, limbs)
+
+    size = sum(2 * left.size * right.size for left, right in pairs)
+    return certified(run, counts, "basis", size)
+
+
+def commutator(left: Mapping[Word, int], right: Mapping[Word, int]) -> dict[Word, int]:
+    """Return the coordinates of the bracket of two spellings."""
+    rights = [_Factor(terms) for terms in by_block(right).values()]
+    blocks: dict[Word, Pairs] = {}
+    for first in map(_Factor, by_block(left).values()):
+        for second in rights:
+            blocks.setdefault(tuple(sorted(first.word + second.word)), []).append((first, second))
+    coordinates: dict[Word, int] = {}
+    for word, pairs in blocks.items():
+        alphabet, counts = content(word)
+        terms = sum(_spelled_terms(*pair) for pair in pairs)
+        if len(alphabet) > 1 and terms > 8 and multinomial(counts) < _WORDS_PER_TERM * terms:
+            coordinates |= _dense(pairs, alphabet, counts)
+        else:
+            coordinates |= _spelled(pairs)
+    return coordinates
