@@ -8,7 +8,9 @@ from strategies import spellings
 
 from sage_bch import RightNestedLieAlgebra, bch, log_product
 from sage_bch._errors import InputError
-from sage_bch._sage import QQ, ZZ, matrix
+from sage_bch._evaluation.operands import Operands
+from sage_bch._kernel.plan import Plan
+from sage_bch._sage import QQ, ZZ, matrix, vector
 
 numpy = pytest.importorskip("numpy")
 L = RightNestedLieAlgebra(QQ, "X,Y")
@@ -150,3 +152,32 @@ def test_pi_and_finite_characteristic():
     assert bch(3).evaluate(a.change_ring(seven), b.change_ring(seven)) == expected
     with pytest.raises(InputError, match="characteristic 3"):
         bch(3).evaluate(a.change_ring(three), b.change_ring(three))
+
+
+def test_a_plan_may_bracket_two_combinations_on_a_batch():
+    a, b = random(4, 3, 3)
+    step = [(Fraction(1, 2), 0), (None, 1)], [(3, 0), (QQ(-1), 1)]
+    result = Operands([a, b], 2, None).run(Plan([step], [(Fraction(2), 2), (Fraction(0), 0)]))
+    assert numpy.allclose(result, -7 * (a @ b - b @ a))
+
+
+@pytest.mark.parametrize(
+    ("operands", "bracket", "message"),
+    [
+        ([numpy.eye(2)] * 2, 3, "must be a function"),
+        ([numpy.eye(2)] * 2, lambda a, b: None, "must return an operand"),
+        (["a", "b"], max, "no sums and scalar multiples"),
+        ([[1], [2]], max, "no sums and scalar multiples"),
+        ([numpy.full((2, 2), "a")] * 2, None, "must be numbers"),
+        ([vector(QQ, [1, 2])] * 2, None, "vectors have no commutator"),
+        ([matrix(QQ, 2, 2, 1), matrix(QQ["t"], 2, 2, 1).row(0)], None, "square"),
+    ],
+)
+def test_bad_brackets_and_operands_without_arithmetic(operands, bracket, message):
+    with pytest.raises(InputError, match=message):
+        bch(3).evaluate(*operands, bracket=bracket)
+
+
+def test_operands_in_one_list():
+    a, b = random(3, 3)
+    assert (bch(3).evaluate([a, b]) == bch(3).evaluate(a, b)).all()

@@ -1,0 +1,133 @@
+"""The operators of the quantum libraries, against the matrices that the libraries give."""
+
+import pytest
+
+from sage_bch import InputError, ProductFormula, bch
+
+numpy = pytest.importorskip("numpy")
+pytestmark = pytest.mark.slow
+TERMS = (
+    {"XXI": 1, "IYZ": 0.5, "ZII": -0.3, "III": 2},
+    {"IZX": 0.7, "YIY": -1, "IXI": 0.25, "YII": 0.4},
+)
+
+
+def qiskit_operators():
+    info = pytest.importorskip("qiskit.quantum_info")
+    return [info.SparsePauliOp.from_list(list(t.items())) for t in TERMS], lambda x: x.to_matrix()
+
+
+def qubit_operators():
+    of = pytest.importorskip("openfermion")
+
+    def term(label, c):
+        return of.QubitOperator([(q, p) for q, p in enumerate(label) if p != "I"], c)
+
+    parts = [sum((term(*item) for item in t.items()), of.QubitOperator()) for t in TERMS]
+    return parts, lambda x: of.get_sparse_operator(x, 3).toarray()
+
+
+def fermion_operators():
+    of = pytest.importorskip("openfermion")
+    hopping = of.FermionOperator("2^ 0", 1 + 0.5j) + of.FermionOperator("1 0^", 0.3)
+    rest = (
+        of.FermionOperator("0^ 0 2^ 2", 2) + of.FermionOperator("1^ 2^") + of.FermionOperator("1")
+    )
+    parts = [x + of.hermitian_conjugated(x) for x in (hopping, rest)]
+    return parts, lambda x: of.get_sparse_operator(x, 3).toarray()
+
+
+def pennylane_operators(form="operation"):
+    qml, wires = pytest.importorskip("pennylane"), {"b": 0, 7: 1, "a": 2}
+    parts = [
+        qml.Hamiltonian(list(t.values()), [qml.pauli.string_to_pauli_word(s, wires) for s in t])
+        for t in TERMS
+    ]
+    parts = parts if form == "operation" else [x.pauli_rep for x in parts]
+    return parts, lambda x: qml.matrix(x, wire_order=list(wires))
+
+
+def qutip_operators(form="csr"):
+    qutip = pytest.importorskip("qutip")
+    pauli = {"I": qutip.qeye(2), "X": qutip.sigmax(), "Y": qutip.sigmay(), "Z": qutip.sigmaz()}
+    parts = [sum(c * qutip.tensor([pauli[p] for p in s]) for s, c in t.items()) for t in TERMS]
+    return [x.to(form) for x in parts], lambda x: x.full()
+
+
+@pytest.fixture(
+    params=[
+        qiskit_operators,
+        qubit_operators,
+        fermion_operators,
+        pennylane_operators,
+        pytest.param(lambda: pennylane_operators("sentence"), id="pennylane_sentences"),
+        qutip_operators,
+        pytest.param(lambda: qutip_operators("dense"), id="qutip_dense"),
+        pytest.param(lambda: qutip_operators("dia"), id="qutip_diagonals"),
+    ]
+)
+def library(request):
+    """Two Hermitian operators, and what makes a matrix of one."""
+    return request.param()
+
+
+def test_evaluation_returns_the_librarys_type(library):
+    parts, as_matrix = library
+    value = bch(5).evaluate(*parts)
+    assert type(value).__module__.split(".")[0] == type(parts[0]).__module__.split(".")[0]
+    assert numpy.allclose(as_matrix(value), bch(5).evaluate(*map(as_matrix, parts)))
+    zero = bch(2).homogeneous_component(2).evaluate(parts[0], parts[0])
+    assert not as_matrix(zero).any()
+
+
+def test_small_terms_are_kept(library):
+    parts, as_matrix = library
+    z, strang = bch(5).homogeneous_component(5), ProductFormula.strang()
+    small = [1e-5 * x for x in parts]
+    value = z.evaluate(*small)
+    assert ProductFormula("exp(2 X)").error_bound(value) == pytest.approx(
+        1e-25 * numpy.linalg.norm(z.evaluate(*map(as_matrix, parts)), 2), rel=1e-9, abs=0
+    )
+    expected = strang.error_bound(*map(as_matrix, parts))
+    assert strang.error_bound(*small, step=1e5) == pytest.approx(expected)
+
+
+def test_a_bracket_and_a_norm_are_given_the_librarys_type(library):
+    parts, as_matrix = library
+
+    def bracket(a, b):
+        return bch(2).homogeneous_component(2).evaluate(2 * a, b)
+
+    strang = ProductFormula.strang()
+    expected = pytest.approx(strang.error_bound(*map(as_matrix, parts)))
+    assert strang.error_bound(*parts, bracket=bracket) == expected
+    assert strang.error_bound(*parts, norm=lambda x: numpy.linalg.norm(as_matrix(x), 2)) == expected
+
+
+def test_fermions_come_back_in_normal_order():
+    of = pytest.importorskip("openfermion")
+    (a, b), _ = fermion_operators()
+    assert bch(2).evaluate(a, b) == of.normal_ordered(a + b + of.commutator(a, b) / 2)
+
+
+def test_symbols_need_the_librarys_own_bracket():
+    of, sympy = pytest.importorskip("openfermion"), pytest.importorskip("sympy")
+    g = sympy.Symbol("g")
+    a, b = of.QubitOperator("X0", g), of.QubitOperator("Y0")
+    with pytest.raises(InputError, match="must be numbers"):
+        bch(2).evaluate(a, b)
+    assert bch(2).evaluate(a, b, bracket=of.commutator).terms[((0, "Z"),)] == 1j * g
+
+
+def test_operators_that_do_not_fit():
+    qutip, qml = pytest.importorskip("qutip"), pytest.importorskip("pennylane")
+    info = pytest.importorskip("qiskit.quantum_info")
+    for operands, message in [
+        ((qutip.qeye(4), qutip.qeye([2, 2])), "dims"),
+        ((qutip.basis(2, 0),) * 2, "square"),
+        ((info.Pauli("X"), info.SparsePauliOp("XX")), "on 1 and on 2 qubits"),
+        ((qml.X(0), qml.Hermitian(numpy.eye(2), 0)), "pauli_decompose"),
+        ((qml.X(0), info.Pauli("X")), "different kinds"),
+    ]:
+        with pytest.raises(InputError, match=message):
+            bch(2).evaluate(*operands)
