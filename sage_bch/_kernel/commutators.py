@@ -5,36 +5,39 @@ spelled and then rewritten. Where they have many, they are expanded into dense a
 P Q - Q P is solved for its coordinates.
 """
 
-from collections.abc import Mapping
-from functools import cache
+from collections.abc import Iterable, Mapping
+from functools import cache, cached_property
 
 from .brackets import Word, bracket, by_block, collect, content, word_bound
 from .coordinates import Coordinates, certified, normal_form, solver
 from .expansion import Expander
-from .lattice import Block
+from .lattice import Block, encoded
 from .numbers import multinomial
 from .trees import TreeExpander
 
+Integers = Mapping[Word, int]
 _WORDS_PER_TERM = 40  # a dense word costs about this much less than a spelled term
 
 
 class _Factor:
     """One block of one side of a bracket."""
 
-    def __init__(self, terms: Mapping[Word, int]) -> None:
+    def __init__(self, terms: Integers) -> None:
         self.terms = terms
         self.word = next(iter(terms))
         self.size = sum(map(abs, terms.values())) << len(self.word) - 1  # bounds its words' sum
-        self.word_count = sum(map(word_bound, terms))
         self.words = cache(self._words)
+
+    @cached_property
+    def word_count(self) -> int:
+        return sum(map(word_bound, self.terms))
 
     def _words(self, limbs: int) -> bytearray:
         alphabet, counts = content(self.word)
         if len(alphabet) == 1:
             value = self.terms[self.word] if len(self.word) == 1 else 0
             return bytearray((value % (1 << 64 * limbs)).to_bytes(8 * limbs, "little"))
-        pairs = [(bytes(map(alphabet.index, word)), c) for word, c in self.terms.items()]
-        return Expander(Block(counts)).words(pairs, limbs)
+        return Expander(Block(counts)).words(encoded(alphabet, self.terms), limbs)
 
 
 Pairs = list[tuple[_Factor, _Factor]]
@@ -62,13 +65,20 @@ def _dense(pairs: Pairs, alphabet: Word, counts: tuple[int, ...]) -> dict[Word, 
     return certified(run, counts, "basis", size)
 
 
-def commutator(left: Mapping[Word, int], right: Mapping[Word, int]) -> dict[Word, int]:
+def commutator(left: Integers, right: Integers) -> dict[Word, int]:
     """Return the coordinates of the bracket of two spellings."""
-    rights = [_Factor(terms) for terms in by_block(right).values()]
+    return sum_of_commutators([(left, right)])
+
+
+def sum_of_commutators(summands: Iterable[tuple[Integers, Integers]]) -> dict[Word, int]:
+    """Return the coordinates of the sum of the brackets of pairs, with one solve for each block."""
     blocks: dict[Word, Pairs] = {}
-    for first in map(_Factor, by_block(left).values()):
-        for second in rights:
-            blocks.setdefault(tuple(sorted(first.word + second.word)), []).append((first, second))
+    for left, right in summands:
+        rights = [_Factor(terms) for terms in by_block(right).values()]
+        for first in map(_Factor, by_block(left).values()):
+            for second in rights:
+                key = tuple(sorted(first.word + second.word))
+                blocks.setdefault(key, []).append((first, second))
     coordinates: dict[Word, int] = {}
     for word, pairs in blocks.items():
         alphabet, counts = content(word)

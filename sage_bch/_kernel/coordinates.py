@@ -22,7 +22,7 @@ from .brackets import (
     spell,
 )
 from .expansion import Expander
-from .lattice import Block, decoded, integers
+from .lattice import Block, decoded, encoded, integers
 from .numbers import limbs_for, multinomial
 from .solve import Solver
 from .trees import TreeExpander
@@ -106,8 +106,7 @@ def _block(terms: Mapping[Word, int], basis: str, brackets: bool) -> dict[Word, 
         return dict(terms) if counts == (1,) else {}
     require_block(counts, 1, basis)
     letters, block = layout(alphabet, counts, basis)
-    local = {letter: i for i, letter in enumerate(letters)}
-    pairs = [(bytes([local[a] for a in word]), c) for word, c in terms.items()]
+    pairs = encoded(letters, terms)
     engine = solver(counts) if basis == "basis" else None
 
     def run(limbs: int) -> Coordinates:
@@ -158,7 +157,7 @@ def normal_form(spelling: Mapping[Word, int]) -> dict[Word, int]:
     """Return the coordinates of right-nested brackets in the right-nested basis."""
     pairs: list[tuple[Word, int]] = []
     for block in by_block(spelling).values():
-        if len(block) > 200 and len(block) * 100 > multinomial(content(next(iter(block)))[1]):
+        if len(block) > 4 and multinomial(content(next(iter(block)))[1]) < 200 * len(block):
             pairs += _block(block, "basis", brackets=True).items()  # cheaper than testing each
             continue
         kept, rest = split_basis(block)

@@ -1,4 +1,4 @@
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 
 class Block:
     content: tuple[int, ...]
@@ -10,6 +10,9 @@ class Block:
     def cells(self, terms: Iterable[tuple[bytes, int]], limbs: int) -> bytearray: ...
 
 def integers(cells: bytearray, limbs: int) -> list[int]: ...
+def encoded(
+    alphabet: tuple[int, ...], terms: Mapping[tuple[int, ...], int]
+) -> list[tuple[bytes, int]]: ...
 def decoded(
     alphabet: tuple[int, ...], foliages: bytes, cells: bytearray, limbs: int
 ) -> dict[tuple[int, ...], int]: ...

@@ -6,6 +6,7 @@ state that start with a letter are that letter times all words of a smaller stat
 a word is a sum of one table entry for each letter, and the words with one prefix are a slice.
 """
 
+from cpython.bytes cimport PyBytes_FromStringAndSize
 from cpython.exc cimport PyErr_CheckSignals
 from libc.stdlib cimport free, realloc
 
@@ -133,6 +134,21 @@ def integers(bytearray cells, int limbs):
         0 if is_zero(data + i * limbs, limbs) else to_int(data + i * limbs, limbs)
         for i in range(len(cells) // (8 * limbs))
     ]
+
+
+def encoded(tuple alphabet, terms):
+    """Return the pairs of a mapping, with each word as the places of its letters in ``alphabet``."""
+    cdef list pairs = []
+    cdef dict places = {letter: place for place, letter in enumerate(alphabet)}
+    cdef tuple word
+    cdef bytes packed
+    cdef Py_ssize_t j
+    for word, value in terms.items():
+        packed = PyBytes_FromStringAndSize(NULL, len(word))
+        for j in range(len(word)):
+            (<char*>packed)[j] = places[word[j]]
+        pairs.append((packed, value))
+    return pairs
 
 
 def decoded(tuple alphabet, bytes foliages, bytearray cells, int limbs):

@@ -5,50 +5,56 @@ from math import factorial
 
 from .._kernel.brackets import Word
 from .._kernel.coordinates import Coordinates, convert, layout
-from .._kernel.lattice import Block
-from .goldberg import RUN_KEYS, two_letter_table
+from .._kernel.lattice import Block, encoded
+from .goldberg import MAX_TABLE_DEGREE, two_letter_table
 from .product import Product, integral, plain_product
-from .runs import words_by_runs
 from .words import log_words
 
 BCH = plain_product(2)
 
 
-def has_run_table(whole: Product, degree: int) -> bool:
+def has_run_table(product: Product, degree: int) -> bool:
     """Return whether words are looked up by their runs, as opposed to multiplied out."""
-    return whole == BCH and degree <= 40
-
-
-def _words(whole: Product, alphabet: Word, block: Block, limbs: int) -> bytearray:
-    n = block.degree
-    if has_run_table(whole, n):
-        table = two_letter_table(n)
-        if alphabet[0] == 1 and n % 2 == 0:
-            table = {key: -value for key, value in table.items()}
-        return words_by_runs(block, RUN_KEYS, table, limbs)
-    scale, exponents = integral(whole)
-    local = {letter: i for i, letter in enumerate(alphabet)}
-    room = Counter(dict(zip(alphabet, block.content, strict=True)))
-    fitting = [
-        [(bytes(local[a] for a in w), c) for w, c in e.items() if w[0] in local and _fits(w, room)]
-        for e in exponents
-    ]
-    # The constants of the logarithm, -(-1)^k / k: exact in the powers of 2, modular in the rest.
-    common, modulus = whole.denominator(n) // (factorial(n) * scale**n), 1 << 64 * limbs
-    constants = [0] + [
-        -((-1) ** k) * (common // (k & -k)) * pow(k // (k & -k), -1, modulus)
-        for k in range(1, n + 1)
-    ]
-    return log_words(block, [e for e in fitting if e], constants, limbs)
+    return product == BCH and degree <= MAX_TABLE_DEGREE
 
 
 def _fits(word: Word, room: Counter[int]) -> bool:
     return all(word.count(a) <= room[a] for a in set(word))
 
 
+def _log_constants(product: Product, degree: int, limbs: int) -> list[int]:
+    """Return -(-1)^k / k for each k, times the part of the denominator that words do not have.
+
+    The division is exact in the powers of 2, and modulo the width of the integers in the rest.
+    """
+    scale = integral(product)[0]
+    common = product.denominator(degree) // (factorial(degree) * scale**degree)
+    constants = [0]
+    for k in range(1, degree + 1):
+        twos = k & -k
+        inverse = pow(k // twos, -1, 1 << 64 * limbs)
+        constants.append((-1) ** (k + 1) * (common // twos) * inverse)
+    return constants
+
+
+def _words(product: Product, alphabet: Word, block: Block, limbs: int) -> bytearray:
+    """Return the numerators of the readable words of a block."""
+    n = block.degree
+    if has_run_table(product, n):
+        exchanged = alphabet[0] == 1  # which changes the sign of an even degree
+        sign = -1 if exchanged and n % 2 == 0 else 1
+        return two_letter_table(n, sign, limbs).words(block)
+    room = Counter(dict(zip(alphabet, block.content, strict=True)))
+    exponents = []
+    for exponent in integral(product)[1]:
+        if fitting := {w: c for w, c in exponent.items() if w[0] in room and _fits(w, room)}:
+            exponents.append(encoded(alphabet, fitting))
+    return log_words(block, exponents, _log_constants(product, n, limbs), limbs)
+
+
 def log_block(
-    whole: Product, alphabet: Word, counts: tuple[int, ...], basis: str, limbs: int
+    product: Product, alphabet: Word, counts: tuple[int, ...], basis: str, limbs: int
 ) -> Coordinates:
-    """Return the numerators of one block over ``whole.denominator``, modulo 2^(64 limbs)."""
+    """Return the numerators of one block over ``product.denominator``, modulo 2^(64 limbs)."""
     alphabet, block = layout(alphabet, counts, basis)
-    return alphabet, *convert(block, _words(whole, alphabet, block, limbs), limbs, basis)
+    return alphabet, *convert(block, _words(product, alphabet, block, limbs), limbs, basis)

@@ -1,16 +1,24 @@
-"""Coefficients of single words in a logarithm, in time polynomial in their length."""
+"""Coefficients of single words in a logarithm, in time polynomial in their length.
+
+Arnal, Casas and Chiralt (2020) give a permutation of n letters with d descents the weight
+(-1)^d d! (n - 1 - d)! / n!. The permutations that spell one word are counted, by their descents, by
+a product of Eulerian polynomials, one for each run of equal letters: this is Goldberg's formula.
+For any other product P, the coefficient is summed over the ways to cut the word into factors of
+P - 1.
+"""
 
 from collections.abc import Mapping, Sequence
 from fractions import Fraction
 from functools import cache, lru_cache
-from itertools import groupby, pairwise
+from itertools import count, groupby, islice, pairwise
 from math import comb, factorial, prod
 
 from .._kernel.brackets import Word
-from .._kernel.numbers import primes_below
+from .._kernel.numbers import is_prime
 from .product import Product, integral, plain_product
+from .runs import RunTable
 
-RUN_KEYS = [1, *sorted(primes_below(312))]  # one prime for each run length up to 64
+MAX_TABLE_DEGREE = 40  # a table has an entry for each partition of its degree
 
 
 @cache
@@ -27,7 +35,7 @@ def _eulerian(n: int) -> tuple[int, ...]:
 def _packed(run: int, degree: int) -> int:
     """Return an Eulerian polynomial at a power of 2 that keeps all its products apart."""
     width = factorial(degree).bit_length()
-    return sum(count << width * d for d, count in enumerate(_eulerian(run)))
+    return sum(number << width * d for d, number in enumerate(_eulerian(run)))
 
 
 @cache
@@ -58,23 +66,21 @@ def by_runs(runs: tuple[int, ...], descents: int) -> Fraction:
 
 
 @lru_cache(maxsize=32)
-def two_letter_table(degree: int) -> dict[int, int]:
-    """Return the numerators of the words of log(exp(X) exp(Y)) that start with X.
-
-    The key of a word is the product of ``RUN_KEYS`` over its runs.
-    """
+def two_letter_table(degree: int, sign: int, limbs: int) -> RunTable:
+    """Return ``sign`` times the numerators of the words of log(exp(X) exp(Y)) that start with X."""
     table: dict[int, int] = {}
-    common = plain_product(2).denominator(degree) // factorial(degree)
+    primes = [1, *islice(filter(is_prime, count()), degree)]  # one for each length of a run
+    common = sign * plain_product(2).denominator(degree) // factorial(degree)
 
     def extend(left: int, longest: int, runs: int, key: int, packed: int, divisor: int) -> None:
         # The rest of the word may be runs of length 1.
         table[key << left] = _weigh(packed, (runs + left - 1) // 2, degree) * common // divisor
         for run in range(2, min(left, longest) + 1):
             longer = packed * _packed(run, degree)
-            extend(left - run, run, runs + 1, key * RUN_KEYS[run], longer, divisor * factorial(run))
+            extend(left - run, run, runs + 1, key * primes[run], longer, divisor * factorial(run))
 
     extend(degree, degree, 0, 1, 1, 1)
-    return table
+    return RunTable(primes, table, limbs)
 
 
 def _prefix_row(word: Word, start: int, exponents: Sequence[Mapping[Word, int]]) -> list[int]:
@@ -98,13 +104,13 @@ def _prefix_row(word: Word, start: int, exponents: Sequence[Mapping[Word, int]])
     return [c * factorial(j) // row[0] for j, c in enumerate(row)]
 
 
-def word_coefficient(word: Word, whole: Product) -> Fraction:
+def word_coefficient(word: Word, product: Product) -> Fraction:
     """Return the coefficient of a word in the logarithm of a product."""
     n = len(word)
-    if n and whole == plain_product(whole.letters):
+    if n and product == plain_product(product.letters):
         runs = tuple(sorted(len(list(run)) for _, run in groupby(word)))
         return by_runs(runs, sum(a > b for a, b in pairwise(word)))
-    scale, exponents = integral(whole)
+    scale, exponents = integral(product)
     steps = [
         [(i + j, comb(i + j, j) * c) for j, c in enumerate(row) if j and c]
         for i, row in enumerate(_prefix_row(word, i, exponents) for i in range(n))

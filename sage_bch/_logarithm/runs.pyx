@@ -5,7 +5,7 @@ The words are walked in lexicographic order, one run at a time. The multiset of 
 lengths is coded as a product of primes, which is its key in a hash table of the coefficients.
 """
 
-from .._kernel.lattice cimport Block, spend
+from .._kernel.lattice cimport Block, allocate, spend
 from .._kernel.limbs cimport assign, cells_of, from_int, u64
 
 cdef struct Runs:
@@ -47,28 +47,36 @@ cdef int fill(Runs* runs, int own, int other, bint ascending, u64 key) except -1
     return 0
 
 
-def words_by_runs(Block block, list primes, dict coefficients, int limbs):
-    """Return the readable words of a two-letter block whose coefficients depend on runs alone.
+cdef class RunTable:
+    """The ``coefficients`` of the words of one degree, in integers of ``limbs`` limbs.
 
-    The key of a word in ``coefficients`` is the product of ``primes[length]`` over its runs.
+    The key of a word is the product of ``primes[length]`` over its runs.
     """
+
     cdef Runs runs
-    cdef int i, first = block.content[0], second = block.content[1]
-    cdef int bits = len(coefficients).bit_length() + 2
-    cdef Py_ssize_t slot, slots = (1 << bits) + len(coefficients)
-    cdef bytearray cells = bytearray(8 * limbs * block.readable)
-    cdef bytearray keys = bytearray(8 * slots), values = bytearray(8 * limbs * slots)
-    cdef bytearray factors = bytearray(8 * len(primes))
-    for i in range(len(primes)):
-        cells_of(factors)[i] = primes[i]
-    runs = Runs(
-        cells_of(cells), cells_of(cells) + limbs * block.readable,
-        cells_of(factors), cells_of(keys), cells_of(values), 64 - bits, limbs, 0,
-    )
-    for key, value in coefficients.items():
-        slot = slot_of(&runs, key)
-        cells_of(keys)[slot] = key
-        from_int(cells_of(values) + slot * limbs, value, limbs)
-    with nogil:
-        fill(&runs, first, second, False, 1)
-    return cells
+    cdef list keep
+
+    def __cinit__(self, list primes, dict coefficients, int limbs):
+        cdef int i, bits = len(coefficients).bit_length() + 2
+        cdef Py_ssize_t slot, slots = (1 << bits) + len(coefficients)
+        self.keep = []
+        cdef u64* factors = <u64*>allocate(self.keep, 8 * len(primes))
+        cdef u64* keys = <u64*>allocate(self.keep, 8 * slots)
+        cdef u64* values = <u64*>allocate(self.keep, 8 * limbs * slots)
+        for i in range(len(primes)):
+            factors[i] = primes[i]
+        self.runs = Runs(NULL, NULL, factors, keys, values, 64 - bits, limbs, 0)
+        for key, value in coefficients.items():
+            slot = slot_of(&self.runs, key)
+            keys[slot] = key
+            from_int(values + slot * limbs, value, limbs)
+
+    def words(self, Block block):
+        """Return the readable words of a two-letter block."""
+        cdef Runs runs = self.runs
+        cdef int first = block.content[0], second = block.content[1]
+        cdef bytearray cells = bytearray(8 * runs.L * block.readable)
+        runs.out, runs.end = cells_of(cells), cells_of(cells) + runs.L * block.readable
+        with nogil:
+            fill(&runs, first, second, False, 1)
+        return cells

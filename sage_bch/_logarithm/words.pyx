@@ -291,11 +291,6 @@ def _is_letter(list terms):
     return len(terms) == 1 and len(terms[0][0]) == 1
 
 
-def is_factorwise(Py_ssize_t factors, int degree):
-    """Return whether so many exponentials of letters are cheaper one by one than multiplied out."""
-    return factors <= 2 * degree
-
-
 def log_words(Block block, list exponents, list constants, int limbs):
     """Return the readable words of n! * sum(constants[k] * (P - 1)^k), for a block of degree n.
 
@@ -304,7 +299,7 @@ def log_words(Block block, list exponents, list constants, int limbs):
     cdef _Multiplier m = _Multiplier(block, limbs)
     cdef Series total = m.series(m.suffixes), old
     cdef int k, n = block.degree, count = len(exponents)
-    cdef bint factorwise = is_factorwise(count, n) and all(map(_is_letter, exponents))
+    cdef bint factorwise = count <= 2 * n and all(map(_is_letter, exponents))
     cdef Factor* factors = <Factor*>allocate(m.keep, sizeof(Factor) * count)
     if factorwise:
         old = m.series(m.suffixes)
