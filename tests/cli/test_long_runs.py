@@ -73,7 +73,7 @@ def test_a_checkpoint_of_version_one_still_opens(tmp_path):
         (7, lambda text: text, "another problem"),
         (8, lambda text: text[:200], "cut off or damaged"),
         (8, lambda text: text.replace('"lower_bound": 3', '"lower_bound": 4'), "checksum"),
-        (8, lambda text: text.replace('"version": 1', '"version": 2'), "later"),
+        (8, lambda text: text.replace('"version": 1', '"version": 99'), "later"),
         (8, lambda text: bch(8).export("json"), "sage_bch.checkpoint"),
     ],
 )
