@@ -17,7 +17,7 @@ from operator import itemgetter
 from typing import Any
 
 from .._kernel import footprint
-from .._kernel.brackets import Terms, Word, collect, expand
+from .._kernel.brackets import Terms, Word, collect
 from .._kernel.grading import Degrees, degree_function
 from .._kernel.numbers import block_dimension
 from .._runtime import memory, tasks
@@ -100,8 +100,7 @@ class _Job:
         polynomials = self._numerators.polynomials
         if self._in_words:
             return [subwords.series({w: c * factorial(len(w)) for w, c in polynomials[0].items()})]
-        fitting = ({w: c for w, c in e.items() if len(w) <= subwords.longest} for e in polynomials)
-        factors = [subwords.exponential(expand(exponent)) for exponent in fitting]
+        factors = list(map(subwords.exponential, polynomials))
         # Each step of the logarithm multiplies by every factor, or by their denser product.
         if sum(map(len, polynomials)) > subwords.longest:
             return [subwords.product(factors)]

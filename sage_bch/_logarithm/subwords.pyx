@@ -27,6 +27,7 @@ cdef class Subwords:
     cdef readonly dict index
     cdef readonly int longest
     cdef list starts  # of each length
+    cdef dict before, after  # for each letter a, the map from w to a w, and that to w a
     cdef bytearray store
     cdef Subword* word
 
@@ -42,7 +43,7 @@ cdef class Subwords:
             for w, depth in levels[n].items():
                 shorter.setdefault(w[:n - 1], -1)
                 shorter[w[1:]] = max(shorter.get(w[1:], -1), depth + 1 if depth >= 0 else -1)
-        self.index, self.starts = {}, [0]
+        self.index, self.starts, self.before, self.after = {}, [0], {}, {}
         self.store = bytearray(sizeof(Subword) * sum(map(len, levels)))
         self.word = <Subword*><char*>self.store
         for n, level in enumerate(levels):
@@ -52,11 +53,31 @@ cdef class Subwords:
                 if n:
                     self.word[t].first, self.word[t].last = w[0], w[n - 1]
                     self.word[t].head, self.word[t].tail = self.index[w[:n - 1]], self.index[w[1:]]
+                    self.before.setdefault(w[0], {})[self.word[t].tail] = t
+                    self.after.setdefault(w[n - 1], {})[self.word[t].head] = t
             self.starts.append(len(self.index))
 
     def series(self, words):
         """Return the coefficients of the subwords in a dictionary of words."""
         return list(map(words.get, self.index))
+
+    cdef dict expand(self, list terms, int start):
+        """Return the subwords in a sum of brackets, of which ``start`` letters are cut off."""
+        cdef dict total = {}, by_letter = {}, before, after
+        for term in terms:
+            word, c = term
+            if start < len(word) - 1:
+                by_letter.setdefault(word[start], []).append(term)
+            elif word[start:] in self.index:
+                total[self.index[word[start:]]] = c
+        for letter, rest in by_letter.items():
+            before, after = self.before.get(letter, {}), self.after.get(letter, {})
+            for w, c in self.expand(rest, start + 1).items():
+                if (t := before.get(w)) is not None:
+                    total[t] = total[t] + c if t in total else c
+                if (t := after.get(w)) is not None:
+                    total[t] = total[t] - c if t in total else -c
+        return {t: c for t, c in total.items() if c}
 
     cdef list multiply(self, list left, list right, list total, bint binomial, int depth):
         """Add (left - its constant term) * right to ``total``, at the words of at least a depth.
@@ -65,6 +86,7 @@ cdef class Subwords:
         """
         cdef int prefixes[257]
         cdef int n, j, t, u, v
+        cdef Py_ssize_t work = 0
         cdef list weighted = left
         for n in range(1, self.longest + 1):
             if binomial:
@@ -84,14 +106,16 @@ cdef class Subwords:
                         weighted[u] = left[u] * comb(n, j)
                     term = weighted[u] * right[v]
                     value = term if value is None else value + term
-                if value is not total[t]:
-                    total[t] = value
-                    check()  # a Python call, which lets signals and other threads in
+                    work += 1
+                    if work % 64 == 0:
+                        check()  # a Python call, which lets signals and other threads in
+                total[t] = value
         return total
 
-    def exponential(self, words):
-        """Return the series of the exponential of a dictionary of words, less its constant term."""
-        cdef list exponent = self.series(words), power = exponent
+    def exponential(self, spelling):
+        """Return the series of the exponential of right-nested brackets, less its constant term."""
+        cdef dict words = self.expand(list(spelling.items()), 0)
+        cdef list exponent = list(map(words.get, range(len(self.index)))), power = exponent
         cdef list total = [None] * len(exponent)
         cdef int k, n, t
         for k in range(1, self.longest + 1):
@@ -102,6 +126,8 @@ cdef class Subwords:
                         term = power[t] * weight
                         total[t] = term if total[t] is None else total[t] + term
             power = self.multiply(exponent, power, [None] * len(power), False, -1)
+            if all([c is None for c in power]):
+                break
         return total
 
     def product(self, list factors):

@@ -79,6 +79,7 @@ cdef class Triangular:
                 if self.negated[k]:
                     vector[k] = -vector[k]
                 subtract(vector, self.lower[k], vector[k])
+            if k % 64 == 63:
                 check()
         return 0
 
