@@ -10,9 +10,10 @@ from .product import Product, product
 def rational_product(text: str, names: str | None) -> tuple[tuple[str, ...], Product] | None:
     """Return the generators and the product in a text, if its coefficients are plainly rational."""
     given = () if names is None else naming.checked(names)
-    whole = typed(text, given)
-    generators = given or generators_of([whole])
-    if whole.leaves(generators):
+    found = typed(text, given)
+    generators = given or generators_of([found])
+    if found.leaves(generators):
         return None
-    exponents = Reader(whole.parsed, generators).exponents()
-    return generators, product(len(generators), [over_fractions(from_trees, e) for e in exponents])
+    exponents = Reader(found.parsed, generators).exponents()
+    spellings = [over_fractions(from_trees, exponent) for exponent in exponents]
+    return generators, product(len(generators), spellings)

@@ -55,7 +55,7 @@ def _exponents(letters: int, prec: int) -> list[Integers]:
     return found
 
 
-def zassenhaus(letters: int, prec: int) -> dict[Word, Fraction]:
+def zassenhaus_terms(letters: int, prec: int) -> dict[Word, Fraction]:
     """Return C2 + ... + Cprec in the right-nested basis, certified."""
     if letters < 2 or prec < 2:
         return {}

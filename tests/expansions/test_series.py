@@ -7,6 +7,7 @@ from hypothesis import strategies as st
 from strategies import spellings
 
 from sage_bch import (
+    InputError,
     RightNestedLieAlgebra,
     _sage,
     bch,
@@ -15,7 +16,6 @@ from sage_bch import (
     symmetric_bch,
     zassenhaus,
 )
-from sage_bch._errors import InputError
 from sage_bch._expansions import series
 from sage_bch._sage import QQ
 
@@ -165,3 +165,43 @@ def test_a_corrupted_coefficient_of_ours_is_caught(corrupted, monkeypatch, cli):
     assert code == 1
     assert "disagrees with sage_bch at degree 4" in out
     assert "wrong from" not in out
+
+
+@pytest.mark.parametrize("function", [bch, symmetric_bch])
+def test_the_series_at_operands(function):
+    A, B, C = (_sage.matrix(QQ, 2, [k, 1, k * k, -3]) for k in (1, 2, 5))
+    assert function(A, B, 5) == function(A, B, prec=5) == function(5).evaluate(A, B)
+    assert function(A, B, C, _sage.ZZ(3)) == function(3, "X,Y,Z").evaluate(A, B, C)
+    assert function(X, Y, 8).terms() == function("X", "Y", 8).terms() == function(8).terms()
+    assert function(Y, L[X, Y], 3) == function(3).evaluate(Y, L[X, Y])
+    assert function(X, Y, 6, modulo="[Y,[X,Y]]") == L(function(6, modulo="[Y,[X,Y]]").terms())
+    u, v = _sage.vector([1, 2, 3]), _sage.vector([0, 1, 5])
+    cross = type(u).cross_product
+    assert function(u, v, 4, bracket=cross) == function(4).evaluate(u, v, bracket=cross)
+    assert function(3, "A,B", "basis") == function(prec=3, names="A,B", form="basis")
+
+
+@pytest.mark.parametrize(
+    ("call", "message"),
+    [
+        (lambda: bch(X, Y), r"bch\(X, Y, 3\)"),
+        (lambda: bch(3, X, Y), r"bch\(X, Y, 3\)"),
+        (lambda: bch([X, Y], 3), r"bch\(X, Y, 3\)"),
+        (lambda: bch(X, prec=3), "two or more operands"),
+        (lambda: bch(X, Y, 2.5), "the degree must be an integer"),
+        (lambda: symmetric_bch(X, Y, 3, form="lyndon"), r"\.lyndon\(\)"),
+        (lambda: bch(3, bracket=max), r"bch\(X, Y, 3\)"),
+    ],
+)
+def test_wrong_calls_with_operands(call, message):
+    with pytest.raises(InputError, match=message):
+        call()
+
+
+def test_zassenhaus_modulo_relations(cli):
+    z = zassenhaus(6, modulo="[Y,[X,Y]]")
+    assert z == z.parent()(zassenhaus(6))
+    assert len(z.terms()) < len(zassenhaus(6).terms())
+    heisenberg = "--modulo", "[X,[X,Y]]", "--modulo", "[Y,[X,Y]]"
+    assert cli("zassenhaus", 5, *heisenberg)[1] == "-1/2*[X, Y]\n"
+    assert zassenhaus(9, "X").terms() == zassenhaus(1).terms() == {}

@@ -6,7 +6,7 @@ The writers are imported only when they are needed: they would add a fifth to a 
 from argparse import Namespace
 from collections.abc import Iterator, Sequence
 from concurrent.futures import Executor
-from typing import Any
+from typing import TYPE_CHECKING
 
 from ..._formats import rows
 from ..._formats.format_names import FORMATS
@@ -14,13 +14,15 @@ from ..._kernel.brackets import foliage, least_word, ordered
 from ..._kernel.table import Part
 from ..._logarithm import forms
 from ..._logarithm.product import Product
-from ..._runtime import tasks
+from ..._runtime import limits, tasks
 from .. import options
 from ..options import Command
 
+if TYPE_CHECKING:
+    from ..._formats.document import Document
+
 _LAYOUTS = {"dat": rows.Layout.DAT, "tsv": rows.Layout.TSV, "text": rows.Layout.TEXT}
 _CHUNK = 1 << 13  # rows that one thread writes at a time
-Found = tuple[tuple[str, ...], Product]
 
 
 def _rows(part: Part, format: str, names: Sequence[str], threads: Executor) -> Iterator[bytes]:
@@ -31,88 +33,124 @@ def _rows(part: Part, format: str, names: Sequence[str], threads: Executor) -> I
         yield from filter(None, pieces)
 
 
-def _pieces(args: Namespace, found: Found, parts: Iterator[Part]) -> Iterator[bytes]:
-    names, whole = found
+def _pieces(
+    args: Namespace, names: tuple[str, ...], product: Product, parts: Iterator[Part]
+) -> Iterator[bytes]:
     with tasks.pool(None) as threads:
         for part in parts:
-            if args.form == "compact" and (record := forms.record(whole, part.degree)):
+            if args.form == "compact" and (record := forms.record(product, part.degree)):
                 from ..._formats import document, formulas, table_writers
 
                 write = formulas.text_terms if args.format == "text" else table_writers.tsv_rows
                 yield "".join(write(document.Document(names, ordered(record.terms)))).encode()
                 continue
-            for n in range(1, part.degree if args.only and args.format == "dat" else 1):
-                yield from _rows(Part(part.table, n, 1, 1), "dat", names, threads)
+            if args.only and args.format == "dat":  # the rows below, with coefficients of zero
+                for n in range(1, part.degree):
+                    yield from _rows(Part(part.table, n, 1, 1), "dat", names, threads)
             yield from _rows(part, args.format, names, threads)
 
 
 def _streamed(
-    args: Namespace, found: Found, degrees: range, executor: Executor | None
+    args: Namespace,
+    names: tuple[str, ...],
+    product: Product,
+    degrees: range,
+    executor: Executor | None,
 ) -> options.Output:
     if args.count:
-        yield f"{sum(forms.counts(found[1], degrees, args.form, executor))}\n"
+        yield f"{sum(forms.counts(product, degrees, args.form, executor))}\n"
         return
-    pieces = _pieces(args, found, forms.parts(found[1], degrees, args.form, executor))
-    if args.format != "dat":
-        from ..._formats import formulas, table_writers
+    pieces = _pieces(args, names, product, forms.parts(product, degrees, args.form, executor))
+    if args.format == "tsv":
+        from ..._formats.table_writers import TSV_HEADER
 
-        tsv = args.format == "tsv"
-        yield table_writers.TSV_HEADER if tsv else formulas.opening(next(pieces, b"").decode())
+        yield TSV_HEADER
+    elif args.format == "text":
+        from ..._formats.formulas import opening
+
+        yield opening(next(pieces, b"").decode())
     yield from pieces
-    yield "\n" * (args.format == "text")
+    if args.format == "text":
+        yield "\n"
 
 
-def _can_stream(args: Namespace, whole: Product, degrees: range) -> bool:
-    if args.form in forms.LITERAL or args.multidegree or whole.letters == 1 or not degrees:
+def _can_stream(args: Namespace, names: tuple[str, ...], product: Product, degrees: range) -> bool:
+    """Return whether the output is the rows of a table, as the compiled writer spells them."""
+    if args.form in forms.LITERAL or args.multidegree or not degrees:
         return False
-    stored = args.form == "compact" and any(forms.record(whole, n) for n in degrees)
-    plain = args.format in _LAYOUTS and not args.left_nested
-    return args.count or (plain and not (stored and args.format == "dat"))
+    fills_tables = forms.fills_tables(product, args.N)
+    if args.count:
+        return fills_tables
+    if args.format not in _LAYOUTS or args.left_nested:
+        return False
+    if args.format == "dat":
+        if args.form == "compact" and any(forms.record(product, n) for n in degrees):
+            return False
+        # This format lists the whole basis, even for a sparse series, unless that is out of reach.
+        return fills_tables or (1 < len(names) <= 32 and len(names) ** args.N <= 2**26)
+    if args.format == "text" and args.output is not None:
+        from ..._formats import document, preamble
+
+        if preamble.is_needed(document.Document(names, []), "text", in_file=True):
+            return False
+    return fills_tables
 
 
-def _written(
-    args: Namespace, found: Found | None, degrees: range, executor: Executor | None
-) -> options.Output:
-    from ..._formats import formats
-    from ..._formats.document import Document, degree, shape
-    from ..._formats.terms import left_nested
+def _rational_document(
+    args: Namespace,
+    names: tuple[str, ...],
+    product: Product,
+    degrees: range,
+    executor: Executor | None,
+) -> "Document":
+    from ..._formats.document import Document, shape
 
-    if found:
-        names, whole = found
-        if counts := options.multidegree_of(args, len(names)):
-            terms = forms.block_terms(whole, counts, args.form)
-        else:
-            terms = forms.terms(whole, degrees, args.form, executor)
-        document = Document(names, terms, shape(args.form))
+    if multidegree := options.multidegree_of(args, len(names)):
+        terms = forms.block_terms(product, multidegree, args.form)
     else:
-        from ..._algebra.documents import to_document
+        terms = forms.terms(product, degrees, args.form, executor)
+    return Document(names, terms, shape(args.form))
 
-        document = to_document(options.sage_series(args, args.form, executor))
-        counts = options.multidegree_of(args, len(document.names))
-        kept = [t for t in document.terms if degree(t[0]) in degrees and _has(t[0], counts)]
-        document = document._replace(terms=kept)
+
+def _sage_document(args: Namespace, degrees: range, executor: Executor | None) -> "Document":
+    from ..._algebra.documents import to_document
+    from ..._formats.document import degree
+
+    in_file = args.output is not None or args.format == "tsv"
+    document = to_document(options.sage_series(args, args.form, executor), in_file)
+    terms = [term for term in document.terms if degree(term[0]) in degrees]
+    if multidegree := options.multidegree_of(args, len(document.names)):
+        content = list(least_word(multidegree))
+        terms = [term for term in terms if sorted(foliage(term[0])) == content]
+    return document._replace(terms=terms)
+
+
+def _written(args: Namespace, document: "Document") -> options.Output:
+    from ..._formats import formats
+    from ..._formats.bracket_forms import left_nested
+
     if args.count:
         yield f"{len(document.terms)}\n"
-    else:
-        yield from formats.write(
-            left_nested(document) if args.left_nested else document, args.format
-        )
-
-
-def _has(bracket: Any, counts: tuple[int, ...] | None) -> bool:
-    return counts is None or tuple(sorted(foliage(bracket))) == least_word(counts)
+        return
+    if args.left_nested:
+        document = left_nested(document)
+    yield from formats.write(document, args.format, in_file=args.output is not None)
 
 
 def run(args: Namespace) -> options.Output:
     """Yield a series."""
     args.form = args.form or "compact"
-    degrees = range(max(1, args.N if args.only or args.multidegree else 1), args.N + 1)
-    found = options.product_of(args)
+    prec = limits.whole_number(args.N, "the degree")
+    lowest = prec if args.only or args.multidegree else 1
+    degrees = range(max(lowest, 1), prec + 1)
+    rational = options.product_of(args)
     with options.cluster(args.scheduler) as executor:
-        if found and _can_stream(args, found[1], degrees):
-            yield from _streamed(args, found, degrees, executor)
+        if rational is None:
+            yield from _written(args, _sage_document(args, degrees, executor))
+        elif _can_stream(args, *rational, degrees):
+            yield from _streamed(args, *rational, degrees, executor)
         else:
-            yield from _written(args, found, degrees, executor)
+            yield from _written(args, _rational_document(args, *rational, degrees, executor))
 
 
 COMMAND = Command(
