@@ -1,37 +1,57 @@
-"""Estimates of the memory that a block and a table of the basis take."""
+"""Estimates of the memory that a block and a table of the basis take.
+
+Each grows with every count of letters, with the degree and with the width of the integers. The
+constants are measured, by ``tests/benchmarks/growth.py``.
+"""
 
 from collections.abc import Sequence
-from math import prod
+from functools import lru_cache
+from math import comb
 
 from .._runtime.memory import available
-from .numbers import block_dimension, dimension, multinomial
+from .numbers import dimension, multinomial
 
 MAX_BLOCK = 2**32 - 1  # ranks of words are held in 32 bits
 
 
-def sub_words(content: Sequence[int]) -> int:
-    """Return an estimate of the number of words in all sub-contents."""
-    degree = sum(content)
-    spread = prod(min((k + 1) / 2 + 1, (degree + 1) / (degree - k + 1)) for k in content)
-    thin = prod((degree + 1) / (degree - k + 1) for k in content)
-    return multinomial(content) * round(max(spread, min(thin, degree + 1.0)))
+@lru_cache(maxsize=1024)
+def sub_words(content: tuple[int, ...]) -> int:
+    """Return the number of words in all sub-contents."""
+    by_length = [1]
+    for count in content:
+        longer = [0] * (len(by_length) + count)
+        for length, words in enumerate(by_length):
+            for k in range(count + 1):
+                longer[length + k] += words * comb(length + k, k)
+        by_length = longer
+    return sum(by_length)
 
 
-def for_block(content: Sequence[int], limbs: int, basis: str, general: bool = False) -> int:
+def for_block(
+    content: Sequence[int], limbs: int, basis: str, general: bool = False, factorwise: bool = False
+) -> int:
     """Return the bytes that the conversion of one block takes.
 
-    ``general`` says that its words are first multiplied out from a product of exponentials.
+    ``general`` says that its words are first computed from a product of exponentials, and
+    ``factorwise`` that the product is not multiplied out for that.
     """
     words, cell = multinomial(content), 8 * limbs
-    if words > MAX_BLOCK:
-        return words * (cell + available() // MAX_BLOCK + 1)
-    results = block_dimension(content) * (cell + sum(content)) * 2
+    # The exact count is slow only where nothing could fit anyway.
+    shorter = sub_words(tuple(content)) if words < 2**64 else words * 2**64
+    results = 2 * words + 2 * words * cell // sum(content)
     if basis == "basis":
-        converting = 4 * sub_words(content) + words * max(70, 15 + 3 * cell)
-    else:
+        converting = 14 * shorter + words * (25 + cell)
+    elif basis == "hall":
         converting = words * cell * 2 // 3
-    multiplying = sub_words(content) * (3 * cell + 8) if general else 0
-    return max(converting + results, multiplying)
+    else:
+        converting = words * cell // 3
+    multiplying = 0
+    if general and factorwise:
+        multiplying = shorter * cell * (2 if basis == "lyndon" else 3) // 2
+    elif general:
+        multiplying = shorter * (4 * cell + 8)
+    size = max(converting + results, multiplying)
+    return size if words <= MAX_BLOCK else size + available()
 
 
 def for_table(letters: int, degree: int, limbs: int) -> int:

@@ -18,6 +18,12 @@ def has_run_table(product: Product, degree: int) -> bool:
     return product == BCH and degree <= MAX_TABLE_DEGREE
 
 
+def is_short(product: Product) -> bool:
+    """Return whether a product is so few exponentials of letters that it is applied one by one."""
+    letters = all(len(e) == 1 and len(e[0][0]) == 1 for e in product.exponents)
+    return letters and len(product.exponents) <= 16
+
+
 def _fits(word: Word, room: Counter[int]) -> bool:
     return all(word.count(a) <= room[a] for a in set(word))
 

@@ -1,10 +1,15 @@
-"""The logarithm of a product in a whole basis, degree by degree, each one certified."""
+"""The logarithm of a product in a whole basis, degree by degree, each one certified.
+
+The blocks of a degree are independent tasks (``blocks``). They run on integers of a fixed width,
+which is guessed, and widened until the degree passes its ``certificate``. The conjugates of
+exp(X) exp(Y) need only the odd degrees of the BCH series.
+"""
 
 from collections.abc import Callable, Generator, Iterator, Sequence
 from concurrent.futures import Executor
 from fractions import Fraction
 from itertools import combinations_with_replacement, islice
-from math import ceil, factorial, lcm, log2
+from math import ceil, factorial, inf, lcm, log2
 from typing import Any
 
 from .._errors import CheckError
@@ -14,30 +19,36 @@ from .._kernel.coordinates import Coordinates
 from .._kernel.numbers import dimension, limbs_for, multinomial
 from .._kernel.table import Part, Table
 from .._runtime import memory, tasks
-from .blocks import BCH, has_run_table, log_block
+from .blocks import BCH, has_run_table, is_short, log_block
 from .certificate import Certificate
 from .multidegree import word_bits
 from .product import Product, truncated
 
 Progress = Callable[[int, int], object]  # is told the words done, and their total
+Content = tuple[Word, tuple[int, ...]]  # the letters of a block, and how often each occurs
+Job = tuple[Product, Word, tuple[int, ...], str, int]  # the arguments of log_block
+
+_INLINE_WORDS = 40_000  # fewer are not worth starting threads for
 
 
-def _contents(whole: Product, degree: int) -> list[tuple[Word, tuple[int, ...]]]:
+def _contents(product: Product, degree: int) -> list[Content]:
     """Return the blocks of a degree that can be non-zero, largest first."""
-    if degree % 2 == 0 and whole.is_odd():
+    if degree % 2 == 0 and product.is_odd():
         return []
-    present = sorted({a for e in whole.exponents for word, _ in e for a in word})
+    present = sorted({a for e in product.exponents for word, _ in e for a in word})
     words = combinations_with_replacement(present, degree)
     blocks = [content(word) for word in words if word[0] != word[-1]]
     return sorted(blocks, key=lambda block: -multinomial(block[1]))
 
 
-def _guess_limbs(whole: Product, degree: int, basis: str) -> int:
+def _guess_limbs(product: Product, degree: int, basis: str) -> int:
     """Return a width that usually suffices. The certificate tells when it did not."""
     # Fitted to the BCH series, whose right-nested coordinates outgrow any fixed rate.
     nested = max(-0.7 * degree, 0.095 * degree**2 - degree - 26)
     excess = nested if basis == "basis" else -1.4 * degree
-    return limbs_for(ceil(log2(whole.denominator(degree)) + degree * whole.growth() + excess) + 2)
+    return limbs_for(
+        ceil(log2(product.denominator(degree)) + degree * product.growth() + excess) + 2
+    )
 
 
 def _conjugating_series(c: Fraction, length: int) -> list[Fraction]:
@@ -53,7 +64,7 @@ def _conjugating_series(c: Fraction, length: int) -> list[Fraction]:
 
 
 class Logarithm:
-    """A plan for some ``degrees`` of log(``whole``) in a basis. Making it checks the memory.
+    """A plan for some ``degrees`` of log(``product``) in a basis. Making it checks the memory.
 
     ``limbs`` overrides the first guess at the width of the integers, and ``per_term`` is the
     memory that the caller will spend on each term.
@@ -61,7 +72,7 @@ class Logarithm:
 
     def __init__(
         self,
-        whole: Product,
+        product: Product,
         degrees: Sequence[int],
         basis: str,
         *,
@@ -70,15 +81,15 @@ class Logarithm:
     ) -> None:
         self.basis, self.degrees, self._limbs = basis, degrees, limbs
         self._top = top = degrees[-1] if degrees else 0
-        what = f"degree {top} on {whole.letters} generators"
-        if whole.letters > 1:
-            memory.require(whole.letters ** min(top, 99) // 99, what)
-        else:
+        what = f"degree {top} on {product.letters} generators"
+        if product.letters <= 1:
             self._top, self.degrees = min(top, 1), [n for n in degrees[:1] if n == 1]
-        self._whole = self._source = truncated(whole, top)
+        elif product.letters ** min(top, 99) > 2**70:  # too large even to estimate quickly
+            memory.require(inf, what)
+        self._product = self._source = truncated(product, top)
         self._direct: Sequence[int] = self.degrees
         self._series: list[Fraction] = []
-        c = self._whole.conjugation()
+        c = self._product.conjugation()
         if c is not None and basis != "hall":
             self._source, self._series = BCH, _conjugating_series(c, top)
             self._direct = sorted({m for n in degrees for m in self._sources(n)})
@@ -88,6 +99,7 @@ class Logarithm:
         memory.require(self.memory(per_term), what)
 
     def _sources(self, degree: int) -> list[int]:
+        """Return the odd degrees of the BCH series that enter a degree of its conjugate."""
         return [m for m in range(1, degree + 1, 2) if self._series[degree - m]]
 
     def _width(self, degree: int) -> int:
@@ -95,15 +107,18 @@ class Logarithm:
 
     def memory(self, per_term: int = 0) -> int:
         """Return an estimate of the peak memory in bytes."""
-        letters, odd = self._whole.letters, self._source.is_odd()
+        letters, odd = self._product.letters, self._source.is_odd()
         n = max((n for n in self._direct if n % 2 or not odd), default=1)
-        limbs, distinct = self._width(n), min(letters, n)
+        # Denominators do not grow steadily, so a lower degree may be the widest.
+        limbs = max(map(self._width, range(max(1, n - 8), n + 1)))
+        distinct = min(letters, n)
         largest = [(n + i) // distinct for i in range(distinct)]
         general = not has_run_table(self._source, n)
+        block = footprint.for_block(largest, limbs, self.basis, general, is_short(self._source))
         return (
             memory.INTERPRETER
             + footprint.for_table(letters, self._top, limbs)
-            + footprint.for_block(largest, limbs, self.basis, general) * min(self.workers, n)
+            + block * min(self.workers, n)
             + per_term * sum(dimension(letters, m) for m in self.degrees)
         )
 
@@ -115,51 +130,54 @@ class Logarithm:
             return
         blocks = {n: _contents(self._source, n) for n in self._direct}
         total = sum(multinomial(counts) for degree in blocks.values() for _, counts in degree)
-        if executor is None and total < 40_000:
+        if executor is None and total < _INLINE_WORDS:
             executor = tasks.INLINE
         with tasks.pool(executor, self.workers) as pool:
             jobs = [job for n in blocks for job in self._jobs(blocks[n], self._width(n))]
             with tasks.InOrder(pool, log_block, jobs) as results:
-                letters = self._whole.letters
+                letters = self._product.letters
                 table = Table(self.basis, [dimension(letters, n + 1) for n in range(self._top)])
-                self._certificate = Certificate(table, self._whole)
+                self._certificate = Certificate(table, self._product)
                 counted = _counted(results, jobs, total, progress)
                 known: dict[int, Part] = {}
                 for n in range(1, self._top + 1):
                     if n in blocks:
                         known[n] = self._direct_part(table, n, blocks[n], counted, pool)
-                    if n in self.degrees:
-                        yield self._conjugated(table, n, known) if self._series else known.pop(n)
+                    if n in self.degrees and self._series:
+                        yield self._conjugated(table, n, known)
+                    elif n in self.degrees:
+                        yield known.pop(n)
 
-    def _jobs(self, blocks: list[Any], limbs: int) -> list[tuple[Any, ...]]:
+    def _jobs(self, blocks: list[Content], limbs: int) -> list[Job]:
         return [(self._source, alphabet, counts, self.basis, limbs) for alphabet, counts in blocks]
 
     def _direct_part(
         self,
         table: Table,
         n: int,
-        blocks: list[Any],
+        blocks: list[Content],
         results: Iterator[Coordinates],
         pool: Executor,
     ) -> Part:
-        whole, limbs = self._source, self._width(n)
+        """Gather the blocks of a degree, and compute them again, wider, until they are right."""
+        product, limbs = self._source, self._width(n)
         while True:
-            part = Part(table, n, limbs, whole.denominator(n))
+            part = Part(table, n, limbs, product.denominator(n))
             part.fill(islice(results, len(blocks)))
             if n == 1:
-                for (a,), c in collect(
-                    t for e in whole.exponents for t in e if len(t[0]) == 1
-                ).items():
+                linear = (term for e in product.exponents for term in e if len(term[0]) == 1)
+                for (a,), c in collect(linear).items():
                     part.set(a, int(c * part.denominator))
-            if self._certificate.holds(part, whole):
+            if self._certificate.holds(part, product):
                 return part
             # The bound of elimination, with ample room for the right-nested solve.
-            if 64 * limbs > word_bits(whole, n) + 4 * factorial(n).bit_length():
+            if 64 * limbs > word_bits(product, n) + 4 * factorial(n).bit_length():
                 raise CheckError(f"degree {n} failed its modular check")
             limbs += (limbs + 1) // 2
             results = tasks.InOrder(pool, log_block, self._jobs(blocks, limbs))
 
     def _conjugated(self, table: Table, n: int, odd: dict[int, Part]) -> Part:
+        """Return a degree of a conjugate of exp(X) exp(Y), from the ``odd`` BCH series."""
         scales = {m: self._series[n - m] / odd[m].denominator for m in self._sources(n)}
         if list(scales) == [n]:
             return odd[n]
@@ -169,13 +187,13 @@ class Logarithm:
         part = Part(table, n, limbs_for(bound.bit_length()), common)
         for m, factor in factors.items():
             part.add_prefixed(odd[m], factor)
-        if not self._certificate.holds(part, self._whole):
+        if not self._certificate.holds(part, self._product):
             raise CheckError(f"degree {n} failed its modular check")
         return part
 
 
 def _counted(
-    results: Iterator[Coordinates], jobs: list[Any], total: int, progress: Progress | None
+    results: Iterator[Coordinates], jobs: list[Job], total: int, progress: Progress | None
 ) -> Iterator[Coordinates]:
     done = 0
     for job, coordinates in zip(jobs, results, strict=True):
