@@ -1,36 +1,58 @@
 """A Lie polynomial: a value, with a spelling."""
 
+from __future__ import annotations
+
 import operator
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Mapping
 from concurrent.futures import Executor
-from fractions import Fraction
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from .. import _sage
 from .._errors import InputError
-from .._evaluation.operands import Bracket, Operands
+from .._evaluation.operands import Bracket, Operand, Operands
 from .._formats import formats, formulas
-from .._formats.document import Document
+from .._formats.bracket_forms import left_nested as as_left_nested
 from .._formats.reports import SHOWN, Typeset
-from .._formats.terms import left_nested as as_left_nested
-from .._kernel.brackets import Terms, Word, bracket, expand, least_word
+from .._kernel.brackets import Terms, bracket, expand, least_word
 from .._kernel.coordinates import in_basis
 from .._kernel.plan import plan
 from .._logarithm.paper import rewritten
 from .._runtime import limits
+from .._runtime.progress import Bar
+from .._sage import Integer, Ring, Scalar
 from .._scalars import linear_maps, notation, rings
 from .._search.compaction import Options, Proof, search
 from .._search.problems import FREE
-from . import sage_bases
-from .presentation import document_of, presentation_of, rational_spelling_of, spelling_of, value_of
+from . import conversion, morphisms, refusals, sage_bases, substitution
+from .approximation import Approximation, rounding
+from .basis_methods import BasisMethods
+from .coordinates import coordinates
+from .extension import inverse_of
+from .presentation import (
+    Key,
+    Presentation,
+    brief_text_of,
+    document_of,
+    presentation_of,
+    rational_spelling_of,
+    spelling_of,
+    value_of,
+)
+from .words import WordElement, word_element
+
+if TYPE_CHECKING:
+    from .lie import RightNestedLieAlgebra
+
+_Refusals: Any = refusals.refusing(refusals.LIE_ELEMENT, refusals.LIE_GUESSES)
+_ANY_DEGREE = 1 << 62
 
 
-def restore(algebra: Any, value: Terms, spelling: Terms | None) -> Any:
+def restore(algebra: RightNestedLieAlgebra, value: Terms, spelling: Terms | None) -> LieElement:
     """Return a pickled element. Pickles name this function, so it stays."""
-    return algebra._element(value, spelling)
+    return presentation_of(algebra).element(value, spelling)
 
 
-class LieElement(Typeset, _sage.LieAlgebraElement):
+class LieElement(BasisMethods, _Refusals, Typeset, _sage.LieAlgebraElement):
     r"""An element of a :class:`RightNestedLieAlgebra`: a value, with a spelling.
 
     Equality, hashing, truth and Sage's basis methods see the value. Printing, export and
@@ -44,7 +66,6 @@ class LieElement(Typeset, _sage.LieAlgebraElement):
         (4, 5, True)
     """
 
-    __array_ufunc__ = None  # NumPy scalars then leave products to this class
     _spelling: Terms | None = None  # where it is not the basis spelling
 
     def _value(self) -> Terms:
@@ -53,32 +74,42 @@ class LieElement(Typeset, _sage.LieAlgebraElement):
     def _spelled(self) -> Terms:
         return spelling_of(self)
 
-    def _fractions(self) -> dict[Word, Fraction]:
+    def _fractions(self) -> Any:
         return rational_spelling_of(self)
 
-    def _document(self, most: int | None = None) -> Document:
+    def _document(self, most: int | None = None) -> Any:
         return document_of(self, most)
 
-    def _where(self, keep: Callable[[Word], bool]) -> Any:
-        value, spelling = (
-            t and {w: c for w, c in t.items() if keep(w)} for t in (self._value(), self._spelling)
-        )
-        return self.parent()._element(value, spelling)
+    def _inner(self) -> Presentation:
+        return presentation_of(self.parent())
+
+    def _where(self, keep: Callable[[Key], bool]) -> LieElement:
+        """Return the terms of the value, and of the spelling, whose keys pass a test."""
+        kept = {key: c for key, c in self._monomial_coefficients.items() if keep(key)}
+        x = type(self)(self.parent(), kept)
+        if self._spelling is not None:
+            key = self._inner().key
+            x._spelling = {word: c for word, c in self._spelling.items() if keep(key(word))}
+        return x
+
+    def _in_order(self) -> dict[Key, Scalar]:
+        presentation = self._inner()
+        return {presentation.key(w): c for w, c in presentation.ordered(value_of(self))}
 
     def __reduce__(self) -> Any:
-        return restore, (self.parent(), self._value(), self._spelling)
+        return restore, (self.parent(), value_of(self), self._spelling)
 
-    def __copy__(self) -> Any:
+    def __copy__(self) -> LieElement:
         return self
 
-    def __deepcopy__(self, memo: Any = None) -> Any:
+    def __deepcopy__(self, memo: Any = None) -> LieElement:
         return self
 
     def _repr_(self) -> str:
-        return formulas.text(self._document())
+        return formulas.text(document_of(self))
 
     def _latex_(self) -> str:
-        return formulas.latex(self._document())
+        return formulas.latex(document_of(self))
 
     def _ascii_art_(self) -> Any:
         return _sage.AsciiArt([repr(self)])
@@ -87,35 +118,34 @@ class LieElement(Typeset, _sage.LieAlgebraElement):
         return _sage.UnicodeArt([repr(self)])
 
     def _typeset(self) -> str:
-        return formulas.latex(self._document(SHOWN), SHOWN)
+        return formulas.latex(document_of(self, SHOWN), SHOWN)
 
     def _brief(self) -> str:
-        document = self._document(SHOWN)
-        left = len(document.terms) - SHOWN
-        text = formulas.text(document._replace(terms=document.terms[:SHOWN]))
-        return text + f" + ... ({left:,} more terms)" * (left > 0)
+        return brief_text_of(self)
 
-    def _bracket_(self, other: Any) -> Any:
-        return self.parent()._normalised(bracket(self._value(), other._value()))
+    def _bracket_(self, other: LieElement) -> LieElement:
+        with Bar("bracket"):
+            return self._inner().from_spelling(bracket(value_of(self), value_of(other)))
 
-    def _acted_upon_(self, scalar: Any, self_on_left: bool = False) -> Any:
-        scalar, ring = rings.exact(scalar), self.base_ring()
-        if not (isinstance(scalar, _sage.Element) and ring.has_coerce_map_from(scalar.parent())):
+    def _acted_upon_(self, scalar: Any, self_on_left: bool = False) -> LieElement | None:
+        scalar, ring = rings.scalar(scalar), self.base_ring()
+        if scalar is None or not ring.has_coerce_map_from(scalar.parent()):
             return None
         scalar = ring(scalar)
-        terms = {key: scalar * c for key, c in self.monomial_coefficients(copy=False).items()}
-        return type(self)(self.parent(), rings.tidy(terms, ring))
+        terms = {key: scalar * c for key, c in self._monomial_coefficients.items()}
+        if not (ring is _sage.QQ and scalar):
+            terms = rings.tidy(terms, ring)
+        return type(self)(self.parent(), terms)
 
     def _times(self, other: Any, multiply: Callable[[Any, Any], Any]) -> Any:
-        other = rings.exact(other)
-        if not isinstance(other, _sage.Element):
+        if isinstance(other, _sage.LieAlgebraElement):
+            return multiply(self.lift(), other.lift())
+        if isinstance(other, _sage.FreeAlgebraElement):
+            return multiply(self.lift(), other)
+        if (scalar := rings.scalar(other)) is None:
             return NotImplemented
-        if isinstance(other, _sage.LieAlgebraElement | _sage.FreeAlgebraElement):
-            return multiply(
-                self.lift(), other.lift() if isinstance(other, _sage.LieAlgebraElement) else other
-            )
-        if (result := self._acted_upon_(other)) is None:
-            result = _sage.coercion_model.bin_op(other, self, operator.mul)
+        if (result := self._acted_upon_(scalar)) is None:
+            result = _sage.coercion_model.bin_op(scalar, self, operator.mul)
         return result
 
     def __mul__(self, other: Any) -> Any:
@@ -124,20 +154,86 @@ class LieElement(Typeset, _sage.LieAlgebraElement):
     def __rmul__(self, other: Any) -> Any:
         return self._times(other, lambda a, b: b * a)
 
-    def __truediv__(self, scalar: Any) -> Any:
-        scalar = rings.exact(scalar)
-        inverse = 1 / scalar
-        return self * (scalar.parent()(inverse) if scalar.is_unit() else inverse)
+    def __truediv__(self, scalar: Any) -> LieElement:
+        return self * inverse_of(scalar)
+
+    def __pow__(self, n: int, modulus: None = None) -> WordElement:
+        return self.lift() ** n
 
     def _im_gens_(self, codomain: Any, images: Any, base_map: Any = None) -> Any:
-        operands = Operands([codomain(x) for x in images], self.parent().ngens(), codomain.bracket)
-        for relation in self.parent()._ideal.relations if self.parent()._ideal else ():
-            if operands.evaluate(rings.lifted(relation.items(), _sage.QQ)):
-                raise InputError("the images of the generators do not satisfy the relations")
-        terms = {w: base_map(c) if base_map else c for w, c in self._spelled().items()}
-        return codomain(operands.evaluate(terms))
+        return morphisms.image(spelling_of(self), codomain, images, base_map)
 
-    def terms(self) -> dict[tuple[str, ...], Any]:
+    def __getitem__(self, written: Any) -> Scalar:
+        r"""Return the coefficient in the basis of a bracket, however it is written.
+
+        The bracket must be a multiple of a basis element. For others, use :meth:`coordinates`.
+
+        EXAMPLES::
+
+            sage: L.<X,Y> = RightNestedLieAlgebra(QQ)
+            sage: z = bch(4)
+            sage: z[X], z[X, Y], z['Y', 'X'], z['[[X,Y],Y]'], z['XXY']
+            (1, 1/2, -1/2, 1/12, 1/12)
+        """
+        presentation, zero = self._inner(), self.base_ring().zero()
+        if presentation.is_basis_key(written):
+            return self._monomial_coefficients.get(written, zero)
+        if isinstance(written, slice) or rings.scalar(written) is not None:
+            raise InputError(
+                f"an index must be a bracket, not {limits.shown(written)}: for the terms of a "
+                "degree, use homogeneous_component or truncate"
+            )
+        terms = conversion.bracket_of(presentation, written)._monomial_coefficients
+        multiples = rings.fractions(terms) or {}
+        if len(multiples) != 1:
+            raise InputError(
+                f"{limits.shown(written)} is not a multiple of one basis element, so it has no "
+                "coefficient of its own: use coordinates for another basis, or terms for the "
+                "spelling"
+            )
+        ((key, multiple),) = multiples.items()
+        return self._monomial_coefficients.get(key, zero) * rings.rational(1 / multiple)
+
+    def bracket(self, rhs: Any) -> LieElement:
+        """Return the commutator with another element, in an algebra that holds both."""
+        try:
+            left, right = _sage.coercion_model.canonical_coercion(self, rhs)
+        except TypeError:
+            return self.parent()[self, rhs]
+        return left._bracket_(right) if isinstance(left, LieElement) else self.parent()[self, rhs]
+
+    def coordinates(self, brackets: Iterable[Any]) -> Any:
+        r"""Return the vector of the coordinates in a basis of your own.
+
+        INPUT:
+
+        - ``brackets`` -- a list of texts, elements or nested tuples of names. They must be a
+          basis of each multidegree that they or this element have terms in
+
+        EXAMPLES::
+
+            sage: error = symmetric_bch(3).homogeneous_component(3)
+            sage: error.coordinates(['[[Y,X],X]', '[[X,Y],Y]'])
+            (-1/24, 1/12)
+            sage: error.coordinates(['[X,[X,Y]]', '[[Y,X],X]', '[Y,[X,Y]]'])
+            Traceback (most recent call last):
+            ...
+            sage_bch.InputError: the brackets are no basis: number 2, '[[Y,X],X]', is a ...
+        """
+        return coordinates(self, brackets)
+
+    def _vector_(self, ring: Ring | None = None, order: Any = None, sparse: bool = False) -> Any:
+        """Return the coordinates in ``graded_basis``, which is what ``vector(x)`` gives."""
+        if order is None:
+            if not self or not self.is_homogeneous():
+                raise InputError(
+                    "only an element of one degree is a vector: take a homogeneous_component, or "
+                    "use x.coordinates(L.graded_basis(n))"
+                )
+            order = self.parent().basis(self.degree()).keys()
+        return _sage.vector(ring or self.base_ring(), [self[key] for key in order], sparse=sparse)
+
+    def terms(self) -> dict[Key, Scalar]:
         r"""Return the spelling, with a tuple of names for each right-nested bracket.
 
         EXAMPLES::
@@ -145,10 +241,10 @@ class LieElement(Typeset, _sage.LieAlgebraElement):
             sage: bch(3).homogeneous_component(3).terms()
             {('X', 'X', 'Y'): 1/12, ('Y', 'X', 'Y'): -1/12}
         """
-        presentation = presentation_of(self.parent())
+        presentation = self._inner()
         return {presentation.key(w): c for w, c in presentation.ordered(spelling_of(self))}
 
-    def normal_form(self) -> Any:
+    def normal_form(self) -> LieElement:
         r"""Return the same value, spelled in the basis.
 
         EXAMPLES::
@@ -156,9 +252,9 @@ class LieElement(Typeset, _sage.LieAlgebraElement):
             sage: bch(2, form='dynkin'), bch(2, form='dynkin').normal_form()
             (X + Y + 1/4*[X, Y] - 1/4*[Y, X], X + Y + 1/2*[X, Y])
         """
-        return type(self)(self.parent(), self.monomial_coefficients(copy=False))
+        return type(self)(self.parent(), self._monomial_coefficients)
 
-    def homogeneous_component(self, n: int) -> Any:
+    def homogeneous_component(self, n: int) -> LieElement:
         r"""Return the terms of degree ``n``, as they are spelled.
 
         EXAMPLES::
@@ -166,11 +262,11 @@ class LieElement(Typeset, _sage.LieAlgebraElement):
             sage: bch(5).homogeneous_component(4)
             -1/24*[X, [Y, [X, Y]]]
         """
-        n = limits.whole_number(n, "the degree", most=1 << 62)
-        degree = presentation_of(self.parent()).degree
-        return self._where(lambda word: degree(word) == n)
+        n = limits.whole_number(n, "the degree", most=_ANY_DEGREE)
+        degree = self._inner().key_degree
+        return self._where(lambda key: degree(key) == n)
 
-    def multidegree_component(self, multidegree: tuple[int, ...]) -> Any:
+    def multidegree_component(self, multidegree: tuple[int, ...]) -> LieElement:
         r"""Return the terms that have each generator as often as ``multidegree`` says.
 
         EXAMPLES::
@@ -178,13 +274,14 @@ class LieElement(Typeset, _sage.LieAlgebraElement):
             sage: bch(3, 'X,Y,Z').multidegree_component((1, 1, 1))
             1/3*[X, [Y, Z]] - 1/6*[Y, [X, Z]]
         """
-        algebra = self.parent()
-        least = least_word(limits.multidegree(multidegree, algebra.ngens()))
-        if algebra._ideal and len(algebra._ideal.contents(least)) > 1:
+        presentation = self._inner()
+        counts = limits.multidegree(multidegree, len(presentation.names))
+        if presentation.ideal and len(presentation.ideal.contents(least_word(counts))) > 1:
             raise InputError("the relations of this algebra mix multidegrees")
-        return self._where(lambda word: tuple(sorted(word)) == least)
+        names = sorted(presentation.key(least_word(counts)))
+        return self._where(lambda key: len(key) == len(names) and sorted(key) == names)
 
-    def truncate(self, n: int) -> Any:
+    def truncate(self, n: int) -> LieElement:
         r"""Return the terms of degree strictly below ``n``, as in all of Sage's graded modules.
 
         EXAMPLES::
@@ -192,54 +289,105 @@ class LieElement(Typeset, _sage.LieAlgebraElement):
             sage: bch(5).truncate(3)
             X + Y + 1/2*[X, Y]
         """
-        n = limits.whole_number(n, "the degree", most=1 << 62)
-        degree = presentation_of(self.parent()).degree
-        return self._where(lambda word: degree(word) < n)
+        n = limits.whole_number(n, "the degree", most=_ANY_DEGREE)
+        degree = self._inner().key_degree
+        return self._where(lambda key: degree(key) < n)
 
-    def degree(self) -> Any:
-        r"""Return the highest degree of the value.
+    def degree(self, generator: LieElement | str | None = None) -> Integer:
+        r"""Return the highest degree of the value, or the most times that it has a generator.
 
         EXAMPLES::
 
-            sage: symmetric_bch(6).degree()
-            5
+            sage: symmetric_bch(6).degree(), symmetric_bch(6).degree('X')
+            (5, 4)
         """
         if not self:
             raise InputError("the zero element has no degree")
-        return _sage.ZZ(max(map(presentation_of(self.parent()).degree, value_of(self))))
+        if generator is None:
+            return _sage.ZZ(max(map(self._inner().key_degree, self._monomial_coefficients)))
+        name = str(generator)
+        self._inner().word([name])  # refuses any other name
+        return _sage.ZZ(max(key.count(name) for key in self._monomial_coefficients))
 
-    def subs(self, values: dict[Any, Any] | None = None, **named: Any) -> Any:
-        r"""Return the same brackets, with values put for symbols in their coefficients.
+    maximal_degree = degree
+
+    def is_homogeneous(self) -> bool:
+        """Return whether all the terms of the value have one degree."""
+        return len(set(map(self._inner().key_degree, self._monomial_coefficients))) < 2
+
+    def subs(self, values: Mapping[Any, Any] | None = None, **named: Any) -> LieElement:
+        r"""Return the same brackets with values put for symbols, or operands for generators.
 
         EXAMPLES::
 
             sage: log_product('exp(t X) exp(t Y)', 2).subs(t=1/2)
             1/2*X + 1/2*Y + 1/8*[X, Y]
+            sage: L.<X,Y> = RightNestedLieAlgebra(QQ)
+            sage: bch(2).subs(Y=X + 2*Y)
+            2*X + 2*Y + [X, Y]
         """
-        ring = self.base_ring()
-        known = notation.symbols(ring)
-        given = {str(name): rings.exact(x) for name, x in {**(values or {}), **named}.items()}
-        if not _sage.is_symbolic(ring) and (unknown := given.keys() - known.keys()):
-            raise InputError(
-                f"{min(unknown)} is not a symbol of the base ring; evaluate replaces generators"
-            )
-        terms = {word: rings.exact(c.subs(**given)) for word, c in self._spelled().items()}
-        ring = rings.common_ring({c.parent() for c in terms.values()})
-        algebra, terms = self.parent().change_ring(ring), {w: ring(c) for w, c in terms.items()}
-        return algebra._normalised(terms, keep=True)
+        symbols, operands = substitution.split(values, named, self._inner().names)
+        x = self
+        if symbols or not operands:
+            ring, terms = substitution.with_values(spelling_of(self), self.base_ring(), symbols)
+            x = presentation_of(self.parent().change_ring(ring)).from_spelling(terms, keep=True)
+        return x.evaluate(operands) if operands else x
 
-    def map_coefficients(self, f: Callable[[Any], Any], new_base_ring: Any = None) -> Any:
+    substitute = subs
+
+    def __call__(self, *operands: Any, bracket: Bracket | None = None, **named: Any) -> Any:
+        """Return what :meth:`evaluate` does, after :meth:`subs` for any symbols that are named."""
+        symbols, named = substitution.split(None, named, self._inner().names)
+        x = self.subs(symbols) if symbols else self
+        if symbols and not (operands or named):
+            return x
+        return x.evaluate(*operands, bracket=bracket, **named)
+
+    def change_ring(self, R: Ring) -> LieElement:
+        """Return the same brackets over another exact ring. For decimals, use :meth:`n`."""
+        return self.parent().change_ring(R)(self)
+
+    base_extend = change_ring
+
+    def map_coefficients(
+        self, f: Callable[[Scalar], Scalar], new_base_ring: Ring | None = None
+    ) -> LieElement:
         """Return the value with a function applied to its coordinates in the basis."""
-        algebra = self.parent().change_ring(new_base_ring or self.base_ring())
-        return algebra({key: f(c) for key, c in self.monomial_coefficients(copy=False).items()})
+        if not callable(f):
+            raise InputError(f"expected a function of a coefficient, not {limits.shown(f)}")
+        if new_base_ring is None:
+            new_base_ring = f.codomain() if hasattr(f, "codomain") else self.base_ring()
+        target = presentation_of(self.parent().change_ring(new_base_ring))
+        terms = target.scalars({word: f(c) for word, c in value_of(self).items()})
+        return target.element(rings.tidy(terms, new_base_ring))
 
-    def to_vector(self, order: None = None) -> Any:
-        """Return the value in the free module on the basis."""
+    def numerical_approx(
+        self, prec: int | None = None, digits: int | None = None, algorithm: None = None
+    ) -> Approximation:
+        r"""Return the spelling with decimals for its numbers, to be read.
+
+        The result prints, typesets, and has ``terms``, ``coefficients`` and indices.
+
+        INPUT:
+
+        - ``prec``, ``digits`` -- the precision in bits, or in digits
+
+        EXAMPLES::
+
+            sage: symmetric_bch(3).homogeneous_component(3).n(digits=4)
+            -0.04167*[X, [X, Y]] - 0.08333*[Y, [X, Y]]
+        """
+        return Approximation(self, rounding(prec, digits))
+
+    n = numerical_approx
+
+    def to_vector(self, order: Iterable[Any] | None = None) -> Any:
+        """Return the value in the free module on the basis, or its :meth:`coordinates`."""
         if order is not None:
-            raise InputError("an infinite basis cannot be given an order")
+            return self.coordinates(order)
         return self.parent().module()._from_dict(self.monomial_coefficients())
 
-    def lift(self) -> Any:
+    def lift(self) -> WordElement:
         r"""Return this element in the :class:`WordAlgebra`.
 
         EXAMPLES::
@@ -247,18 +395,32 @@ class LieElement(Typeset, _sage.LieAlgebraElement):
             sage: bch(2).lift()
             X + Y + 1/2*X*Y - 1/2*Y*X
         """
-        words = self.parent().universal_enveloping_algebra()
-        return words._element(linear_maps.mapped_by_block(expand, self._value(), self.base_ring()))
+        algebra = self.parent().universal_enveloping_algebra()
+        with Bar("words"):
+            words = linear_maps.mapped_by_block(expand, value_of(self), self.base_ring())
+            return word_element(algebra, words)
 
-    def _in_sage_basis(self, form: str) -> Any:
-        algebra, ring = self.parent(), self.base_ring()
-        algebra._require_free(f"the form {form}")
-        terms = linear_maps.mapped_by_block(
-            lambda block: in_basis(block, form), self._value(), ring
-        )
-        return sage_bases.element(ring, algebra.variable_names(), form, terms.items())
+    def exp(self, prec: int | None = None) -> WordElement:
+        r"""Return the exponential up to degree ``prec``, in the :class:`WordAlgebra`.
 
-    def lyndon(self) -> Any:
+        EXAMPLES::
+
+            sage: L.<X,Y> = RightNestedLieAlgebra(QQ)
+            sage: L((X.exp(2) * Y.exp(2)).log(2))
+            X + Y + 1/2*[X, Y]
+        """
+        return self.lift().exp(prec)
+
+    def _in_sage_basis(self, form: str) -> _sage.LieAlgebraElement:
+        presentation, ring = self._inner(), self.base_ring()
+        presentation.require_free(f"the form {form}")
+        with Bar(f"{form} basis"):
+            terms = linear_maps.mapped_by_block(
+                lambda block: in_basis(block, form), value_of(self), ring
+            )
+            return sage_bases.element(ring, presentation.names, form, terms.items())
+
+    def lyndon(self) -> _sage.LieAlgebraElement:
         r"""Return this element in Sage's ``Lyndon()`` basis.
 
         EXAMPLES::
@@ -268,7 +430,7 @@ class LieElement(Typeset, _sage.LieAlgebraElement):
         """
         return self._in_sage_basis("lyndon")
 
-    def hall(self) -> Any:
+    def hall(self) -> _sage.LieAlgebraElement:
         r"""Return this element in Sage's ``Hall()`` basis.
 
         EXAMPLES::
@@ -278,11 +440,11 @@ class LieElement(Typeset, _sage.LieAlgebraElement):
         """
         return self._in_sage_basis("hall")
 
-    def rewrite(self, grade: int) -> Any:
+    def rewrite(self, grade: int) -> LieElement:
         r"""Return the spelling rewritten by all identities of degree at most ``grade``.
 
         Inner commutators of that degree become independent. Grade 6 rewrites the brackets that
-        the paper does, and any other grade rewrites into the basis.
+        the paper does, and any other grade rewrites into the basis. Every generator counts 1.
 
         EXAMPLES::
 
@@ -291,14 +453,16 @@ class LieElement(Typeset, _sage.LieAlgebraElement):
             [31, 23, 17]
         """
         grade = limits.whole_number(grade, "the grade", 1)
-        spelling = rewritten(self._spelled(), grade, rings.rational)
-        return self.parent()._element(self._value(), rings.tidy(spelling, self.base_ring()))
+        spelling = rewritten(spelling_of(self), grade, rings.rational)
+        return self._inner().element(value_of(self), rings.tidy(spelling, self.base_ring()))
 
     def _search(self, options: Options) -> Proof:
         algebra = self.parent()
-        proof = search(self._fractions(), algebra.ngens(), options, algebra._ideal or FREE)
-        proof.element = algebra._element(
-            self._value(), rings.lifted(proof._terms.items(), self.base_ring())
+        proof = search(
+            rational_spelling_of(self), algebra.ngens(), options, self._inner().ideal or FREE
+        )
+        proof.element = self._inner().element(
+            value_of(self), rings.lifted(proof._terms.items(), self.base_ring())
         )
         return proof
 
@@ -310,7 +474,7 @@ class LieElement(Typeset, _sage.LieAlgebraElement):
         *,
         steps: int | None = None,
         checkpoint: Any = None,
-    ) -> Any:
+    ) -> LieElement:
         r"""Return the same value, spelled as briefly as a search finds.
 
         The result is exact and never longer than this spelling. Ctrl-C returns the best found.
@@ -355,13 +519,16 @@ class LieElement(Typeset, _sage.LieAlgebraElement):
         """
         return self._search(Options(seconds, seed, executor, None, checkpoint, prove=True))
 
-    def evaluate(self, *operands: Any, bracket: Bracket | None = None) -> Any:
+    def evaluate(
+        self, *operands: Operand | Any, bracket: Bracket | None = None, **named: Operand
+    ) -> Any:
         r"""Return the spelling with an operand put for each generator.
 
         INPUT:
 
         - ``operands`` -- Sage matrices, elements of a Sage Lie algebra, NumPy arrays (matrices,
-          or batches of them), SciPy sparse matrices or SymPy matrices
+          or batches of them), SciPy sparse matrices or SymPy matrices. They come in the order of
+          the generators, or by name as in ``X=A``
         - ``bracket`` -- the commutator, for any other type that has sums and scalar multiples
 
         EXAMPLES::
@@ -373,7 +540,8 @@ class LieElement(Typeset, _sage.LieAlgebraElement):
             [  0   0   1]
             [  0   0   0]
         """
-        return Operands(operands, self.parent().ngens(), bracket).evaluate(self._spelled())
+        listed = substitution.operand_list(self.parent(), operands, named)
+        return Operands(listed, self.parent().ngens(), bracket).evaluate(spelling_of(self))
 
     def commutator_count(self) -> int:
         r"""Return the commutators that :meth:`evaluate` computes when none is zero.
@@ -383,7 +551,7 @@ class LieElement(Typeset, _sage.LieAlgebraElement):
             sage: bch(4).commutator_count()
             3
         """
-        return len(plan(self._spelled(), self.parent().ngens()).steps)
+        return len(plan(spelling_of(self), self.parent().ngens()).steps)
 
     def export(self, format: str = "text", *, left_nested: bool = False) -> str:
         r"""Return the spelling as text in a format.
@@ -401,6 +569,8 @@ class LieElement(Typeset, _sage.LieAlgebraElement):
             sage: print(bch(2).export('mathematica'))
             X + Y + 1/2*Cmt[X, Y]
         """
-        document = as_left_nested(self._document()) if left_nested else self._document()
+        coefficients = spelling_of(self).values()
+        notation.require_readable(coefficients, self.base_ring(), in_file=format == "tsv")
+        document = as_left_nested(document_of(self)) if left_nested else document_of(self)
         text = "".join(formats.write(document, format))
         return text.rstrip("\n") if format in ("text", "latex", "mathematica") else text

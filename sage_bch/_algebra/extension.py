@@ -5,6 +5,7 @@ from typing import Any
 
 from .. import _sage
 from .._errors import InexactError, InputError
+from .._runtime import limits
 from .._scalars import rings
 
 
@@ -43,6 +44,15 @@ class _Scaling(_sage.Action):
     def _act_(self, scalar: Any, x: Any) -> Any:
         algebra = self.codomain()
         return algebra(x)._acted_upon_(algebra.base_ring()(rings.exact(scalar)), False)
+
+
+def inverse_of(divisor: object) -> _sage.Scalar:
+    """Return the inverse of a scalar, in its own ring if it is a unit there."""
+    scalar = rings.scalar(divisor)
+    if scalar is None:
+        raise InputError(f"only a scalar divides, and {limits.shown(divisor)} is none")
+    inverse = 1 / scalar
+    return scalar.parent()(inverse) if scalar.is_unit() else inverse
 
 
 def scalar_action(algebra: Any, ring: Any, op: Any, algebra_on_left: bool) -> Any:

@@ -142,9 +142,14 @@ def _within_limits(chosen: Iterable[Word], degree: int, new: bool, is_one: bool)
 
 
 def spellings(
-    degrees: Degrees, degree: int, multidegree: tuple[int, ...] | None, new: bool
+    letters: int,
+    degree: int,
+    new: bool,
+    multidegree: tuple[int, ...] | None,
+    degrees: Degrees | None = None,
 ) -> list[Identity]:
     """Return a basis of the identities of a degree or a multidegree, or of the new ones."""
+    degrees = degrees or (1,) * letters
     chosen = _within_limits(_chosen(degrees, degree, multidegree), degree, new, bool(multidegree))
     found = []
     with Bar("identities") as bar:

@@ -1,9 +1,7 @@
 """The free Lie algebra in the right-nested basis, and its quotients."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping
 from concurrent.futures import Executor
-from functools import partial
-from itertools import islice
 from typing import Any
 
 from .. import _sage
@@ -13,18 +11,19 @@ from .._formats.document import Document
 from .._kernel.brackets import Word
 from .._kernel.grading import Degrees, graded_dimension
 from .._parser import names as naming
-from .._parser.syntax import parse
+from .._parser.names import Names
 from .._runtime import limits
-from .._sage import QQ, ZZ, Ring
-from .._scalars import notation, rings
-from . import identities, morphisms, sage_bases, words
+from .._runtime.progress import Bar
+from .._sage import QQ, ZZ, Integer, Ring, Scalar
+from .._scalars import rings, towers
+from . import arguments, conversion, identities, morphisms, refusals, words
 from .basis_keys import BasisKeys
 from .element import LieElement
 from .extension import Functor, scalar_action
-from .identity_list import Identities, identity_list
+from .identity_list import identity_list
 from .logarithm import log_element
-from .presentation import Presentation, presentation_of, value_of
-from .relations import Mechanics, Relations, mechanics_names, relation_list, standard
+from .presentation import Key, Presentation, presentation_of, value_of
+from .relations import Mechanics, Relations, relation_list, standard
 
 
 def restore(
@@ -37,23 +36,10 @@ def restore(
     return algebra
 
 
-def _checked_degrees(degrees: Any, names: tuple[str, ...]) -> Degrees | None:
-    """Return the degree of each generator, or ``None`` if all are 1."""
-    if degrees is None:
-        return None
-    if isinstance(degrees, Mapping):
-        named = {str(name): degree for name, degree in degrees.items()}
-        if unknown := named.keys() - set(names):
-            raise InputError(f"{min(unknown)} is not a generator")
-        degrees = [named.get(name, 1) for name in names]
-    listed = list(islice(degrees, len(names) + 1)) if isinstance(degrees, Iterable) else []
-    if len(listed) != len(names):
-        raise InputError(f"degrees needs one integer for each of the {len(names)} generators")
-    result = tuple(limits.whole_number(d, "the degree of a generator", 1) for d in listed)
-    return result if max(result) > 1 else None
+_Refusals: Any = refusals.refusing(refusals.LIE_ALGEBRA, refusals.PARENT_GUESSES)
 
 
-class RightNestedLieAlgebra(_sage.FinitelyGeneratedLieAlgebra, _sage.IndexedGenerators):
+class RightNestedLieAlgebra(_Refusals, _sage.FinitelyGeneratedLieAlgebra, _sage.IndexedGenerators):
     r"""The free Lie algebra, with a basis of right-nested commutators.
 
     The basis is the first independent brackets in lexicographic order. Its keys are tuples of
@@ -62,9 +48,12 @@ class RightNestedLieAlgebra(_sage.FinitelyGeneratedLieAlgebra, _sage.IndexedGene
     INPUT:
 
     - ``R`` -- an exact commutative ring that contains ``QQ``, or ``SR``
-    - ``names`` -- the generators, as a list or as text such as ``'X,Y'``
+    - ``names`` -- the generators, as a list, as text such as ``'X,Y'``, or their number
     - ``modulo`` -- a homogeneous Lie polynomial with rational coefficients, or a list of them, as
-      elements or as text. The result is the quotient by the ideal that they generate
+      elements or as text. The result is the quotient by the ideal that they generate. The text
+      ``'mechanics(T,V)'`` stands for the relations between a kinetic and a potential energy
+    - ``degrees`` -- a positive integer for each generator; by default, 1. The degree of a bracket
+      is the sum of those of its generators
 
     EXAMPLES::
 
@@ -85,6 +74,14 @@ class RightNestedLieAlgebra(_sage.FinitelyGeneratedLieAlgebra, _sage.IndexedGene
         sage: Q = RightNestedLieAlgebra(QQ, 'X,Y', modulo='[Y,[Y,[X,Y]]]')
         sage: [Q.graded_dimension(n) for n in range(1, 9)]
         [2, 1, 2, 2, 4, 5, 10, 15]
+        sage: RightNestedLieAlgebra(QQ, 'T,V', modulo='mechanics(T,V)').graded_dimension(8)
+        14
+
+    Generators of other degrees::
+
+        sage: G = RightNestedLieAlgebra(QQ, 'Y1,Y3,Y5', degrees=(1, 3, 5))
+        sage: G.graded_basis(5)
+        (Y5, [Y1, [Y1, Y3]])
     """
 
     Element = LieElement
@@ -92,263 +89,251 @@ class RightNestedLieAlgebra(_sage.FinitelyGeneratedLieAlgebra, _sage.IndexedGene
 
     @staticmethod
     def __classcall_private__(
-        cls: Any, R: Any, names: Any, modulo: Any = None, *, degrees: Any = None
+        cls: Any,
+        R: Any = None,
+        *positional: Any,
+        names: Any = None,
+        modulo: Any = None,
+        degrees: Any = None,
     ) -> Any:
-        names, relations = naming.checked(names), []
-        degrees = _checked_degrees(degrees, names)
-        for relation in relation_list(modulo):
-            free = restore(QQ, names, (), degrees)
-            if pair := mechanics_names(relation):
-                relations.append(Mechanics(*presentation_of(free).word(pair)))
-                continue
-            if isinstance(relation, str):
-                relation = free._read(parse(relation, names, equation=True))
-            elif isinstance(relation, LieElement) and rings.fractions(relation._value()) is None:
-                raise InputError("a relation must have rational coefficients")
-            relations.append(free(relation)._fractions())
+        ring = rings.checked_ring(R)
+        names, rest = arguments.generator_names(positional, names)
+        if len(rest) > (1 if modulo is None else 0):
+            raise InputError("the arguments are the ring, the names, modulo and degrees=")
+        degrees = arguments.generator_degrees(degrees, names)
+        relations = [
+            conversion.relation_of(presentation_of(restore(QQ, names, (), degrees)), relation)
+            for relation in relation_list(rest[0] if rest else modulo)
+        ]
         return _sage.UniqueRepresentation.__classcall__(
-            cls, rings.checked_ring(R), names, standard(relations, degrees), degrees=degrees
+            cls, ring, names, standard(relations, degrees), degrees=degrees
         )
 
-    def __init__(self, R: Any, names: Any, modulo: Any = None, *, degrees: Any = None) -> None:
-        relations: Relations = modulo  # in the standard form that the class call gave it
-        notation.require_distinct(names, R)
-        self._presentation = Presentation(self, R, names, relations, degrees)
-        self._letters, self._relations = self._presentation.letters, relations
-        self._ideal = self._presentation.ideal
+    def __init__(
+        self, R: Ring, names: Names, modulo: Any = None, *, degrees: Iterable[int] | None = None
+    ) -> None:
+        # The class call has put the arguments in their standard form.
+        self._presentation = Presentation(self, R, names, modulo, degrees)  # type: ignore[arg-type]
+        names = self._presentation.names
+        towers.require_distinct(names, R)
         _sage.IndexedGenerators.__init__(
             self, names, prefix="", bracket=False, sorting_key=self._basis_key
         )
         category = _sage.LieAlgebras(R).WithBasis().Graded()
         _sage.FinitelyGeneratedLieAlgebra.__init__(self, R, names, names, category)
         self._indices = BasisKeys(self)
-        for form in () if relations else ("lyndon", "hall"):
-            target = _sage.sage_basis(R, names, form)
-            arrow = _sage.SetMorphism(
-                _sage.Hom(self, target), partial(LieElement._in_sage_basis, form=form)
-            )
-            target.register_conversion(arrow)
+        if not modulo:
+            conversion.register_with_sage(self._presentation)
+
+    def __getattr__(self, name: str) -> Any:
+        if name in _OLD_NAMES:
+            return getattr(self._presentation, _OLD_NAMES[name])
+        return super().__getattr__(name)
+
+    def _identities(self, spellings: Any) -> Any:
+        return identity_list(self._presentation, spellings)
 
     def __reduce__(self) -> Any:
         return restore, (self.base_ring(), *self._arguments())
 
-    def _arguments(self) -> tuple[Any, ...]:
-        return self.variable_names(), self._relations, self._presentation.degrees
-
-    def _relation_texts(self) -> tuple[str, ...]:
-        return self._presentation.relation_texts()
+    def _arguments(self) -> tuple[tuple[str, ...], Relations, Degrees | None]:
+        return self._presentation.names, self._presentation.relations, self._presentation.degrees
 
     def _repr_(self) -> str:
-        generators = ", ".join(self.variable_names())
-        if degrees := self._presentation.degrees:
-            generators += f" of degrees {', '.join(map(str, degrees))}"
-        free = f"Free Lie algebra on {generators} over {self.base_ring()}"
-        return (
-            f"{free} modulo {', '.join(self._relation_texts())}"
-            if self._ideal
-            else f"{free} in the right-nested basis"
-        )
+        names, relations, degrees = self._arguments()
+        free = f"Free Lie algebra on {arguments.described(names, degrees)} over {self.base_ring()}"
+        if relations:
+            return f"{free} modulo {', '.join(self._presentation.relation_texts())}"
+        return f"{free} in the right-nested basis"
 
     def _latex_(self) -> str:
-        names = self.variable_names()
-        relations = ", ".join(formulas.latex(Document(names, r)) for r in self._relations)
-        free = (
-            rf"\mathcal{{L}}_{{{self.base_ring()._latex_()}}}({', '.join(naming.in_latex(names))})"
-        )
-        return free + rf" / \left({relations}\right)" * bool(relations)
+        names, relations, degrees = self._arguments()
+        symbols = naming.in_latex(names)
+        generators = symbols
+        if degrees:
+            generators = [rf"{x} \colon {d}" for x, d in zip(symbols, degrees, strict=True)]
+        free = rf"\mathcal{{L}}_{{{self.base_ring()._latex_()}}}({', '.join(generators)})"
+        texts = [
+            rf"\operatorname{{mechanics}}({symbols[r.kinetic]}, {symbols[r.potential]})"
+            if isinstance(r, Mechanics)
+            else formulas.latex(Document(names, r))
+            for r in relations
+        ]
+        return rf"{free} / \left({', '.join(texts)}\right)" if texts else free
 
-    def _basis_key(self, key: tuple[str, ...]) -> tuple[int, int, Word]:
+    def _basis_key(self, key: Key) -> tuple[int, int, Word]:
         word = self._presentation.word(key)
         return self._presentation.degree(word), len(word), word
 
-    @property
-    def _document(self) -> Any:
-        return self._presentation.document
-
-    @property
-    def _key(self) -> Any:
-        return self._presentation.key
-
-    @property
-    def _word(self) -> Any:
-        return self._presentation.word
-
-    @property
-    def _element(self) -> Any:
-        return self._presentation.element
-
-    @property
-    def _reduced(self) -> Any:
-        return self._presentation.reduced
-
-    @property
-    def _normalised(self) -> Any:
-        return self._presentation.from_spelling
-
-    @property
-    def _from_trees(self) -> Any:
-        return self._presentation.from_trees
-
-    @property
-    def _reader(self) -> Any:
-        return self._presentation.reader
-
-    @property
-    def _read(self) -> Any:
-        return self._presentation.read
-
-    @property
-    def _known_names(self) -> Any:
-        return self._presentation.known_names
-
-    @property
-    def _scalars(self) -> Any:
-        return self._presentation.scalars
-
-    @property
-    def _require_free(self) -> Any:
-        return self._presentation.require_free
-
-    @property
-    def _basis_words(self) -> Any:
-        return self._presentation.basis_words
-
     def _element_constructor_(self, x: Any) -> Any:
-        if isinstance(x, str):
-            return self._read(parse(x, self._known_names()))
-        if isinstance(x, LieElement):
-            source = x.parent()
-            if not self._contains_ideal_of(source):
-                raise InputError("an element of a quotient has no image where its relations fail")
-            if (source.variable_names(), source._relations) == (
-                self.variable_names(),
-                self._relations,
-            ):
-                value, spelling = (
-                    t and rings.tidy(self._scalars(t), self.base_ring())
-                    for t in (x._value(), x._spelling)
-                )
-                return self._element(value or {}, spelling)
-            x = x.terms()
-        if isinstance(x, dict):
-            if not all(key and isinstance(key, tuple) for key in x):
-                raise InputError(
-                    "the keys of a spelling are tuples of names, such as ('X', 'X', 'Y')"
-                )
-            return self._normalised({self._word(key): c for key, c in self._scalars(x).items()})
-        if isinstance(x, list | tuple) and x:
-            result = self(x[-1])
-            for entry in x[-2::-1]:
-                result = self(entry)._bracket_(result)
-            return result
-        if isinstance(x, _sage.FreeAlgebraElement):
-            terms = words.lie_coordinates(
-                self._scalars(words.words_of(x, self._letters)), self.base_ring()
-            )
-            if terms is None:
-                raise InputError("not a Lie polynomial")
-            return self._element(self._reduced(terms))
-        if sage_bases.form_of(_sage.parent(x)):
-            self._word(x.parent().variable_names())
-            return self._from_trees(self._scalars(sage_bases.trees(x, self._letters)))
-        if isinstance(x := rings.exact(x), _sage.Element) and x.parent() in _sage.Rings() and not x:
-            return self.zero()
-        if _sage.parent(x) is self.module():
-            return self(x.monomial_coefficients())
-        raise InputError(f"{limits.shown(x)} is not a Lie polynomial")
-
-    def _contains_ideal_of(self, other: Any) -> bool:
-        if not other._ideal or not set(other._letters) <= set(self._letters):
-            return not other._ideal
-        renamed = ({self._word(other._key(w)): c for w, c in r} for r in other._relations)
-        return self._ideal is not None and not any(map(self._ideal.normal, renamed))
+        return conversion.converted(self._presentation, x)
 
     def _coerce_map_from_(self, other: Any) -> bool:
-        ours = isinstance(other, RightNestedLieAlgebra)
-        return bool(
-            (ours or sage_bases.form_of(other))
-            and other.variable_names() == self.variable_names()
-            and self.base_ring().has_coerce_map_from(other.base_ring())
-            and not (ours and not set(other._relations) <= set(self._relations))
-            and (not ours or presentation_of(other).degrees == self._presentation.degrees)
-        )
+        return conversion.coerces(self._presentation, other)
+
+    def _pushout_(self, other: Any) -> Any:
+        """Meet any free associative algebra on the same generators in the word algebra."""
+        names, relations, _ = self._arguments()
+        if isinstance(other, _sage.FreeAlgebra_generic) and other.variable_names() == names:
+            ring = rings.common_ring([self.base_ring(), other.base_ring()])
+            return None if relations else self.change_ring(ring).universal_enveloping_algebra()
+        return None
 
     def _get_action_(self, other: Any, op: Any, self_on_left: bool) -> Any:
         return scalar_action(self, other, op, self_on_left)
 
-    def _construct_UEA(self) -> Any:
-        self._require_free("the word algebra")
-        return words.WordAlgebra(self.base_ring(), self.variable_names())
+    def _Hom_(self, codomain: Any, category: Any) -> Any:
+        super()._Hom_(codomain, category)  # raises TypeError unless these are Lie algebras
+        return morphisms.Homset(self, codomain, category)
 
-    def _common(self, elements: Sequence[Any]) -> Any:
-        """Return this algebra over a ring that holds the coefficients of the elements."""
-        found = [
-            x.base_ring()
-            for x in elements
-            if isinstance(x, _sage.LieAlgebraElement | _sage.FreeAlgebraElement)
-        ]
-        return self.change_ring(rings.common_ring([self.base_ring(), *found]))
+    def universal_enveloping_algebra(self) -> words.WordAlgebra:
+        """Return the :class:`WordAlgebra` on the same generators."""
+        self._presentation.require_free("the word algebra")
+        names, _, degrees = self._arguments()
+        return words.WordAlgebra(self.base_ring(), names, degrees=degrees)
 
-    def __getitem__(self, entries: Any) -> Any:
+    _construct_UEA = universal_enveloping_algebra
+
+    @property
+    def lift(self) -> _sage.Morphism:
+        """The map into words. Sage's own would fail to register once a coercion has been found."""
+        return self.universal_enveloping_algebra().coerce_map_from(self)
+
+    def __getitem__(self, entries: Any) -> LieElement:
         """Return ``L[a, b]``, or ``L[a, b, c]`` for [a, [b, c]]."""
-        return self._common(list(_leaves(entries)))(entries)
+        return conversion.over_common_ring(self._presentation, entries)(entries)
 
-    def bracket(self, lhs: Any, rhs: Any) -> Any:
+    def bracket(self, lhs: Any, rhs: Any) -> LieElement:
         """Return the commutator of two elements, over a ring that holds both."""
         return self[lhs, rhs]
 
-    def construction(self) -> tuple[Any, Any]:
+    def construction(self) -> tuple[Functor, Ring]:
         """Return the functor that makes this algebra from its base ring, and that ring."""
-        arguments = self._arguments()
-        return Functor(restore, arguments, _sage.CommutativeAdditiveGroups()), self.base_ring()
+        functor = Functor(restore, self._arguments(), _sage.CommutativeAdditiveGroups())
+        return functor, self.base_ring()
 
-    def change_ring(self, R: Any) -> Any:
+    def change_ring(self, R: Ring) -> "RightNestedLieAlgebra":
         """Return the same algebra over another ring."""
         return self if R is self.base_ring() else restore(R, *self._arguments())
 
+    base_extend = change_ring
+
     def ngens(self) -> int:
         """Return the number of generators."""
-        return len(self._letters)
+        return len(self._presentation.names)
+
+    def gens(self) -> tuple[LieElement, ...]:
+        """Return the generators."""
+        return tuple(super().gens())
+
+    def gen(self, i: int | str = 0) -> LieElement:
+        """Return the generator with an index or a name."""
+        names = self._presentation.names
+        return self.monomial(names[arguments.generator_index(i, names)])
 
     @_sage.cached_method
     def lie_algebra_generators(self) -> Any:
         """Return the generators, as a family indexed by their names."""
-        return _sage.Family(self.variable_names(), lambda name: self.monomial((name,)))
+        return _sage.Family(self.variable_names(), self.monomial)
 
-    def monomial(self, key: Any) -> Any:
+    def monomial(self, key: Key | str) -> LieElement:
         """Return the right-nested bracket of a tuple of names, or the generator with a name."""
-        return self({(key,) if isinstance(key, str) else tuple(key): 1})
+        presentation = self._presentation
+        word = presentation.word([key] if isinstance(key, str) else key)
+        if not word:
+            raise InputError("a bracket needs at least one generator")
+        if presentation.is_basis_key(presentation.key(word)):
+            return presentation.element({word: self.base_ring().one()})
+        return presentation.from_spelling({word: self.base_ring().one()})
 
-    def term(self, key: Any, c: Any = 1) -> Any:
+    def term(self, key: Key | str, c: Scalar = 1) -> LieElement:
         """Return a multiple of :meth:`monomial`."""
         return self.monomial(key) * c
 
     @_sage.cached_method
     def basis(self, d: int | None = None) -> Any:
         """Return the basis as a family, or its part of degree ``d``."""
-        return _sage.Family(
-            self._indices if d is None else list(map(self._key, self._basis_words(d))),
-            self.monomial,
-        )
+        if d is None:
+            return _sage.Family(self._indices, self.monomial)
+        keys = list(map(self._presentation.key, self._presentation.basis_words(d)))
+        return _sage.Family(keys, self.monomial)
 
     def homogeneous_component_basis(self, d: int) -> Any:
         """Return the basis of degree ``d`` as a family."""
-        return self.basis(d)
+        return self.basis(limits.whole_number(d, "the degree"))
 
-    def degree_on_basis(self, key: tuple[str, ...]) -> Any:
+    def degree_on_basis(self, key: Key) -> Integer:
         """Return the degree of a basis key."""
         return ZZ(self._presentation.degree(self._presentation.word(key)))
 
-    def bracket_on_basis(self, x: tuple[str, ...], y: tuple[str, ...]) -> Any:
+    def bracket_on_basis(self, x: Key, y: Key) -> LieElement:
         """Return the commutator of the basis elements with these keys."""
         return self.monomial(x)._bracket_(self.monomial(y))
 
-    def some_elements(self) -> list[Any]:
+    def from_vector(self, v: Any, order: Any = None, coerce: bool = False) -> LieElement:
+        """Return the element of a ``to_vector``, or of coordinates in the brackets ``order``."""
+        if order is None:
+            if _sage.parent(v) is not self.module():
+                raise InputError("give the brackets of these coordinates, as order=graded_basis(n)")
+            return self(v)
+        brackets, values = limits.listed(order, "order"), limits.listed(v, "the vector")
+        if len(brackets) != len(values):
+            raise InputError(f"there are {len(values)} coordinates for {len(brackets)} brackets")
+        basis = (conversion.bracket_of(self._presentation, one) for one in brackets)
+        return self.linear_combination(zip(basis, values, strict=True))
+
+    def is_finite(self) -> bool:
+        """Return whether the relations leave nothing but zero."""
+        return not any(self.gens())
+
+    def is_nilpotent(self) -> bool:
+        """Return whether this algebra is nilpotent, where that can be decided."""
+        if self._presentation.ideal and not self.is_abelian():
+            raise InputError("a quotient is known degree by degree only: use graded_dimension")
+        return bool(self.is_abelian())
+
+    is_solvable = is_nilpotent
+
+    def is_ideal(self, A: Any) -> bool:
+        """Return that an algebra is an ideal of itself, and refuse any other."""
+        if A is not self:
+            raise InputError("a free Lie algebra or a quotient lies in no other algebra")
+        return True
+
+    def some_elements(self) -> list[LieElement]:
         """Return a few elements, for Sage's test suite."""
         x, y = self.gen(0), self.gen(-1)
         return [self.zero(), x, y, x + 2 * y, self[x, y] - self[y, x, x, y] / 3]
 
-    def graded_basis(self, k: int) -> tuple[Any, ...]:
+    def random_element(self, n: int = 4, degree: int | None = None) -> LieElement:
+        r"""Return a sum of ``n`` random brackets, which ``set_random_seed`` repeats.
+
+        Their degrees are at most ``degree``: by default, 4 more than that of any generator.
+
+        EXAMPLES::
+
+            sage: L = RightNestedLieAlgebra(QQ, 3)
+            sage: x, y = L.random_element(), L.random_element()
+            sage: L[x, y] == -L[y, x]
+            True
+        """
+        presentation, ring = self._presentation, self.base_ring()
+        degrees = presentation.letter_degrees
+        highest = max(degrees) + 4 if degree is None else limits.whole_number(degree, "the degree")
+        source = QQ if _sage.is_symbolic(ring) else ring
+        spelling = {}
+        for _ in range(limits.whole_number(n, "the number of terms", most=limits.TERMS)):
+            word, room = [], _sage.randint(min(*degrees, highest), highest)
+            while letters := [a for a, d in enumerate(degrees) if d <= room]:
+                if len(word) == 1:  # so that the innermost bracket is not zero
+                    letters = [a for a in letters if a != word[0]] or letters
+                word.insert(0, letters[_sage.randint(0, len(letters) - 1)])
+                room -= degrees[word[0]]
+            if word:
+                spelling[tuple(word)] = ring(source.random_element() or 1)
+        return presentation.from_spelling(spelling)
+
+    def graded_basis(self, k: int) -> tuple[LieElement, ...]:
         r"""Return the basis of degree ``k``.
 
         EXAMPLES::
@@ -356,9 +341,11 @@ class RightNestedLieAlgebra(_sage.FinitelyGeneratedLieAlgebra, _sage.IndexedGene
             sage: RightNestedLieAlgebra(QQ, 'X,Y').graded_basis(4)
             ([X, [X, [X, Y]]], [X, [Y, [X, Y]]], [Y, [Y, [X, Y]]])
         """
-        return tuple(self._element({word: self.base_ring().one()}) for word in self._basis_words(k))
+        presentation, one = self._presentation, self.base_ring().one()
+        with Bar("basis"):
+            return tuple(presentation.element({w: one}) for w in presentation.basis_words(k))
 
-    def graded_dimension(self, k: int) -> Any:
+    def graded_dimension(self, k: int) -> Integer:
         r"""Return the dimension of degree ``k``.
 
         EXAMPLES::
@@ -366,12 +353,12 @@ class RightNestedLieAlgebra(_sage.FinitelyGeneratedLieAlgebra, _sage.IndexedGene
             sage: RightNestedLieAlgebra(QQ, 'X,Y').graded_dimension(10)
             99
         """
-        if self._ideal:
-            return ZZ(len(self._basis_words(k)))
+        if self._presentation.ideal:
+            return ZZ(len(self._presentation.basis_words(k)))
         degree = limits.whole_number(k, "the degree", most=10_000)
         return ZZ(graded_dimension(self._presentation.letter_degrees, degree))
 
-    def quotient(self, relations: Any) -> Any:
+    def quotient(self, relations: Any) -> "RightNestedLieAlgebra":
         r"""Return this algebra modulo one or more homogeneous Lie polynomials.
 
         EXAMPLES::
@@ -381,15 +368,28 @@ class RightNestedLieAlgebra(_sage.FinitelyGeneratedLieAlgebra, _sage.IndexedGene
             sage: Q(bch(8))
             X + Y + 1/2*[X, Y]
         """
-        both = [*self._relation_texts(), *relation_list(relations)]
+        both = [*self._presentation.relation_texts(), *relation_list(relations)]
         degrees = self._presentation.degrees
         return RightNestedLieAlgebra(self.base_ring(), self.variable_names(), both, degrees=degrees)
 
-    def morphism(self, on_generators: Any, codomain: Any = None) -> Any:
+    def morphism(
+        self,
+        on_generators: Mapping[Any, Any] | Iterable[Any],
+        codomain: Any = None,
+        base_map: morphisms.BaseMap | None = None,
+        check: bool = True,
+    ) -> _sage.Morphism:
         r"""Return the morphism into a Lie algebra that has these images of the generators.
 
-        The images are a dictionary or a list, and may lie over a larger ring. For matrices and
-        other operators, use ``evaluate``.
+        For matrices and other operators, use ``evaluate``.
+
+        INPUT:
+
+        - ``on_generators`` -- the images, as a dictionary or a list. They may lie over a larger
+          ring
+        - ``codomain`` -- by default, the parent of the images
+        - ``base_map`` -- a map that is applied to the coefficients
+        - ``check`` -- whether to verify that the images satisfy the relations of a quotient
 
         EXAMPLES::
 
@@ -398,7 +398,20 @@ class RightNestedLieAlgebra(_sage.FinitelyGeneratedLieAlgebra, _sage.IndexedGene
             sage: L.morphism({X: t*Y, Y: X})(bch(2))
             X + t*Y - 1/2*t*[X, Y]
         """
-        return morphisms.by_images(self, on_generators, codomain)
+        return morphisms.by_images(self, on_generators, codomain, base_map, check, None)
+
+    def hom(
+        self,
+        im_gens: Any,
+        codomain: Any = None,
+        check: bool | None = None,
+        base_map: morphisms.BaseMap | None = None,
+        category: Any = None,
+    ) -> _sage.Morphism:
+        """Return what :meth:`morphism` does, or the natural map into another parent."""
+        if isinstance(im_gens, _sage.Parent) and im_gens in _sage.LieAlgebras:
+            return super().hom(im_gens)
+        return morphisms.by_images(self, im_gens, codomain, base_map, check is not False, category)
 
     def bch(
         self,
@@ -408,7 +421,7 @@ class RightNestedLieAlgebra(_sage.FinitelyGeneratedLieAlgebra, _sage.IndexedGene
         form: str = "compact",
         *,
         executor: Executor | None = None,
-    ) -> Any:
+    ) -> LieElement:
         r"""Return `\log(e^X e^Y)` up to degree ``prec`` in the generators.
 
         Sage's own method counts the degree in ``X`` and ``Y`` instead, which is the same when
@@ -427,7 +440,7 @@ class RightNestedLieAlgebra(_sage.FinitelyGeneratedLieAlgebra, _sage.IndexedGene
         """
         if prec is None:
             raise InputError("the series is infinite, so you must specify the precision")
-        algebra = self._common([X, Y])
+        algebra = conversion.over_common_ring(self._presentation, [X, Y])
         return log_element(
             algebra, [value_of(algebra(X)), value_of(algebra(Y))], prec, form, executor
         )
@@ -435,7 +448,7 @@ class RightNestedLieAlgebra(_sage.FinitelyGeneratedLieAlgebra, _sage.IndexedGene
     baker_campbell_hausdorff = bch
 
     def _block(self, m: Any, multidegree: Any) -> tuple[Degrees, int, tuple[int, ...] | None]:
-        self._require_free("the list of identities")
+        self._presentation.require_free("the list of identities")
         m = limits.whole_number(m, "the degree")
         degrees = self._presentation.letter_degrees
         if multidegree is None:
@@ -445,12 +458,9 @@ class RightNestedLieAlgebra(_sage.FinitelyGeneratedLieAlgebra, _sage.IndexedGene
             raise InputError(f"the multidegree adds up to {total}, not to the degree {m}")
         return degrees, m, counts
 
-    def _identities(self, spellings: Sequence[Any]) -> Identities:
-        return identity_list(self._presentation, spellings)
-
     def identities(
         self, m: int, new: bool = False, multidegree: tuple[int, ...] | None = None
-    ) -> list[Any]:
+    ) -> list[LieElement]:
         r"""Return a basis of the identities of degree ``m``, each a spelling of zero.
 
         They relate the right-nested brackets whose last two letters are in increasing order.
@@ -468,7 +478,9 @@ class RightNestedLieAlgebra(_sage.FinitelyGeneratedLieAlgebra, _sage.IndexedGene
             sage: len(L.identities(10)), len(L.identities(10, new=True))
             (157, 13)
         """
-        return self._identities(identities.spellings(*self._block(m, multidegree), new))
+        degrees, m, counts = self._block(m, multidegree)
+        spellings = identities.spellings(self.ngens(), m, new, counts, degrees)
+        return identity_list(self._presentation, spellings)
 
     def identity_matrices(
         self, m: int, multidegree: tuple[int, ...] | None = None
@@ -488,13 +500,29 @@ class RightNestedLieAlgebra(_sage.FinitelyGeneratedLieAlgebra, _sage.IndexedGene
             sage: brackets[1:3]
             [('X', 'Y', 'X', 'Y'), ('Y', 'X', 'X', 'Y')]
         """
-        augmented, reduced, *labels = identities.matrices(*self._block(m, multidegree))
-        return augmented, reduced, *([self._key(word) for word in one] for one in labels)
+        augmented, reduced, rows, columns = identities.matrices(*self._block(m, multidegree))
+        key = self._presentation.key
+        return augmented, reduced, list(map(key, rows)), list(map(key, columns))
 
 
-def _leaves(entries: Any) -> Any:
-    if isinstance(entries, list | tuple):
-        for entry in entries:
-            yield from _leaves(entry)
-    else:
-        yield entries
+_OLD_NAMES = {
+    f"_{name}": name
+    for name in [
+        "document",
+        "key",
+        "word",
+        "element",
+        "reduced",
+        "from_trees",
+        "reader",
+        "read",
+        "known_names",
+        "scalars",
+        "require_free",
+        "basis_words",
+        "ideal",
+        "letters",
+        "relations",
+        "relation_texts",
+    ]
+} | {"_normalised": "from_spelling"}

@@ -8,22 +8,27 @@ an element is its coordinates in the basis, and its *spelling* is the brackets t
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
 from fractions import Fraction
 from typing import TYPE_CHECKING, Any, TypeAlias, TypeVar
 
+from .. import _sage
 from .._errors import InputError
 from .._formats import formulas
 from .._formats.document import Document
 from .._formats.reports import SHOWN
 from .._kernel import grading
-from .._kernel.bases import basis_words
+from .._kernel.bases import basis_words, is_basis_word
 from .._kernel.brackets import Terms, Tree, Word
 from .._kernel.coordinates import from_trees, normal_form
 from .._parser.reader import Reader
-from .._parser.syntax import Parsed
+from .._parser.syntax import Parsed, parse
 from .._runtime import limits, memory
+from .._runtime.progress import Bar
 from .._sage import Ring, Scalar
-from .._scalars import linear_maps, notation, rings
+from .._scalars import linear_maps, notation, rings, towers
+from .._scalars.ring_json import described
+from .._scalars.ring_scalars import RingScalars
 from . import blocks
 from .ideal import ideal
 from .relations import Mechanics, Relations
@@ -72,6 +77,21 @@ class Presentation:
             return tuple([letters[name] for name in key])
         except KeyError as error:
             raise InputError(f"{error.args[0]} is not a generator") from None
+        except TypeError:
+            raise InputError(f"expected a tuple of names, not {limits.shown(key)}") from None
+
+    def key_degree(self, key: Key) -> int:
+        """Return the degree of a tuple of names."""
+        return len(key) if self.degrees is None else self.degree(self.word(key))
+
+    def is_basis_key(self, key: object) -> bool:
+        """Return whether this is a tuple of names whose bracket is in the basis."""
+        if not (isinstance(key, tuple) and key):
+            return False
+        if not all(isinstance(name, str) and name in self.letters for name in key):
+            return False
+        word = self.word(key)
+        return is_basis_word(word) and not (self.ideal and word in self.ideal.rules(word))
 
     def ordered(self, terms: Mapping[Word, Any]) -> list[tuple[Word, Any]]:
         """Return terms in the order in which they print."""
@@ -79,7 +99,7 @@ class Presentation:
 
     def scalars(self, terms: Mapping[K, object]) -> dict[K, Scalar]:
         """Return terms with their coefficients in the base ring. Floats are refused."""
-        return {key: self.ring(rings.exact(c)) for key, c in terms.items()}
+        return {key: scalar_in(self.ring, c) for key, c in terms.items()}
 
     def element(self, value: Terms, spelling: Terms | None = None) -> LieElement:
         """Return the element with these coordinates, which must be reduced and not zero."""
@@ -98,20 +118,22 @@ class Presentation:
     def from_spelling(self, spelling: Terms, keep: bool = False) -> LieElement:
         """Return the element that right-nested brackets spell, and ``keep`` them or not."""
         spelling = rings.tidy(spelling, self.ring)
-        value = linear_maps.mapped_by_block(normal_form, spelling, self.ring)
+        with Bar("normal form"):
+            value = linear_maps.mapped_by_block(normal_form, spelling, self.ring)
         return self.element(self.reduced(value), spelling if keep else None)
 
     def from_trees(self, trees: Mapping[Tree, Scalar]) -> LieElement:
         """Return a sum of brackets of any shape."""
-        return self.element(self.reduced(linear_maps.mapped(from_trees, trees, self.ring)))
+        with Bar("normal form"):
+            return self.element(self.reduced(linear_maps.mapped(from_trees, trees, self.ring)))
 
     def known_names(self) -> list[str]:
         """Return the names of the generators, and of the symbols of the ring."""
-        return [*self.names, *notation.symbols(self.ring)]
+        return [*self.names, *towers.symbols(self.ring)]
 
     def reader(self, parsed: Parsed) -> Reader:
         """Return what reads a parsed text in this algebra."""
-        return Reader(parsed, self.names, notation.RingScalars(self.ring))
+        return Reader(parsed, self.names, RingScalars(self.ring))
 
     def read(self, parsed: Parsed) -> LieElement:
         """Return the element that a parsed text stands for."""
@@ -128,7 +150,7 @@ class Presentation:
 
     def document(self, terms: Sequence[tuple[Word, Any]]) -> Document:
         """Return terms, whose coefficients are ready to be written, as a document."""
-        ring = notation.described(self.ring)
+        ring = described(self.ring)
         relations = self.relation_texts()
         return Document(self.names, terms, "nested", ring, relations, degrees=self.degrees)
 
@@ -144,15 +166,39 @@ class Presentation:
         memory.require(2 * memory.PYTHON_TERM * size, f"the basis of degree {degree}")
         if self.ideal:
             self.ideal.require_degree(degree)
-        if self.degrees is None:
-            words = basis_words(len(self.names), degree)
-        else:
-            contents = grading.contents(self.degrees, degree)
-            words = sorted(word for content in contents for word in blocks.basis(content))
-            words.sort(key=len)
-        if self.ideal:
-            return [word for word in words if word not in self.ideal.rules(word)]
-        return words
+        with Bar(f"basis of degree {degree}"):
+            if self.degrees is None:
+                words = basis_words(len(self.names), degree)
+            else:
+                contents = grading.contents(self.degrees, degree)
+                words = sorted(word for content in contents for word in blocks.basis(content))
+                words.sort(key=len)
+            if self.ideal:
+                return [word for word in words if word not in self.ideal.rules(word)]
+            return words
+
+
+def scalar_in(ring: Ring, c: object) -> Scalar:
+    """Return an exact scalar of any library, or text, as an element of a ring."""
+    if isinstance(c, _sage.Rational | _sage.Integer):
+        return ring(c)
+    if isinstance(c, str):
+        parsed, scalars = parse(c, list(towers.symbols(ring))), RingScalars(ring)
+        return scalars.lift(Reader(parsed, (), scalars).scalar(parsed.root))
+    if (scalar := rings.scalar(c)) is not None:
+        with suppress(TypeError, ValueError, NotImplementedError):
+            return ring(scalar)
+    raise InputError(f"{limits.shown(c)} is not a scalar of {ring}")
+
+
+def is_lie_algebra(parent: object) -> bool:
+    """Return whether this is a ``RightNestedLieAlgebra``, for the modules that it imports."""
+    return isinstance(getattr(parent, "_presentation", None), Presentation)
+
+
+def is_lie_element(x: object) -> bool:
+    """Return whether this is an element of one."""
+    return is_lie_algebra(_sage.parent(x))
 
 
 def presentation_of(algebra: RightNestedLieAlgebra) -> Presentation:
@@ -165,6 +211,11 @@ def value_of(x: LieElement) -> Terms:
     letters = presentation_of(x.parent()).letters
     keyed = x._monomial_coefficients
     return {tuple([letters[name] for name in key]): c for key, c in keyed.items()}
+
+
+def own_spelling_of(x: LieElement) -> Terms | None:
+    """Return the spelling of an element, or ``None`` if it is spelled in the basis."""
+    return x._spelling
 
 
 def spelling_of(x: LieElement) -> Terms:

@@ -11,6 +11,11 @@ from .._kernel.brackets import Word
 from .._kernel.coordinates import rational_normal_form
 from .._kernel.grading import Degrees, degree_function
 
+EVALUATE_INSTEAD = (
+    "For a relation such as [X,Y] = Y or [X,P] = i, evaluate the series on operands that satisfy "
+    "it: bch(4).evaluate(*LieAlgebra(QQ, {('X','Y'): {'Y': 1}}, names='X,Y').gens())"
+)
+
 
 class Mechanics(NamedTuple):
     """The relations of classical mechanics between two letters. Pickles name this class.
@@ -66,10 +71,8 @@ def standard(
         elif terms := rational_normal_form(relation):
             if len(set(map(degree, terms))) > 1:
                 raise InputError(
-                    "a relation must be homogeneous: all its terms need the same degree. For one "
-                    "such as [X,Y] = Y or [X,P] = i, evaluate the free series on operands that "
-                    "satisfy it: bch(4).evaluate(*LieAlgebra(QQ, {('X','Y'): {'Y': 1}}, "
-                    "names='X,Y').gens())"
+                    "a relation must be homogeneous: all its terms need the same degree. "
+                    + EVALUATE_INSTEAD
                 )
             first = terms[min(terms)]
             polynomials.add(tuple((word, terms[word] / first) for word in sorted(terms)))

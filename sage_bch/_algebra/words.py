@@ -1,21 +1,39 @@
 """The free associative algebra, as the enveloping algebra of the free Lie algebra."""
 
+from __future__ import annotations
+
 import operator
-from collections.abc import Mapping
+from collections.abc import Callable, Iterable, Mapping
+from contextlib import suppress
 from itertools import groupby
-from typing import Any
+from math import factorial, prod
+from typing import TYPE_CHECKING, Any
 
 from .. import _sage
 from .._errors import InputError
-from .._kernel.brackets import Terms, Word, expand
+from .._kernel import grading
+from .._kernel.brackets import Terms, Word, collect, expand, power_series
 from .._kernel.coordinates import from_words
-from .._parser import names as naming
+from .._parser.names import Names
 from .._parser.reader import Reader
 from .._parser.syntax import parse
 from .._runtime import limits
-from .._scalars import linear_maps, notation, rings
-from . import logarithm
-from .extension import Functor, scalar_action
+from .._runtime.progress import Bar
+from .._sage import QQ, ZZ, Integer, Ring, Scalar
+from .._scalars import linear_maps, rings, towers
+from .._scalars.ring_scalars import RingScalars
+from . import arguments, refusals, substitution
+from .approximation import rounding
+from .basis_methods import BasisMethods
+from .extension import Functor, inverse_of, scalar_action
+from .presentation import is_lie_algebra, presentation_of, scalar_in
+
+if TYPE_CHECKING:
+    from .element import LieElement
+
+_AlgebraRefusals: Any = refusals.refusing(refusals.WORD_ALGEBRA, {})
+_ElementRefusals: Any = refusals.refusing(refusals.WORD_ELEMENT, refusals.WORD_GUESSES)
+_FILLER = -1  # a letter that makes a word as long as its degree
 
 
 def words_of(p: Any, letters: Mapping[str, int]) -> Terms:
@@ -24,7 +42,7 @@ def words_of(p: Any, letters: Mapping[str, int]) -> Terms:
     try:
         return {
             tuple([letters[names[i]] for i, k in m._element_list for _ in range(k)]): c
-            for m, c in p.monomial_coefficients(copy=False).items()
+            for m, c in p._monomial_coefficients.items()
         }
     except KeyError as error:
         raise InputError(f"{error.args[0]} is not a generator") from None
@@ -34,28 +52,31 @@ def lie_coordinates(words: Terms, ring: Any) -> Terms | None:
     """Return the right-nested coordinates of a Lie polynomial, and ``None`` for any other."""
     if () in words:
         return None
-    terms = linear_maps.mapped_by_block(from_words, words, ring)
-    return (
-        terms
-        if linear_maps.mapped_by_block(expand, terms, ring) == rings.tidy(words, ring)
-        else None
-    )
+    with Bar("normal form"):
+        terms = linear_maps.mapped_by_block(from_words, words, ring)
+        is_lie = linear_maps.mapped_by_block(expand, terms, ring) == rings.tidy(words, ring)
+    return terms if is_lie else None
 
 
-def word_element(algebra: "WordAlgebra", words: Mapping[Word, Any]) -> "WordElement":
+def word_element(algebra: WordAlgebra, words: Mapping[Word, Scalar]) -> WordElement:
     """Return the polynomial that has these words, whose coefficients must not be zero."""
     monoid = algebra.monoid()
     runs = (([(a, len(list(run))) for a, run in groupby(word)], c) for word, c in words.items())
     return algebra.element_class(algebra, {monoid(word, False): c for word, c in runs})
 
 
-def restore(ring: Any, names: tuple[str, ...], terms: Terms | None = None) -> Any:
+def restore(
+    ring: Ring,
+    names: tuple[str, ...],
+    terms: Terms | None = None,
+    degrees: grading.Degrees | None = None,
+) -> Any:
     """Return a pickled algebra, or an element of it. Pickles name this function, so it stays."""
-    algebra = WordAlgebra(ring, names)
-    return algebra if terms is None else algebra._element(terms)
+    algebra = WordAlgebra(ring, names, degrees=degrees)
+    return algebra if terms is None else word_element(algebra, terms)
 
 
-class WordElement(_sage.FreeAlgebraElement):
+class WordElement(BasisMethods, _ElementRefusals, _sage.FreeAlgebraElement):
     r"""A polynomial in words.
 
     EXAMPLES::
@@ -65,30 +86,124 @@ class WordElement(_sage.FreeAlgebraElement):
         X + Y + 1/2*X*Y - 1/2*Y*X
     """
 
-    __array_ufunc__ = None  # NumPy scalars then leave products to this class
-
     def _words(self) -> Terms:
         return words_of(self, self.parent()._letters)
 
+    def _with(self, words: Terms, ring: Ring | None = None) -> WordElement:
+        ring = self.base_ring() if ring is None else ring
+        return word_element(self.parent().change_ring(ring), rings.tidy(words, ring))
+
+    def _in_order(self) -> dict[Any, Scalar]:
+        pairs = zip(self._words(), self._monomial_coefficients.items(), strict=True)
+        return dict(item for _, item in grading.by_degree(dict(pairs), None))
+
     def __reduce__(self) -> Any:
-        return restore, (self.base_ring(), self.parent().variable_names(), self._words())
+        algebra = self.parent()
+        return restore, (self.base_ring(), algebra.variable_names(), self._words(), algebra._graded)
 
     def _acted_upon_(self, scalar: Any, self_on_left: bool = False) -> Any:
         return super()._acted_upon_(rings.exact(scalar), self_on_left)
 
     def __mul__(self, other: Any) -> Any:
-        return super().__mul__(rings.exact(other))
+        scalar = rings.scalar(other)
+        return super().__mul__(other if scalar is None else scalar)
 
     def __rmul__(self, other: Any) -> Any:
-        other = rings.exact(other)
-        if not isinstance(other, _sage.Element):
+        if (scalar := rings.scalar(other)) is None:
             return NotImplemented
-        return _sage.coercion_model.bin_op(other, self, operator.mul)
+        return _sage.coercion_model.bin_op(scalar, self, operator.mul)
 
-    def __truediv__(self, scalar: Any) -> Any:
-        return self * (1 / rings.exact(scalar))
+    def __truediv__(self, scalar: Any) -> WordElement:
+        return self * (~scalar if isinstance(scalar, WordElement) else inverse_of(scalar))
 
-    def exp(self, prec: int) -> Any:
+    def __invert__(self) -> WordElement:
+        if not self.is_unit():
+            raise InputError("this has no inverse: for one up to degree n, use (-p.log(n)).exp(n)")
+        return self._with({(): self.base_ring()(1 / self[()])})
+
+    inverse = inverse_of_unit = __invert__
+
+    def is_unit(self) -> bool:
+        """Return whether this is a constant that has an inverse."""
+        if len(self) > 1 and not self.base_ring().is_integral_domain():
+            raise InputError("over a ring with zero divisors, this cannot be decided")
+        return len(self) == 1 and bool(self[()].is_unit())
+
+    def _im_gens_(self, codomain: Any, images: Any, base_map: Any = None) -> Any:
+        scalar, one = base_map or codomain, codomain.one()
+        terms = self._words().items()
+        return codomain.sum(scalar(c) * prod((images[a] for a in w), start=one) for w, c in terms)
+
+    def __getitem__(self, word: Any) -> Scalar:
+        """Return the coefficient of a word, given as an element, text or a tuple of names."""
+        return self._monomial_coefficients.get(self.parent()._key(word), self.base_ring().zero())
+
+    def __call__(self, *operands: Any, **named: Any) -> Any:
+        """Return the value at Sage's matrices or ring elements, or at values for the symbols."""
+        symbols, named = substitution.split(None, named, self.parent().variable_names())
+        p = self
+        if symbols:
+            ring, words = substitution.with_values(self._words(), self.base_ring(), symbols)
+            p = self._with(words, ring)
+            if not (operands or named):
+                return p
+        given = substitution.operand_list(p.parent(), operands, named)
+        values = [ZZ(x) if isinstance(x, int) else x for x in given]
+        if len(values) != p.parent().ngens() or not all(
+            isinstance(x, _sage.Element) for x in values
+        ):
+            raise InputError("give one element of Sage for each generator, such as a matrix")
+        one = values[0] ** 0
+        return sum(
+            (c * prod((values[a] for a in w), start=one) for w, c in p._words().items()), 0 * one
+        )
+
+    def subs(self, in_dict: Mapping[Any, Any] | None = None, **named: Any) -> Any:
+        """Return this polynomial with values put for symbols or for generators."""
+        symbols, operands = substitution.split(in_dict, named, self.parent().variable_names())
+        named = {str(name): value for name, value in (symbols | operands).items()}
+        return self(**named) if named else self
+
+    substitute = subs
+
+    def map_coefficients(
+        self, f: Callable[[Scalar], Scalar], new_base_ring: Ring | None = None
+    ) -> WordElement:
+        """Return this polynomial with a function applied to its coefficients."""
+        if new_base_ring is None:
+            new_base_ring = f.codomain() if hasattr(f, "codomain") else self.base_ring()
+        words = {word: scalar_in(new_base_ring, f(c)) for word, c in self._words().items()}
+        return self._with(words, new_base_ring)
+
+    def numerical_approx(
+        self, prec: int | None = None, digits: int | None = None, algorithm: None = None
+    ) -> _sage.FreeAlgebraElement:
+        """Return this polynomial in Sage's own ``FreeAlgebra``, with decimals for its numbers."""
+        rounded = rounding(prec, digits)
+        terms = {key: rounded(c) for key, c in self.items()}
+        ring = _sage.Sequence([rounded(QQ.one()), *terms.values()]).universe()
+        names = self.parent().variable_names()
+        return _sage.FreeAlgebra(ring, len(names), names)._from_dict(terms, coerce=True)
+
+    n = numerical_approx
+
+    def degree(self) -> Integer:
+        """Return the highest degree of a word."""
+        if not self:
+            raise InputError("the zero element has no degree")
+        return ZZ(max(map(self.parent()._degree, self._words())))
+
+    def homogeneous_component(self, n: int) -> WordElement:
+        """Return the words of degree ``n``."""
+        n, degree = limits.whole_number(n, "the degree", most=1 << 62), self.parent()._degree
+        return self._with({w: c for w, c in self._words().items() if degree(w) == n})
+
+    def truncate(self, n: int) -> WordElement:
+        """Return the words of degree strictly below ``n``."""
+        n, degree = limits.whole_number(n, "the degree", most=1 << 62), self.parent()._degree
+        return self._with({w: c for w, c in self._words().items() if degree(w) < n})
+
+    def exp(self, prec: int | None = None) -> WordElement:
         r"""Return the exponential up to degree ``prec``. The constant term must be 0.
 
         EXAMPLES::
@@ -97,9 +212,9 @@ class WordElement(_sage.FreeAlgebraElement):
             sage: (X*Y).exp(4)
             1 + X*Y + 1/2*X*Y*X*Y
         """
-        return self._series(logarithm.exponential, 0, prec)
+        return self._series(lambda k: QQ((1, factorial(k))), 0, prec)
 
-    def log(self, prec: int) -> Any:
+    def log(self, prec: int | None = None) -> WordElement:
         r"""Return the logarithm up to degree ``prec``. The constant term must be 1.
 
         EXAMPLES::
@@ -112,18 +227,30 @@ class WordElement(_sage.FreeAlgebraElement):
             ...
             sage_bch.InputError: the constant term must be 1, not 0
         """
-        return self._series(logarithm.logarithm, 1, prec)
+        return self._series(lambda k: QQ((-((-1) ** k), k)) if k else 0, 1, prec)
 
-    def _series(self, function: Any, constant: int, prec: int) -> Any:
+    def _series(self, coefficient: Callable[[int], Any], constant: int, prec: Any) -> WordElement:
+        """Return a power series in this polynomial less its constant term."""
+        if prec is None:
+            raise InputError(
+                "the series is infinite: give the highest degree, as in X.exp(5), or take the "
+                "logarithm of exp(X)*exp(Y) by log_product([X, Y], 5)"
+            )
         words, prec = self._words(), limits.whole_number(prec, "the degree")
-        if words.get((), 0) != constant:
-            raise InputError(f"the constant term must be {constant}, not {words.get((), 0)}")
-        return self.parent()._element(function(words, prec, self.base_ring()))
+        if (found := words.pop((), 0)) != constant:
+            raise InputError(f"the constant term must be {constant}, not {found}")
+        ring, degrees = self.base_ring(), self.parent()._graded
+        if degrees:
+            filled = [(a, *[_FILLER] * (d - 1)) for a, d in enumerate(degrees)]
+            words = {sum((filled[a] for a in word), ()): c for word, c in words.items()}
+        with Bar("power series"):
+            series = power_series(words, lambda k: ring(coefficient(k)), prec)
+            return self._with({tuple(a for a in w if a != _FILLER): c for w, c in series.items()})
 
-    def dynkin(self) -> Any:
+    def dynkin(self) -> LieElement:
         r"""Return the Lie element that has a right-nested bracket for each word.
 
-        It is n times a Lie polynomial of degree n (Dynkin, Specht and Wever).
+        It is n times a Lie polynomial whose words have n letters (Dynkin, Specht and Wever).
 
         EXAMPLES::
 
@@ -131,10 +258,11 @@ class WordElement(_sage.FreeAlgebraElement):
             sage: (X*Y - Y*X).dynkin()
             2*[X, Y]
         """
-        from .lie import RightNestedLieAlgebra
+        from .lie import restore as lie_algebra  # which imports this module, to envelop itself
 
-        algebra = RightNestedLieAlgebra(self.base_ring(), self.parent().variable_names())
-        return algebra._normalised({word: c for word, c in self._words().items() if word})
+        algebra = self.parent()
+        lie = lie_algebra(self.base_ring(), algebra.variable_names(), (), algebra._graded)
+        return presentation_of(lie).from_spelling({w: c for w, c in self._words().items() if w})
 
     def is_lie(self) -> bool:
         r"""Return whether this is a Lie polynomial.
@@ -148,13 +276,13 @@ class WordElement(_sage.FreeAlgebraElement):
         return lie_coordinates(self._words(), self.base_ring()) is not None
 
 
-class WordAlgebra(_sage.FreeAlgebra_generic):
+class WordAlgebra(_AlgebraRefusals, _sage.FreeAlgebra_generic):
     r"""The free associative algebra that envelops a :class:`RightNestedLieAlgebra`.
 
     INPUT:
 
     - ``R`` -- an exact commutative ring that contains ``QQ``, or ``SR``
-    - ``names`` -- the generators, as a list or as text such as ``'X,Y'``
+    - ``names``, ``degrees`` -- the generators, as for :class:`RightNestedLieAlgebra`
 
     EXAMPLES::
 
@@ -169,50 +297,136 @@ class WordAlgebra(_sage.FreeAlgebra_generic):
     Element = WordElement
 
     @staticmethod
-    def __classcall_private__(cls: Any, R: Any, names: Any) -> Any:
-        return _sage.UniqueRepresentation.__classcall__(
-            cls, rings.checked_ring(R), naming.checked(names)
-        )
+    def __classcall_private__(
+        cls: Any, R: Any = None, *positional: Any, names: Any = None, degrees: Any = None
+    ) -> Any:
+        ring = rings.checked_ring(R)
+        names, rest = arguments.generator_names(positional, names)
+        if rest:
+            raise InputError("the arguments are the ring, the names and degrees=")
+        degrees = arguments.generator_degrees(degrees, names)
+        return _sage.UniqueRepresentation.__classcall__(cls, ring, names, degrees=degrees)
 
-    def __init__(self, R: Any, names: tuple[str, ...]) -> None:
-        notation.require_distinct(names, R)
-        self._letters = {name: i for i, name in enumerate(names)}
-        super().__init__(R, len(names), names)
+    def __init__(self, R: Ring, names: Names, *, degrees: Any = None) -> None:
+        self._letters = {str(name): i for i, name in enumerate(names)}
+        self._graded: grading.Degrees | None = degrees
+        self._degree = grading.degree_function(degrees)
+        towers.require_distinct(self._letters, R)
+        super().__init__(R, len(self._letters), names)
 
     def __reduce__(self) -> Any:
-        return restore, (self.base_ring(), self.variable_names())
+        return restore, (self.base_ring(), self.variable_names(), None, self._graded)
 
     def _repr_(self) -> str:
-        return f"Word algebra on {', '.join(self.variable_names())} over {self.base_ring()}"
+        generators = arguments.described(self.variable_names(), self._graded)
+        return f"Word algebra on {generators} over {self.base_ring()}"
 
-    def construction(self) -> tuple[Any, Any]:
+    def construction(self) -> tuple[Functor, Ring]:
         """Return the functor that makes this algebra from its base ring, and that ring."""
-        return Functor(WordAlgebra, (self.variable_names(),), _sage.Rings()), self.base_ring()
+        given = self.variable_names(), None, self._graded
+        return Functor(restore, given, _sage.Rings()), self.base_ring()
+
+    def change_ring(self, R: Ring) -> WordAlgebra:
+        """Return the same algebra over another ring."""
+        if R is self.base_ring():
+            return self
+        return WordAlgebra(R, self.variable_names(), degrees=self._graded)
+
+    base_extend = change_ring
+
+    def gen(self, i: int | str = 0) -> WordElement:
+        """Return the generator with an index or a name."""
+        return super().gen(arguments.generator_index(i, self.variable_names()))
 
     def _get_action_(self, other: Any, op: Any, self_on_left: bool) -> Any:
         return scalar_action(self, other, op, self_on_left)
 
-    def _element(self, words: Mapping[Word, Any]) -> Any:
+    def _is_valid_homomorphism_(self, codomain: Any, images: Any, base_map: Any = None) -> bool:
+        return len(images) == self.ngens()
+
+    def _element(self, words: Terms) -> WordElement:
         return word_element(self, words)
+
+    def _key(self, word: Any) -> Any:
+        """Return a word, however it is written, as the element of the monoid that indexes it."""
+        if _sage.parent(word) is self.monoid():
+            return word
+        if isinstance(word, str) and word not in self._letters and set(word) <= {*self._letters}:
+            word = list(word)
+        p = self.prod(map(self, word)) if isinstance(word, list | tuple) else self(word)
+        if p.coefficients() != [1]:
+            raise InputError(f"{limits.shown(word)} is not a word")
+        return p.leading_support()
+
+    def _monomial(self, index: Any) -> WordElement:
+        return self.term(index)
+
+    def term(self, index: Any, coeff: Scalar | None = None) -> WordElement:
+        """Return a multiple of a word."""
+        return self.sum_of_terms([(index, 1 if coeff is None else coeff)])
+
+    def sum_of_terms(
+        self, terms: Iterable[tuple[Any, Scalar]], distinct: bool = False
+    ) -> WordElement:
+        """Return the sum of pairs of a word and its coefficient."""
+        ring = self.base_ring()
+        return self._from_dict(collect((self._key(w), scalar_in(ring, c)) for w, c in terms))
+
+    def _sum_of_monomials(self, indices: Iterable[Any]) -> WordElement:
+        return self.sum_of_terms((index, 1) for index in indices)
+
+    def sum(self, iter_of_elements: Iterable[Any]) -> WordElement:
+        """Return the sum of elements."""
+        return super().sum(map(self, iter_of_elements))
+
+    def linear_combination(
+        self, iter_of_elements_coeff: Iterable[tuple[Any, Scalar]], factor_on_left: bool = True
+    ) -> WordElement:
+        """Return the sum of pairs of an element and its coefficient."""
+        return self.sum(self(p) * c for p, c in iter_of_elements_coeff)
+
+    def degree_on_basis(self, m: Any) -> Integer:
+        """Return the degree of a word."""
+        return self.term(m).degree()
+
+    def is_integral_domain(self, proof: bool = True) -> bool:
+        """Return whether this is a commutative ring without zero divisors."""
+        return bool(self.ngens() == 1 and self.base_ring().is_integral_domain(proof))
+
+    def is_noetherian(self) -> bool:
+        """Return whether this is a polynomial ring in one variable over a Noetherian ring."""
+        return bool(self.ngens() == 1 and self.base_ring().is_noetherian())
+
+    def quotient(self, mons: Any, mats: Any = None, names: Any = None) -> Any:
+        """Return Sage's quotient of finite dimension, given by monomials and matrices."""
+        return self.quotient_ring() if mats is None else super().quotient(mons, mats, names)
+
+    quo = quotient
 
     def _element_constructor_(self, x: Any) -> Any:
         ring = self.base_ring()
         if isinstance(x, str):
-            parsed = parse(x, [*self._letters, *notation.symbols(ring)])
-            reader = Reader(
-                parsed, self.variable_names(), notation.RingScalars(ring), associative=True
-            )
-            return self._element(reader.element(parsed.root))
+            parsed = parse(x, [*self._letters, *towers.symbols(ring)])
+            reader = Reader(parsed, self.variable_names(), RingScalars(ring), associative=True)
+            return word_element(self, reader.element(parsed.root))
         if isinstance(x, _sage.LieAlgebraElement):
             x = x.lift()
         if isinstance(x, _sage.FreeAlgebraElement):
-            return self._element(
-                {w: ring(rings.exact(c)) for w, c in words_of(x, self._letters).items()}
-            )
-        return super()._element_constructor_(rings.exact(x))
+            words = {w: scalar_in(ring, c) for w, c in words_of(x, self._letters).items()}
+            return word_element(self, rings.tidy(words, ring))
+        if isinstance(x, Mapping):
+            return self.sum_of_terms(x.items())
+        if isinstance(x := rings.exact(x), _sage.Element):
+            with suppress(TypeError):
+                return super()._element_constructor_(x)
+        return self.sum_of_terms([(self.one_basis(), x)])
 
     def _coerce_map_from_(self, other: Any) -> Any:
-        if isinstance(other, _sage.FinitelyGeneratedLieAlgebra) and hasattr(other, "_ideal"):
-            same = not other._ideal and other.variable_names() == self.variable_names()
-            return same and self.base_ring().has_coerce_map_from(other.base_ring())
+        if is_lie_algebra(other):
+            lie = presentation_of(other)
+            given = lie.names, lie.degrees, lie.relations
+            is_enveloped = given == (self.variable_names(), self._graded, ())
+            return is_enveloped and self.base_ring().has_coerce_map_from(lie.ring)
+        if isinstance(other, WordAlgebra) and other._graded != self._graded:
+            return False
         return super()._coerce_map_from_(other)

@@ -2,7 +2,7 @@
 
 import numbers
 import sys
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from decimal import Decimal
 from fractions import Fraction
@@ -12,6 +12,7 @@ from .. import _sage
 from .._errors import InexactError, InputError
 from .._runtime import limits
 from .._sage import QQ, ZZ, Ring, Scalar
+from . import towers
 
 K = TypeVar("K")
 
@@ -88,11 +89,10 @@ def scalar(value: object) -> Scalar | None:
         limits.whole_number(abs(value.adjusted()), "the exponent of a decimal", most=limits.DIGITS)
         value = Fraction(value)
     value = exact(value)
-    if isinstance(value, _sage.Element) and (
-        value.parent() is QQ or value.parent() in _sage.Rings()
-    ):
-        return value
-    return None
+    if not isinstance(value, _sage.Element) or isinstance(value, _sage.FreeAlgebraElement):
+        return None
+    ring = value.parent()
+    return value if ring is QQ or (ring in _sage.Rings() and ring.is_commutative()) else None
 
 
 def common_ring(rings: Iterable[Ring]) -> Ring:
@@ -103,8 +103,23 @@ def common_ring(rings: Iterable[Ring]) -> Ring:
             try:
                 result = _sage.pushout(result, ring)
             except TypeError:
-                raise InputError(f"no ring holds both {result} and {ring}") from None
+                result = _with_all_symbols(result, ring)
     return result
+
+
+def _with_all_symbols(first: Ring, second: Ring) -> Ring:
+    """Return the polynomials, or their fractions, in the symbols of two rings."""
+    levels = [towers.tower(first), towers.tower(second)]
+    above = [ring for tower in levels for ring in tower[:-1]]
+    names = dict.fromkeys(name for ring in above for name in ring.variable_names())
+    with suppress(TypeError, ValueError):
+        constants = _sage.pushout(_sage.pushout(QQ, levels[0][-1]), levels[1][-1])
+        result = _sage.PolynomialRing(constants, list(names), len(names))
+        if not all(map(_sage.is_polynomial_ring, above)):
+            result = result.fraction_field()
+        if result.has_coerce_map_from(first) and result.has_coerce_map_from(second):
+            return result
+    raise InputError(f"no ring holds both {first} and {second}")
 
 
 def rational(c: Fraction) -> Scalar:
@@ -148,19 +163,6 @@ def tidy(terms: Mapping[K, Scalar], ring: Ring) -> dict[K, Scalar]:
         expanded = ((key, c.expand()) for key, c in terms.items())
         return {k: c for k, c in expanded if not c.is_trivial_zero() and ("(" not in repr(c) or c)}
     return {key: c for key, c in terms.items() if c}
-
-
-def polynomial_stand_in(values: Collection[Scalar], ring: Ring) -> Ring:
-    """Return a polynomial ring that holds these symbolic values, where it is far quicker to work.
-
-    Return ``ring`` if there is none.
-    """
-    if _sage.is_symbolic(ring) and (names := {str(v) for c in values for v in c.variables()}):
-        with suppress(TypeError, ValueError):
-            polynomials = _sage.PolynomialRing(QQ, sorted(names), len(names))
-            if not any("(" in repr(c.expand()) or polynomials(c) is None for c in values):
-                return polynomials
-    return ring
 
 
 def components(c: Scalar) -> list[tuple[tuple[Any, ...], Scalar]] | None:

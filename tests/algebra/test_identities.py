@@ -91,6 +91,20 @@ def test_past_the_limit(arguments):
         L.identities(*arguments)
 
 
+@pytest.mark.parametrize(
+    ("algebra", "arguments", "cause"),
+    [
+        (L, (30, True), "dimension is above the limit of 1,500. Ask for one multidegree"),
+        (L, (30, True, (15, 15)), "limit of 1,500$"),
+        (RightNestedLieAlgebra(QQ, 7), (6,), "Ask for the new ones"),
+        (RightNestedLieAlgebra(QQ, 1000), (3, True), "50,000. Ask for one multidegree"),
+    ],
+)
+def test_a_refusal_names_its_cause_and_a_request_that_can_help(algebra, arguments, cause):
+    with pytest.raises(InputError, match=cause):
+        algebra.identities(*arguments)
+
+
 def test_coefficients_stay_small():
     found = L.identities(12, new=True)
     assert len(found) == rank(found) == 2 * L.graded_dimension(11) - L.graded_dimension(12)

@@ -205,9 +205,18 @@ def test_morphisms():
     ]:
         with pytest.raises(InputError, match=cause):
             domain.morphism(images)
+    assert (
+        L.change_ring(t.parent()).morphism([Y, X], base_map=t.parent().hom([QQ(2)]))(t * X) == 2 * Y
+    )
+
+
+def test_images_that_break_a_relation_are_refused_at_once():
     quotient = L.quotient(L[X, X, Y])
-    with pytest.raises(InputError, match="relations"):
-        quotient.hom([X, Y], L)(quotient.gen(0))
+    for make in quotient.hom, quotient.morphism, _sage.Hom(quotient, L):
+        with pytest.raises(InputError, match="relations"):
+            make([X, Y])
+        assert make([X, 2 * X])(quotient(bch(3))) == 3 * X
+        assert make([X, Y], check=False)(quotient(bch(2))) == bch(2)
 
 
 def test_word_algebra():

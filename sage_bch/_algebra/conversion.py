@@ -1,0 +1,164 @@
+"""What converts into a Lie algebra, and what coerces."""
+
+from collections.abc import Iterator, Mapping
+from fractions import Fraction
+from operator import methodcaller
+from typing import Any
+
+from .. import _sage
+from .._errors import InputError
+from .._kernel.brackets import Terms, Word
+from .._parser.syntax import parse
+from .._runtime import limits
+from .._scalars import rings
+from . import sage_bases, words
+from .presentation import (
+    Presentation,
+    is_lie_algebra,
+    is_lie_element,
+    own_spelling_of,
+    presentation_of,
+    value_of,
+)
+from .relations import EVALUATE_INSTEAD, Mechanics, mechanics_names
+
+
+def converted(target: Presentation, x: Any) -> Any:
+    """Return text, an element of another algebra, a spelling or a nested list as an element."""
+    if isinstance(x, str):
+        if x in target.letters:
+            return target.from_spelling({(target.letters[x],): target.ring.one()})
+        return target.read(parse(x, target.known_names()))
+    if is_lie_element(x):
+        return _from_lie_element(target, x)
+    if isinstance(x, Mapping):
+        if not all(key and isinstance(key, tuple) for key in x):
+            raise InputError("the keys of a spelling are tuples of names, such as ('X', 'X', 'Y')")
+        return target.from_spelling({target.word(k): c for k, c in target.scalars(x).items()})
+    if isinstance(x, list | tuple | _sage.LieBracket) and x:
+        *outer, result = (target.algebra(entry) for entry in x)
+        for entry in reversed(outer):
+            result = entry._bracket_(result)
+        return result
+    if isinstance(x, _sage.LieGenerator):
+        return converted(target, x.to_word()[0])
+    if isinstance(x, _sage.FreeAlgebraElement):
+        terms = target.scalars(words.words_of(x, target.letters))
+        value = words.lie_coordinates(terms, target.ring)
+        if value is None:
+            raise InputError("not a Lie polynomial")
+        return target.element(target.reduced(value))
+    if sage_bases.form_of(_sage.parent(x)):
+        target.word(x.parent().variable_names())  # refuses other generators
+        return target.from_trees(target.scalars(sage_bases.trees(x, target.letters)))
+    scalar = rings.scalar(x)
+    if scalar is not None and not scalar:
+        return target.algebra.zero()
+    if _sage.parent(x) is target.algebra.module():
+        return converted(target, x.monomial_coefficients())
+    raise InputError(f"{limits.shown(x)} is not a Lie polynomial")
+
+
+def _from_lie_element(target: Presentation, x: Any) -> Any:
+    source = presentation_of(x.parent())
+    if (source.names, source.relations) != (target.names, target.relations):
+        if not _relations_hold(source, target):
+            raise InputError("an element of a quotient has no image where its relations fail")
+        return converted(target, x.terms())
+
+    def moved(terms: Terms) -> Terms:
+        return rings.tidy(target.scalars(terms), target.ring)
+
+    spelling = own_spelling_of(x)
+    return target.element(moved(value_of(x)), None if spelling is None else moved(spelling))
+
+
+def _relations_hold(source: Presentation, target: Presentation) -> bool:
+    """Return whether the generators of ``target`` satisfy the relations of their namesakes."""
+    if source.ideal is None:
+        return True
+    ideal = target.ideal
+    if ideal is None or not source.letters.keys() <= target.letters.keys():
+        return False
+
+    def renamed(word: Word) -> Word:
+        return target.word(source.key(word))
+
+    def vanishes(terms: Mapping[Word, Fraction]) -> bool:
+        return not ideal.normal({renamed(w): c for w, c in terms.items()})
+
+    return all(map(vanishes, source.ideal.polynomials)) and all(
+        renamed(pair) in ideal.mechanics or vanishes({tuple(pair): Fraction(1)})
+        for pair in source.ideal.mechanics
+    )
+
+
+def coerces(target: Presentation, other: _sage.Parent) -> bool:
+    """Return whether ``other`` has the same generators, a smaller ring and fewer relations."""
+    if is_lie_algebra(other):
+        source = presentation_of(other)
+        if source.degrees != target.degrees or not set(source.relations) <= set(target.relations):
+            return False
+    elif not sage_bases.form_of(other):
+        return False
+    same_names = other.variable_names() == target.names
+    return bool(same_names and target.ring.has_coerce_map_from(other.base_ring()))
+
+
+def register_with_sage(free: Presentation) -> None:
+    """Let Sage's Lyndon and Hall bases, and its ``FreeAlgebra``, convert our elements."""
+    ring, names = free.ring, free.names
+    plain = _sage.FreeAlgebra(ring, len(names), names)
+    for target, convert in (
+        (_sage.sage_basis(ring, names, "lyndon"), methodcaller("lyndon")),
+        (_sage.sage_basis(ring, names, "hall"), methodcaller("hall")),
+        (plain, lambda x: plain._from_dict(x.lift().monomial_coefficients())),
+    ):
+        homset = _sage.Hom(free.algebra, target, _sage.Sets())
+        target.register_conversion(_sage.SetMorphism(homset, convert))
+
+
+def over_common_ring(target: Presentation, entries: Any) -> Any:
+    """Return the algebra over a ring that holds the coefficients in a nested list of elements."""
+
+    def base_rings(entry: Any) -> Iterator[_sage.Ring]:
+        if isinstance(entry, list | tuple):
+            for inner in entry:
+                yield from base_rings(inner)
+        elif isinstance(entry, _sage.LieAlgebraElement | _sage.FreeAlgebraElement):
+            yield entry.base_ring()
+
+    others = [ring for ring in base_rings(entries) if ring is not target.ring]
+    if not others:
+        return target.algebra
+    return target.algebra.change_ring(rings.common_ring([target.ring, *others]))
+
+
+def bracket_of(target: Presentation, written: Any) -> Any:
+    """Return a bracket however it is written. ``'XXY'`` and ``'[XXY]'`` are [X, [X, Y]] too."""
+    if isinstance(written, str) and written not in target.letters:
+        inside = written.strip().removeprefix("[").removesuffix("]")
+        for names in inside.split(), list(inside):
+            if len(names) > 1 and set(names) <= target.letters.keys():
+                return target.algebra(names)
+    return target.algebra(written)
+
+
+def relation_of(free: Presentation, written: Any) -> dict[Word, Fraction] | Mechanics:
+    """Return one entry of ``modulo``, in the free algebra over the rationals."""
+    if pair := mechanics_names(written):
+        return Mechanics(*free.word(pair))
+    if isinstance(written, str):
+        parsed = parse(written, free.names, equation=True)
+        try:
+            x = free.read(parsed)
+        except InputError as error:
+            raise InputError(
+                f"{error}\nA relation is a homogeneous Lie polynomial with rational "
+                f"coefficients. {EVALUATE_INSTEAD}"
+            ) from None
+    elif is_lie_element(written) and rings.fractions(value_of(written)) is None:
+        raise InputError("a relation must have rational coefficients")
+    else:
+        x = free.algebra(written)
+    return rings.fractions(value_of(x)) or {}

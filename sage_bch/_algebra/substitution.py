@@ -1,0 +1,113 @@
+"""Values for the symbols in coefficients, and operands for the generators."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from .. import _sage
+from .._errors import InputError
+from .._kernel.brackets import Terms
+from .._runtime import limits
+from .._sage import Ring, Scalar
+from .._scalars import rings, towers
+from .presentation import is_lie_element
+
+
+def split(
+    values: Any, named: Mapping[str, Any], generators: Sequence[str]
+) -> tuple[dict[Any, Any], dict[str, Any]]:
+    """Return the values for symbols and those for generators, from the arguments of ``subs``."""
+    if isinstance(values, _sage.Element) and _sage.is_symbolic(values.parent()):
+        values = {values.lhs(): values.rhs()} if values.is_relational() else values
+    if not isinstance(values, Mapping | None):
+        raise InputError(f"give values as a dictionary or by name, not as {limits.shown(values)}")
+    symbols, operands = {}, {}
+    for name, value in {**(values or {}), **named}.items():
+        if str(name) in generators:
+            operands[str(name)] = value
+        else:
+            symbols[name] = value
+    return symbols, operands
+
+
+def _variables(ring: Ring) -> set[str]:
+    """Return the symbols that can take a value, which the generator of a number field cannot."""
+    constants = towers.tower(ring)[-1]
+    fixed = towers.symbols(constants) if isinstance(constants, _sage.NumberField_absolute) else {}
+    return towers.symbols(ring).keys() - fixed.keys()
+
+
+def _at(c: Scalar, values: Mapping[str, Scalar]) -> Scalar:
+    """Return a coefficient at some values, at every level of a tower of polynomial rings."""
+    ring = c.parent()
+    if isinstance(ring, _sage.FractionField_generic):
+        return _at(c.numerator(), values) / _at(c.denominator(), values)
+    if not (_sage.is_polynomial_ring(ring) and _variables(ring.base_ring()) & values.keys()):
+        own = {name: x for name, x in values.items() if name in _variables(ring)}
+        return c.subs(**own) if own else c
+    own = {name: values[name] for name in ring.variable_names() if name in values}
+    terms = (_at(x, values) * ring({e: 1}).subs(**own) for e, x in c.dict().items())
+    return sum(terms, _sage.QQ.zero())
+
+
+def with_values(terms: Terms, ring: Ring, symbols: Mapping[Any, Any]) -> tuple[Ring, Terms]:
+    """Return the least ring for terms with values put for symbols, and those terms."""
+    values = {}
+    for name, value in symbols.items():
+        if not (_sage.is_symbolic(ring) or str(name) in _variables(ring)):
+            raise InputError(f"{name} is neither a generator nor a symbol of the base ring")
+        if (scalar := rings.scalar(value)) is None:
+            raise InputError(f"the value of {name} must be a scalar, not {limits.shown(value)}")
+        values[name] = scalar
+    try:
+        if _sage.is_symbolic(ring):
+            places = {
+                ring.symbol(name) if isinstance(name, str) else ring(rings.exact(name)): x
+                for name, x in values.items()
+            }
+            changed = {word: c.subs(places) for word, c in terms.items()}
+        else:
+            named = {str(name): x for name, x in values.items()}
+            changed = {word: rings.exact(_at(c, named)) for word, c in terms.items()}
+    except (ArithmeticError, TypeError, ValueError) as error:
+        raise InputError(f"a coefficient is not defined at these values: {error}") from None
+    ring = rings.common_ring({c.parent() for c in changed.values()})
+    return ring, rings.tidy({word: ring(c) for word, c in changed.items()}, ring)
+
+
+def operand_list(algebra: Any, operands: Sequence[Any], named: Mapping[Any, Any]) -> list[Any]:
+    """Return an operand for each generator, from those in order and those given by name.
+
+    Where the operands are polynomials in the generators, one that is not named stays itself, and 0
+    is the zero polynomial.
+    """
+    names = algebra.variable_names()
+    if len(operands) == 1 and isinstance(operands[0], Mapping):
+        operands, named = (), {**operands[0], **named}
+    elif len(operands) == 1 < len(names) and isinstance(operands[0], list | tuple) and not named:
+        operands = operands[0]
+    if len(operands) > len(names) or (len(operands) < len(names) and not named):
+        raise InputError(
+            f"expected {len(names)} operands, one for each generator, not {len(operands)}"
+        )
+    given = dict(zip(names, operands, strict=False))
+    for name, operand in named.items():
+        if str(name) not in names:
+            raise InputError(f"{name} is not a generator: subs gives values to symbols")
+        if str(name) in given:
+            raise InputError(f"{name} is given two operands")
+        given[str(name)] = operand
+    nonzero = {
+        name: x for name, x in given.items() if not isinstance(x, int | _sage.Integer) or x != 0
+    }
+    if all(_is_polynomial_in(x, names) for x in nonzero.values()):
+        home = next((x.parent() for x in nonzero.values()), algebra)
+        given = {name: nonzero.get(name, home.zero()) for name in given}
+        return [given[name] if name in given else home.gen(i) for i, name in enumerate(names)]
+    if missing := [name for name in names if name not in given]:
+        raise InputError(f"{missing[0]} is given no operand")
+    return [given[name] for name in names]
+
+
+def _is_polynomial_in(x: object, names: tuple[str, ...]) -> bool:
+    is_polynomial = isinstance(x, _sage.FreeAlgebraElement) or is_lie_element(x)
+    return is_polynomial and _sage.parent(x).variable_names() == names
