@@ -25,6 +25,7 @@ __all__ = [
     "RightNestedLieAlgebra",
     "WordAlgebra",
     "bch",
+    "bch_scheme",
     "cross_check",
     "load_series",
     "log_product",
@@ -44,6 +45,7 @@ _MODULES = (
     "_expansions.magnus",
     "_splitting.product_formula",
     "_algebra.storage",
+    "_schemes.scheme",
     "_paper.table_one",
     "_paper.cross_check",
 )
@@ -58,6 +60,7 @@ if TYPE_CHECKING:
     from ._expansions.series import bch, log_product, symmetric_bch, zassenhaus
     from ._paper.cross_check import cross_check
     from ._paper.table_one import table_one
+    from ._schemes.scheme import bch_scheme
     from ._splitting.product_formula import ProductFormula
 else:
 
