@@ -9,8 +9,8 @@ from typing import Any
 
 from .._errors import CheckError, InputError
 from .._formats import jsonformat
+from .._formats.coefficient_reader import coefficient
 from .._formats.coefficients import fraction
-from .._formats.terms import coefficient
 from .._kernel.brackets import Word
 from .._runtime import files
 from .problems import Decomposition
@@ -38,21 +38,21 @@ class Checkpoint:
         self._path = path
         self._problem = _digest([_listed(terms) for terms in (value, *relations)])
 
-    def save(self, whole: Decomposition) -> None:
+    def save(self, decomposition: Decomposition) -> None:
         """Write each block's spelling, its proved bound, and the steps spent on it."""
         blocks = [
             {
-                "terms": _listed(view.terms()),
-                "lower_bound": view.problem.bound,
-                "steps": [[p.steps, p.improved] for p in view.problem.family()],
+                "terms": _listed(occurrence.terms()),
+                "lower_bound": occurrence.problem.bound,
+                "steps": [[p.steps, p.improved] for p in occurrence.problem.family()],
             }
-            for view in whole.blocks.values()
+            for occurrence in decomposition.blocks.values()
         ]
         data = {"format": KIND, "version": VERSION, "problem": self._problem, "blocks": blocks}
         with files.replacing(self._path) as file:
             file.write(json.dumps(data | {"sha256": _digest(data)}).encode() + b"\n")
 
-    def restore(self, whole: Decomposition) -> None:
+    def restore(self, decomposition: Decomposition) -> None:
         """Take over what the file holds, if it exists. Every spelling is verified again."""
         if not os.path.exists(self._path):
             return
@@ -62,10 +62,14 @@ class Checkpoint:
                 raise InputError("it is damaged: its checksum does not match")
             if data["problem"] != self._problem:
                 raise InputError("it belongs to another problem")
-            for view, block in zip(whole.blocks.values(), data["blocks"], strict=True):
-                view.offer({tuple(word): Fraction(coefficient(c)) for word, c in block["terms"]})
-                view.problem.bound = max(view.problem.bound, int(block["lower_bound"]))
-                for problem, pair in zip(view.problem.family(), block["steps"], strict=False):
+            for occurrence, block in zip(
+                decomposition.blocks.values(), data["blocks"], strict=True
+            ):
+                occurrence.offer(
+                    {tuple(word): Fraction(coefficient(c)) for word, c in block["terms"]}
+                )
+                occurrence.problem.bound = max(occurrence.problem.bound, int(block["lower_bound"]))
+                for problem, pair in zip(occurrence.problem.family(), block["steps"], strict=False):
                     problem.steps, problem.improved = map(int, pair)
         except (CheckError, LookupError, TypeError, ValueError) as error:
             cause = error if isinstance(error, InputError) else "it is damaged"

@@ -31,7 +31,8 @@ def _distinct(pairs: Iterable[tuple[Word, list[int]]]) -> Columns:
     for word, vector in pairs:
         interrupt.check()
         if divisor := gcd(*vector):
-            divisor *= 1 if next(filter(None, vector)) > 0 else -1
+            if next(filter(None, vector)) < 0:
+                divisor = -divisor
             direction = tuple(vector if divisor == 1 else [x // divisor for x in vector])
             columns.place[word] = seen.setdefault(direction, len(seen))
             if len(seen) > len(columns.words):

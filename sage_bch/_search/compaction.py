@@ -61,6 +61,10 @@ class Block(NamedTuple):
     status: str
 
 
+def _multidegree(word: Word, letters: int) -> tuple[int, ...]:
+    return tuple(word.count(a) for a in range(letters))
+
+
 class Proof(Report):
     """The outcome of :meth:`~sage_bch.RightNestedLieAlgebra.Element.prove`.
 
@@ -71,19 +75,16 @@ class Proof(Report):
 
     element: Any = None
 
-    def __init__(self, whole: Decomposition, letters: int, interrupted: bool) -> None:
-        self._terms, self._interrupted = whole.terms(), interrupted
-        rows = [(least, len(v.problem.best), v.problem.bound) for least, v in whole.blocks.items()]
-        rows += [(least, len(terms), 0) for least, terms in whole.kept.items()]
-        self.blocks = [
-            Block(
-                tuple(map(least.count, range(letters))),
-                terms,
-                bound,
-                "least" if terms == bound else "best found" if bound else "not searched",
-            )
-            for least, terms, bound in rows
-        ]
+    def __init__(self, decomposition: Decomposition, letters: int, interrupted: bool) -> None:
+        self._terms, self._interrupted = decomposition.terms(), interrupted
+        self.blocks = []
+        for sorted_word, occurrence in decomposition.blocks.items():
+            terms, bound = len(occurrence.problem.best), occurrence.problem.bound
+            status = "least" if terms == bound else "best found"
+            self.blocks.append(Block(_multidegree(sorted_word, letters), terms, bound, status))
+        for sorted_word, kept in decomposition.kept.items():
+            multidegree = _multidegree(sorted_word, letters)
+            self.blocks.append(Block(multidegree, len(kept), 0, "not searched"))
         self.lower_bound = sum(block.lower_bound for block in self.blocks)
         self.least = self.lower_bound == len(self._terms)
 
@@ -91,12 +92,14 @@ class Proof(Report):
         return [("multidegree", "terms", "lower bound", "status"), *self.blocks]
 
     def _remarks(self) -> list[str]:
-        count = f"{len(self._terms):,} term" + "s" * (len(self._terms) != 1)
+        count = "1 term" if len(self._terms) == 1 else f"{len(self._terms):,} terms"
         skipped = sum(not block.lower_bound for block in self.blocks)
         verdict = "proved least" if self.least else "best found"
         if not self.least and any(block.lower_bound > 1 for block in self.blocks):
             verdict += f"; at least {self.lower_bound:,} are needed"
-        return [f"{count}, {verdict}" + f"; {skipped} blocks too large or too late" * bool(skipped)]
+        if skipped:
+            verdict += f"; {skipped} blocks too large or too late"
+        return [f"{count}, {verdict}"]
 
     def _data(self) -> dict[str, Any]:
         status = "least" if self.least else "best found"
@@ -117,24 +120,29 @@ def search(
     options, start = options.checked(), begun or monotonic()
     deadline = start + options.seconds
     # A checkpoint needs the same blocks every time, and small inputs get theirs even with no time.
-    whole = Decomposition(dict(spelling), algebra, inf if options.checkpoint else deadline + _GRACE)
-    for least, view in whole.blocks.items():
-        view.problem.bound = max(view.problem.bound, (bounds or {}).get(least, 0))
+    decomposition = Decomposition(
+        dict(spelling), algebra, inf if options.checkpoint else deadline + _GRACE
+    )
+    for sorted_word, occurrence in decomposition.blocks.items():
+        occurrence.problem.bound = max(occurrence.problem.bound, (bounds or {}).get(sorted_word, 0))
     checkpoint = None
     if options.checkpoint is not None:
         checkpoint = Checkpoint(options.checkpoint, algebra.normal(spelling), algebra.relations)
-        checkpoint.restore(whole)
-        checkpoint.save(whole)
-    scheduler, interrupted = Scheduler(whole, options.seed, hints), False
-    saved = (len(whole), 0), monotonic()
+        checkpoint.restore(decomposition)
+        checkpoint.save(decomposition)
+    scheduler, interrupted = Scheduler(decomposition, options.seed, hints), False
+    saved = (len(decomposition), 0), monotonic()
 
     def report() -> None:
         nonlocal saved
-        now, state = monotonic(), (len(whole), sum(v.problem.bound for v in whole.blocks.values()))
+        now, state = (
+            monotonic(),
+            (len(decomposition), sum(v.problem.bound for v in decomposition.blocks.values())),
+        )
         done = max((now - start) / (options.seconds or 1), scheduler.steps / (options.steps or 1))
         bar(done, 1, f"best {state[0]:,} terms" + f", at least {state[1]:,}" * options.prove)
         if checkpoint and (state != saved[0] or now > saved[1] + _SAVE_EVERY):
-            checkpoint.save(whole)
+            checkpoint.save(decomposition)
             saved = state, now
 
     try:
@@ -144,10 +152,10 @@ def search(
                 scheduler.run(pool, halfway, options.steps, report)
             if options.prove:
                 with suppress(TimeoutError), tasks.pool(options.executor) as pool:
-                    prove(whole, pool, deadline, report)
+                    prove(decomposition, pool, deadline, report)
     except KeyboardInterrupt:
         interrupted = True
     finally:
         if checkpoint:
-            checkpoint.save(whole)
-    return Proof(whole, letters, interrupted)
+            checkpoint.save(decomposition)
+    return Proof(decomposition, letters, interrupted)

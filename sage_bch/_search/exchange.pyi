@@ -1,7 +1,7 @@
 from collections.abc import Iterable
 
 class Tableau:
-    least: int
+    fewest: int
     rank: int
     def __init__(self, vectors: list[list[int]], prime: int, seed: int) -> None: ...
     def admit(self, columns: Iterable[int]) -> None: ...

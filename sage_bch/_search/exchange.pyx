@@ -1,5 +1,9 @@
 # cython: language_level=3, boundscheck=False, wraparound=False, cdivision=True
-"""The search's inner loop: a walk over bases of columns, modulo a prime."""
+"""The search's inner loop: a walk over bases of columns, modulo a prime.
+
+As in the simplex method, a tableau holds the columns and the target in the current basis, and a
+step exchanges one basic column. The energy of the annealing is the target's number of terms.
+"""
 
 cimport cython
 from libc.math cimport exp
@@ -52,10 +56,10 @@ cdef inline u32 invert(u32 a, u32 p) noexcept nogil:
 cdef class Tableau:
     """Integer vectors modulo a prime below 2^31, in the coordinates of some of them.
 
-    The last vector is the target. ``least`` is the fewest non-zero coordinates that it has had.
+    The last vector is the target. ``fewest`` is the least number of terms that it has had.
     """
 
-    cdef readonly int least, rank
+    cdef readonly int fewest, rank
     cdef int rows, columns, stride, count, shift
     cdef u32 p
     cdef u32* cells
@@ -96,7 +100,7 @@ cdef class Tableau:
         j = 1 << (32 - self.shift)
         self.slot_ratio, self.slot_count = <u32*>self.allocate(j), <int*>self.allocate(j)
         self.slot_stamp = <u64*>self.allocate(2 * j)
-        self.least = rows + 1
+        self.fewest = rows + 1
 
     cdef void* allocate(self, Py_ssize_t count) except NULL:
         cdef bytearray data = bytearray(4 * count + 4)
@@ -147,8 +151,8 @@ cdef class Tableau:
             self.inverse[k] = running * self.inverse[k] % self.p
             self.scaled[k] = (<u64>self.inverse[k] << 32) // self.p
             running = running * self.target[self.support[k]] % self.p
-        if self.count < self.least:
-            self.least = self.count
+        if self.count < self.fewest:
+            self.fewest = self.count
             memcpy(self.best, self.basic, 4 * self.rows)
 
     def admit(self, columns):

@@ -27,7 +27,7 @@ class Algebra(Protocol):
         """Return the coordinates of a spelling."""
 
     def contents(self, word: Word) -> tuple[Word, ...]:
-        """Return the least word of each content that is tied to that of ``word``."""
+        """Return the sorted word of each content that is tied to that of ``word``."""
 
 
 class _Free:
@@ -45,7 +45,7 @@ FREE: Algebra = _Free()
 
 
 def _shape(algebra: Algebra, word: Word) -> tuple[int, int]:
-    counts = [content(least)[1] for least in algebra.contents(word)]
+    counts = [content(block)[1] for block in algebra.contents(word)]
     return sum(map(block_dimension, counts)), sum(map(multinomial, counts)) // 4 + 1
 
 
@@ -59,8 +59,10 @@ class Problem:
     bound: int = 1
     steps: int = 0  # spent on it
     improved: int = 0  # the steps spent when it last got shorter
-    users: int = 0  # the blocks that it stands for
-    inner: list["View"] = field(default_factory=list)  # the target as [letter, a smaller target]
+    multiplicity: int = 0  # the blocks that it stands for
+    inner: list["Occurrence"] = field(
+        default_factory=list
+    )  # the target as [letter, a smaller target]
     outer: list["Problem"] = field(default_factory=list)
 
     @cached_property
@@ -75,13 +77,16 @@ class Problem:
 
     def family(self) -> list["Problem"]:
         """Return this problem and those inside it."""
-        return [self, *(problem for view in self.inner for problem in view.problem.family())]
+        return [
+            self,
+            *(problem for occurrence in self.inner for problem in occurrence.problem.family()),
+        ]
 
     def listed(self, deadline: float) -> ListedSystem:
         """Return the system written out. Raise ``TimeoutError`` at the deadline."""
         if "_listed" not in vars(self):
             contents = self.algebra.contents(next(iter(self.target)))
-            words = (w for least in contents for w in increasing_words(least))
+            words = (w for block in contents for w in increasing_words(block))
             self._listed = listed(_until(deadline, words), self.target, self.algebra.normal)
         return self._listed
 
@@ -98,11 +103,11 @@ class Problem:
         if self.algebra.normal(spelling) != self.target:
             raise CheckError("a shorter spelling failed its exact check")
         self.best, self.improved = spelling, self.steps
-        for view in self.inner:
-            view.offer(spelling)
+        for occurrence in self.inner:
+            occurrence.offer(spelling)
         for problem in self.outer:
-            for view in problem.inner:
-                problem.offer(view.terms())
+            for occurrence in problem.inner:
+                problem.offer(occurrence.terms())
         return True
 
 
@@ -117,7 +122,7 @@ def _renamed(spelling: Mapping[Word, Fraction], letters: Mapping[int, int]) -> S
     return increasing({tuple([letters[a] for a in w]): c for w, c in spelling.items()})
 
 
-class View(NamedTuple):
+class Occurrence(NamedTuple):
     """``scale`` times a problem's target, with its letters renamed, bracketed with ``prefix``."""
 
     problem: Problem
@@ -137,13 +142,13 @@ class View(NamedTuple):
         return _renamed(inside, back)
 
     def offer(self, spelling: Mapping[Word, Fraction]) -> None:
-        """Offer the problem a spelling of what this view stands for."""
+        """Offer the problem a spelling of what this occurrence stands for."""
         if all(w[: len(self.prefix)] == self.prefix for w in spelling):
             self.problem.offer(self.local(spelling))
 
 
 class Decomposition:
-    """The blocks of a spelling as views of problems.
+    """The blocks of a spelling as occurrences of problems.
 
     Blocks that differ by a factor and by renaming or reversing the alphabet share a problem. A
     block that is [a, W] for a letter a also has W as a problem, which is smaller. Blocks that
@@ -151,20 +156,21 @@ class Decomposition:
     """
 
     def __init__(self, spelling: Spelling, algebra: Algebra = FREE, deadline: float = inf) -> None:
-        self._algebra, most = algebra, MAX_CELLS if algebra is FREE else MAX_LISTED_CELLS
+        self._algebra = algebra
+        max_cells = MAX_CELLS if algebra is FREE else MAX_LISTED_CELLS
         self.kept: dict[Word, Spelling] = {}
         self._known: dict[tuple[tuple[Word, int], ...], Problem] = {}
-        self.blocks: dict[Word, View] = {}
+        self.blocks: dict[Word, Occurrence] = {}
         groups: dict[Word, Spelling] = {}
         for word, c in increasing(spelling).items():
             groups.setdefault(algebra.contents(word)[0], {})[word] = c
-        for least in sorted(groups, key=lambda word: (len(word), word)):
-            if prod(_shape(algebra, least)) > most or monotonic() > deadline:
-                self.kept[least] = groups[least]
-            elif value := algebra.normal(groups[least]):
-                view = self.blocks[least] = self._view(value)
-                view.problem.users += 1
-                view.offer(groups[least])
+        for block in sorted(groups, key=lambda word: (len(word), word)):
+            if prod(_shape(algebra, block)) > max_cells or monotonic() > deadline:
+                self.kept[block] = groups[block]
+            elif value := algebra.normal(groups[block]):
+                occurrence = self.blocks[block] = self._occurrence(value)
+                occurrence.problem.multiplicity += 1
+                occurrence.offer(groups[block])
 
     @property
     def problems(self) -> list[Problem]:
@@ -173,14 +179,15 @@ class Decomposition:
 
     def terms(self) -> Spelling:
         """Return the shortest spelling so far."""
-        blocks = [*(view.terms() for view in self.blocks.values()), *self.kept.values()]
+        blocks = [*(occurrence.terms() for occurrence in self.blocks.values()), *self.kept.values()]
         return {w: c for block in blocks for w, c in block.items()}
 
     def __len__(self) -> int:
-        searched = sum(len(view.problem.best) for view in self.blocks.values())
+        searched = sum(len(occurrence.problem.best) for occurrence in self.blocks.values())
         return searched + sum(map(len, self.kept.values()))
 
-    def _view(self, value: Spelling) -> View:
+    def _occurrence(self, value: Spelling) -> Occurrence:
+        """Return a block as an occurrence of a problem, which is made if it is new."""
         alphabet, counts = content(next(iter(value)))
         if self._algebra is FREE:
             orders = [(counts, alphabet), (counts[::-1], alphabet[::-1])]
@@ -188,12 +195,11 @@ class Decomposition:
             options = [(dict(enumerate(order)), self._local(value, order)) for order in first]
         else:
             contents = self._algebra.contents(min(value))
-            options = [({a: a for least in contents for a in least}, value)]
+            options = [({a: a for block in contents for a in block}, value)]
         letters, local = min(options, key=lambda option: len(option[1]))
-        scale = Fraction(
-            gcd(*(c.numerator for c in local.values())),
-            lcm(*(c.denominator for c in local.values())),
-        ) * (1 if local[min(local)] > 0 else -1)
+        numerator = gcd(*(c.numerator for c in local.values()))
+        denominator = lcm(*(c.denominator for c in local.values()))
+        scale = Fraction(numerator if local[min(local)] > 0 else -numerator, denominator)
         target = {w: int(local[w] / scale) for w in sorted(local)}
         key = tuple(target.items())
         if key not in self._known:
@@ -201,12 +207,13 @@ class Decomposition:
             self._known[key] = Problem(self._algebra, target, best)
             if self._algebra is FREE and len(target) > 1:
                 self._peel(self._known[key])
-        view = View(self._known[key], letters, scale)
-        view.offer(value)
-        return view
+        occurrence = Occurrence(self._known[key], letters, scale)
+        occurrence.offer(value)
+        return occurrence
 
     @staticmethod
     def _local(value: Spelling, order: Word) -> Spelling:
+        """Return the coordinates of a block whose letters ``order`` are renamed 0, 1, ..."""
         renamed = _renamed(value, {a: i for i, a in enumerate(order)})
         return renamed if list(order) == sorted(order) else rational_normal_form(renamed)
 
@@ -218,7 +225,7 @@ class Decomposition:
             local = self._local(value, order)
             if all(w[0] == 0 for w in local):
                 inside = _renamed({w[1:]: c for w, c in local.items()}, dict(enumerate(order)))
-                view = self._view(rational_normal_form(inside))._replace(prefix=(a,))
-                problem.inner.append(view)
-                view.problem.outer.append(problem)
-                problem.offer(view.terms())
+                occurrence = self._occurrence(rational_normal_form(inside))._replace(prefix=(a,))
+                problem.inner.append(occurrence)
+                occurrence.problem.outer.append(problem)
+                problem.offer(occurrence.terms())

@@ -54,13 +54,17 @@ def _raise_bound(
 
 
 def prove(
-    whole: Decomposition, executor: Executor, deadline: float, report: Callable[[], object]
+    decomposition: Decomposition, executor: Executor, deadline: float, report: Callable[[], object]
 ) -> None:
     """Raise the bounds, the cheapest first, until they meet the counts.
 
     Raise ``TimeoutError`` at the deadline.
     """
-    costs = {p: p.cells * 1e-6 for p in whole.problems if p.users and p.cells <= MAX_LISTED_CELLS}
+    costs = {
+        p: p.cells * 1e-6
+        for p in decomposition.problems
+        if p.multiplicity and p.cells <= MAX_LISTED_CELLS
+    }
     while unsettled := [p for p in costs if p.bound < len(p.best)]:
         problem, begun = min(unsettled, key=costs.__getitem__), monotonic()
         _raise_bound(problem, executor, deadline, report)

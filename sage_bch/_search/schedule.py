@@ -1,4 +1,8 @@
-"""Shares a budget of time or steps among the problems of a search."""
+"""Shares a budget of time or steps among the problems of a search.
+
+The method is simulated annealing with restarts. A *run* cools once, and is cut into *stages* of a
+second or two, which are the tasks of the executor.
+"""
 
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Executor, Future
@@ -10,17 +14,17 @@ from time import monotonic
 
 from .._kernel.brackets import Word, by_block
 from .._runtime import tasks
-from .jobs import Arrival, Leg, anneal
+from .jobs import StageEnd, Stage, anneal
 from .problems import FREE, Decomposition, Problem
 
-_WINDOW = 8  # legs under way in a run that must be repeatable, whatever the number of workers
-_LEG_CELLS = 4 * 10**10  # the work of one leg: a second or two
+_WINDOW = 8  # stages under way in a run that must be repeatable, whatever the number of workers
+_STAGE_CELLS = 4 * 10**10  # the work of one stage: a second or two
 _COLD = 0.15
 
 
 @dataclass
 class _Run:
-    """One annealing run on one problem, made of legs that follow each other."""
+    """One annealing run on one problem, made of stages that follow each other."""
 
     problem: Problem
     basis: list[Word]
@@ -49,43 +53,47 @@ def _turn(problem: Problem) -> float:
     Need grows with the terms at stake, and fades while nothing is found. A problem that has a
     smaller one inside leaves most of the work to that.
     """
-    users = problem.users + sum(outer.users for outer in problem.outer)
+    multiplicity = problem.multiplicity + sum(outer.multiplicity for outer in problem.outer)
     fresh = (problem.improved + 50 * problem.shape[0]) / (problem.steps + 50 * problem.shape[0])
-    need = max(users, 1) * len(problem.best) ** 1.5 * fresh**0.5 * (0.2 if problem.inner else 1)
+    need = max(multiplicity, 1) * len(problem.best) ** 1.5 * fresh**0.5
+    if problem.inner:
+        need *= 0.2
     return (problem.steps + 1) * _cost(problem) / need
 
 
 class Scheduler:
-    """Anneals the problems of ``whole``. ``hints`` are brackets of good spellings nearby."""
+    """Anneals the problems of ``decomposition``. ``hints`` are brackets of good spellings nearby."""
 
-    def __init__(self, whole: Decomposition, seed: int, hints: Iterable[Word] = ()) -> None:
-        self._whole, self._hints = whole, by_block(dict.fromkeys(hints, 1))
-        self._random = Random(f"{seed} {sum(problem.steps for problem in whole.problems)}")
+    def __init__(self, decomposition: Decomposition, seed: int, hints: Iterable[Word] = ()) -> None:
+        self._decomposition, self._hints = decomposition, by_block(dict.fromkeys(hints, 1))
+        self._random = Random(f"{seed} {sum(problem.steps for problem in decomposition.problems)}")
         self._paused: dict[Problem, list[_Run]] = {}
         self.steps = 0
 
     def _from_below(self, problem: Problem) -> list[Word]:
         """Return the brackets of the hints and of lower degrees, lengthened to fit a problem."""
-        blocks = self._whole.blocks.values()
-        outer = [(v, u) for v in blocks for u in v.problem.inner if u.problem is problem]
-        paths = [[v] for v in blocks if v.problem is problem] + [list(pair) for pair in outer]
+        blocks = self._decomposition.blocks.values()
+        paths = [[block] for block in blocks if block.problem is problem]
+        for block in blocks:
+            paths += [[block, inner] for inner in block.problem.inner if inner.problem is problem]
         if not paths or problem.algebra is not FREE:
             return []
         path = self._random.choice(paths)
-        least = tuple(sorted(next(iter(path[0].terms()))))
-        spelling = dict.fromkeys(self._lengthened(least, 2), Fraction(1))
-        for view in path:
-            spelling = view.local(spelling)
+        sorted_word = tuple(sorted(next(iter(path[0].terms()))))
+        spelling = dict.fromkeys(self._lengthened(sorted_word, 2), Fraction(1))
+        for occurrence in path:
+            spelling = occurrence.local(spelling)
         return list(spelling)
 
-    def _lengthened(self, least: Word, room: int) -> Iterator[Word]:
-        letters = sorted(set(least))
+    def _lengthened(self, sorted_word: Word, room: int) -> Iterator[Word]:
+        """Yield the known brackets of up to ``room`` degrees below, with letters put in front."""
+        letters = sorted(set(sorted_word))
         self._random.shuffle(letters)
         for a in letters if room else ():
-            i = least.index(a)
-            shorter = least[:i] + least[i + 1 :]
-            view = self._whole.blocks.get(shorter)
-            known = view.terms() if view else self._hints.get(shorter)
+            i = sorted_word.index(a)
+            shorter = sorted_word[:i] + sorted_word[i + 1 :]
+            occurrence = self._decomposition.blocks.get(shorter)
+            known = occurrence.terms() if occurrence else self._hints.get(shorter)
             for word in known or self._lengthened(shorter, room - 1):
                 yield (a, *word)
 
@@ -98,35 +106,35 @@ class Scheduler:
         length = max(20 * rows, min(problem.steps // 3, 30 * rows**2))
         return _Run(problem, start, self._random.uniform(0.3, 0.8), length)
 
-    def _next_leg(self, allowed: float, deadline: float) -> tuple[_Run, Leg] | None:
-        problem = min(filter(_is_open, self._whole.problems), key=_turn, default=None)
+    def _next_stage(self, allowed: float, deadline: float) -> tuple[_Run, Stage] | None:
+        problem = min(filter(_is_open, self._decomposition.problems), key=_turn, default=None)
         if problem is None or allowed < 1:
             return None
         paused = self._paused.setdefault(problem, [])
         run = paused.pop() if paused else self._new_run(problem)
-        usual = max(_LEG_CELLS // _cost(problem), 20 * problem.shape[0])
+        usual = max(_STAGE_CELLS // _cost(problem), 20 * problem.shape[0])
         steps, hot = int(min(usual, run.length - run.done, allowed)), run.temperature()
         run.done += steps
         problem.steps += steps
         self.steps += steps
         seed, system = self._random.getrandbits(64), problem.system(deadline)
-        return run, Leg(system, run.basis, len(problem.best), seed, steps, hot, run.temperature())
+        return run, Stage(system, run.basis, len(problem.best), seed, steps, hot, run.temperature())
 
     def run(
         self, executor: Executor, deadline: float, steps: float, report: Callable[[], object]
     ) -> None:
         """Search until ``deadline`` or for ``steps``, and call ``report`` often.
 
-        With a budget of steps, legs are taken in the order in which they were started, so the
+        With a budget of steps, stages are taken in the order in which they were started, so the
         result does not depend on the executor. Raise ``TimeoutError`` at the deadline.
         """
         repeatable = steps < inf
         window = _WINDOW if repeatable else tasks.width(executor)
-        running: dict[Future[Arrival], _Run] = {}
+        running: dict[Future[StageEnd], _Run] = {}
         with tasks.cancelling(running):
             while True:
                 while len(running) < window and monotonic() < deadline - 0.05:
-                    if (planned := self._next_leg(steps - self.steps, deadline)) is None:
+                    if (planned := self._next_stage(steps - self.steps, deadline)) is None:
                         break
                     left = deadline - 0.05 - monotonic()
                     running[executor.submit(anneal, planned[1], left)] = planned[0]
@@ -134,10 +142,10 @@ class Scheduler:
                     return
                 waiting = list(running)[: 1 if repeatable else None]
                 future = tasks.first_done(waiting, deadline, report)
-                run, arrival = running.pop(future), future.result()
-                if arrival.found:
-                    run.problem.offer(arrival.found)
+                run, end = running.pop(future), future.result()
+                if end.found:
+                    run.problem.offer(end.found)
                 if run.done < run.length:
-                    run.basis = arrival.basis
+                    run.basis = end.basis
                     self._paused[run.problem].append(run)
                 report()

@@ -116,7 +116,11 @@ def test_a_wrong_spelling_is_never_taken():
 def test_mirror_blocks_and_even_degrees_share_their_work():
     assert len(Decomposition(degree(plain_product(2), 9)).problems) == 4
     even = Decomposition(degree(plain_product(2), 10))
-    assert all(view.problem.inner for view in even.blocks.values() if len(view.problem.best) > 1)
+    assert all(
+        occurrence.problem.inner
+        for occurrence in even.blocks.values()
+        if len(occurrence.problem.best) > 1
+    )
 
 
 def test_steps_make_the_search_repeatable_on_any_number_of_workers():

@@ -34,10 +34,10 @@ def run(args: Namespace) -> Output:
     budget.checked()
     algebra, hints, bounds = FREE, [], None
     if found := options.product_of(args):
-        whole, document = found[1], Document(found[0], [])
-        spelling = dict(forms.terms(whole, range(max(args.N, 1), args.N + 1), form))
+        product, document = found[1], Document(found[0], [])
+        spelling = dict(forms.terms(product, range(max(args.N, 1), args.N + 1), form))
         if not args.from_scratch:
-            *below, own = (forms.record(whole, args.N - k) for k in (2, 1, 0))
+            *below, own = (forms.record(product, args.N - k) for k in (2, 1, 0))
             hints = [word for record in below if record for word in record.terms]
             bounds = own.bounds if own and not args.prove else None
     else:
