@@ -1,10 +1,11 @@
 """One call of the search: its budget, progress bar, checkpoint and Ctrl-C."""
 
-from collections.abc import Iterable, Mapping
+import warnings
+from collections.abc import Callable, Iterable, Mapping
 from concurrent.futures import Executor
 from contextlib import suppress
 from fractions import Fraction
-from math import inf
+from math import inf, nan
 from time import monotonic
 from typing import Any, NamedTuple
 
@@ -14,8 +15,9 @@ from .._kernel.brackets import Word
 from .._runtime import files, limits, tasks
 from .._runtime.progress import Bar
 from .checkpoint import Checkpoint
+from .columns import Spelling
 from .problems import FREE, Algebra, Decomposition
-from .proof import prove
+from .proof import Prover
 from .schedule import Scheduler
 
 DEFAULT_SECONDS = 10.0
@@ -23,33 +25,52 @@ _GRACE = 0.2  # seconds
 _SAVE_EVERY = 30.0  # seconds, if nothing is found
 
 
-class Options(NamedTuple):
-    """How long to search, where, and whether to prove."""
+def _warn(message: str) -> None:
+    warnings.warn(message, RuntimeWarning, stacklevel=1)
 
-    seconds: Any = None
-    seed: Any = 0
+
+def _seconds(value: Any) -> float:
+    try:
+        seconds = float(value)
+    except (TypeError, ValueError, ArithmeticError):
+        seconds = nan
+    if not seconds >= 0:
+        raise InputError(f"seconds must be a number of at least 0, not {limits.shown(value)}")
+    return seconds
+
+
+def _executor(value: Any) -> Executor | None:
+    if isinstance(value, type) or not (value is None or hasattr(value, "submit")):
+        raise InputError(
+            f"executor must be a concurrent.futures.Executor, not {limits.shown(value)}"
+        )
+    executor: Executor | None = value
+    if hasattr(value, "get_executor"):  # a Dask client
+        executor = value.get_executor(pure=False)
+    return executor
+
+
+class Options(NamedTuple):
+    """How long to search, where, and whether to prove. ``warn`` hears of a failed checkpoint."""
+
+    seconds: float | None = None
+    seed: int = 0
     executor: Executor | None = None
-    steps: Any = None
+    steps: int | None = None
     checkpoint: "files.Path | None" = None
     prove: bool = False
+    warn: Callable[[str], object] = _warn
 
-    def checked(self) -> "Options":
-        """Return the options as plain numbers, with ``inf`` for no limit."""
+    def budget(self) -> tuple[float, float, int]:
+        """Return the seconds, steps and seed as plain numbers, with ``inf`` for no limit."""
         steps = inf if self.steps is None else limits.whole_number(self.steps, "steps", 0, 10**18)
-        default = inf if steps < inf and not self.prove else DEFAULT_SECONDS
-        try:
-            seconds = default if self.seconds is None else float(self.seconds)
-        except (TypeError, ValueError, OverflowError):
-            seconds = -1
-        if not seconds >= 0:
-            raise InputError(
-                f"seconds must be a number of at least 0, not {limits.shown(self.seconds)}"
-            )
-        if self.executor is not None and not hasattr(self.executor, "submit"):
-            raise InputError("executor must be a concurrent.futures.Executor")
-        executor = getattr(self.executor, "get_executor", lambda: self.executor)()  # a Dask client
-        seed = limits.whole_number(self.seed, "the seed", 0, 2**128)
-        return self._replace(seconds=seconds, seed=seed, steps=steps, executor=executor)
+        if self.seconds is not None:
+            seconds = _seconds(self.seconds)
+        elif self.steps is None or self.prove:
+            seconds = DEFAULT_SECONDS
+        else:
+            seconds = inf
+        return seconds, steps, limits.whole_number(self.seed, "the seed", 0, 2**128)
 
 
 class Block(NamedTuple):
@@ -107,6 +128,22 @@ class Proof(Report):
         return {"status": status, "lower_bound": self.lower_bound, "blocks": blocks}
 
 
+def shortest_spelling(proof: Proof) -> Spelling:
+    """Return the spelling that a search ended with."""
+    return proof._terms
+
+
+def summary(proof: Proof, blocks: bool) -> str:
+    """Return how a search ended, with or without the table of its blocks."""
+    text = repr(proof) if blocks else proof._remarks()[0]
+    return f"interrupted: {text}" if proof._interrupted else text
+
+
+def notes(proof: Proof, command: str) -> dict[str, Any]:
+    """Return what JSON records of a search."""
+    return {"search": {"command": command, **proof._data()}}
+
+
 def search(
     spelling: Mapping[Word, Fraction],
     letters: int,
@@ -117,42 +154,48 @@ def search(
     begun: float | None = None,
 ) -> Proof:
     """Shorten a spelling. ``bounds`` are already proved, and time counts from ``begun``."""
-    options, start = options.checked(), begun or monotonic()
-    deadline = start + options.seconds
-    # A checkpoint needs the same blocks every time, and small inputs get theirs even with no time.
-    decomposition = Decomposition(
-        dict(spelling), algebra, inf if options.checkpoint else deadline + _GRACE
-    )
-    for sorted_word, occurrence in decomposition.blocks.items():
-        occurrence.problem.bound = max(occurrence.problem.bound, (bounds or {}).get(sorted_word, 0))
+    seconds, steps, seed = options.budget()
+    executor = _executor(options.executor)
+    start = begun or monotonic()
+    deadline = start + seconds
     checkpoint = None
     if options.checkpoint is not None:
-        checkpoint = Checkpoint(options.checkpoint, algebra.normal(spelling), algebra.relations)
+        value = algebra.normal(spelling)
+        checkpoint = Checkpoint(options.checkpoint, value, algebra.relations, options.warn)
+    # A checkpoint needs the same blocks every time, and small inputs get theirs even with no time.
+    decomposition = Decomposition(dict(spelling), algebra, inf if checkpoint else deadline + _GRACE)
+    for sorted_word, bound in (bounds or {}).items():
+        if occurrence := decomposition.blocks.get(sorted_word):
+            occurrence.problem.bound = max(occurrence.problem.bound, bound)
+    if checkpoint:
         checkpoint.restore(decomposition)
         checkpoint.save(decomposition)
-    scheduler, interrupted = Scheduler(decomposition, options.seed, hints), False
-    saved = (len(decomposition), 0), monotonic()
+    scheduler = Scheduler(decomposition, seed, hints)
+    saved, saved_at = (len(decomposition), decomposition.lower_bound), monotonic()
 
     def report() -> None:
-        nonlocal saved
-        now, state = (
-            monotonic(),
-            (len(decomposition), sum(v.problem.bound for v in decomposition.blocks.values())),
-        )
-        done = max((now - start) / (options.seconds or 1), scheduler.steps / (options.steps or 1))
-        bar(done, 1, f"best {state[0]:,} terms" + f", at least {state[1]:,}" * options.prove)
-        if checkpoint and (state != saved[0] or now > saved[1] + _SAVE_EVERY):
+        nonlocal saved, saved_at
+        now = monotonic()
+        state = terms, bound = len(decomposition), decomposition.lower_bound
+        if options.prove:  # with no limit on the time, the bound shows the progress
+            done = (now - start) / (seconds or 1) if seconds < inf else bound / (terms or 1)
+            bar(done, 1, f"best {terms:,} terms, at least {bound:,}")
+        else:
+            done = max((now - start) / (seconds or 1), scheduler.steps / (steps or 1))
+            bar(done, 1, f"best {terms:,} terms")
+        if checkpoint and (state != saved or now > saved_at + _SAVE_EVERY):
             checkpoint.save(decomposition)
-            saved = state, now
+            saved, saved_at = state, now
 
+    interrupted = False
     try:
         with Bar("compact") as bar:
-            halfway = start + options.seconds / 2 if options.prove else deadline
-            with suppress(TimeoutError), tasks.pool(options.executor) as pool:
-                scheduler.run(pool, halfway, options.steps, report)
+            search_until = start + seconds / 2 if options.prove else deadline
+            with suppress(TimeoutError), tasks.pool(executor) as pool:
+                scheduler.run(pool, search_until, steps, report)
             if options.prove:
-                with suppress(TimeoutError), tasks.pool(options.executor) as pool:
-                    prove(decomposition, pool, deadline, report)
+                with suppress(TimeoutError):
+                    Prover(executor, deadline, report).run(decomposition.problems)
     except KeyboardInterrupt:
         interrupted = True
     finally:

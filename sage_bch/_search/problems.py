@@ -13,6 +13,7 @@ from .._kernel.brackets import Word, content, increasing, increasing_words
 from .._kernel.coordinates import rational_normal_form
 from .._kernel.numbers import block_dimension, multinomial
 from .columns import FreeSystem, ListedSystem, Spelling, listed
+from .cover import Cover
 
 MAX_CELLS = 40_000_000  # rows times columns of a block that is searched
 MAX_LISTED_CELLS = 300_000  # of a block in a quotient, or in a proof
@@ -60,6 +61,7 @@ class Problem:
     steps: int = 0  # spent on it
     improved: int = 0  # the steps spent when it last got shorter
     multiplicity: int = 0  # the blocks that it stands for
+    covers: dict[str, Cover] = field(default_factory=dict)  # the finished parts of a proof
     inner: list["Occurrence"] = field(
         default_factory=list
     )  # the target as [letter, a smaller target]
@@ -103,6 +105,8 @@ class Problem:
         if self.algebra.normal(spelling) != self.target:
             raise CheckError("a shorter spelling failed its exact check")
         self.best, self.improved = spelling, self.steps
+        if len(spelling) < self.bound:  # which was taken on trust, and is refuted
+            self.bound, self.covers = 1, {}
         for occurrence in self.inner:
             occurrence.offer(spelling)
         for problem in self.outer:
@@ -176,6 +180,11 @@ class Decomposition:
     def problems(self) -> list[Problem]:
         """The distinct problems."""
         return list(self._known.values())
+
+    @property
+    def lower_bound(self) -> int:
+        """The sum of the blocks' proved bounds."""
+        return sum(occurrence.problem.bound for occurrence in self.blocks.values())
 
     def terms(self) -> Spelling:
         """Return the shortest spelling so far."""

@@ -1,72 +1,117 @@
 """Lower bounds on the length of a spelling that hold over QQ.
 
-Let independent columns span the target over QQ. Modulo a prime they still do, unless the prime
-divides all their maximal minors. Hadamard's inequality bounds the minors, so primes whose
-product exceeds that bound cannot all fail. If none of them admits a support, there is none.
+Independent columns that span the target over QQ still do so modulo every prime that does not
+divide a certain minor. Primes whose product exceeds a bound on that minor cannot all divide it.
+So if the target has no spelling of k terms modulo any of them, it has none over QQ.
 """
 
 from collections.abc import Callable
 from concurrent.futures import Executor
-from math import gcd, prod
+from math import gcd
 from time import monotonic
 
 from .._kernel.numbers import primes_below
-from .._runtime import tasks
-from .columns import ListedSystem, solve_exactly
-from .jobs import Case, examine
-from .problems import MAX_LISTED_CELLS, Decomposition, Problem
+from .batches import RecordingCoverer
+from .columns import solve_exactly
+from .cover import Cover, Node, Space, TooManySupports
+from .minors import Minors
+from .problems import MAX_LISTED_CELLS, Problem
+
+_REPORT_EVERY = 0.1  # seconds
 
 
-def _primitive(system: ListedSystem) -> ListedSystem:
-    def divided(vector: list[int]) -> list[int]:
-        divisor = gcd(*vector)
-        return [x // divisor for x in vector]
-
-    vectors = [divided(vector) for vector in system.columns.vectors]
-    return ListedSystem(system.columns._replace(vectors=vectors), divided(system.target))
+def _primitive(vector: list[int]) -> list[int]:
+    divisor = gcd(*vector)
+    return [x // divisor for x in vector]
 
 
-def _raise_bound(
-    problem: Problem, executor: Executor, deadline: float, report: Callable[[], object]
-) -> None:
-    """Find a spelling with ``problem.bound`` terms, or prove that there is none."""
-    exact, size = problem.listed(deadline), problem.bound
-    system = _primitive(exact)
-    squares = sorted(sum(x * x for x in vector) for vector in system.columns.vectors)
-    minor_squared, covered = prod(squares[-size:]), 1
-    shares = 1 if size < 5 else 4 * tasks.width(executor)
-    for prime in primes_below(1 << 62):
-        cases = [Case(system, prime, size, share, shares) for share in range(shares)]
-        futures = [executor.submit(examine, case, deadline - monotonic()) for case in cases]
-        with tasks.cancelling(futures):
-            supports = (tasks.first_done([f], deadline, report).result() for f in futures)
-            support = next((s for s in supports if s != []), [])
-        if support is None:
-            raise TimeoutError
-        if not support:
-            covered *= prime
-            if covered**2 > minor_squared:
-                problem.bound += 1
-                return
-        elif spelling := solve_exactly(exact.columns, support, exact.target):
-            problem.offer(spelling)
-            return
+class _System:
+    """A problem's columns in the order of their words, and its target, with no common factors."""
+
+    def __init__(self, problem: Problem, deadline: float) -> None:
+        self.exact = columns, target = problem.listed(deadline)
+        self.order = sorted(range(len(columns.words)), key=columns.words.__getitem__)
+        self.words = [columns.words[j] for j in self.order]
+        self.vectors = [_primitive(columns.vectors[j]) for j in self.order]
+        self.target = _primitive(target)
+        self.minors = Minors(self.vectors)
+        self.roots: dict[int, tuple[Node, Space | None]] = {}  # by prime
 
 
-def prove(
-    decomposition: Decomposition, executor: Executor, deadline: float, report: Callable[[], object]
-) -> None:
-    """Raise the bounds, the cheapest first, until they meet the counts.
+class Prover:
+    """Raises the bounds of problems until ``deadline``, and then raises ``TimeoutError``.
 
-    Raise ``TimeoutError`` at the deadline.
+    Without an executor it works in this thread. It calls ``report`` often.
     """
-    costs = {
-        p: p.cells * 1e-6
-        for p in decomposition.problems
-        if p.multiplicity and p.cells <= MAX_LISTED_CELLS
-    }
-    while unsettled := [p for p in costs if p.bound < len(p.best)]:
-        problem, begun = min(unsettled, key=costs.__getitem__), monotonic()
-        _raise_bound(problem, executor, deadline, report)
-        costs[problem] = monotonic() - begun
-        report()
+
+    def __init__(
+        self, executor: Executor | None, deadline: float, report: Callable[[], object]
+    ) -> None:
+        self._executor, self._deadline, self._report = executor, deadline, report
+        self._reported = monotonic()
+        self._systems: dict[Problem, _System] = {}
+        self._coverers: dict[int, RecordingCoverer] = {}
+
+    def run(self, problems: list[Problem]) -> None:
+        """Raise the bounds, the cheapest first, until they meet the counts."""
+        costs = {
+            problem: max([problem.cells, *(cover.work for cover in problem.covers.values())])
+            for problem in problems
+            if problem.multiplicity and problem.cells <= MAX_LISTED_CELLS
+        }
+        while unsettled := [problem for problem in costs if problem.bound < len(problem.best)]:
+            problem = min(unsettled, key=costs.__getitem__)
+            try:
+                costs[problem] = self.raise_bound(problem)
+            except TooManySupports:
+                del costs[problem]
+            self._report()
+
+    def raise_bound(self, problem: Problem) -> int:
+        """Find a spelling with ``problem.bound`` terms, or prove that there is none.
+
+        Return the work that it took.
+        """
+        if problem not in self._systems:
+            self._systems[problem] = _System(problem, self._deadline)
+        system, size = self._systems[problem], problem.bound
+        needed = system.minors.squared_bound(size)
+        primes = primes_below(1 << 62)
+        product, total = 1, 0  # of the primes that admit no spelling, and of the work
+        while product**2 <= needed:
+            prime = next(primes)
+            supports, work = self._cover(problem, system, prime, size)
+            total += work
+            if not supports:
+                product *= prime
+                continue
+            chosen = [j for i, j in enumerate(system.order) if supports[0] >> i & 1]
+            if spelling := solve_exactly(system.exact.columns, chosen, system.exact.target):
+                problem.offer(spelling)
+                return total
+        problem.bound = size + 1
+        return total
+
+    def _cover(self, problem: Problem, system: _System, prime: int, size: int) -> Cover:
+        """Return one shortest spelling modulo a prime, if it has at most ``size`` terms."""
+        if prime not in self._coverers:
+            self._coverers[prime] = RecordingCoverer(
+                prime, self._tick, self._executor, self._deadline
+            )
+        coverer = self._coverers[prime]
+        if prime not in system.roots:
+            node, _ = coverer.node(system.words, system.vectors)
+            system.roots[prime] = node, coverer.point(system.vectors, system.target)
+        node, point = system.roots[prime]
+        if point is None:
+            return Cover((), 0)
+        coverer.records = problem.covers
+        return coverer.cover(node, point, size)
+
+    def _tick(self) -> None:
+        now = monotonic()
+        if now > self._deadline:
+            raise TimeoutError
+        if now > self._reported + _REPORT_EVERY:
+            self._reported = now
+            self._report()

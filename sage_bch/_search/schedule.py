@@ -14,7 +14,7 @@ from time import monotonic
 
 from .._kernel.brackets import Word, by_block
 from .._runtime import tasks
-from .jobs import StageEnd, Stage, anneal
+from .annealing import Stage, StageEnd, anneal
 from .problems import FREE, Decomposition, Problem
 
 _WINDOW = 8  # stages under way in a run that must be repeatable, whatever the number of workers
@@ -62,7 +62,7 @@ def _turn(problem: Problem) -> float:
 
 
 class Scheduler:
-    """Anneals the problems of ``decomposition``. ``hints`` are brackets of good spellings nearby."""
+    """Anneals the problems of a search. ``hints`` are brackets of good spellings nearby."""
 
     def __init__(self, decomposition: Decomposition, seed: int, hints: Iterable[Word] = ()) -> None:
         self._decomposition, self._hints = decomposition, by_block(dict.fromkeys(hints, 1))

@@ -10,7 +10,7 @@ from ..._formats.document import Document
 from ..._formats.format_names import FORMATS
 from ..._kernel.brackets import ordered
 from ..._logarithm import forms
-from ..._search.compaction import Options, search
+from ..._search.compaction import Options, notes, search, shortest_spelling, summary
 from ..._search.problems import FREE
 from .. import options
 from ..options import Command, Output
@@ -27,34 +27,38 @@ def _repeatable(argv: list[str]) -> str:
     return shlex.join(kept)
 
 
+def _warn(message: str) -> None:
+    print(f"sage-bch: {message}", file=sys.stderr)
+
+
 def run(args: Namespace) -> Output:
     """Yield the shortest expression found, and report its status on standard error."""
-    begun, form = monotonic(), "basis" if args.from_scratch else "compact"
-    budget = Options(args.seconds, args.seed, None, args.steps, args.checkpoint, args.prove)
-    budget.checked()
+    begun = monotonic()
+    form = "basis" if args.from_scratch else "compact"
+    wanted = Options(args.seconds, args.seed, None, args.steps, args.checkpoint, args.prove, _warn)
+    wanted.budget()  # to refuse a bad one before the series is computed
     algebra, hints, bounds = FREE, [], None
     if found := options.product_of(args):
-        product, document = found[1], Document(found[0], [])
+        names, product = found
+        document = Document(names, [])
         spelling = dict(forms.terms(product, range(max(args.N, 1), args.N + 1), form))
         if not args.from_scratch:
             *below, own = (forms.record(product, args.N - k) for k in (2, 1, 0))
             hints = [word for record in below if record for word in record.terms]
             bounds = own.bounds if own and not args.prove else None
     else:
-        from ..._algebra.documents import to_document
+        from ..._algebra.presentation import document_of, presentation_of, rational_spelling_of
 
         element = options.sage_series(args, form).homogeneous_component(args.N)
-        document, spelling = to_document(element), element._fractions()
-        algebra = element.parent()._ideal or FREE
+        document, spelling = document_of(element), rational_spelling_of(element)
+        algebra = presentation_of(element.parent()).ideal or FREE
     with options.cluster(args.scheduler) as executor:
-        budget = budget._replace(executor=executor)
-        proof = search(spelling, len(document.names), budget, algebra, hints, bounds, begun)
-    summary = repr(proof) if args.prove else proof._remarks()[0]
-    print("interrupted: " * proof._interrupted + summary, file=sys.stderr)
-    notes = {"search": {"command": _repeatable(args.argv), **proof._data()}}
-    yield from formats.write(
-        document._replace(terms=ordered(proof._terms), notes=notes), args.format
-    )
+        wanted = wanted._replace(executor=executor)
+        proof = search(spelling, len(document.names), wanted, algebra, hints, bounds, begun)
+    print(summary(proof, blocks=args.prove), file=sys.stderr)
+    terms = ordered(shortest_spelling(proof))
+    document = document._replace(terms=terms, notes=notes(proof, _repeatable(args.argv)))
+    yield from formats.write(document, args.format)
 
 
 COMMAND = Command(

@@ -1,4 +1,4 @@
-"""The tasks that an executor runs for the search and for the proofs."""
+"""The task that an executor runs for the search: one stage of annealing."""
 
 from collections.abc import Sequence
 from itertools import pairwise
@@ -9,7 +9,6 @@ from typing import NamedTuple
 from .._kernel.brackets import Word
 from .._kernel.numbers import primes_below
 from .._runtime import interrupt
-from .branch import Brancher
 from .columns import FreeSystem, ListedSystem, Spelling, solve_exactly
 from .exchange import Tableau
 
@@ -69,24 +68,3 @@ def anneal(stage: Stage, seconds: float) -> StageEnd:
     if tableau.fewest < stage.record:
         found = solve_exactly(columns, tableau.best_basis(), target)
     return StageEnd([columns.words[j] for j in tableau.solution() or ()], found)
-
-
-class Case(NamedTuple):
-    """One share of the supports of up to ``size`` columns, modulo one prime."""
-
-    system: ListedSystem
-    prime: int
-    size: int
-    share: int
-    shares: int
-
-
-def examine(case: Case, seconds: float) -> list[int] | None:
-    """Return a support, an empty list if the case holds none, or ``None`` if time runs out."""
-    end = monotonic() + seconds
-    columns, target = case.system
-    brancher = Brancher([*columns.vectors, target], *case[1:])
-    nodes = 1 + _CHUNK // 4 // (len(target) * len(columns.words))
-    while (support := brancher.advance(nodes)) is None and monotonic() < end:
-        interrupt.check()
-    return support

@@ -1,0 +1,111 @@
+"""A long proof in batches, which run on an executor and are recorded for the checkpoint.
+
+A record answers a question that is complete in itself, and is filed under a digest of it. A proof
+that starts again asks the same questions, so it skips what is recorded. If it asked others, it
+would only find no record.
+"""
+
+from collections.abc import Callable, Sequence
+from concurrent.futures import Executor, Future
+from hashlib import sha256
+from time import monotonic
+from typing import NamedTuple
+
+from .._kernel.brackets import Word
+from .._runtime import interrupt, tasks
+from .cover import Cover, Coverer, Level, Matrix, Node, Space, Support
+
+BATCH_WORK = 200_000  # about a second
+_LONGEST_TASK = 30  # times that work. A longer completion is itself cut into batches
+
+
+class Batch(NamedTuple):
+    """Supports to complete, with all that a worker needs."""
+
+    prime: int
+    words: list[Word]
+    vectors: Matrix
+    side: int
+    pairs: Space
+    size: int
+    supports: Sequence[Support]
+
+
+def complete_batch(batch: Batch, seconds: float) -> Cover | None:
+    """Return the completed supports, or ``None`` if time runs out."""
+    deadline = monotonic() + seconds
+
+    def tick() -> None:
+        interrupt.check()
+        if monotonic() > deadline:
+            raise TimeoutError
+
+    coverer = Coverer(batch.prime, tick)
+    try:
+        node, _ = coverer.node(batch.words, batch.vectors)
+        return coverer.complete(Level(node, batch.side, batch.pairs, batch.size), batch.supports, 0)
+    except TimeoutError:
+        return None
+
+
+def _digest(node: Node, space: Space, *numbers: int) -> str:
+    return sha256(node.name + repr(numbers).encode() + space).hexdigest()
+
+
+class RecordingCoverer(Coverer):
+    """Keeps in ``records`` each result that took a batch's work or more."""
+
+    def __init__(
+        self, prime: int, tick: Callable[[], object], executor: Executor | None, deadline: float
+    ) -> None:
+        super().__init__(prime, tick)
+        self._executor, self._deadline = executor, deadline
+        self.records: dict[str, Cover] = {}
+
+    def split(self, node: Node, space: Space, size: int) -> Cover:
+        key = _digest(node, space, size)
+        if key in self.records:
+            return self.records[key]
+        cover = super().split(node, space, size)
+        if cover.work >= BATCH_WORK:
+            self.records[key] = cover
+        return cover
+
+    def complete(self, level: Level, supports: Sequence[Support], each: int) -> Cover:
+        node = level.node
+        work = BATCH_WORK + node.columns.count * node.columns.length  # a worker must split anew
+        if each * len(supports) < work:
+            return super().complete(level, supports, each)
+        step = max(1, work // each)
+        question = level.size, level.side, node.halves[1].start
+        batches = [supports[i : i + step] for i in range(0, len(supports), step)]
+        keyed = {_digest(node, level.pairs, *question, *batch): batch for batch in batches}
+        missing = {key: batch for key, batch in keyed.items() if key not in self.records}
+        if self._executor is not None and each < _LONGEST_TASK * BATCH_WORK:
+            self._distribute(self._executor, level, missing)
+        else:
+            for key, batch in missing.items():
+                self.records[key] = super().complete(level, batch, each)
+        covers = [self.records[key] for key in keyed]
+        found = [support for cover in covers for support in cover.supports]
+        return Cover(found, sum(cover.work for cover in covers))
+
+    def _distribute(
+        self, executor: Executor, level: Level, batches: dict[str, Sequence[Support]]
+    ) -> None:
+        """Record the batches as the executor finishes them."""
+        node, side, pairs, size = level
+        common = self.prime, node.words, node.columns.lists(), side, pairs, size
+        waiting, window = list(batches), 2 * tasks.width(executor)
+        running: dict[Future[Cover | None], str] = {}
+        with tasks.cancelling(running):
+            while waiting or running:
+                while waiting and len(running) < window:
+                    key = waiting.pop()
+                    batch, seconds = Batch(*common, batches[key]), self._deadline - monotonic()
+                    running[executor.submit(complete_batch, batch, seconds)] = key
+                future = tasks.first_done(running, self._deadline, self.tick)
+                cover = future.result()
+                if cover is None:
+                    raise TimeoutError
+                self.records[running.pop(future)] = cover
