@@ -37,6 +37,7 @@ def test_each_table_is_exact(name, degree):
     assert len(x.terms()) == len(table(name, degree)["terms"]) <= len(x.normal_form().terms())
     for block in table(name, degree)["search"]["blocks"]:
         assert block["terms"] == len(x.multidegree_component(block["multidegree"]).terms())
+        assert 1 <= block["lower_bound"] <= block["terms"]
         assert (block["status"] == "least") == (block["lower_bound"] == block["terms"])
 
 
@@ -51,7 +52,10 @@ def test_the_records(name):
         assert len(x.homogeneous_component(degree).terms()) <= most
 
 
-@pytest.mark.parametrize(("name", "degree"), [one for one in TABLES if one[1] <= 10])
+@pytest.mark.parametrize(
+    ("name", "degree"),
+    [*(one for one in TABLES if one[1] <= 10), pytest.param("bch", 11, marks=pytest.mark.slow)],
+)
 def test_the_stored_command_proves_the_status_again(name, degree, cli):
     before = table(name, degree)["search"]
     _, out, _ = cli(*shlex.split(before["command"])[1:], "--format", "json", "--seconds", "inf")

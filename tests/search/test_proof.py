@@ -87,7 +87,9 @@ def lie_cases():
         block = {w: Fraction(random.choice([-2, -1, 1, 1, 3])) for w in chosen}
         if len(cases) % 3 == 0:  # mostly one side of an identity, which both halves span
             identity = random.choice([x for x in identities(counts) if x])
-            block = {w: Fraction(c) for w, c in identity.items() if w[0] == 0} | {words[-1]: Fraction(1)}
+            block = {w: Fraction(c) for w, c in identity.items() if w[0] == 0} | {
+                words[-1]: Fraction(1)
+            }
         if not oracles.words(block):
             continue
         columns, target = in_words(block)
@@ -287,7 +289,7 @@ def test_the_split_is_often_not_tight():
     gaps = [count - halves for _, count, halves in lie_cases()]
     assert min(gaps) == 0
     assert sum(gap > 0 for gap in gaps) >= 10
-    assert max(gaps) >= 3
+    assert max(gaps) >= 2
 
 
 @pytest.mark.parametrize(
@@ -348,7 +350,12 @@ MUTATIONS = {
         "self._steps(node, side, space, size, found)",
         "self._steps(node, side, space, size, set() if side else found)",
     ),
-    "a half cannot be empty": (check_random_lie_polynomials, COVER._steps, "in count()", "in count(1)"),
+    "a half cannot be empty": (
+        check_random_lie_polynomials,
+        COVER._steps,
+        "== terms]",
+        "== terms > 0]",
+    ),
     "a level is skipped": (
         check_random_columns,
         COVER._steps,

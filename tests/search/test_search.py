@@ -8,6 +8,7 @@ from hypothesis import given, settings
 from strategies import spellings
 
 from sage_bch._errors import CheckError
+from sage_bch._kernel.brackets import by_block
 from sage_bch._logarithm import forms
 from sage_bch._logarithm.product import plain_product, product
 from sage_bch._search.columns import Columns, solve_exactly
@@ -43,6 +44,14 @@ def test_a_wrong_spelling_is_never_taken():
     problem = max(decomposition.problems, key=lambda p: len(p.best))
     with pytest.raises(CheckError):
         problem.offer(dict(list(problem.best.items())[1:]))
+
+
+def test_a_shorter_spelling_refutes_a_trusted_bound():
+    spelling = by_block(degree(plain_product(2), 9))[(0,) * 5 + (1,) * 4]
+    (block,) = Decomposition(spelling).blocks.values()
+    block.problem.bound = len(block.problem.best)
+    block.offer(search(spelling, 2, Options(steps=5000))._terms)
+    assert block.problem.bound == 1 < len(block.problem.best)
 
 
 def test_mirror_blocks_and_even_degrees_share_their_work():

@@ -58,7 +58,7 @@ def run(args: Namespace) -> Output:
     print(summary(proof, blocks=args.prove), file=sys.stderr)
     terms = ordered(shortest_spelling(proof))
     document = document._replace(terms=terms, notes=notes(proof, _repeatable(args.argv)))
-    yield from formats.write(document, args.format)
+    yield from formats.write(document, args.format, in_file=args.output is not None)
 
 
 COMMAND = Command(
@@ -67,6 +67,7 @@ COMMAND = Command(
     example="compact 10 --from-scratch --prove",
     formats=FORMATS,
     shared="N --of --symmetric --names --modulo --seconds --seed --scheduler",
+    costly=True,
     own={
         "--steps": {
             "type": int,
