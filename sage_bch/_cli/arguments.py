@@ -2,7 +2,9 @@
 
 import argparse
 import os
+import sys
 from collections.abc import Sequence
+from functools import partial
 from importlib import import_module
 from typing import NoReturn
 
@@ -15,6 +17,14 @@ from .options import FORM_MEANINGS, SHARED, Command
 class _Parser(argparse.ArgumentParser):
     def error(self, message: str) -> NoReturn:
         raise InputError(f"{message[:300]} (see {self.prog} --help)")
+
+
+def terminal_width() -> int | None:
+    """Return the columns of the terminal, or ``None`` if the output goes elsewhere."""
+    try:
+        return os.get_terminal_size(sys.stdout.fileno()).columns or 80
+    except (OSError, ValueError):
+        return None
 
 
 def _commands(argv: Sequence[str]) -> dict[str, Command]:
@@ -53,7 +63,8 @@ def _epilog(command: Command) -> str:
 def parse(argv: Sequence[str]) -> argparse.Namespace:
     """Return the arguments, with the command's ``run`` and ``formats`` among them."""
     known = _commands(argv)
-    layout = argparse.RawDescriptionHelpFormatter
+    # Given no width, argparse imports shutil to find one, which slows every start.
+    layout = partial(argparse.RawDescriptionHelpFormatter, width=(terminal_width() or 80) - 2)
     top = _Parser(
         prog="sage-bch",
         description="The Baker-Campbell-Hausdorff series in right-nested commutators.",

@@ -42,10 +42,10 @@ def _write(pieces: Iterable[str | bytes], file: BinaryIO) -> None:
 
 
 def _print(pieces: Iterable[str | bytes], format: str) -> None:
-    if format == "text" and sys.stdout.isatty():
+    if format == "text" and (width := arguments.terminal_width()):
         from .terminal import laid_out
 
-        pieces = laid_out(pieces, os.get_terminal_size(sys.stdout.fileno()).columns or 80)
+        pieces = laid_out(pieces, width)
     _write(pieces, sys.stdout.buffer)
 
 

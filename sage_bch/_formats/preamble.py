@@ -38,6 +38,12 @@ def _texts(document: Document) -> set[str]:
     return {c for _, c in document.terms if isinstance(c, str)}
 
 
+def _uses_all(document: Document, radicals: Iterable[str]) -> bool:
+    """Return whether each radical is written, as Sage cannot always compare across subfields."""
+    texts = _texts(document)
+    return all(any(radical in text for text in texts) for radical in radicals)
+
+
 def _hides_constants(document: Document) -> bool:
     """Return whether pi or e of the symbolic ring would be read as the variable of a polynomial."""
     texts = _texts(document)
@@ -58,6 +64,8 @@ def _ring_shows(document: Document) -> bool:
         return True
     for level in levels(document.ring):
         if level["type"] == "number_field" and not is_gaussian(level):
+            return False
+        if level["type"] == "radicals" and not _uses_all(document, level["radicals"]):
             return False
         if level["type"] == "symbolic" and _hides_constants(document):
             return False
