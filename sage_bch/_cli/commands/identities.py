@@ -15,7 +15,7 @@ def run(args: Namespace) -> Output:
 
     letters = options.generators(args)
     multidegree = options.multidegree_of(args, len(letters))
-    found = spellings((1,) * len(letters), args.N, multidegree, args.new)
+    found = spellings(len(letters), args.N, args.new, multidegree)
     yield from formats.write_identities(IdentityFile(letters, args.N, found), args.format)
 
 
