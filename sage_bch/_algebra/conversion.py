@@ -7,7 +7,7 @@ from typing import Any
 
 from .. import _sage
 from .._errors import InputError
-from .._kernel.brackets import Terms, Word
+from .._kernel.brackets import Word
 from .._parser.syntax import parse
 from .._runtime import limits
 from .._scalars import rings
@@ -21,6 +21,8 @@ from .presentation import (
     value_of,
 )
 from .relations import EVALUATE_INSTEAD, Mechanics, mechanics_names
+
+_REGISTERED_GENERATORS = 1000  # Sage takes quadratic time to make its own free Lie algebra
 
 
 def converted(target: Presentation, x: Any) -> Any:
@@ -66,11 +68,15 @@ def _from_lie_element(target: Presentation, x: Any) -> Any:
             raise InputError("an element of a quotient has no image where its relations fail")
         return converted(target, x.terms())
 
-    def moved(terms: Terms) -> Terms:
-        return rings.tidy(target.scalars(terms), target.ring)
+    coerce = target.ring.coerce_map_from(source.ring)
+
+    def moved(terms: Mapping[Any, _sage.Scalar]) -> dict[Any, _sage.Scalar]:
+        images = {key: coerce(c) for key, c in terms.items()} if coerce else target.scalars(terms)
+        return rings.tidy(images, target.ring)
 
     spelling = own_spelling_of(x)
-    return target.element(moved(value_of(x)), None if spelling is None else moved(spelling))
+    keyed = moved(x._monomial_coefficients)
+    return target.from_keys(keyed, None if spelling is None else moved(spelling))
 
 
 def _relations_hold(source: Presentation, target: Presentation) -> bool:
@@ -108,6 +114,8 @@ def coerces(target: Presentation, other: _sage.Parent) -> bool:
 def register_with_sage(free: Presentation) -> None:
     """Let Sage's Lyndon and Hall bases, and its ``FreeAlgebra``, convert our elements."""
     ring, names = free.ring, free.names
+    if len(names) > _REGISTERED_GENERATORS:
+        return
     plain = _sage.FreeAlgebra(ring, len(names), names)
     for target, convert in (
         (_sage.sage_basis(ring, names, "lyndon"), methodcaller("lyndon")),

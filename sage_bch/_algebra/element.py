@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import builtins
 import operator
 from collections.abc import Callable, Iterable, Mapping
 from concurrent.futures import Executor
@@ -13,7 +14,7 @@ from .._evaluation.operands import Bracket, Operand, Operands
 from .._formats import formats, formulas
 from .._formats.bracket_forms import left_nested as as_left_nested
 from .._formats.reports import SHOWN, Typeset
-from .._kernel.brackets import Terms, bracket, expand, least_word
+from .._kernel.brackets import Terms, expand, least_word
 from .._kernel.coordinates import in_basis
 from .._kernel.plan import plan
 from .._logarithm.paper import rewritten
@@ -86,15 +87,14 @@ class LieElement(BasisMethods, _Refusals, Typeset, _sage.LieAlgebraElement):
     def _where(self, keep: Callable[[Key], bool]) -> LieElement:
         """Return the terms of the value, and of the spelling, whose keys pass a test."""
         kept = {key: c for key, c in self._monomial_coefficients.items() if keep(key)}
-        x = type(self)(self.parent(), kept)
-        if self._spelling is not None:
-            key = self._inner().key
-            x._spelling = {word: c for word, c in self._spelling.items() if keep(key(word))}
-        return x
+        presentation = self._inner()
+        if self._spelling is None:
+            return presentation.from_keys(kept)
+        spelling = {w: c for w, c in self._spelling.items() if keep(presentation.key(w))}
+        return presentation.from_keys(kept, spelling)
 
     def _in_order(self) -> dict[Key, Scalar]:
-        presentation = self._inner()
-        return {presentation.key(w): c for w, c in presentation.ordered(value_of(self))}
+        return self._inner().keyed(value_of(self))
 
     def __reduce__(self) -> Any:
         return restore, (self.parent(), value_of(self), self._spelling)
@@ -124,8 +124,7 @@ class LieElement(BasisMethods, _Refusals, Typeset, _sage.LieAlgebraElement):
         return brief_text_of(self)
 
     def _bracket_(self, other: LieElement) -> LieElement:
-        with Bar("bracket"):
-            return self._inner().from_spelling(bracket(value_of(self), value_of(other)))
+        return self._inner().bracket(value_of(self), value_of(other))
 
     def _acted_upon_(self, scalar: Any, self_on_left: bool = False) -> LieElement | None:
         scalar, ring = rings.scalar(scalar), self.base_ring()
@@ -241,8 +240,7 @@ class LieElement(BasisMethods, _Refusals, Typeset, _sage.LieAlgebraElement):
             sage: bch(3).homogeneous_component(3).terms()
             {('X', 'X', 'Y'): 1/12, ('Y', 'X', 'Y'): -1/12}
         """
-        presentation = self._inner()
-        return {presentation.key(w): c for w, c in presentation.ordered(spelling_of(self))}
+        return self._inner().keyed(spelling_of(self))
 
     def normal_form(self) -> LieElement:
         r"""Return the same value, spelled in the basis.
@@ -310,6 +308,11 @@ class LieElement(BasisMethods, _Refusals, Typeset, _sage.LieAlgebraElement):
         return _sage.ZZ(max(key.count(name) for key in self._monomial_coefficients))
 
     maximal_degree = degree
+
+    def monomials(self) -> builtins.list[LieElement]:
+        """Return the basis elements in the value, in the order of ``coefficients``."""
+        presentation, one = self._inner(), self.base_ring().one()
+        return [presentation.from_keys({key: one}) for key, _ in self.items()]
 
     def is_homogeneous(self) -> bool:
         """Return whether all the terms of the value have one degree."""
@@ -485,7 +488,8 @@ class LieElement(BasisMethods, _Refusals, Typeset, _sage.LieAlgebraElement):
         - ``seed`` -- with ``steps``, the same seed gives the same result every time
         - ``executor`` -- a ``concurrent.futures.Executor``; by default, this machine's cores
         - ``steps`` -- a budget of exchanges
-        - ``checkpoint`` -- a file that keeps the progress, and from which a later call resumes
+        - ``checkpoint`` -- a file that keeps the progress, and from which a later call resumes.
+          If it cannot be written, a ``RuntimeWarning`` names it and the search goes on
 
         EXAMPLES::
 
@@ -507,6 +511,10 @@ class LieElement(BasisMethods, _Refusals, Typeset, _sage.LieAlgebraElement):
 
         OUTPUT: a report with the attributes ``element``, ``least``, ``lower_bound`` and
         ``blocks``. A block is a named tuple ``(multidegree, terms, lower_bound, status)``.
+
+        ALGORITHM: The brackets are split by their first letter, recursively, modulo enough primes
+        for the bound to hold over ``QQ``; see the manual's page on proofs. The proof uses one core
+        unless ``executor`` has processes.
 
         EXAMPLES::
 

@@ -10,6 +10,8 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from fractions import Fraction
+from math import lcm
+from operator import itemgetter
 from typing import TYPE_CHECKING, Any, TypeAlias, TypeVar
 
 from .. import _sage
@@ -19,13 +21,14 @@ from .._formats.document import Document
 from .._formats.reports import SHOWN
 from .._kernel import grading
 from .._kernel.bases import basis_words, is_basis_word
-from .._kernel.brackets import Terms, Tree, Word
+from .._kernel.brackets import Terms, Tree, Word, bracket
+from .._kernel.commutators import commutator
 from .._kernel.coordinates import from_trees, normal_form
 from .._parser.reader import Reader
 from .._parser.syntax import Parsed, parse
 from .._runtime import limits, memory
 from .._runtime.progress import Bar
-from .._sage import Ring, Scalar
+from .._sage import QQ, ZZ, Ring, Scalar
 from .._scalars import linear_maps, notation, rings, towers
 from .._scalars.ring_json import described
 from .._scalars.ring_scalars import RingScalars
@@ -39,6 +42,13 @@ if TYPE_CHECKING:
 
 Key: TypeAlias = tuple[str, ...]  # a right-nested bracket, as users see it
 K = TypeVar("K")
+
+
+def _translated(terms: Mapping[Any, Scalar], table: Any) -> dict[Any, Scalar]:
+    """Return terms with each entry of each key looked up: names for letters, or the reverse."""
+    return {
+        itemgetter(*key)(table) if len(key) > 1 else (table[key[0]],): c for key, c in terms.items()
+    }
 
 
 class Presentation:
@@ -97,14 +107,20 @@ class Presentation:
         """Return terms in the order in which they print."""
         return grading.by_degree(terms, self.degrees)
 
+    def keyed(self, terms: Terms) -> dict[Key, Scalar]:
+        """Return terms as users see them: in that order, and with tuples of names."""
+        return _translated(dict(self.ordered(terms)), self.names)
+
     def scalars(self, terms: Mapping[K, object]) -> dict[K, Scalar]:
         """Return terms with their coefficients in the base ring. Floats are refused."""
         return {key: scalar_in(self.ring, c) for key, c in terms.items()}
 
     def element(self, value: Terms, spelling: Terms | None = None) -> LieElement:
         """Return the element with these coordinates, which must be reduced and not zero."""
-        names = self.names
-        keyed = {tuple([names[a] for a in word]): c for word, c in value.items()}
+        return self.from_keys(_translated(value, self.names), spelling)
+
+    def from_keys(self, keyed: dict[Key, Scalar], spelling: Terms | None = None) -> LieElement:
+        """Return the same for coordinates that have tuples of names, as Sage keeps them."""
         x: LieElement = self.algebra.element_class(self.algebra, keyed)
         x._spelling = spelling
         return x
@@ -126,6 +142,16 @@ class Presentation:
         """Return a sum of brackets of any shape."""
         with Bar("normal form"):
             return self.element(self.reduced(linear_maps.mapped(from_trees, trees, self.ring)))
+
+    def bracket(self, left: Terms, right: Terms) -> LieElement:
+        """Return the commutator of two spellings."""
+        with Bar("bracket"):
+            if self.ring is not QQ:
+                return self.from_spelling(bracket(left, right))
+            (first, m), (second, n) = _over_one_denominator(left), _over_one_denominator(right)
+            denominator = ZZ(m * n)
+            value = {word: ZZ(c) / denominator for word, c in commutator(first, second).items()}
+            return self.element(self.reduced(value))
 
     def known_names(self) -> list[str]:
         """Return the names of the generators, and of the symbols of the ring."""
@@ -166,7 +192,7 @@ class Presentation:
         memory.require(2 * memory.PYTHON_TERM * size, f"the basis of degree {degree}")
         if self.ideal:
             self.ideal.require_degree(degree)
-        with Bar(f"basis of degree {degree}"):
+        with Bar("basis"):
             if self.degrees is None:
                 words = basis_words(len(self.names), degree)
             else:
@@ -178,9 +204,14 @@ class Presentation:
             return words
 
 
+def _over_one_denominator(terms: Terms) -> tuple[dict[Word, int], int]:
+    common = lcm(*{int(c.denominator()) for c in terms.values()})
+    return {word: int(c * common) for word, c in terms.items()}, common
+
+
 def scalar_in(ring: Ring, c: object) -> Scalar:
     """Return an exact scalar of any library, or text, as an element of a ring."""
-    if isinstance(c, _sage.Rational | _sage.Integer):
+    if type(c) is _sage.Rational or type(c) is _sage.Integer:
         return ring(c)
     if isinstance(c, str):
         parsed, scalars = parse(c, list(towers.symbols(ring))), RingScalars(ring)
@@ -208,9 +239,7 @@ def presentation_of(algebra: RightNestedLieAlgebra) -> Presentation:
 
 def value_of(x: LieElement) -> Terms:
     """Return the coordinates of an element in the basis."""
-    letters = presentation_of(x.parent()).letters
-    keyed = x._monomial_coefficients
-    return {tuple([letters[name] for name in key]): c for key, c in keyed.items()}
+    return _translated(x._monomial_coefficients, presentation_of(x.parent()).letters)
 
 
 def own_spelling_of(x: LieElement) -> Terms | None:

@@ -9,6 +9,7 @@ from .._kernel.brackets import Terms
 from .._runtime import limits
 from .._sage import Ring, Scalar
 from .._scalars import rings, towers
+from .._scalars.substitution import substituted
 from .presentation import is_lie_element
 
 
@@ -37,16 +38,11 @@ def _variables(ring: Ring) -> set[str]:
 
 
 def _at(c: Scalar, values: Mapping[str, Scalar]) -> Scalar:
-    """Return a coefficient at some values, at every level of a tower of polynomial rings."""
+    """Return a coefficient at some values. Sage's ``subs`` sees one level of polynomials only."""
     ring = c.parent()
-    if isinstance(ring, _sage.FractionField_generic):
-        return _at(c.numerator(), values) / _at(c.denominator(), values)
-    if not (_sage.is_polynomial_ring(ring) and _variables(ring.base_ring()) & values.keys()):
-        own = {name: x for name, x in values.items() if name in _variables(ring)}
-        return c.subs(**own) if own else c
-    own = {name: values[name] for name in ring.variable_names() if name in values}
-    terms = (_at(x, values) * ring({e: 1}).subs(**own) for e, x in c.dict().items())
-    return sum(terms, _sage.QQ.zero())
+    if len(towers.tower(ring)) <= 2:
+        return c.subs(**values)
+    return substituted(c, {**towers.symbols(ring), **values}, lambda number: number)
 
 
 def with_values(terms: Terms, ring: Ring, symbols: Mapping[Any, Any]) -> tuple[Ring, Terms]:
