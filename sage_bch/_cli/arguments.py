@@ -2,6 +2,7 @@
 
 import argparse
 import os
+import re
 import sys
 from collections.abc import Sequence
 from functools import partial
@@ -10,6 +11,7 @@ from typing import NoReturn
 
 from .. import __version__
 from .._errors import InputError
+from .._formats.format_names import format_of
 from . import commands
 from .options import FORM_MEANINGS, SHARED, Command
 
@@ -44,6 +46,7 @@ def _add_flags(parser: argparse.ArgumentParser, command: Command) -> None:
         group.add_argument(flag, **settings)
     parser.add_argument(
         "--format",
+        type=lambda name: format_of(f"file.{name}", name),
         choices=command.formats,
         metavar="F",
         help=", ".join(command.formats) + " (text, or as the suffix of FILE says)",
@@ -60,9 +63,34 @@ def _epilog(command: Command) -> str:
     return f"forms:\n{forms}\n{example}"
 
 
+def _unknown(word: str, known: list[str]) -> InputError:
+    from difflib import get_close_matches
+
+    meant = ["series"] if word == "bch" or word.isdigit() else get_close_matches(word, known, 1)
+    hint = f"did you mean {meant[0]}?" if meant else f"choose from {', '.join(known)}"
+    return InputError(f"unknown command {word[:40]!r}: {hint} (see sage-bch --help)")
+
+
+def _unexpected(words: list[str], args: argparse.Namespace) -> InputError:
+    hint = f"see sage-bch {args.command} --help"
+    if "of" in args and re.search(r"exp|\^", words[0]):
+        hint = "a product follows --of, in quotes"
+    elif re.search(r"exp|\^", words[0]):
+        hint = "put a product in quotes"
+    elif re.fullmatch(r"[^-].*\.[a-z]+", words[0]):
+        hint = "a file to write follows -o"
+    elif getattr(args, "names", None) and words[0].isidentifier():
+        hint = "separate names by commas, as in --names A,B"
+    return InputError(f"unrecognized arguments: {' '.join(words)[:200]} ({hint})")
+
+
 def parse(argv: Sequence[str]) -> argparse.Namespace:
     """Return the arguments, with the command's ``run`` and ``formats`` among them."""
+    if argv and argv[0] == "help":
+        argv = [*argv[1:2], "--help"]
     known = _commands(argv)
+    if argv and not argv[0].startswith("-") and argv[0] not in known:
+        raise _unknown(argv[0], list(known))
     # Given no width, argparse imports shutil to find one, which slows every start.
     layout = partial(argparse.RawDescriptionHelpFormatter, width=(terminal_width() or 80) - 2)
     top = _Parser(
@@ -84,4 +112,7 @@ def parse(argv: Sequence[str]) -> argparse.Namespace:
             allow_abbrev=False,
         )
         _add_flags(parser, command)
-    return top.parse_args(argv)
+    args, extra = top.parse_known_args(argv)
+    if extra:
+        raise _unexpected(extra, args)
+    return args

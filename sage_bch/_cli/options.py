@@ -1,5 +1,6 @@
 """What a command is, the flags that several share, and what they take from them."""
 
+import re
 from argparse import ArgumentTypeError, Namespace
 from collections.abc import Callable, Generator, Iterator, Mapping, Sequence
 from concurrent.futures import CancelledError, Executor
@@ -42,6 +43,12 @@ def degree(text: str) -> int:
     return int(text)
 
 
+def _names(text: str) -> str:
+    if re.fullmatch("[1-9][0-9]{0,3}", text):
+        return ",".join(names.default_names(int(text)))
+    return text
+
+
 FORM_MEANINGS = {
     "compact": "the fewest right-nested brackets known",
     "basis": "the right-nested basis, in which the spelling is unique",
@@ -56,8 +63,13 @@ SHARED: Flags = {
     "EXPR": {"help": "a product of exponentials"},
     "--of": {"metavar": "EXPR", "help": "a product in place of exp(X) exp(Y), or a conjugation"},
     "--symmetric": {"action": "store_true", "help": "the product exp(X/2) exp(Y) exp(X/2)"},
-    "--names": {"metavar": "X,Y", "help": "the generators, in order"},
-    "--form": {"choices": FORMS, "metavar": "F", "help": "how the series is spelled; see below"},
+    "--names": {"type": _names, "metavar": "X,Y", "help": "the generators, or their number"},
+    "--form": {
+        "type": str.lower,
+        "choices": FORMS,
+        "metavar": "F",
+        "help": "how the series is spelled; see below",
+    },
     "--only": {"action": "store_true", "help": "degree N alone"},
     "--multidegree": {"metavar": "I,J", "help": "one multidegree alone, whose entries add up to N"},
     "--modulo": {
@@ -78,8 +90,15 @@ SHARED: Flags = {
 
 
 def generators(args: Namespace) -> tuple[str, ...]:
-    """Return ``--names``, which is X,Y by default."""
-    return names.checked("X,Y" if args.names is None else args.names)
+    """Return ``--names``. By default they are those of ``--modulo mechanics(T,V)``, or X,Y."""
+    if args.names is not None:
+        return names.checked(args.names)
+    for relation in getattr(args, "modulo", None) or ():
+        from .._algebra.relations import mechanics_names
+
+        if (found := mechanics_names(relation)) and set(found) != {"X", "Y"}:
+            return names.checked(found)
+    return "X", "Y"
 
 
 def product_of(args: Namespace) -> tuple[tuple[str, ...], Product] | None:

@@ -10,10 +10,14 @@ from .._errors import InputError
 from .._runtime import limits
 
 _NUMBER = re.compile(
-    r"(?P<mantissa>[0-9]+(?:\.[0-9]*)?|\.[0-9]+)"
+    # Printed tables set long decimals in groups of three or five digits.
+    r"(?P<mantissa>[0-9]+\.(?:[0-9]{3}(?: |\\,|[\u2009\u202f]))+[0-9]{1,3}(?![0-9.])"
+    r"|[0-9]+\.(?:[0-9]{5}(?: |\\,|[\u2009\u202f]))+[0-9]{1,5}(?![0-9.])"
+    r"|[0-9]+(?:\.[0-9]*)?|\.[0-9]+)"
     r"(?:(?P<letter>[eEdD]|[qQ](?=[-+−]?0)|\*\^)(?P<sign>[-+−]?)(?P<exponent>[0-9]+))?"
     r"(?:_(?:[dqw]p|real64|real128|8|16)\b)?"  # a kind of Fortran's
 )
+_UNIT = re.compile(r"(?:j|im)\b")
 _CAPITAL_FOLLOWS = re.compile(r"[\s*]*[A-Z\[]")
 
 
@@ -60,6 +64,21 @@ def _names_like_exponents(text: str) -> frozenset[str]:
     return frozenset(re.findall(r"(?<![\w.])[dDqQ][0-9]*(?![a-z_0-9])", text))
 
 
+@lru_cache(maxsize=4)
+def _is_a_program(text: str) -> bool:
+    """Return whether a text has a number such as 1j or 0.5im, and never j by itself."""
+    has_literal = re.search(r"(?:(?<![\w.])1|\.[0-9]*(?:e[-+]?[0-9]+)?)(?:j|im)\b", text)
+    return bool(has_literal) and not re.search(r"(?<![\w.])(?:j|im)\b", text)
+
+
+def imaginary_unit(text: str, end: int, is_declared: Callable[[str], bool]) -> str | None:
+    """Return the j of Python or the im of Julia, if it makes the number before it imaginary."""
+    unit = _UNIT.match(text, end)
+    if unit and not is_declared(unit[0]) and _is_a_program(text):
+        return unit[0]
+    return None
+
+
 def read_number(
     text: str, at: int, is_declared: Callable[[str], bool]
 ) -> tuple[Fraction | Decimal, int]:
@@ -67,6 +86,8 @@ def read_number(
     match = _NUMBER.match(text, at)
     assert match
     mantissa, scale, end = match["mantissa"], "0", match.end()
+    if "." in mantissa:
+        mantissa = re.sub(r"[^0-9.]", "", mantissa)
     if match["letter"] and _has_exponent(match, is_declared):
         scale = match["sign"].replace("−", "-") + match["exponent"]
     else:

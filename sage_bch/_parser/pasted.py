@@ -6,7 +6,7 @@ from collections.abc import Callable
 LAYOUT = (
     r"[\s\u200b\u2061\u2062\ufeff&$~]+|\\[\\,;:! ()\[\]]|\\(?:begin|end)\{[a-z*]+\}|\{\}"
     r"|\\(?:label|tag)\{[^{}]*\}|\\(?:left|right)\."
-    r"|\\(?:left|right|[bB]igg?[lr]?|q?quad|displaystyle|nonumber|notag)(?![A-Za-z])"
+    r"|\\(?:left|right|[bB]igg?[lr]?|q?quad|(?:display|text)style|nonumber|notag)(?![A-Za-z])"
 )
 DOTS = r"\.\.\.+|\. \. \.|[…⋯]|···|\\(?:[cl]?dots[bc]?|cdot\\cdot\\cdot)(?![A-Za-z])"
 _MARGIN = 300  # characters at either end of a text that are looked at

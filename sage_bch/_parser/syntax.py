@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 from .._errors import InputError
 from .._runtime import limits
-from . import pasted
+from . import names, pasted
 from .tokens import Token, Tokenizer, located
 
 _CLOSERS = {"(": ")", "[": "]", "{": "}"}
@@ -57,7 +57,7 @@ def parse(text: str, known: Iterable[str] = (), equation: bool = False) -> Parse
     tokenizer = _tokenizer(text, known)
     if equation:
         return _Parser(tokenizer, 0, len(text), dots=False).formula(equation=True)
-    start, stop = pasted.formula_span(text, tokenizer.words.is_declared)
+    start, stop = pasted.formula_span(tokenizer.text, tokenizer.words.is_declared)
     return _Parser(tokenizer, start, stop, dots=True).formula(equation=False)
 
 
@@ -81,7 +81,9 @@ def _rooted(radicand: Node, index: Node) -> Node:
 
 
 def _is_applied(name: Node, parenthesised: Node) -> bool:
-    """Return whether two factors are like f(t), which nobody writes for a product."""
+    """Return whether two factors are like f(t) or a(1), which nobody writes for a product."""
+    if parenthesised.kind == "number":
+        return name.kind == "name" and parenthesised.value.denominator == 1
     return name.kind == parenthesised.kind == "name" and parenthesised.value[0].islower()
 
 
@@ -231,7 +233,24 @@ class _Parser:
             return _rooted(self.operand(), Node("number", at, Fraction(_ROOTS[token.value])))
         if token.value == "[":
             return self.group(self.take(), True) if self.next.kind == "(" else self.operand()
-        return self.call(token)
+        return self.adjoint(token) if token.value.startswith("ad_") else self.call(token)
+
+    def adjoint(self, function: Token) -> Node:
+        """Read ad_X Y as [X,Y], and ad_X^2 Y as [X,[X,Y]]."""
+        name = function.value.removeprefix("ad_")
+        if not names.is_name(name):
+            raise located(self.text, function.at, "expected a generator in ad_X")
+        times = Fraction(1)
+        if self.next.kind == "^":
+            self.take()
+            power = self.operand()
+            times = power.value if power.kind == "number" else Fraction(0)
+            if times.denominator > 1 or not 1 <= times < limits.DEGREE:
+                raise located(
+                    self.text, power.at, f"expected a power from 1 to {limits.DEGREE - 1}"
+                )
+        entries = [Node(*self.tokenizer.name(name, function.at))] * int(times)
+        return Node("bracket", function.at, None, (*entries, self.operand()))
 
     def call(self, function: Token) -> Node:
         """Read sin(t), sin t or sin^2(t), and refuse sin 2t."""

@@ -10,39 +10,14 @@ from typing import Any, NamedTuple
 
 from .._errors import InputError
 from .._runtime import limits
-from . import functions, names, pasted
-from .literals import integer, read_number
+from . import functions, names, signs
+from .literals import imaginary_unit, integer, read_number
 from .words import vocabulary
 
-_OPERATORS = {c: c for c in "+-*/^()[]{},="} | {
-    "**": "^",
-    "≡": "=",
-    "==": "=",
-    "⁄": "/",
-    "∕": "/",
-    "÷": "/",
-}
-_OPERATORS |= dict.fromkeys("−–‐‑", "-") | dict.fromkeys(".·⋅∙•×∗∘@", "*")
-_OPERATORS |= {r"\cdot": "*", r"\times": "*", r"\circ": "*", r"\equiv": "=", r"\{": "(", r"\}": ")"}
-_OPERATORS |= {r"\lbrack": "[", r"\rbrack": "]", r"\sqrt": "root", "√": "root"}
-_OPERATORS |= dict.fromkeys([r"\frac", r"\tfrac", r"\dfrac"], "frac")
-_RAISED = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻", "0123456789-")
-_LETTER = r"[^\W\d_⁰¹²³⁴⁵⁶⁷⁸⁹¼-¾⅐-⅞₀-₉]"
-_SMALL_GREEK = "|".join(sorted(filter(str.islower, names.GREEK_WORDS)))
-_SUBSCRIPT = r"_\{\s*(?:\\(?:mathrm|text|mathit)\{\w+\}|\\?\w+)\s*\}"
-_TOKEN = re.compile(
-    rf"(?P<layout>{pasted.LAYOUT})|(?P<number>\.?[0-9])|(?P<dots>{pasted.DOTS})"
-    r"|(?P<raised>⁻?[⁰¹²³⁴⁵⁶⁷⁸⁹]+)|(?P<vulgar>[¼-¾⅐-⅞])"
-    r"|\\(?P<font>math(?:rm|it|bf|sf|cal)|operatorname|text|hat)\s*"
-    r"(?:\{\s*(?P<styled>(?:\w|\\_)+)\s*\}|(?P<bare>[A-Za-z]))"
-    rf"|(?P<command>\\(?:[A-Za-z]+|[{{}}]))|(?P<word>{_LETTER}(?:{_LETTER}|[0-9₀-₉]|_(?![{{\\]))*)"
-    r"|(?P<other>\*\*|==|.)",
-    re.DOTALL,
-)
-_INDEX = re.compile(rf"{_SUBSCRIPT}|_(?:[0-9]+|[A-Za-z]|\\(?:{_SMALL_GREEK})\b)|[₀-₉]+")
 _PLAIN = re.compile(r" *(?:(\[)|(\])|(,)|(\w+(?:_\{\w+\})?)|(.?))", re.DOTALL)
 _OPENER = re.compile(r"(\s*)(?:\\left|\\[bB]igg?l?)?([(\[{])")
-_STEP = re.compile(rf"(?:[a-df-hj-z]|{_SMALL_GREEK})[0-9]*")  # what Δ joins
+_INDEX = re.compile(r"\[([0-9]{1,9})\]")
+_STEP = re.compile(rf"(?:[a-df-hj-z]|{signs.SMALL_GREEK})[0-9]*")  # what Δ joins
 
 
 class Token(NamedTuple):
@@ -113,10 +88,11 @@ class Tokenizer:
     """
 
     def __init__(self, text: str, known: Iterable[str] = ()) -> None:
-        self.text = text
+        known = tuple(known)
+        self.text = signs.in_plain_letters(text, known)
         self.decimals: list[Decimal] = []
         self.increments: set[str] = set()
-        self.words = vocabulary(tuple(known))
+        self.words = vocabulary(known)
         self._by_key = dict(self.words.by_key)  # the first spelling of each name
         self._leaves = dict(self.words.exact)  # the words that have been seen to be one name
 
@@ -161,7 +137,7 @@ class Tokenizer:
         text = self.text
         if text[at] == "[" and (plain := plain_bracket(text, at, self._leaves)):
             return [Token("tree", at, plain[0])], plain[1]
-        match = _TOKEN.match(text, at)
+        match = signs.TOKEN.match(text, at)
         assert match
         found, end = match[0], match.end()
         if match["layout"]:
@@ -170,33 +146,35 @@ class Tokenizer:
             number, end = read_number(text, at, self.words.is_declared)
             if isinstance(number, Decimal):
                 self.decimals.append(number)
-            return [Token("number", at, (Fraction(number), text[at:end]))], end
+            tokens = [Token("number", at, (Fraction(number), text[at:end]))]
+            if unit := imaginary_unit(text, end, self.words.is_declared):
+                return [*tokens, Token("name", end, "I")], end + len(unit)
+            return tokens, end
         if match["dots"]:
             return [Token("dots", at)], end
         if match["raised"]:
-            power = Fraction(integer(found.translate(_RAISED)))
+            power = Fraction(integer(found.translate(signs.RAISED)))
             return [Token("^", at), Token("number", at, (power, ""))], end
         if match["vulgar"]:
             value = Fraction(unicodedata.numeric(found)).limit_denominator(10)
             return [Token("number", at, (value, ""))], end
-        if found in _OPERATORS:
-            return [Token(_OPERATORS[found], at)], end
+        if found in signs.OPERATORS:
+            return [Token(signs.OPERATORS[found], at)], end
         if found == "∛":
             return [Token("function", at, "cbrt")], end
         if found == "∆":  # the increment sign, which looks like the letter
-            return [self._name("Delta", at)], end
+            return [self.name("Delta", at)], end
         if match["other"]:
             raise InputError(f"unexpected character {found!r}")
         return self._letters(match)
 
     def _letters(self, match: re.Match[str]) -> tuple[list[Token], int]:
         """Read a word or a command of LaTeX, with its subscript."""
-        at, end = match.span()
-        subscript = ""
-        if index := _INDEX.match(self.text, end):
-            subscript = names.in_ascii(re.sub(r"\\[a-z]+\{|[\\{}_\s]", "", index[0]))
-            subscript = subscript if subscript.isdigit() else "_" + subscript
-            end = index.end()
+        at = match.start()
+        subscript, end = signs.subscript_at(self.text, match.end())
+        index = _INDEX.match(self.text, end)  # as in a[1], unless this is Sqrt[2]
+        if index and not subscript and not self._function(match[0], end):
+            subscript, end = index[1], index.end()
         if match["word"]:
             tokens = self._word(match["word"], subscript, at, end)
             if len(tokens) == 1 and tokens[0].kind == "name" and not _OPENER.match(self.text, end):
@@ -204,8 +182,7 @@ class Tokenizer:
             return tokens, end
         if match["font"]:
             word = (match["styled"] or match["bare"]).replace("\\", "")
-            if match["font"] == "hat":
-                word += "hat"
+            word += signs.ACCENTS.get(match["font"], "")
             function = self._function(word + subscript, end)
             if not function and match["font"] == "operatorname" and self._is_called(word, end):
                 raise _unsupported(word)
@@ -215,11 +192,12 @@ class Tokenizer:
             gamma_function = word + subscript == "Gamma" and self._is_called(word, end)
             if gamma_function or (function and subscript):
                 raise _unsupported(word + subscript)
-            if not function and word not in names.GREEK_WORDS and word != "e":
+            if not function and word not in signs.LETTERS:
                 raise InputError(f"unknown command {match[0][:30]}")
+            word = signs.LETTERS.get(word, word)
         if function:
             return [Token("function", at, function)], end
-        return [self._name(word + subscript, at)], end
+        return [self.name(word + subscript, at)], end
 
     def _is_called(self, word: str, end: int) -> bool:
         """Return whether a parenthesis follows, or a square bracket as in Mathematica."""
@@ -232,6 +210,8 @@ class Tokenizer:
         """Return the function that a word means here, if any."""
         if self.words.is_declared(word):
             return word if word in ("exp", "sqrt") and self.text.startswith("(", end) else None
+        if word.startswith("ad_"):
+            return word
         if word.lower() in functions.KEYWORDS:
             return functions.KEYWORDS[word.lower()]
         if not self._is_called(word, end):
@@ -243,7 +223,8 @@ class Tokenizer:
             raise _unsupported(word)
         return None
 
-    def _name(self, word: str, at: int) -> Token:
+    def name(self, word: str, at: int) -> Token:
+        """Return a word as a name, in the spelling that was declared or came first."""
         name = self.words.exact.get(word)
         if name is None:
             name = self._by_key.setdefault(names.key(word), names.in_ascii(word))
@@ -255,18 +236,18 @@ class Tokenizer:
         """Return a function, a name, or the factors of a product written without spaces."""
         subscripted = word + subscript
         if len(subscripted) > limits.NAME_LENGTH:
-            return [self._name(subscripted, at)]
+            return [self.name(subscripted, at)]
         if function := self._function(subscripted, end):
             return [Token("function", at, function)]
         if self.words.is_declared(subscripted):
-            return [self._name(subscripted, at)]
+            return [self.name(subscripted, at)]
         if not subscript and (cut := self._start_of_function(word, end)):
             factors = self._word(word[:cut], "", at, at + cut)
             return factors + self._word(word[cut:], "", at + cut, end)
         pieces = self.words.factors(word)
         starts = accumulate(map(len, pieces[:-1]), initial=at)
         pieces = [*pieces[:-1], pieces[-1] + subscript]
-        return list(map(self._name, pieces, starts))
+        return list(map(self.name, pieces, starts))
 
     def _start_of_function(self, word: str, end: int) -> int | None:
         """Return the length of the first factor in Vcos(t) or Xe^Y."""

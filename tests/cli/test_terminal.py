@@ -40,3 +40,21 @@ def test_help_says_what_each_form_is(capfd):
         main(["series", "--help"])
     shown = capfd.readouterr().out
     assert all(FORM_MEANINGS[form] in shown for form in FORMS)
+
+
+@pytest.mark.parametrize(
+    ("argv", "shown"),
+    [
+        ("serie 3", "did you mean series?"),
+        ("series 2 exp(A)exp(B)", "follows --of"),
+        ("order exp(A) exp(B)", "in quotes"),
+        ("convert a.tsv b.json", "follows -o"),
+        ("series 2 --names A B", "by commas"),
+        ("series 1 --names 3 --form Lyndon", "X + Y + Z"),
+        ("series 2 --format TeX", r"\frac{1}{2}"),
+        ("series 2 --modulo mechanics(T,V)", "T + V + 1/2*[T, V]"),
+        ("identities 30 --new", "dimension is above"),
+    ],
+)
+def test_guessed_commands_work_or_say_what_does(argv, shown, cli):
+    assert shown in "".join(cli(*argv.split())[1:])

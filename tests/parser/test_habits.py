@@ -38,6 +38,16 @@ X, Y = L.gens()
         (r"exp(\Delta t \sigma_x)", "Delta_t*sigma_x"),
         ("exp(Δ t) exp(V t)", "t*Delta + t*V"),
         ("exp(t Delta_x)", "t*Delta_x"),
+        ("scipy.linalg.expm(-1j*dt*A) @ np.exp(2j*B)", "-I*dt*A + 2*I*B"),
+        ("exp(2j A) exp(B/j)", "2*j*A + B/j"),
+        ("exp(np.sqrt(2) A) exp(0.5im B)", "sqrt(2)*A + I/2*B"),
+        (r"exp(a[1] X) exp(b_{1,2} Y) exp(Sqrt[4] Z)", "a1*X + b1_2*Y + 2*Z"),
+        (
+            r"e^{\tilde A} e^{\ell L_{\rm B}} e^{\nicefrac12\hat\sigma_x}",
+            "Atilde + ell*L_B + sigmahat_x/2",
+        ),
+        ("𝑒^{𝑋} 𝑒^{𝜏𝑌}", "X + tau*Y"),
+        (r"exp(0.675 603 5 X) exp(0.12345\,678 Y)", "0.6756035*X + 0.12345678*Y"),
         ("exp((1 - t/T) X)", "((T - t)/T)*X"),
     ],
 )
@@ -63,6 +73,7 @@ def test_fortran_decimals_keep_their_digits():
         (r"\operatorname{foo}(2t)", "function foo is not"),
         (r"\Gamma(2t)", "function Gamma is not"),
         (r"\log_2(t)", "function log2 is not"),
+        ("a(1)", "function a is not"),
         ("f(t)", "function f is not"),
         ("mysin(2t)", "ambiguous"),
         (r"\cos\omega t", "argument of cos is ambiguous"),
@@ -114,6 +125,10 @@ def test_pasted_formulas(text):
 def test_nothing_but_a_label_and_a_remainder_is_dropped(text):
     with pytest.raises(InputError):
         L(text)
+
+
+def test_adjoint():
+    assert L(r"ad_X Y + \mathrm{ad}_{Y}^2(X + Y)") == L[X, Y] + L[Y, Y, X]
 
 
 def test_pasted_products():
