@@ -1,15 +1,21 @@
-"""The three bases, element by element: membership, listing, and the bracketing of a foliage."""
+"""The three bases, element by element: membership, listing, and the bracketing of a foliage.
 
+The right-nested basis is the image of the Lyndon words under Chibrikov's bijection (``chibrikov``).
+A word is in it if undoing the bijection gives a Lyndon word that maps back to it. A Lyndon or Hall
+bracket is rebuilt from its foliage by Lazard elimination (``lazard``).
+"""
+
+import operator
 from bisect import insort
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from functools import lru_cache
-from itertools import groupby
-from typing import Any
+from functools import cache, lru_cache
+from typing import Any, NamedTuple
 
 from .brackets import Tree, Word, least_word, mirror
 from .chibrikov import basis_word
 
 BASES = ("basis", "lyndon", "hall")
+Key = tuple[Any, ...]  # orders the elements of a basis: a Lyndon word, or a degree and two keys
 
 
 def lyndon_words(letters: int, degree: int) -> Iterator[Word]:
@@ -90,51 +96,72 @@ def is_basis_word(word: Word) -> bool:
     )
 
 
-def _eliminated(word: Word, key: Callable[[int], Any], join: Any, pick: Any) -> Tree:
-    items: list[tuple[Any, Tree]] = [(key(a), a) for a in word]
+def _eliminated(
+    items: list[tuple[Key, Tree]],
+    join: Callable[[Key, Key], Key],
+    pick: Callable[[Iterable[Key]], Key],
+) -> Tree:
+    """Bracket the item that ``pick`` chooses onto its left neighbours, until one is left.
+
+    An item is a bracket with a key that orders it, and ``join`` makes the key of a bracket.
+    """
     while len(items) > 1:
-        z = pick(k for k, _ in items)
-        merged: list[tuple[Any, Tree]] = []
-        for is_z, group in groupby(items, lambda item, z=z: item[0] == z):  # type: ignore[misc]
-            for k, tree in group:
-                if is_z:
-                    merged[-1] = join(merged[-1][0], k), (merged[-1][1], tree)
-                else:
-                    merged.append((k, tree))
+        eliminated = pick(key for key, _ in items)
+        merged: list[tuple[Key, Tree]] = []
+        for key, tree in items:
+            if key == eliminated:
+                left_key, left = merged.pop()
+                merged.append((join(left_key, key), (left, tree)))
+            else:
+                merged.append((key, tree))
         items = merged
     return items[0][1]
 
 
 def lyndon_tree(word: Word) -> Tree:
     """Return the standard bracketing of a Lyndon word."""
-    return _eliminated(word, lambda a: (a,), tuple.__add__, max)
+    return _eliminated([((a,), a) for a in word], operator.add, max)
 
 
 def hall_tree(word: Word) -> Tree:
     """Return Sage's Hall bracket: the mirror image of the classical one with this foliage."""
-    return mirror(_eliminated(word, lambda a: (1, a), lambda u, v: (u[0] + v[0], v, u), min))
+    return mirror(_eliminated([((1, a), a) for a in word], lambda u, v: (u[0] + v[0], v, u), min))
 
 
-def _all_admitted(trees: Iterable[Tree], letter: Callable[[int], Any], join: Any) -> bool:
-    """Return whether ``join`` gives each bracket a key, from those of its halves and quarters."""
-    keys: dict[Tree, Any] = {}
+class _Element(NamedTuple):
+    """The keys of a basis element and, unless it is a letter, of its halves."""
 
-    def key(tree: Tree) -> Any:
+    key: Key
+    left: Key | None = None
+    right: Key | None = None
+
+
+def _all_admitted(
+    trees: Iterable[Tree],
+    letter: Callable[[int], Key],
+    join: Callable[[_Element, _Element], Key | None],
+) -> bool:
+    """Return whether ``join`` admits every subbracket, by giving it a key."""
+
+    @cache
+    def element(tree: Tree) -> _Element | None:
         if not isinstance(tree, tuple):
-            return letter(tree), None, None
-        if (found := keys.get(tree)) is None:
-            u, v = key(tree[0]), key(tree[1])
-            found = keys[tree] = u and v and join(u, v) and (join(u, v), u[0], v[0])
-        return found
+            return _Element(letter(tree))
+        u, v = element(tree[0]), element(tree[1])
+        if u is None or v is None or (key := join(u, v)) is None:
+            return None
+        return _Element(key, u.key, v.key)
 
-    return all(map(key, trees))
+    return all(element(tree) is not None for tree in trees)
 
 
 def are_lyndon(trees: Iterable[Tree]) -> bool:
     """Return whether these are all standard bracketings of Lyndon words."""
 
-    def join(u: Any, v: Any) -> Any:
-        return u[0] < v[0] and (u[2] is None or u[2] >= v[0]) and u[0] + v[0]
+    def join(u: _Element, v: _Element) -> Key | None:
+        if u.key < v.key and (u.right is None or u.right >= v.key):
+            return u.key + v.key
+        return None
 
     return _all_admitted(trees, lambda a: (a,), join)
 
@@ -142,7 +169,9 @@ def are_lyndon(trees: Iterable[Tree]) -> bool:
 def are_hall(trees: Iterable[Tree]) -> bool:
     """Return whether these are all brackets of Sage's Hall basis."""
 
-    def join(u: Any, v: Any) -> Any:
-        return u[0] < v[0] and (v[1] is None or v[1] <= u[0]) and (u[0][0] + v[0][0], u[0], v[0])
+    def join(u: _Element, v: _Element) -> Key | None:
+        if u.key < v.key and (v.left is None or v.left <= u.key):
+            return u.key[0] + v.key[0], u.key, v.key
+        return None
 
     return _all_admitted(trees, lambda a: (1, a), join)

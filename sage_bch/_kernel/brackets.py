@@ -1,4 +1,8 @@
-"""Words and bracket trees as plain data, with coefficients in any commutative ring."""
+"""Words and bracket trees as plain data, with coefficients in any commutative ring.
+
+A *spelling* is a sum of right-nested brackets, each given by its word, that need not be in the
+basis. The *foliage* of a bracket is the word of its letters from left to right.
+"""
 
 from collections import Counter
 from collections.abc import Callable, Iterable, Mapping
@@ -29,11 +33,13 @@ def ordered(terms: Mapping[Word, Any]) -> list[tuple[Word, Any]]:
 
 def increasing(spelling: Mapping[Word, Any]) -> Terms:
     """Return the same brackets with their last two letters in increasing order."""
-    return collect(
-        (w, c) if len(w) < 2 or w[-2] < w[-1] else ((*w[:-2], w[-1], w[-2]), -c)
-        for w, c in spelling.items()
-        if len(w) < 2 or w[-2] != w[-1]
-    )
+    pairs: list[tuple[Word, Any]] = []
+    for word, c in spelling.items():
+        if len(word) < 2 or word[-2] < word[-1]:
+            pairs.append((word, c))
+        elif word[-2] > word[-1]:
+            pairs.append(((*word[:-2], word[-1], word[-2]), -c))
+    return collect(pairs)
 
 
 def nested(word: Word) -> Tree:
@@ -80,17 +86,17 @@ def content(word: Word) -> tuple[Word, tuple[int, ...]]:
 
 
 def by_block(terms: Mapping[Word, Any]) -> dict[Word, Terms]:
-    """Split terms by content. The key of a block is its least word."""
+    """Split terms by content. The key of a block is its sorted word."""
     blocks: dict[Word, Terms] = {}
     for word, c in terms.items():
         blocks.setdefault(tuple(sorted(word)), {})[word] = c
     return blocks
 
 
-def arrangements(least: Word) -> list[Word]:
-    """Return the words of a block in lexicographic order, given the least."""
-    words: list[tuple[Word, Word]] = [((), least)]
-    for _ in least:
+def arrangements(first: Word) -> list[Word]:
+    """Return the words of a block in lexicographic order, given the first."""
+    words: list[tuple[Word, Word]] = [((), first)]
+    for _ in first:
         words = [
             ((*head, a), rest[:i] + rest[i + 1 :])
             for head, rest in words
@@ -100,9 +106,9 @@ def arrangements(least: Word) -> list[Word]:
     return [head for head, _ in words]
 
 
-def increasing_words(least: Word) -> list[Word]:
+def increasing_words(first: Word) -> list[Word]:
     """Return the words of a block whose last two letters increase, in lexicographic order."""
-    return [w for w in arrangements(least) if len(w) < 2 or w[-2] < w[-1]]
+    return [w for w in arrangements(first) if len(w) < 2 or w[-2] < w[-1]]
 
 
 def least_word(counts: Iterable[int]) -> Word:
@@ -148,7 +154,8 @@ def bracket(left: Mapping[Word, Any], right: Mapping[Word, Any]) -> Terms:
     pairs: list[tuple[Word, Any]] = []
     for outer, inner, sign in (left, right, 1), (right, left, -1):
         for degree in set(map(len, outer)):
-            tails = [(v, d) for v, d in inner.items() if len(v) >= degree + (sign < 0)]
+            shortest = degree if sign > 0 else degree + 1  # equal degrees are taken once
+            tails = [(v, d) for v, d in inner.items() if len(v) >= shortest]
             if tails:
                 heads = expand({u: sign * c for u, c in outer.items() if len(u) == degree})
                 require_terms(len(pairs) + len(heads) * len(tails))

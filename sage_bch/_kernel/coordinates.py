@@ -1,10 +1,15 @@
-"""Exact changes of basis for integer polynomials, each certified by a bound."""
+"""Exact changes of basis for integer polynomials, each certified by a bound.
+
+Every change goes through the dense array of a block's words. Brackets are expanded into it
+(``expansion``, ``trees``). Lazard elimination (``lazard``) gives the Lyndon or Hall coordinates,
+and an iteration (``solve``) the right-nested ones.
+"""
 
 from collections.abc import Callable, Mapping
 from fractions import Fraction
 from functools import lru_cache
 from math import factorial, lcm
-from typing import Any
+from typing import TypeVar
 
 from .._runtime import memory
 from . import footprint, lazard
@@ -28,8 +33,8 @@ from .solve import Solver
 from .trees import TreeExpander
 
 _CACHED_WORDS = 25_000  # solvers of blocks up to this size are kept
-
-
+Source = TypeVar("Source")
+Target = TypeVar("Target")
 Coordinates = tuple[Word, bytes, bytearray]  # an alphabet, foliages in it, and their values
 
 
@@ -63,6 +68,7 @@ def solver(counts: tuple[int, ...]) -> Solver:
 
 
 def require_block(counts: tuple[int, ...], limbs: int, basis: str, general: bool = False) -> None:
+    """Refuse a block that does not fit in memory."""
     if sum(counts) > 9 or limbs > 100:
         what = f"the multidegree {counts}" if len(counts) < 13 else f"degree {sum(counts)}"
         memory.require(footprint.for_block(counts, limbs, basis, general), what)
@@ -94,7 +100,8 @@ def certified(
     while True:
         require_block(counts, limbs, basis)
         answer = decoded(*run(limbs), limbs)
-        if limbs_for((size + (sum(map(abs, answer.values())) << n - 1)).bit_length()) <= limbs:
+        expanded = sum(map(abs, answer.values())) << n - 1
+        if limbs_for((size + expanded).bit_length()) <= limbs:
             return answer
         limbs += (limbs + 1) // 2
 
@@ -118,7 +125,9 @@ def _block(terms: Mapping[Word, int], basis: str, brackets: bool) -> dict[Word, 
             return letters, engine.basis, engine.solve(cells, limbs)
         return letters, *convert(block, cells, limbs, basis)
 
-    size = sum(map(abs, terms.values())) << (block.degree - 1 if brackets else 0)
+    size = sum(map(abs, terms.values()))
+    if brackets:
+        size <<= block.degree - 1
     return certified(run, counts, basis, size)
 
 
@@ -131,23 +140,26 @@ def lyndon_vector(engine: Solver, spelling: Mapping[Word, int]) -> list[int]:
     return integers(engine.solve(words, limbs, lyndon=True), limbs)
 
 
-def split_basis(spelling: Mapping[Word, Any]) -> tuple[Terms, Terms]:
+def _split_basis(spelling: Mapping[Word, int]) -> tuple[Terms, Terms]:
     """Return the terms that are in the basis, up to the order of the last pair, and the rest."""
     kept: Terms = {}
     rest: Terms = {}
     for word, c in increasing(spelling).items():
-        (kept if is_basis_word(word) else rest)[word] = c
+        if is_basis_word(word):
+            kept[word] = c
+        else:
+            rest[word] = c
     return kept, rest
 
 
 def _normal_block(terms: dict[Word, int]) -> dict[Word, int]:
     """Rewrite brackets of one content. A common prefix a^k need not enlarge the block."""
     some = next(iter(terms))
-    least = min(some)
-    shared = min(next(i for i, a in enumerate(w) if a != least) for w in terms)
+    first = min(some)
+    shared = min(next(i for i, a in enumerate(w) if a != first) for w in terms)
     if shared and len(some) > 12:
         inner = normal_form({w[shared:]: c for w, c in terms.items()})
-        kept, rest = split_basis({some[:shared] + w: c for w, c in inner.items()})
+        kept, rest = _split_basis({some[:shared] + w: c for w, c in inner.items()})
         if not rest:
             return kept
     return _block(terms, "basis", brackets=True)
@@ -160,7 +172,7 @@ def normal_form(spelling: Mapping[Word, int]) -> dict[Word, int]:
         if len(block) > 4 and multinomial(content(next(iter(block)))[1]) < 200 * len(block):
             pairs += _block(block, "basis", brackets=True).items()  # cheaper than testing each
             continue
-        kept, rest = split_basis(block)
+        kept, rest = _split_basis(block)
         pairs += kept.items()
         if rest:
             pairs += _normal_block(rest).items()
@@ -174,6 +186,7 @@ def from_words(words: Mapping[Word, int]) -> dict[Word, int]:
 
 
 def as_trees(coordinates: Mapping[Word, int], basis: str) -> dict[Tree, int]:
+    """Return coordinates by Sage's brackets, given them by the foliages of the kernel's."""
     if basis == "hall":
         return {hall_tree(w): c if len(w) % 2 else -c for w, c in coordinates.items()}
     tree = lyndon_tree if basis == "lyndon" else nested
@@ -192,10 +205,12 @@ def from_trees(trees: Mapping[Tree, int]) -> dict[Word, int]:
     for term in trees.items():
         blocks.setdefault(tuple(sorted(foliage(term[0]))), []).append(term)
     coordinates: dict[Word, int] = {}
-    for least, terms in blocks.items():
-        alphabet, counts = content(least)
-        dense = len(alphabet) > 1 and len(terms) > 20 and multinomial(counts) < 500 * len(terms)
-        coordinates |= _dense_trees(terms, alphabet, counts) if dense else normal_form(spell(terms))
+    for word, terms in blocks.items():
+        alphabet, counts = content(word)
+        if len(alphabet) > 1 and len(terms) > 20 and multinomial(counts) < 500 * len(terms):
+            coordinates |= _dense_trees(terms, alphabet, counts)
+        else:
+            coordinates |= normal_form(spell(terms))
     return coordinates
 
 
@@ -212,8 +227,8 @@ def _dense_trees(
 
 
 def over_fractions(
-    linear: Callable[[dict[Any, int]], Mapping[Any, int]], terms: Mapping[Any, Fraction]
-) -> dict[Any, Fraction]:
+    linear: Callable[[dict[Source, int]], Mapping[Target, int]], terms: Mapping[Source, Fraction]
+) -> dict[Target, Fraction]:
     """Apply an integer linear map to rational coefficients."""
     common = lcm(*{c.denominator for c in terms.values()})
     image = linear({key: c.numerator * (common // c.denominator) for key, c in terms.items()})

@@ -18,7 +18,7 @@ cdef class Expander:
 
     def __init__(self, Block block):
         cdef Lattice* lattice = &block.lattice
-        cdef Py_ssize_t s, t, j, rank, total = 0
+        cdef Py_ssize_t s, t, j, rank, total = 0, work = 0
         cdef u32* out
         cdef int a, b
         self.block, self.lattice, self.keep = block, lattice, []
@@ -31,6 +31,7 @@ cdef class Expander:
             for s in range(1, lattice.top + 1):
                 if lattice.degree[s] == 1:
                     continue
+                spend(&work, lattice.size[s])
                 for b in range(lattice.letters):
                     t = s - lattice.stride[b]
                     out = self.rotation + self.start[s] + firsts(lattice, s)[b]

@@ -51,7 +51,7 @@ def for_block(
     elif general:
         multiplying = shorter * (4 * cell + 8)
     size = max(converting + results, multiplying)
-    return size if words <= MAX_BLOCK else size + available()
+    return size if words <= MAX_BLOCK else max(size, available() + 1)
 
 
 def for_table(letters: int, degree: int, limbs: int) -> int:

@@ -1,4 +1,4 @@
-"""Integer helpers."""
+"""Integers: their widths, primes, counts of words, and the denominators of a logarithm."""
 
 import os
 from collections.abc import Iterator, Sequence

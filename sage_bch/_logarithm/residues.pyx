@@ -1,5 +1,9 @@
 # cython: language_level=3, boundscheck=False, wraparound=False, cdivision=True
-"""The value of a table at matrices that are non-zero just above the diagonal, modulo a prime."""
+"""The value of a table at matrices that are non-zero just above the diagonal, modulo a prime.
+
+A bracket of degree n is then non-zero on diagonal n alone, so a row costs two products an entry.
+Those are reduced by Montgomery's method, which leaves a known power of 2^64 in each degree.
+"""
 
 from .._kernel.lattice cimport spend
 from .._kernel.limbs cimport cells_of, is_negative, montgomery, u64, u128
