@@ -7,7 +7,7 @@ import numpy
 from processes import OURS, measure
 
 from sage_bch._logarithm.degrees import Logarithm
-from sage_bch._parser.products import rational_product
+from sage_bch._logarithm.typed import rational_product
 
 PLAIN, GENERAL = "exp(X) exp(Y)", "exp(X/3) exp(Y/2) exp(2X/3) exp(Y/2)"
 JOBS = [
@@ -31,9 +31,9 @@ def main():
     for form, text, degree in JOBS:
         command = [*OURS, "series", degree, "--of", text, "--form", form, "--format", "dat"]
         seconds, memory = measure(command, os.devnull)
-        whole = rational_product(text, None)[1]
-        estimate = Logarithm(whole, range(1, degree + 1), form).memory() / 2**20
-        floor = one_pass(whole.letters**degree)
+        product = rational_product(text, None)[1]
+        estimate = Logarithm(product, range(1, degree + 1), form).memory() / 2**20
+        floor = one_pass(product.letters**degree)
         print(
             f"| {form} | `{text}` | {degree} | {seconds:.2f} s | {floor * 1000:.1f} ms "
             f"| {memory:.0f} MB | {estimate:.0f} MB |",

@@ -1,10 +1,12 @@
 """Times whole processes, and checks the tables that they write."""
 
+import os
 import random
 import subprocess
 import sys
 from fractions import Fraction
 from math import factorial
+from typing import NamedTuple
 
 OURS = [sys.executable, "-m", "sage_bch"]
 PRIME = 2**61 - 1
@@ -19,14 +21,29 @@ sys.exit(os.waitstatus_to_exitcode(status))
 """
 
 
-def measure(command, output):
-    """Return the seconds and the peak megabytes of a command that writes to ``output``."""
+class Run(NamedTuple):
+    seconds: float
+    megabytes: float  # at the peak
+
+    def __str__(self):
+        return f"{self.seconds:.{3 if self.seconds < 1 else 2}f} s, {self.megabytes:.0f} MB"
+
+
+def measure(command, output, folder=None):
+    """Run a command that writes to ``output``, in a ``folder`` whose package it then imports.
+
+    Python may cache its bytecode and buffer its output, as it does for an installed package.
+    """
+    unset = "PYTHONDONTWRITEBYTECODE", "PYTHONUNBUFFERED"
+    environment = {name: value for name, value in os.environ.items() if name not in unset}
+    launcher = [sys.executable, "-S", "-c", _LAUNCHER, *map(str, command)]
     with open(output, "wb") as file:
-        launcher = [sys.executable, "-S", "-c", _LAUNCHER, *map(str, command)]
-        result = subprocess.run(launcher, stdout=file, stderr=subprocess.PIPE, text=True)
+        result = subprocess.run(
+            launcher, stdout=file, stderr=subprocess.PIPE, text=True, cwd=folder, env=environment
+        )
     if result.returncode:
         raise SystemExit(f"{command[0]} failed: {result.stderr}")
-    return tuple(map(float, result.stderr.split()[-2:]))
+    return Run(*map(float, result.stderr.split()[-2:]))
 
 
 def _times(a, b):
