@@ -22,7 +22,7 @@ from .._runtime import limits
 from .._runtime.progress import Bar
 from .._sage import Integer, Ring, Scalar
 from .._scalars import linear_maps, notation, rings
-from .._search.compaction import Options, Proof, search
+from .._search.compaction import Options, Proof, search, shortest_spelling
 from .._search.problems import FREE
 from . import conversion, morphisms, refusals, sage_bases, substitution
 from .approximation import Approximation, rounding
@@ -465,7 +465,7 @@ class LieElement(BasisMethods, _Refusals, Typeset, _sage.LieAlgebraElement):
             rational_spelling_of(self), algebra.ngens(), options, self._inner().ideal or FREE
         )
         proof.element = self._inner().element(
-            value_of(self), rings.lifted(proof._terms.items(), self.base_ring())
+            value_of(self), rings.lifted(shortest_spelling(proof).items(), self.base_ring())
         )
         return proof
 

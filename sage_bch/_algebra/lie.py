@@ -303,7 +303,7 @@ class RightNestedLieAlgebra(_Refusals, _sage.FinitelyGeneratedLieAlgebra, _sage.
     def some_elements(self) -> list[LieElement]:
         """Return a few elements, for Sage's test suite."""
         x, y = self.gen(0), self.gen(-1)
-        return [self.zero(), x, y, x + 2 * y, self[x, y] - self[y, x, x, y] / 3]
+        return [self.zero(), x, y, y * 2 + x, self[x, y] - self[y, x, x, y] / 3]
 
     def random_element(self, n: int = 4, degree: int | None = None) -> LieElement:
         r"""Return a sum of ``n`` random brackets, which ``set_random_seed`` repeats.
@@ -323,7 +323,8 @@ class RightNestedLieAlgebra(_Refusals, _sage.FinitelyGeneratedLieAlgebra, _sage.
         source = QQ if _sage.is_symbolic(ring) else ring
         spelling = {}
         for _ in range(limits.whole_number(n, "the number of terms", most=limits.TERMS)):
-            word, room = [], _sage.randint(min(*degrees, highest), highest)
+            word: list[int] = []
+            room = _sage.randint(min(*degrees, highest), highest)
             while letters := [a for a, d in enumerate(degrees) if d <= room]:
                 if len(word) == 1:  # so that the innermost bracket is not zero
                     letters = [a for a in letters if a != word[0]] or letters

@@ -78,7 +78,8 @@ def operand_list(algebra: Any, operands: Sequence[Any], named: Mapping[Any, Any]
     """
     names = algebra.variable_names()
     if len(operands) == 1 and isinstance(operands[0], Mapping):
-        operands, named = (), {**operands[0], **named}
+        named = {**operands[0], **named}
+        operands = []
     elif len(operands) == 1 < len(names) and isinstance(operands[0], list | tuple) and not named:
         operands = operands[0]
     if len(operands) > len(names) or (len(operands) < len(names) and not named):

@@ -2,6 +2,7 @@
 
 import pickle
 from itertools import islice, product
+from pathlib import Path
 
 import oracles
 import pytest
@@ -119,6 +120,13 @@ def test_search_and_storage(algebra, tmp_path):
     for back in load_series(tmp_path / "z.json"), pickle.loads(pickle.dumps(short)):
         assert back.parent() is algebra
         assert back.terms() == short.terms()
+
+
+def test_a_stored_pickle_with_degrees_and_mechanics():
+    sample = Path(__file__).parent.parent / "samples" / "algebras-1.pickle"
+    x, p = pickle.loads(sample.read_bytes())
+    assert x == G.quotient(["mechanics(A,C)", "[B,C]"])("A + [A,C]/2")
+    assert p == B.exp(6)
 
 
 @pytest.mark.parametrize("degrees", [(1, 2), (1, 0, 1), (1, 2.5, 1), "123", 3, {"D": 2}])
