@@ -1,21 +1,56 @@
 """Independent order conditions."""
 
-from collections.abc import Iterable
-from typing import Any
+from collections.abc import Iterable, Iterator
 
 from .. import _sage
+from .._algebra.presentation import presentation_of, value_of
+from .._kernel.brackets import Terms
+from .._runtime.progress import Bar
+from .._sage import QQ, Ring, Scalar
+from . import kinds, verdict
+from .backward_error import BackwardErrors
+from .kinds import Goal, Kind
+from .method import Method
 
 
-def independent(values: Iterable[Any], ring: Any) -> list[Any]:
-    """Return polynomials that vanish with ``values``, less each that the earlier ones span."""
+def _coordinates(method: Method, kind: Kind, order: int) -> Iterator[Scalar]:
+    """Yield the coordinates of a defect by degree, but for those that count as zero."""
+    defect = kinds.defect_of(method, kind)
+    if defect.is_odd and order % 2 == 0:
+        order = max(order - 1, 0)
+    x = defect(defect.parameters, order)
+    kept: Terms = verdict.beyond_tolerance(method, value_of(x))
+    if verdict.has_decimals(method):
+        backward = BackwardErrors(defect, method.unit)
+        for degree in range(1, order + 1):
+            errors = backward.of(value_of(x.homogeneous_component(degree)), degree, each=True)
+            kept = {w: c for w, c in kept.items() if errors.get(w, 1) > backward.noise}
+    x = defect.in_parts(presentation_of(x.parent()).element(kept))
+    return (c for _, c in presentation_of(x.parent()).ordered(value_of(x)))
+
+
+def _independent(values: Iterable[Scalar], ring: Ring) -> list[Scalar]:
+    """Return polynomials that vanish with ``values``, less each that the earlier ones span.
+
+    This is Gaussian elimination, with leading monomials for pivots.
+    """
     if isinstance(ring, _sage.FractionField_generic):
-        return independent((c.numerator() for c in values), ring.base())
-    values = list(dict.fromkeys(filter(None, values)))
-    if not (values and _sage.is_polynomial_ring(ring)):
-        return values
-    rows = [c.dict() for c in values]
-    monomials = list(dict.fromkeys(m for row in rows for m in row))
-    field = ring.base_ring().fraction_field()
-    spans = _sage.matrix(field, [[row.get(m, 0) for m in monomials] for row in rows])
-    kept = [values[i] for i in spans.pivot_rows()]
-    return [c * c.denominator() for c in kept] if field is _sage.QQ else kept
+        return _independent((c.numerator() for c in values), ring.base())
+    if not _sage.is_polynomial_ring(ring):
+        return list(dict.fromkeys(values))
+    kept, pivots = [], {}
+    for value in values:
+        rest = value
+        while rest and (pivot := pivots.get(rest.lm())) is not None:
+            rest = pivot.lc() * rest - rest.lc() * pivot
+        if rest:
+            pivots[rest.lm()] = rest * ~rest.lc() if ring.base_ring().is_field() else rest
+            kept.append(value)
+    return [c * c.denominator() for c in kept] if ring.base_ring() is QQ else kept
+
+
+def order_conditions(method: Method, goal: Goal) -> list[Scalar]:
+    """Return independent polynomials in the symbols that vanish when the method meets a goal."""
+    with Bar("order conditions"):
+        values = (c for kind, order in goal.orders for c in _coordinates(method, kind, order))
+        return _independent(values, method.ring)

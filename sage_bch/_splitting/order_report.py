@@ -6,68 +6,143 @@ from math import inf
 from typing import Any
 
 from .. import _sage
+from .._algebra.element import LieElement
+from .._algebra.presentation import presentation_of, spelling_of
 from .._formats import coefficients, formulas
-from .._kernel.brackets import ordered
+from .._formats.document import Document
 from .._parser.syntax import parse
-from .._scalars import notation, radicals
+from .._sage import Integer, Scalar
+from .._scalars import notation, radicals, towers
+from . import step, verdict
+from .method import Method
 from .product_formula import ProductFormula
 
 
-def _decimal(c: Any) -> coefficients.Coefficient:
+def _decimal(c: Scalar) -> coefficients.Coefficient:
     """Return a number to ten digits, which suits a method that was given in decimals."""
     try:
-        z = radicals.approximation(notation.tower(c.parent())[-1](c))
+        z = radicals.approximation(towers.tower(c.parent())[-1](c))
     except (TypeError, ValueError):
         return notation.as_coefficient(c)
     real, imaginary = (f"{Decimal(str(x)):.10g}" for x in (z.real(), z.imag()))
-    return real if not z.imag() else f"{real} + {imaginary}*I".replace("+ -", "- ")
+    return f"{real} + {imaginary}*I".replace("+ -", "- ") if z.imag() else real
 
 
-def _text(x: Any, rounded: bool) -> str:
-    if not rounded:
-        return repr(x)
-    terms = [(word, _decimal(c)) for word, c in ordered(x._spelled())]
-    return formulas.text(x.parent()._document(terms))
+def _in_decimals(x: LieElement) -> Document:
+    presentation = presentation_of(x.parent())
+    terms = presentation.ordered(spelling_of(x))
+    return presentation.document([(word, _decimal(c)) for word, c in terms])
 
 
-def summary(formula: ProductFormula, prec: int, format: str) -> str:
-    """Return the order, the leading error, the residuals, and the Hamiltonian to ``prec``."""
-    order, error, tolerance = formula.order(), formula.leading_error(), formula.tolerance()
-    exact, hamiltonian = order == _sage.Infinity, formula.modified_hamiltonian(prec)
-    residuals = [] if exact else [float(r) for r in formula.residuals(order + 1)]
-    if format == "json":
-        data = {
-            "order": None if exact else int(order),
-            "tolerance": float(tolerance),
-            "residuals": [r if r < inf else None for r in residuals],
-            "leading_error": repr(error),
+def _number(order: Integer) -> int | None:
+    return None if order == _sage.Infinity else int(order)
+
+
+class Summary:
+    """The orders of a method, its leading error, and its modified Hamiltonian to ``prec``."""
+
+    def __init__(self, method: Method, prec: int, effective: bool, small: str | None) -> None:
+        formula = ProductFormula._of(method)
+        self.generalized = None if small is None else formula.generalized_order(small)
+        if small is not None and (written := step.small_parameter(method)):
+            formula = ProductFormula._of(written.method)
+        self.formula, self.verdict = formula, formula._judged()
+        self.order, self.error = formula.order(), formula.leading_error()
+        self.is_exact = self.order == _sage.Infinity
+        self.residuals = [] if self.is_exact else [*map(float, formula.residuals(self.order + 1))]
+        self.hamiltonian = formula.modified_hamiltonian(prec)
+        self.effective = (formula.effective_order(), formula.processor()) if effective else None
+
+    def json(self) -> str:
+        """Return one object, whose coefficients are exact."""
+        data: dict[str, Any] = {
+            "order": _number(self.order),
+            "tolerance": float(self.formula.tolerance()),
+            "residuals": [r if r < inf else None for r in self.residuals],
+            "leading_error": repr(self.error),
         }
-        extra = {"modified_hamiltonian": list(map(repr, hamiltonian))} if prec else {}
-        return json.dumps(data | extra) + "\n"
-    if format == "latex":
-        lines = [r"\text{order } " + (r"\infty" if exact else str(order)), "E = " + error._latex_()]
-        lines += [f"H_{{{k}}} = {x._latex_()}" for k, x in enumerate(hamiltonian)]
+        if self.hamiltonian:
+            data["modified_hamiltonian"] = list(map(repr, self.hamiltonian))
+        if self.verdict.errors:
+            errors = (self.verdict.errors.get(n + 1, 0.0) for n in range(len(self.residuals)))
+            data["backward_errors"] = [error if error < inf else None for error in errors]
+        if self.verdict.hint:
+            data["hint"] = self.verdict.hint
+        if self.effective:
+            data["effective_order"] = _number(self.effective[0])
+            data["processor"] = repr(self.effective[1])
+        if self.generalized:
+            data["generalized_order"] = list(map(_number, self.generalized))
+        return json.dumps(data) + "\n"
+
+    def latex(self) -> str:
+        """Return aligned lines."""
+
+        def shown(order: Integer) -> str:
+            return r"\infty" if order == _sage.Infinity else str(order)
+
+        lines = [r"\text{order } " + shown(self.order), "E = " + self.error._latex_()]
+        if self.effective:
+            lines.append(r"\text{effective order } " + shown(self.effective[0]))
+            lines.append("P = " + self.effective[1]._latex_())
+        if self.generalized:
+            lines.append(
+                rf"\text{{generalised order }} ({', '.join(map(shown, self.generalized))})"
+            )
+        lines += [f"H_{{{k}}} = {x._latex_()}" for k, x in enumerate(self.hamiltonian)]
         return formulas.aligned(lines) + "\n"
-    lines = ["order infinite: the product is exact" if exact else f"order {order}"]
-    if order == 0:
-        lines[0] += ": the method is inconsistent, as "
-        lines[0] += "the coefficients of a generator do not add up to 1"
-    if tolerance:
-        lines.append(f"tolerance {float(tolerance):.3g}, on the largest coefficient of each degree")
-        lines += [f"  degree {n + 1}: residual {r:.3g}" for n, r in enumerate(residuals)]
-    remark = " (to ten digits)" * bool(tolerance)
-    if not exact:
-        lines.append(f"leading error, at degree {order + 1}{remark}: {_text(error, tolerance)}")
-    lines += [f"modified Hamiltonian{remark}:"] * bool(prec)
-    lines += [f"  h^{k}: {_text(x, tolerance)}" for k, x in enumerate(hamiltonian)]
-    return "\n".join(lines) + "\n"
+
+    def _headline(self) -> str:
+        if self.is_exact:
+            return "order infinite: the product is exact"
+        if self.order:
+            return f"order {self.order}"
+        summed = "a generator" if self.formula._method.nodes is None else "the values of A"
+        return f"order 0: the method is inconsistent, as the coefficients of {summed} do not add up to 1"
+
+    def _evidence(self) -> list[str]:
+        """Return the lines that tell how inexact coefficients were judged."""
+        method = self.formula._method
+        rows = [f"  degree {n + 1}: residual {r:.3g}" for n, r in enumerate(self.residuals)]
+        if method.tolerance:
+            limit = float(method.tolerance)
+            return [f"tolerance {limit:.3g}, on the largest coefficient of each degree", *rows]
+        if not verdict.has_decimals(method):
+            return []
+        lines = [f"decimals rounded to {float(method.unit):.0e}"]
+        for degree, row in enumerate(rows, start=1):
+            error = self.verdict.errors.get(degree)
+            lines.append(f"{row}, backward error {error:.0e}" if error else row)
+        return lines
+
+    def text(self) -> str:
+        """Return plain lines. A method in decimals has its results in decimals."""
+        is_rounded = bool(self.formula.tolerance())
+        remark = " (to ten digits)" if is_rounded else ""
+
+        def shown(x: LieElement) -> str:
+            return formulas.text(_in_decimals(x)) if is_rounded else repr(x)
+
+        lines = [self._headline()]
+        if self.verdict.hint:
+            lines.append(f"hint: {self.verdict.hint}")
+        if self.generalized:
+            lines.append(f"generalised order {self.generalized}")
+        if self.effective:
+            lines.append(f"effective order {self.effective[0]}")
+            lines.append(f"processor{remark}: {shown(self.effective[1])}")
+        lines += self._evidence()
+        if not self.is_exact:
+            lines.append(f"leading error, at degree {self.order + 1}{remark}: {shown(self.error)}")
+        if self.hamiltonian:
+            lines.append(f"modified Hamiltonian{remark}:")
+            lines += [f"  h^{k}: {shown(x)}" for k, x in enumerate(self.hamiltonian)]
+        return "\n".join(lines) + "\n"
 
 
-def conditions(formula: ProductFormula, order: int, format: str) -> str:
-    """Return the order conditions, one to a line."""
-    texts = [
-        coefficients.plain(notation.as_coefficient(c)) for c in formula.order_conditions(order)
-    ]
+def conditions(polynomials: list[Scalar], order: int | tuple[int, ...], format: str) -> str:
+    """Return order conditions, one to a line."""
+    texts = [coefficients.plain(notation.as_coefficient(c)) for c in polynomials]
     if format == "json":
         return json.dumps({"order": order, "conditions": texts}) + "\n"
     if format == "latex":

@@ -1,54 +1,65 @@
 """Splitting methods."""
 
-from collections.abc import Callable, Sequence
+import warnings
+from collections.abc import Iterable
 from fractions import Fraction
-from typing import Any
+from typing import Any, Self
 
 from .. import _sage
-from .._algebra import reading
+from .._algebra.element import LieElement
 from .._algebra.lie import RightNestedLieAlgebra
-from .._algebra.logarithm import log_element, log_of_words
+from .._algebra.presentation import document_of, spelling_of
 from .._errors import InputError
 from .._evaluation import norms
-from .._evaluation.operands import Bracket
+from .._evaluation.operands import Bracket, Norm, Operand, Operands
 from .._formats import formulas
 from .._formats.reports import SHOWN, Typeset
 from .._kernel.brackets import Terms
-from .._logarithm.forms import standard_product
-from .._logarithm.product import merged
-from .._parser import names as naming
+from .._parser.names import Names
 from .._runtime import limits
-from .._sage import AA, QQ
-from .._scalars import rings
-from . import compositions, conditions
-from . import tolerance as tolerances
-from .method import Method
-from .step import without_step
+from .._sage import AA, QQ, Integer, Rational, Scalar
+from .._scalars import notation, rings
+from . import conditions, constructions, decimals, kinds, logarithms, step, verdict
+from .design.methods import Design
+from .method import Flow, Method
+from .trotter.methods import TrotterBounds
 
-MAX_ORDER = 14  # that is looked for
+_LINE = 200  # characters of LaTeX
 
 
 def restore(
-    algebra: Any, exponents: list[Terms], tolerance: Fraction, nesting: Any = None
+    algebra: RightNestedLieAlgebra, exponents: list[Terms], tolerance: Fraction, nesting: Any = None
 ) -> "ProductFormula":
-    """Return a method from its parts. Pickles name this function, so it stays."""
-    formula = ProductFormula.__new__(ProductFormula)
-    formula._set(algebra, exponents, tolerance, nesting)
-    return formula
+    """Return a method that release 0.1 pickled. Those pickles name this function, so it stays.
+
+    ``nesting`` held the weights of a composition by level, which the factors tell as well. Over
+    ``AA`` it marked a method of Yoshida or Suzuki, whose every level raises the order by 2.
+    """
+    method = Method(algebra, tuple(exponents))
+    if nesting and algebra.base_ring() is AA:
+        method = method._replace(flow=Flow(QQ(1), 2 + 2 * len(nesting[1]), True))
+    return ProductFormula._of(decimals.with_stored_tolerance(method, tolerance))
 
 
-class ProductFormula(Typeset):
+def restore_2(fields: dict[str, Any]) -> "ProductFormula":
+    """Return a method from the fields of its record. Pickles name this function, so it stays."""
+    flow = None if fields["flow"] is None else Flow(*fields["flow"])
+    return ProductFormula._of(Method(**fields)._replace(flow=flow))
+
+
+class ProductFormula(TrotterBounds, Design, Typeset):
     r"""A splitting method `S(h)` for `e^{h (X_1 + \cdots + X_n)}`.
 
     The step is implied: each generator stands for `h` times itself. A step that is written out,
-    as in ``exp(-i t A) exp(-i t B)``, is recognised and divided out. ``S * T`` is the product.
+    as in ``exp(-i t A/hbar) exp(-i t B/hbar)``, is recognised and divided out. ``S * T`` is the
+    product, and ``S**n`` the product of `n` copies, which advances by `n h`.
 
     INPUT:
 
     - ``factors``, ``names``, ``modulo`` -- as for :func:`log_product`. A pair may hold a float,
       which is read as the decimal that it prints as
-    - ``tolerance`` -- the largest coefficient that counts as zero. By default it is 0 for exact
-      coefficients, and 20 units in the last place for decimals of four digits or more
+    - ``tolerance`` -- the largest coefficient of the error that counts as zero. Without it, exact
+      coefficients are judged exactly, and decimals as :meth:`order` describes
 
     EXAMPLES::
 
@@ -56,78 +67,93 @@ class ProductFormula(Typeset):
         exp(1/2*A) exp(B) exp(1/2*A)
         sage: S.order(), S.leading_error()
         (2, -1/24*[A, [A, B]] - 1/12*[B, [A, B]])
-        sage: T = S.compose(['1.35120719196', '-1.70241438392', '1.35120719196'])
-        sage: T.order(), T.tolerance()
-        (4, 1/5000000000)
+        sage: S.compose(['1.35120719196', '-1.70241438392', '1.35120719196']).order()
+        4
+        sage: (S**2).compose([1/2])
+        exp(1/4*A) exp(1/2*B) exp(1/2*A) exp(1/2*B) exp(1/4*A)
     """
 
+    _verdict: verdict.Verdict | None = None
+    _longest_log: tuple[int, LieElement] | None = None  # with its degree
+
     def __init__(
-        self, factors: Any, *, names: Any = None, modulo: Any = None, tolerance: Any = None
+        self,
+        factors: str | Iterable[Any],
+        *,
+        names: Names | None = None,
+        modulo: Any = None,
+        tolerance: Any = None,
     ) -> None:
-        found = reading.exponents(factors, names, modulo, floats=True)
-        algebra, exponents, decimals = reading.out_of_symbolics(found)
-        limit = tolerances.suited(decimals) if tolerance is None else tolerances.given(tolerance)
-        self._set(algebra, without_step(exponents, algebra.base_ring()), limit, None)
-
-    def _set(self, algebra: Any, exponents: list[Terms], tolerance: Fraction, nesting: Any) -> None:
-        """``nesting`` is the exponents of an inner method and the weights of each level over it."""
-        self._algebra, self._tolerance, self._nesting = algebra, tolerance, nesting
-        self._exponents = [algebra._scalars(e) for e in merged(exponents)]
-        self._known: tuple[int, Any] = 0, algebra.zero()
-
-    @property
-    def _method(self) -> Method:
-        """Return the data of this method, which the modules of this package work from."""
-        return Method(self._algebra, tuple(self._exponents), self._tolerance / 20)
+        self._method = constructions.from_factors(factors, names, modulo, tolerance)
 
     @classmethod
-    def _of(cls, method: Method) -> "ProductFormula":
+    def _of(cls, method: Method) -> Self:
         """Return the formula with these data."""
-        default = min(20 * method.unit, Fraction(1, 1000))
-        tolerance = default if method.tolerance is None else method.tolerance
-        return restore(method.algebra, list(method.exponents), tolerance)
+        formula = cls.__new__(cls)
+        formula._method = method
+        return formula
 
-    def __reduce__(self) -> Any:
-        return restore, (self._algebra, self._exponents, self._tolerance, self._nesting)
+    def __reduce__(self) -> tuple[Any, ...]:
+        flow = None if self._method.flow is None else tuple(self._method.flow)
+        return restore_2, (self._method._asdict() | {"flow": flow},)
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, ProductFormula) and self.exponents() == other.exponents()
+        if not isinstance(other, ProductFormula):
+            return False
+        return self._method.nodes == other._method.nodes and self.exponents() == other.exponents()
 
     def __hash__(self) -> int:
-        return hash(tuple(frozenset(e) for e in self._exponents))
+        return hash(tuple(frozenset(exponent) for exponent in self._method.exponents))
 
     def __len__(self) -> int:
-        return len(self._exponents)
+        return len(self._method.exponents)
+
+    def _text(self, most: int | None = None) -> str:
+        factors = [f"exp({x!r})" for x in self.exponents()[:most]]
+        if len(factors) < len(self):
+            factors.append("...")
+        text = " ".join(factors) or "1"
+        if self._method.nodes is None:
+            return text
+        nodes = (str(notation.as_coefficient(node)) for node in self._method.nodes)
+        return f"{text} at the nodes {', '.join(nodes)}"
 
     def __repr__(self) -> str:
-        return " ".join(f"exp({x!r})" for x in self.exponents()) or "1"
+        return self._text()
+
+    def _brief(self) -> str:
+        return self._text(SHOWN)
 
     def _latex_(self, most: int | None = None) -> str:
-        factors = [rf"e^{{{formulas.latex(x._document())}}}" for x in self.exponents()[:most]]
-        factors += [r"\cdots"] * (len(factors) < len(self))
-        count = max(1, 200 * len(factors) // (sum(map(len, factors)) + 1))  # on one line
-        return formulas.aligned(
-            [" ".join(factors[i : i + count]) for i in range(0, len(factors), count)] or ["1"]
-        )
+        factors = [rf"e^{{{formulas.latex(document_of(x))}}}" for x in self.exponents()[:most]]
+        if len(factors) < len(self):
+            factors.append(r"\cdots")
+        per_line = max(1, _LINE * len(factors) // (sum(map(len, factors)) + 1))
+        lines = [" ".join(factors[i : i + per_line]) for i in range(0, len(factors), per_line)]
+        return formulas.aligned(lines or ["1"])
 
     def _typeset(self) -> str:
         return self._latex_(SHOWN)
 
-    def _brief(self) -> str:
-        return " ".join(f"exp({x!r})" for x in self.exponents()[:SHOWN]) + " ..." * (
-            len(self) > SHOWN
-        )
+    def _judged(self) -> verdict.Verdict:
+        """Return the verdict on the classical order."""
+        if self._verdict is None:
+            self._verdict = verdict.judge(self._method)
+        return self._verdict
 
-    def _defect(self, prec: int) -> Any:
-        """Return the logarithm less the sum of the generators."""
-        return self.log(prec) - self._algebra.sum(self._algebra.gens()).truncate(prec + 1)
+    def _log(self, prec: int) -> LieElement:
+        """Return the logarithm to degree ``prec`` at least."""
+        if self._longest_log is None or prec > self._longest_log[0]:
+            self._longest_log = prec, logarithms.log(self._method, prec)
+        return self._longest_log[1]
 
-    def _vanishes(self, x: Any) -> bool:
-        if not self._tolerance:
-            return not x
-        return all(tolerances.size(c) <= rings.rational(self._tolerance) for c in x.coefficients())
+    def _error(self, degree: int) -> LieElement:
+        """Return one degree of the logarithm less that of the exact solution."""
+        x = self._log(degree).homogeneous_component(degree)
+        target = logarithms.target(self._method, x.parent(), degree).homogeneous_component(degree)
+        return x - target if target else x
 
-    def exponents(self) -> list[Any]:
+    def exponents(self) -> list[LieElement]:
         r"""Return the exponents from left to right, with neighbours of one bracket added up.
 
         EXAMPLES::
@@ -135,19 +161,24 @@ class ProductFormula(Typeset):
             sage: ProductFormula('(exp(A/4) exp(B/2) exp(A/4))^2').exponents()
             [1/4*A, 1/2*B, 1/2*A, 1/2*B, 1/4*A]
         """
-        return [self._algebra._element(exponent) for exponent in self._exponents]
+        return self._method.elements()
 
-    def tolerance(self) -> Any:
-        r"""Return the largest coefficient that counts as zero.
+    def tolerance(self) -> Rational:
+        r"""Return the tolerance that was given, or else the size of rounding to expect.
+
+        That is 0 for exact coefficients. For decimals it is 20 units in their last place, and at
+        most 1/1000; :meth:`order` does not use it.
 
         EXAMPLES::
 
             sage: ProductFormula('exp(0.5 A) exp(B) exp(0.5 A)').tolerance()
             0
+            sage: ProductFormula.yoshida(4).rounded(11).tolerance()
+            1/5000000000
         """
-        return rings.rational(self._tolerance)
+        return rings.rational(decimals.tolerance(self._method))
 
-    def log(self, prec: int) -> Any:
+    def log(self, prec: int) -> LieElement:
         r"""Return `\log S(1)` up to degree ``prec``.
 
         EXAMPLES::
@@ -155,22 +186,10 @@ class ProductFormula(Typeset):
             sage: ProductFormula.lie_trotter().log(2)
             X + Y + 1/2*[X, Y]
         """
-        prec, algebra = limits.whole_number(prec, "the degree"), self._algebra
-        if prec > self._known[0]:
-            ring = algebra.base_ring()
-            if ring is AA and self._nesting:
-                raise InputError(
-                    "the number field of this method is too large to work in: use rounded()"
-                )
-            if self._nesting and ring is not QQ:
-                words = compositions.words(self._nesting[0], self._nesting[1], prec, ring)
-                x = algebra._element(algebra._reduced(log_of_words(words, prec, ring)))
-            else:
-                x = log_element(algebra, self._exponents, prec, "compact")
-            self._known = prec, x
-        return self._known[1].truncate(prec + 1)
+        prec = limits.whole_number(prec, "the degree")
+        return self._log(prec).truncate(prec + 1)
 
-    def modified_hamiltonian(self, prec: int) -> list[Any]:
+    def modified_hamiltonian(self, prec: int) -> list[LieElement]:
         r"""Return `H_0, \ldots, H_{prec-1}`, where `S(h) = \exp(h (H_0 + h H_1 + \cdots))`.
 
         EXAMPLES::
@@ -181,11 +200,18 @@ class ProductFormula(Typeset):
         x = self.log(prec)
         return [x.homogeneous_component(n + 1) for n in range(prec)]
 
-    def order(self) -> Any:
+    def order(self) -> Integer:
         r"""Return the greatest `p` with `S(h) = e^{h \sum X_i} + O(h^{p+1})`.
 
         It is 0 for an inconsistent method, and ``Infinity`` for one that is exact. With symbols,
         it is the order for general values of them.
+
+        ALGORITHM:
+
+        For decimals, each degree is judged by its backward error: how far the coefficients would
+        have to be off to explain it. The degree vanishes within 1.5 units in the last place, or
+        `10^{-13}`, and counts from 10 units. In between, the call is refused with what is certain.
+        A degree that fails by far less than the next ones brings a warning of a mistyped digit.
 
         EXAMPLES::
 
@@ -193,35 +219,97 @@ class ProductFormula(Typeset):
             0
             sage: ProductFormula('exp(A) exp(B)', modulo='[A,B]').order()
             +Infinity
+            sage: ProductFormula.suzuki(6).rounded(6).order()
+            6
         """
-        algebra = self._algebra
-        if algebra.base_ring() is AA and self._nesting:
-            return compositions.proved_order(*self._nesting)
-        for n in range(1, MAX_ORDER + 2):
-            if not self._vanishes(self._defect(n).homogeneous_component(n)):
-                return _sage.ZZ(n - 1)
-            if (
-                len(self) == 1 and n >= max(map(len, self._exponents[0]))
-            ) or not algebra.graded_dimension(n + 1):
-                return _sage.Infinity
-        raise InputError(
-            f"the order is above {MAX_ORDER}, or the tolerance is too loose to tell it"
-        )
+        is_new = self._verdict is None
+        if (hint := self._judged().hint) and is_new:
+            warnings.warn(hint, stacklevel=2)
+        return self._judged().order
 
-    def leading_error(self) -> Any:
+    def effective_order(self) -> Integer:
+        r"""Return the greatest order that `e^P S e^{-P}` has for any Lie series `P`.
+
+        Many steps cost only those of `S`, since the inner factors `e^{-P} e^P` cancel.
+
+        ALGORITHM:
+
+        Degree by degree, `P` removes the part of the error that lies in the image of
+        `\operatorname{ad} \sum X_i`. The rest is judged as :meth:`order` judges the whole.
+
+        EXAMPLES::
+
+            sage: S = ProductFormula('exp(A/2) exp(B + [B,[A,B]]/24) exp(A/2)')
+            sage: S.order(), S.effective_order()
+            (2, 4)
+        """
+        self._method.require_autonomous("the effective order")
+        return verdict.order(self._method, kinds.EFFECTIVE)
+
+    def processor(self, prec: int | None = None) -> LieElement:
+        r"""Return the exponent `P` for which `e^P S e^{-P}` has the effective order.
+
+        INPUT:
+
+        - ``prec`` -- the highest degree of `P`. By default it is the effective order less 1, which
+          is all that this order needs
+
+        EXAMPLES::
+
+            sage: S = ProductFormula('exp(A/2) exp(B + [B,[A,B]]/24) exp(A/2)')
+            sage: P = ProductFormula([S.processor()]); P
+            exp(-1/24*[A, B])
+            sage: (P * S * P.inverse()).order()
+            4
+        """
+        self._method.require_autonomous("a processor")
+        if prec is None:
+            prec = min(max(self.effective_order() - 1, 0), verdict.MAX_ORDER)
+        return kinds.processor(self._method, limits.whole_number(prec, "the degree"))
+
+    def generalized_order(self, small: Names | LieElement | None = None) -> tuple[Integer, ...]:
+        r"""Return `(r_1, r_2, \ldots)`, the orders of a method for `A + \epsilon B`.
+
+        The error of one step is `O(\epsilon h^{r_1+1} + \epsilon^2 h^{r_2+1} + \cdots)`. The tuple
+        never rises, has two entries at least, and ends with the classical order.
+
+        INPUT:
+
+        - ``small`` -- the name of the small part, or several. It may be left out if the exponents
+          have the small parameter written in, as ``exp(eps B)`` does
+
+        EXAMPLES::
+
+            sage: S = ProductFormula('exp(B/6) exp(A/2) exp(2/3 B) exp(A/2) exp(B/6)')
+            sage: S.generalized_order('B')
+            (4, 2)
+            sage: ProductFormula('exp(A/2) exp(eps B) exp(A/2)').generalized_order()
+            (2, 2)
+        """
+        written = step.small_parameter(self._method)
+        if written and (small is None or str(small) == written.name):
+            small = self._method.presentation.key(tuple(written.letters))
+        if small is None:
+            raise InputError("name the small part, as in generalized_order('B')")
+        method = written.method if written else self._method
+        return verdict.generalized_order(method, kinds.small_letters(method, small))
+
+    def leading_error(self) -> LieElement:
         r"""Return `E`, where `\log S(h) = h \sum X_i + h^{p+1} E + \cdots` at order `p`.
+
+        Its coefficients are exact, also for a method in decimals. ``E.n()`` shows them rounded.
 
         EXAMPLES::
 
             sage: ProductFormula('exp(A/2) exp(B)').leading_error()
             -1/2*A
         """
-        if (order := self.order()) == _sage.Infinity:
-            return self._algebra.zero()
-        x = self.log(order + 1) if order else self._defect(1)
-        return x.homogeneous_component(order + 1)
+        order = self.order()
+        if order == _sage.Infinity:
+            return self._method.algebra.zero()
+        return self._error(order + 1)
 
-    def residuals(self, prec: int) -> list[Any]:
+    def residuals(self, prec: int) -> list[Scalar]:
         r"""Return the largest coefficient of the error in the basis, at each degree to ``prec``.
 
         EXAMPLES::
@@ -229,43 +317,55 @@ class ProductFormula(Typeset):
             sage: ProductFormula.strang().residuals(3)
             [0.000000000000000, 0.000000000000000, 0.0833333333333333]
         """
-        x, zero = self._defect(limits.whole_number(prec, "the degree")), tolerances.size(QQ(0))
-        parts = (x.homogeneous_component(n + 1).coefficients() for n in range(prec))
-        return [max(map(tolerances.size, part), default=zero).n(53) for part in parts]
+        prec = limits.whole_number(prec, "the degree")
+        self._log(prec)
+        parts = (self._error(n + 1).coefficients() or [QQ(0)] for n in range(prec))
+        return [max(map(decimals.size, part)).n(53) for part in parts]
 
-    def order_conditions(self, order: int) -> list[Any]:
+    def order_conditions(
+        self,
+        order: int | Iterable[int],
+        *,
+        effective: bool = False,
+        small: Names | LieElement | None = None,
+    ) -> list[Scalar]:
         r"""Return polynomials in the symbols that vanish exactly when the method has ``order``.
 
         They are the coordinates of the error in a basis, by degree, less any that is a linear
-        combination of earlier ones.
+        combination of earlier ones, and any that the rounding of decimals explains.
+
+        INPUT:
+
+        - ``order`` -- an integer, or a generalised order such as ``(8, 6, 4)``
+        - ``effective`` -- whether the effective order is meant
+        - ``small`` -- the small part, for a generalised order
 
         EXAMPLES::
 
             sage: R.<a,b> = QQ[]
             sage: ProductFormula.strang().compose([a, b, a]).order_conditions(4)
             [2*a + b - 1, -2*a^3 - b^3]
+            sage: S = ProductFormula('exp(a A) exp(B/2) exp((1 - 2a) A) exp(B/2) exp(a A)')
+            sage: S.order_conditions((4, 2), small='B')
+            [6*a^2 - 6*a + 1]
+            sage: ProductFormula('exp(A/2) exp(B + c [B,[A,B]]) exp(A/2)').order_conditions(
+            ....:     4, effective=True)
+            [24*c - 1]
         """
-        order = limits.whole_number(order, "the order")
-        if order and order % 2 == 0 and self == self.adjoint():
-            order -= 1
-        values = (
-            c
-            for c in self._defect(order).terms().values()
-            if not self._tolerance or tolerances.size(c) > self.tolerance()
-        )
-        return conditions.independent(values, self._algebra.base_ring())
+        goal = kinds.goal(self._method, order, effective, small)
+        return conditions.order_conditions(self._method, goal)
 
     def error_bound(
         self,
-        *operators: Any,
+        *operators: Operand,
         step: Any = 1,
-        norm: Callable[[Any], Any] | None = None,
+        norm: Norm | None = None,
         bracket: Bracket | None = None,
     ) -> Any:
         r"""Return a bound on the norm of the leading error term `h^{p+1} E` on given operators.
 
         It is the sum of the norms of the term's commutators, times the sizes of their
-        coefficients. Higher terms are not included.
+        coefficients. Higher terms are not included: for a guarantee, use :meth:`trotter_bound`.
 
         INPUT:
 
@@ -279,17 +379,34 @@ class ProductFormula(Typeset):
             sage: round(ProductFormula.lie_trotter().error_bound(A, B, step=1/10), 12)
             0.01
         """
-        total = norms.bound(error := self.leading_error(), operators, norm, bracket)
-        return total * abs(complex(step)) ** int(error.degree() if error else 0)
+        try:
+            length = abs(complex(step))
+        except (TypeError, ValueError, OverflowError):
+            raise InputError(f"the step must be a number, not {limits.shown(step)}") from None
+        error = self.leading_error()
+        operands = Operands(operators, error.parent().ngens(), bracket)
+        total = norms.sum_of_norms(spelling_of(error), operands, norm)
+        return total * length ** int(error.degree() if error else 0)
 
-    def __mul__(self, other: object) -> "ProductFormula":
+    def __mul__(self, other: object) -> Self:
         if not isinstance(other, ProductFormula):
             return NotImplemented
-        zeros = [self._algebra.zero(), other._algebra.zero()]
-        algebra, exponents, _ = reading.exponents(zeros + self.exponents() + other.exponents())
-        return restore(algebra, exponents, max(self._tolerance, other._tolerance))
+        return self._of(constructions.product(self._method, other._method))
 
-    def compose(self, weights: Sequence[Any]) -> "ProductFormula":
+    def __pow__(self, n: int) -> Self:
+        return self._of(constructions.power(self._method, n))
+
+    def inverse(self) -> Self:
+        r"""Return `S(h)^{-1}`, which is also ``S**-1``.
+
+        EXAMPLES::
+
+            sage: ProductFormula.lie_trotter().inverse()
+            exp(-Y) exp(-X)
+        """
+        return self**-1
+
+    def compose(self, weights: Iterable[Any]) -> Self:
         r"""Return `S(w_1 h) S(w_2 h) \cdots`. A weight is a number, a symbol or text.
 
         EXAMPLES::
@@ -300,25 +417,9 @@ class ProductFormula(Typeset):
             sage: ProductFormula.strang().compose(w) == ProductFormula.yoshida(4)
             True
         """
-        ring, values, decimals = reading.numbers(weights, self._algebra.base_ring())
-        return self._composed(
-            ring, values, max(self._tolerance, tolerances.suited(decimals)), ring is not AA
-        )
+        return self._of(constructions.composed(self._method, weights))
 
-    def _composed(
-        self, ring: Any, weights: list[Any], tolerance: Fraction, nested: bool = True
-    ) -> "ProductFormula":
-        limits.whole_number(len(self) * len(weights), "the number of factors", most=limits.FACTORS)
-        algebra = self._algebra.change_ring(ring)
-        exponents = [
-            compositions.scaled(algebra._scalars(e), w) for w in weights for e in self._exponents
-        ]
-        innermost, levels = self._nesting or (self._exponents, [])
-        return restore(
-            algebra, exponents, tolerance, (innermost, [*levels, weights]) if nested else None
-        )
-
-    def adjoint(self) -> "ProductFormula":
+    def adjoint(self) -> Self:
         r"""Return `S(-h)^{-1}`.
 
         EXAMPLES::
@@ -327,10 +428,9 @@ class ProductFormula(Typeset):
             sage: S.compose([1/2]) * S.adjoint().compose([1/2]) == ProductFormula.strang()
             True
         """
-        exponents = [{w: c if len(w) % 2 else -c for w, c in e.items()} for e in self._exponents]
-        return restore(self._algebra, exponents[::-1], self._tolerance)
+        return self._of(self._method.adjoint())
 
-    def rounded(self, places: int = 30) -> "ProductFormula":
+    def rounded(self, places: int = 30) -> Self:
         r"""Return the method with its real coefficients rounded to decimals.
 
         EXAMPLES::
@@ -339,37 +439,36 @@ class ProductFormula(Typeset):
             sage: S.exponents()[1], S.order()
             (1351207/1000000*Y, 4)
         """
-        unit = _sage.ZZ(10) ** limits.whole_number(places, "the number of places", 5, 80)
-        try:
-            exponents = [
-                {w: (AA(c) * unit).n(400).round() / unit for w, c in e.items()}
-                for e in self._exponents
-            ]
-        except (TypeError, ValueError):
-            raise InputError("only real numbers can be rounded") from None
-        tolerance = tolerances.for_places(int(places), len(self))
-        return restore(self._algebra.change_ring(QQ), exponents, max(self._tolerance, tolerance))
+        places = limits.whole_number(places, "the number of places", 4, 80)
+        return self._of(decimals.rounded(self._method, places))
 
     @staticmethod
-    def _basic(names: Any, symmetric: bool) -> "ProductFormula":
-        if hasattr(names, "__index__"):
-            names = naming.default_names(
-                limits.whole_number(names, "the number of parts", 1, limits.GENERATORS)
-            )
-        algebra = RightNestedLieAlgebra(QQ, names)
-        whole = standard_product(algebra.ngens(), symmetric)
-        return restore(algebra, [rings.lifted(e, QQ) for e in whole.exponents], Fraction(0))
+    def commutator_free(nodes: Iterable[Any], rows: Iterable[Iterable[Any]]) -> "ProductFormula":
+        r"""Return a method for `U' = A(t) U` that takes exponentials of sums of values of `A`.
+
+        The generator ``Fk`` stands for `h A(c_k h)`. The logarithm and the errors are written in
+        the Taylor coefficients ``A0``, ``A1``, ... of `A` at the midpoint, which have the degrees
+        1, 2, ..., and the order is judged against the Magnus series.
+
+        INPUT:
+
+        - ``nodes`` -- the times `c_k`, as fractions of the step
+        - ``rows`` -- one for each factor `\exp(h \sum_k \mathrm{row}_k A(c_k h))`, from left to
+          right. So the last row acts first. Entries and nodes are numbers, symbols or text
+
+        EXAMPLES::
+
+            sage: gauss = ['1/2 - sqrt(3)/6', '1/2 + sqrt(3)/6']
+            sage: a, b = '1/4 - sqrt(3)/6', '1/4 + sqrt(3)/6'
+            sage: ProductFormula.commutator_free(gauss, [[a, b], [b, a]]).order()
+            4
+            sage: ProductFormula.commutator_free([1/2], [[1]]).leading_error()
+            -1/12*A2 + 1/12*[A0, A1]
+        """
+        return ProductFormula._of(constructions.commutator_free(nodes, rows))
 
     @staticmethod
-    def _raised(order: int, names: Any, outer: int) -> "ProductFormula":
-        """Return Strang's method composed level by level, with ``outer`` equal steps around one."""
-        formula = ProductFormula.strang(names)
-        for weights in compositions.jumps(order, outer, len(formula)):
-            formula = formula._composed(weights[0].parent(), weights, Fraction(0))
-        return formula
-
-    @staticmethod
-    def lie_trotter(names: Any = "X,Y") -> "ProductFormula":
+    def lie_trotter(names: Names | int = "X,Y") -> "ProductFormula":
         r"""Return `e^{X_1} \cdots e^{X_n}`. ``names`` may also be the number of parts.
 
         EXAMPLES::
@@ -377,10 +476,10 @@ class ProductFormula(Typeset):
             sage: ProductFormula.lie_trotter(3)
             exp(X) exp(Y) exp(Z)
         """
-        return ProductFormula._basic(names, False)
+        return ProductFormula._of(constructions.basic(names, symmetric=False))
 
     @staticmethod
-    def strang(names: Any = "X,Y") -> "ProductFormula":
+    def strang(names: Names | int = "X,Y") -> "ProductFormula":
         r"""Return `e^{X_1/2} \cdots e^{X_n} \cdots e^{X_1/2}`.
 
         EXAMPLES::
@@ -388,10 +487,10 @@ class ProductFormula(Typeset):
             sage: ProductFormula.strang('T,V')
             exp(1/2*T) exp(V) exp(1/2*T)
         """
-        return ProductFormula._basic(names, True)
+        return ProductFormula._of(constructions.basic(names, symmetric=True))
 
     @staticmethod
-    def yoshida(order: int, names: Any = "X,Y") -> "ProductFormula":
+    def yoshida(order: int, names: Names | int = "X,Y") -> "ProductFormula":
         r"""Return Yoshida's triple jump of any even order, with exact coefficients.
 
         Above order 8 they lie in ``AA``, and the error terms need :meth:`rounded`.
@@ -402,10 +501,10 @@ class ProductFormula(Typeset):
             sage: S.order(), S.exponents()[1]
             (4, (2/3 + 1/3*2^(1/3) + 1/6*2^(2/3))*Y)
         """
-        return ProductFormula._raised(order, names, 2)
+        return ProductFormula._of(constructions.raised(order, names, outer=2))
 
     @staticmethod
-    def suzuki(order: int, names: Any = "X,Y") -> "ProductFormula":
+    def suzuki(order: int, names: Names | int = "X,Y") -> "ProductFormula":
         r"""Return Suzuki's fractal, with five steps a level where :meth:`yoshida` has three.
 
         EXAMPLES::
@@ -414,4 +513,4 @@ class ProductFormula(Typeset):
             sage: S.order(), len(S)
             (4, 21)
         """
-        return ProductFormula._raised(order, names, 4)
+        return ProductFormula._of(constructions.raised(order, names, outer=4))

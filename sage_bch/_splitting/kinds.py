@@ -1,0 +1,173 @@
+"""The kinds of order, and the defect that each of them asks to vanish.
+
+The *defect* of a method is its logarithm less a target: the sum H of the parts or, for a method
+with nodes, the Magnus series. A kind of order keeps a part of it in each degree.
+
+- The classical order keeps all of it. In a quotient, the algebra has already dropped the ideal.
+- The effective order keeps what no conjugation removes.
+- Each entry of a generalised order keeps the terms with few small letters.
+
+A method has order p of a kind if what is kept vanishes up to degree p.
+"""
+
+from collections.abc import Iterable
+from fractions import Fraction
+from typing import NamedTuple
+
+from .._algebra.element import LieElement
+from .._algebra.presentation import value_of
+from .._errors import InputError
+from .._parser import names as naming
+from .._parser.names import Names
+from .._runtime import limits
+from .._sage import Scalar
+from . import logarithms, structure
+from .method import Method
+from .processing import processed
+
+DOUBLE_ERROR = Fraction(1, 10**13)  # of a table that was computed in doubles, at most
+
+
+class Kind(NamedTuple):
+    """A kind of order. If there are ``small`` letters, terms with more than ``most`` are dropped."""
+
+    effective: bool = False
+    small: frozenset[int] = frozenset()
+    most: int = 0
+
+    def keeps(self, word: Iterable[int]) -> bool:
+        """Return whether a bracket has few enough small letters."""
+        return sum(letter in self.small for letter in word) <= self.most
+
+
+CLASSICAL, EFFECTIVE = Kind(), Kind(effective=True)
+
+
+class Defect:
+    """The defect of one kind, as a function of the parameters of a method."""
+
+    def __init__(self, method: Method, kind: Kind) -> None:
+        self.method, self.kind = method, kind
+        self.parameters = method.parameters()
+        self.is_odd = method.is_symmetric()
+
+    def before_processing(self, parameters: list[Scalar], prec: int) -> LieElement:
+        """Return the logarithm less the target."""
+        method, kind = self.method.with_parameters(parameters), self.kind
+        if kind.small:
+            x = logarithms.log_in_small_parts(method, kind.small, kind.most, prec)
+        else:
+            x = logarithms.log(method, prec)
+        return x - logarithms.target(method, x.parent(), prec)
+
+    def __call__(self, parameters: list[Scalar], prec: int) -> LieElement:
+        """Return the defect up to degree ``prec``."""
+        x = self.before_processing(parameters, prec)
+        return processed(x, prec)[0] if self.kind.effective else x
+
+    def in_parts(self, x: LieElement) -> LieElement:
+        """Return an element of the defect's algebra in generators of the method."""
+        return x
+
+
+class CompositionDefect(Defect):
+    """The defect of a composition of Strang's method, in Y1, Y3, ..., as a function of its weights.
+
+    The Yk generate a free Lie algebra, which is a retract of the one that [L, L] and H span. So
+    the order and the effective order there are those in the parts.
+    """
+
+    def __init__(self, method: Method, kind: Kind, composition: structure.Composition) -> None:
+        self.method, self.kind = method, kind
+        self.strang, self.parameters = composition
+        self.is_odd = self.parameters == self.parameters[::-1]
+
+    def before_processing(self, parameters: list[Scalar], prec: int) -> LieElement:
+        x = logarithms.graded_log(parameters, self.method.ring, prec)
+        return x - x.parent().gen(0).truncate(prec + 1)
+
+    def in_parts(self, x: LieElement) -> LieElement:
+        return logarithms.in_parts(x, self.strang)
+
+
+def defect_of(method: Method, kind: Kind, all_parts: bool = False) -> Defect:
+    """Return the defect in the smallest algebra that gives the same order.
+
+    With ``all_parts``, its ``in_parts`` leads back to the algebra of the method.
+    """
+    if method.tolerance or method.presentation.ideal or kind.small or method.flow:
+        return Defect(method, kind)
+    slack = Fraction(0)
+    if method.unit and method.tolerance is None:
+        slack = max(method.unit, DOUBLE_ERROR) * Fraction(11, 10)
+    composition = structure.strang_composition(method, slack)
+    if composition is None:
+        if not (kind.effective or all_parts):
+            method = structure.on_two_parts(method, 3 * slack / 2)
+        return Defect(method, kind)
+    if not all_parts:
+        composition = composition._replace(inner=structure.on_two_parts(composition.inner))
+    return CompositionDefect(method, kind, composition)
+
+
+def processor(method: Method, prec: int) -> LieElement:
+    """Return the exponent, up to degree ``prec``, whose conjugation removes what it can."""
+    defect = defect_of(method, EFFECTIVE, all_parts=True)
+    _, exponent = processed(defect.before_processing(defect.parameters, prec + 1), prec + 1)
+    return defect.in_parts(exponent)
+
+
+def small_letters(method: Method, small: Names | LieElement) -> frozenset[int]:
+    """Return the letters of the parts that the user calls small."""
+    method.require_autonomous("the generalised order")
+    presentation = method.presentation
+    if presentation.degrees:
+        raise InputError("the generalised order is for generators of degree 1")
+    names = naming.checked([small] if isinstance(small, LieElement) else small)
+    letters = frozenset(presentation.word(names))
+    if len(letters) == len(presentation.names):
+        raise InputError("at least one part must not be small")
+    for relation in presentation.relations:
+        if len({sum(letter in letters for letter in word) for word, _ in relation}) > 1:
+            raise InputError("the terms of each relation must have equally many small parts")
+    return letters
+
+
+class Goal(NamedTuple):
+    """An order that is asked for: some kinds, each with the degree up to which it must vanish."""
+
+    orders: tuple[tuple[Kind, int], ...]
+
+    @property
+    def prec(self) -> int:
+        """Return the highest degree that matters."""
+        return max(order for _, order in self.orders)
+
+    def residuals(self, method: Method) -> list[Scalar]:
+        """Return the coordinates that must vanish, but for those that do."""
+        defects = ((defect_of(method, kind), order) for kind, order in self.orders)
+        return [c for d, order in defects for c in value_of(d(d.parameters, order)).values()]
+
+
+def goal(
+    method: Method,
+    order: int | Iterable[int],
+    effective: bool = False,
+    small: Names | LieElement | None = None,
+) -> Goal:
+    """Return the goal for an order, or for a generalised order such as (8, 6, 4)."""
+    several = isinstance(order, Iterable) and not isinstance(order, str)
+    given = order if several else [order]
+    orders = [limits.whole_number(entry, "the order") for entry in given]  # type: ignore[union-attr]
+    if not orders or orders != sorted(orders, reverse=True):
+        raise InputError("a generalised order is a list that never rises, such as (8, 6, 4)")
+    if effective:
+        method.require_autonomous("the effective order")
+        if small is not None or len(orders) > 1:
+            raise InputError("an order is either effective or generalised, not both")
+        return Goal(((EFFECTIVE, orders[0]),))
+    if small is None and len(orders) > 1:
+        raise InputError("a generalised order needs the name of the small part, as small='B'")
+    letters = frozenset() if small is None else small_letters(method, small)
+    entries = [(Kind(small=letters, most=k), r) for k, r in enumerate(orders[:-1], start=1)]
+    return Goal(((CLASSICAL, orders[-1]), *reversed(entries)))

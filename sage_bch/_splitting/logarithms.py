@@ -1,0 +1,120 @@
+"""The logarithm of a method, and the series that it should match.
+
+The logarithm of Strang's method is Y1 + Y3 + Y5 + ..., where Yk has degree k. So a composition
+of it is the product of the exponentials of w Y1 + w^3 Y3 + ..., one for each weight w. That is
+computed with the Yk for generators, where degree 9 has dimension 8 for any number of parts, and
+their values are substituted last.
+
+A method for U' = A(t) U is written in the Taylor coefficients A0, A1, ... of A at the midpoint
+of the step, which have the degrees 1, 2, ... Its target is the Magnus series in them.
+"""
+
+from collections.abc import Callable, Sequence
+from functools import cache
+
+from .._algebra.element import LieElement
+from .._algebra.lie import RightNestedLieAlgebra
+from .._algebra.logarithm import log_element
+from .._algebra.presentation import presentation_of, value_of
+from .._errors import InputError
+from .._expansions.magnus import taylor_series
+from .._kernel.brackets import Terms, Word, collect
+from .._sage import QQ, Ring, Scalar
+from .._scalars import rings
+from . import structure
+from .method import Method
+
+_USUAL_DEGREE = 15  # up to which all compositions share one graded algebra
+
+
+def _substituted(
+    terms: Terms, image: Callable[[int], LieElement], algebra: RightNestedLieAlgebra
+) -> LieElement:
+    """Return brackets with an element put for each letter. ``algebra`` holds the result."""
+
+    @cache
+    def bracket(word: Word) -> LieElement:
+        if len(word) == 1:
+            return image(word[0])
+        return bracket(word[:1]).bracket(bracket(word[1:]))
+
+    value = collect(
+        (w, c * k) for word, c in terms.items() for w, k in value_of(bracket(word)).items()
+    )
+    return presentation_of(algebra).element(rings.tidy(value, algebra.base_ring()))
+
+
+def graded_log(weights: list[Scalar], ring: Ring, prec: int) -> LieElement:
+    """Return the logarithm of a composition of a symmetric method, in its Y1, Y3, Y5, ..."""
+    degrees = range(1, max(prec, _USUAL_DEGREE) + 1, 2)
+    algebra = RightNestedLieAlgebra(ring, [f"Y{n}_inner" for n in degrees], degrees=degrees)
+    graded = Method(algebra, ())
+    x = algebra.sum(algebra.gens()).truncate(prec + 1)
+    for level in structure.levels(weights):
+        value = value_of(x)
+        x = log_element(algebra, [graded.scaled(value, w) for w in level], prec, "basis")
+    return x
+
+
+def in_parts(x: LieElement, strang: Method) -> LieElement:
+    """Return a polynomial in Y1, Y3, ... as one in the parts of Strang's method."""
+    terms = value_of(x)
+    highest = max((2 * letter + 1 for word in terms for letter in word), default=1)
+    inner = log_element(strang.algebra, strang.exponents, highest, "basis")
+    algebra = strang.algebra.change_ring(x.base_ring())
+    return _substituted(terms, lambda k: inner.homogeneous_component(2 * k + 1), algebra)
+
+
+def _in_taylor_coefficients(method: Method, nodes: Sequence[Scalar], prec: int) -> Method:
+    """Return a method with A0 + (c - 1/2) A1 + (c - 1/2)^2 A2 + ... for the value at each node."""
+    count = max(prec, 2 * len(nodes) + 1)  # s nodes allow no order above 2s
+    names = [f"A{k}" for k in range(count)]
+    algebra = RightNestedLieAlgebra(method.ring, names, degrees=range(1, count + 1))
+
+    def value_at(letter: int) -> LieElement:
+        offset = nodes[letter] - QQ(1) / 2
+        powers = {(k,): offset**k if k else method.ring.one() for k in range(prec)}
+        return presentation_of(algebra).element(rings.tidy(powers, method.ring))
+
+    exponents = (_substituted(e, value_at, algebra).truncate(prec + 1) for e in method.exponents)
+    return Method(algebra, tuple(map(value_of, exponents)))
+
+
+def log(method: Method, prec: int) -> LieElement:
+    """Return log S(1) up to degree ``prec``."""
+    if method.flow:
+        raise InputError("the number field of this method is too large to work in: use rounded()")
+    if method.nodes is not None:
+        method = _in_taylor_coefficients(method, method.nodes, prec)
+    composition = structure.strang_composition(method)
+    if composition and len(composition.weights) > 1:
+        return in_parts(graded_log(composition.weights, method.ring, prec), composition.inner)
+    return log_element(method.algebra, method.exponents, prec, "compact")
+
+
+def log_in_small_parts(method: Method, small: frozenset[int], most: int, prec: int) -> LieElement:
+    """Return the terms of log S(1), to degree ``prec``, with at most so many small letters.
+
+    If a single part is large, these are few. A high degree for the small letters then puts all
+    the other terms out of the range that is computed.
+    """
+    presentation = method.presentation
+    if len(small) == len(presentation.names) - 1 and most == 1:
+        degrees = [prec if letter in small else 1 for letter in range(len(presentation.names))]
+        algebra = RightNestedLieAlgebra(method.ring, presentation.names, degrees=degrees)
+        x = log_element(algebra, method.exponents, 2 * prec - 1, "basis")
+    else:
+        x = log(method, prec)
+    kept = {
+        word: c
+        for word, c in value_of(x).items()
+        if len(word) <= prec and sum(letter in small for letter in word) <= most
+    }
+    return presentation.element(presentation.reduced(kept))
+
+
+def target(method: Method, algebra: RightNestedLieAlgebra, prec: int) -> LieElement:
+    """Return the logarithm of the exact solution, in the algebra of the method's logarithm."""
+    if method.nodes is None:
+        return algebra.sum(algebra.gens()).truncate(prec + 1)
+    return algebra(taylor_series(algebra.change_ring(QQ), prec, midpoint=True))

@@ -1,0 +1,180 @@
+"""The order of a method, of any kind: the degree before the first whose defect does not vanish.
+
+Exact coefficients are judged exactly, and a tolerance of the user's is applied to each
+coordinate. Decimals are judged by their backward error, which may leave a degree undecided.
+"""
+
+from fractions import Fraction
+from typing import NamedTuple
+
+from .. import _sage
+from .._algebra.presentation import presentation_of, value_of
+from .._errors import InputError
+from .._kernel.brackets import Terms
+from .._kernel.grading import graded_dimension
+from .._runtime.progress import Bar
+from .._sage import ZZ, Integer
+from .._scalars import rings
+from . import flows, kinds, step
+from .backward_error import BackwardErrors
+from .decimals import size
+from .kinds import CLASSICAL, Defect, Goal, Kind
+from .method import Method
+
+MAX_ORDER = 14  # that is looked for
+MAX_LINEAR_ORDER = 40  # of the terms that are linear in the small parts, which are few
+_LARGEST_SLIP = 5e-3  # the backward error up to which a mistyped digit is suspected
+_LEAST_TRUE_ERROR = 1e-6  # of published methods, with a margin
+_HINT_DIMENSION = 400  # of the highest degree that is computed only for a hint
+
+
+class Verdict(NamedTuple):
+    """An order, or only a lower bound. ``errors`` has the backward error of each degree seen."""
+
+    order: Integer
+    is_decided: bool
+    errors: dict[int, float]
+    hint: str = ""
+
+
+def has_decimals(method: Method) -> bool:
+    """Return whether a method is judged by backward error."""
+    return bool(method.unit) and method.tolerance is None
+
+
+def beyond_tolerance(method: Method, residual: Terms) -> Terms:
+    """Return the coordinates that exceed the tolerance of the user, if there is one."""
+    if not method.tolerance:
+        return residual
+    limit = rings.rational(method.tolerance)
+    return {word: c for word, c in residual.items() if size(c) > limit}
+
+
+def _ends_at(defect: Defect, degree: int) -> bool:
+    """Return whether the defect can have no term above a degree."""
+    method, presentation = defect.method, defect.method.presentation
+    if method.nodes is not None:
+        return False
+    if len(method.exponents) == 1:
+        return degree >= max(
+            *map(presentation.degree, method.exponents[0]), *presentation.letter_degrees
+        )
+    if not presentation.ideal or degree > MAX_ORDER:
+        return False
+    above = range(degree + 1, degree + 1 + max(presentation.letter_degrees))
+    return not any(defect.kind.keeps(word) for n in above for word in presentation.basis_words(n))
+
+
+def _scan(defect: Defect, backward: BackwardErrors | None, last: int) -> Verdict:
+    """Judge the degrees up to ``last``. The even ones of a symmetric method vanish anyway."""
+    errors: dict[int, float] = {}
+    with Bar("order") as bar:
+        for degree in range(1, last + 1, 2 if defect.is_odd else 1):
+            bar(degree - 1, last, f"degree {degree}")
+            residual = value_of(defect(defect.parameters, degree).homogeneous_component(degree))
+            if backward is None:
+                if beyond_tolerance(defect.method, residual):
+                    return Verdict(ZZ(degree - 1), True, errors)
+            else:
+                before = errors.get(degree - 1) or errors.get(degree - 2, 0.0)
+                errors[degree] = max(backward.of(residual, degree).values(), default=0.0)
+                if errors[degree] > backward.noise:
+                    return Verdict(ZZ(degree - 1), backward.counts(errors[degree], before), errors)
+            if _ends_at(defect, degree):
+                return Verdict(_sage.Infinity, True, errors)
+    return Verdict(ZZ(last), False, errors)
+
+
+def _judged(defect: Defect, last: int) -> Verdict:
+    method = defect.method
+    if not has_decimals(method):
+        return _scan(defect, None, last)
+    verdict = _scan(defect, BackwardErrors(defect, method.unit), last)
+    if verdict.is_decided or 10 * method.unit >= kinds.DOUBLE_ERROR:
+        return verdict
+    # The error may lie below that of doubles. It shows if the low degrees bear out all digits.
+    finer = _scan(defect, BackwardErrors(defect, method.unit, Fraction(0)), last)
+    return finer if finer.is_decided and finer.order >= 4 else verdict
+
+
+def _mistyped_digit(defect: Defect, verdict: Verdict) -> str:
+    """Return a hint if the degree that fails does so by far less than a later one."""
+    degree = int(verdict.order) + 1
+    slip = verdict.errors[degree]
+    if slip > (_LARGEST_SLIP if degree <= 3 else _LEAST_TRUE_ERROR):
+        return ""
+    degrees = presentation_of(defect(defect.parameters, 1).parent()).letter_degrees
+    affordable = [n for n in range(1, MAX_ORDER) if graded_dimension(degrees, n) <= _HINT_DIMENSION]
+    lenient = BackwardErrors(defect, Fraction(f"{3 * slip:.0e}"))
+    other = _scan(defect, lenient, max(affordable, default=0))
+    if other.order == _sage.Infinity:
+        claim = "exact"
+    elif other.order > verdict.order and other.errors.get(other.order + 1, 0) >= 10 * slip:
+        claim = f"of order {other.order}" if other.is_decided else f"of order {other.order} or more"
+    else:
+        return ""
+    return (
+        f"degree {degree} fails by only {slip:.0e} in the coefficients: "
+        f"if a digit is mistyped, the method is {claim}"
+    )
+
+
+def judge(method: Method, kind: Kind = CLASSICAL) -> Verdict:
+    """Return the order of one kind, with a hint if it is likely to surprise. Refuse a doubt."""
+    if method.flow and kind == CLASSICAL:
+        return Verdict(flows.order(method, method.flow), True, {})
+    defect = kinds.defect_of(method, kind)
+    is_linear = kind.most == 1 and len(kind.small) == method.algebra.ngens() - 1
+    highest = MAX_LINEAR_ORDER if is_linear else MAX_ORDER
+    verdict = _judged(defect, highest + 1)
+    if not verdict.is_decided:
+        raise InputError(_doubt(method, verdict, highest))
+    if kind != CLASSICAL or verdict.order == _sage.Infinity:
+        return verdict
+    if verdict.order == 0 and (found := step.small_parameter(method)):
+        return verdict._replace(hint=found.hint())
+    if has_decimals(method):
+        return verdict._replace(hint=_mistyped_digit(defect, verdict))
+    return verdict
+
+
+def _doubt(method: Method, verdict: Verdict, highest: int) -> str:
+    if verdict.order <= highest:
+        return (
+            f"the order is at least {verdict.order}; these digits do not decide degree "
+            f"{verdict.order + 1}: give more of them, or a tolerance"
+        )
+    if has_decimals(method):
+        return (
+            f"these digits do not decide the order: no error up to degree {highest + 1} "
+            "stands out from their rounding"
+        )
+    if method.tolerance:
+        return f"the order is above {highest}, or the tolerance is too loose to tell it"
+    return f"the order is above {highest}, which is the highest that is looked for"
+
+
+def order(method: Method, kind: Kind = CLASSICAL) -> Integer:
+    """Return the order of one kind, which is ``Infinity`` if the defect is zero."""
+    return judge(method, kind).order
+
+
+def generalized_order(method: Method, small: frozenset[int]) -> tuple[Integer, ...]:
+    """Return the orders of the terms with at most 1, 2, ... small letters, down to the classical."""
+    classical, orders = order(method), []
+    for most in range(1, min(classical, MAX_ORDER)):
+        entry = order(method, Kind(small=small, most=most)) if classical < _sage.Infinity else 0
+        if entry <= classical:
+            break
+        orders.append(entry)
+    return (*orders, classical) if orders else (classical, classical)
+
+
+def meets(method: Method, goal: Goal) -> bool:
+    """Return whether a method has at least the order that is asked for."""
+    for kind, wanted in goal.orders:
+        defect = kinds.defect_of(method, kind)
+        backward = BackwardErrors(defect, method.unit) if has_decimals(method) else None
+        if _scan(defect, backward, wanted).order < wanted:
+            return False
+    return True
