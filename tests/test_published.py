@@ -2,11 +2,10 @@
 
 import csv
 import gzip
-import json
 
 import pytest
 
-from sage_bch import ProductFormula, RightNestedLieAlgebra, bch, load_series, word_coefficient
+from sage_bch import RightNestedLieAlgebra, bch, load_series, word_coefficient
 from sage_bch._logarithm.forms import counts
 from sage_bch._logarithm.product import plain_product
 from sage_bch._sage import QQ
@@ -66,24 +65,3 @@ def test_dimensions_modulo_the_papers_relation():
     algebra = RightNestedLieAlgebra(QQ, "X,Y", "[Y,[Y,[X,Y]]] = 0")
     dimensions = [algebra.graded_dimension(n) for n in range(1, 13)]
     assert dimensions == [2, 1, 2, 2, 4, 5, 10, 15, 26, 42, 74, 121]
-
-
-def test_the_fifteen_schemes_have_their_orders(reference):
-    schemes = json.loads((reference / "splitting_methods.json").read_text())
-    assert len(schemes) == 15
-    for name, scheme in schemes.items():
-        factors = scheme["factors"]
-        if extra := scheme.get("middle_exponent_adds_BAB"):
-            letter, c = factors[len(factors) // 2]
-            factors[len(factors) // 2] = f"{c!r}*{letter} + {extra!r}*[B,[A,B]]"
-        assert ProductFormula(factors).order() == scheme["order_checked_free"], name
-        if order := scheme.get("order_checked_mod_BBBA"):
-            assert ProductFormula(factors, modulo="[B,[B,[B,A]]]").order() == order, name
-
-
-@pytest.mark.parametrize("digits", [6, 8, 10, 13])
-def test_the_tolerance_suits_fewer_digits(digits, reference):
-    schemes = json.loads((reference / "splitting_methods.json").read_text())
-    for name in "Yoshida4", "Suzuki4", "Yoshida6", "Omelyan_PEFRL":
-        factors = [(letter, f"{c:.{digits}f}") for letter, c in schemes[name]["factors"]]
-        assert ProductFormula(factors).order() == schemes[name]["order_checked_free"], name

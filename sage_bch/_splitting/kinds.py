@@ -29,7 +29,7 @@ DOUBLE_ERROR = Fraction(1, 10**13)  # of a table that was computed in doubles, a
 
 
 class Kind(NamedTuple):
-    """A kind of order. If there are ``small`` letters, terms with more than ``most`` are dropped."""
+    """A kind of order. It drops the terms that have more than ``most`` ``small`` letters."""
 
     effective: bool = False
     small: frozenset[int] = frozenset()

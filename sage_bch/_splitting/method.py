@@ -60,7 +60,8 @@ class Method(NamedTuple):
 
     def parameters(self) -> list[Scalar]:
         """Return every coefficient from left to right, and then the nodes."""
-        return [c for exponent in self.exponents for c in exponent.values()] + [*self.nodes or ()]
+        coefficients = [c for exponent in self.exponents for c in exponent.values()]
+        return coefficients + list(self.nodes or ())
 
     def with_parameters(self, values: Iterable[Scalar], ring: Ring | None = None) -> "Method":
         """Return the method that has these :meth:`parameters`."""

@@ -98,7 +98,8 @@ class Summary:
         if self.order:
             return f"order {self.order}"
         summed = "a generator" if self.formula._method.nodes is None else "the values of A"
-        return f"order 0: the method is inconsistent, as the coefficients of {summed} do not add up to 1"
+        cause = f"the coefficients of {summed} do not add up to 1"
+        return f"order 0: the method is inconsistent, as {cause}"
 
     def _evidence(self) -> list[str]:
         """Return the lines that tell how inexact coefficients were judged."""

@@ -160,7 +160,7 @@ def order(method: Method, kind: Kind = CLASSICAL) -> Integer:
 
 
 def generalized_order(method: Method, small: frozenset[int]) -> tuple[Integer, ...]:
-    """Return the orders of the terms with at most 1, 2, ... small letters, down to the classical."""
+    """Return the orders of the terms with at most 1, 2, ... small letters, until that of all."""
     classical, orders = order(method), []
     for most in range(1, min(classical, MAX_ORDER)):
         entry = order(method, Kind(small=small, most=most)) if classical < _sage.Infinity else 0

@@ -1,10 +1,13 @@
 import pickle
+from fractions import Fraction
+from pathlib import Path
 
 import pytest
 
 from sage_bch import ProductFormula, RightNestedLieAlgebra, symmetric_bch
 from sage_bch._errors import InputError
 from sage_bch._sage import AA, QQ, Infinity
+from sage_bch._splitting.product_formula import restore
 
 L = RightNestedLieAlgebra(QQ, "X,Y")
 X, Y = L.gens()
@@ -51,22 +54,83 @@ def test_constructors(build, order, parts):
         assert pickle.loads(pickle.dumps(formula)).leading_error() == formula.leading_error()
 
 
-def test_high_orders_by_another_route():
-    assert ProductFormula.yoshida(8).order() == 8
-    assert ProductFormula.yoshida(10).rounded().order() == 10
-    with pytest.raises(InputError, match="rounded"):
-        ProductFormula.yoshida(10).leading_error()
+@pytest.mark.parametrize(
+    "step",
+    ["h", "-i t/hbar", "t/n", "-beta/P", "-2 pi i t", "-i Δt", "i", "2 t", "sqrt(2)", "(t1 - t0)"],
+)
+def test_any_common_factor_is_the_step(step):
+    def formula(*factors):
+        return ProductFormula(" ".join(f"exp(({c}) ({step}) {x})" for c, x in factors), names="A,B")
+
+    assert formula(("1/2", "A"), (1, "B"), ("1/2", "A")) == ProductFormula.strang("A,B")
+    half = [("0.675604", "A"), ("1.351207", "B"), ("-0.175604", "A"), ("-1.702415", "B")]
+    rounded = formula(*half, *half[-2::-1])
+    assert (rounded.order(), rounded.exponents()[1].coefficients()) == (4, [QQ(1351207) / 10**6])
 
 
-def test_the_tolerance_can_be_set():
-    text = "exp(0.5000001 A) exp(B) exp(0.5 A)"
-    assert [ProductFormula(text, tolerance=t).order() for t in (None, 0, 1e-9, "1e-6")] == [
-        2,
-        0,
-        0,
-        2,
-    ]
-    assert float(ProductFormula(text).residuals(1)[0]) == pytest.approx(1e-7)
+@pytest.mark.parametrize(
+    "text",
+    [
+        "exp(-i t A/(2 hbar)) exp(-i t B/hbar) exp(-i t A/(2 hbar))",
+        "exp(-i V Δt/2) exp(-i T Δt) exp(-i V Δt/2)",
+        r"e^{-i V \Delta t/2} e^{-i T \Delta t} e^{-i V \Delta t/2}",
+    ],
+)
+def test_steps_as_physicists_write_them(text):
+    assert ProductFormula(text).order() == 2
+
+
+def test_a_step_beside_unknowns_and_radicals():
+    plain = "exp(a A) exp(b B) exp(c A) exp(d B)"
+    for step in "h", "-i t/hbar":
+        conditions = ProductFormula(plain.replace("exp(", f"exp({step} ")).order_conditions(2)
+        assert repr(conditions) == repr(ProductFormula(plain).order_conditions(2))
+    yoshida = ProductFormula.yoshida(4)
+    assert ProductFormula(" ".join(f"exp(2 pi i t ({x}))" for x in yoshida.exponents())) == yoshida
+    wrong = STRANG.compose(["2^(1/3)", "1 - 3*2^(1/3)", "2^(1/3)"])
+    assert ProductFormula(repr(wrong)).order() == 0
+
+
+def test_iterables_and_foreign_numbers():
+    numpy, sympy, mpmath = map(pytest.importorskip, ["numpy", "sympy", "mpmath"])
+    w = 1 / (2 - 2 ** (1 / 3))
+    jump = [w, 1 - 2 * w, w]
+    exact = 1 / (2 - sympy.root(2, 3))
+    lists = (
+        numpy.array(jump),
+        numpy.float32(jump),
+        map(mpmath.mpf, jump),
+        [exact, 1 - 2 * exact, exact],
+    )
+    assert [STRANG.compose(weights).order() for weights in lists] == [4, 4, 4, 4]
+    a, b = sympy.symbols("a b")
+    assert len(STRANG.compose((a, b, a)).order_conditions(numpy.int64(4))) == 2
+    assert (
+        ProductFormula(zip("XYX", [Fraction(1, 2), 1, sympy.Rational(1, 2)], strict=True)) == STRANG
+    )
+    assert ProductFormula("exp(X)", tolerance=mpmath.mpf("1e-9")).tolerance() == QQ(1) / 10**9
+
+
+def test_powers_and_inverses():
+    formula = ProductFormula("exp(X + [X,Y]) exp(Y/3)")
+    assert formula**3 == formula * formula * formula
+    assert formula.inverse().log(5) == -formula.log(5)
+    assert formula**-2 == formula.inverse() ** 2
+    assert len(formula**0) == len(STRANG * STRANG.inverse()) == 0
+
+
+def test_pickles_keep_how_a_method_is_judged():
+    stored = pickle.loads((Path(__file__).parents[1] / "samples" / "methods-2.pickle").read_bytes())
+    assert [formula.order() for formula in stored] == [4, 0, 2]
+    for formula in stored:
+        again = pickle.loads(pickle.dumps(formula))
+        assert (again, again.tolerance()) == (formula, formula.tolerance())
+
+
+def test_a_released_pickle_is_judged_by_its_digits():
+    method = ProductFormula.suzuki(6).rounded(6)._method
+    formula = restore(method.algebra, list(method.exponents), Fraction(51, 10**6))
+    assert formula.order() == 6
 
 
 def test_the_modified_hamiltonian():
@@ -112,7 +176,9 @@ def test_the_error_bound_holds_and_is_near_the_error():
         (lambda: ProductFormula.yoshida(3), "even"),
         (lambda: ProductFormula.suzuki(100), "number of factors"),
         (lambda: STRANG.compose([X]), "not a coefficient"),
+        (lambda: STRANG.compose(3), "list"),
         (lambda: STRANG.error_bound(X), "2 operands"),
+        (lambda: STRANG.error_bound(X, Y, step=None), "step"),
     ],
 )
 def test_bad_input(attempt, message):
