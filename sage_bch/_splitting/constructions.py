@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
-from itertools import islice
 from typing import Any
 
 from .. import _sage
@@ -46,18 +45,11 @@ def from_factors(
     return method._replace(tolerance=decimals.given_tolerance(tolerance))
 
 
-def _listed(given: object, what: str) -> list[Any]:
-    if isinstance(given, str) or not isinstance(given, Iterable):
-        raise InputError(f"{what} must be a list, not {limits.shown(given)}")
-    items = list(islice(given, limits.FACTORS + 1))
-    limits.whole_number(len(items), f"the length of {what}", 1, limits.FACTORS)
-    return items
-
-
 def commutator_free(nodes: object, rows: object) -> Method:
     """Return the product of exp(h sum(row[k] A(nodes[k] h))) over the rows."""
-    table = [_listed(nodes, "the nodes"), *(_listed(r, "a row") for r in _listed(rows, "the rows"))]
-    count = len(table[0])
+    table = [limits.listed(nodes, "the nodes")]
+    table += [limits.listed(row, "a row") for row in limits.listed(rows, "the rows")]
+    count = limits.whole_number(len(table[0]), "the number of nodes", 1, limits.DEGREE // 2 - 1)
     if any(len(row) != count for row in table):
         raise InputError(f"each row needs one entry for each of the {count} nodes")
     ring, values, typed = reading.numbers([entry for row in table for entry in row], QQ)
