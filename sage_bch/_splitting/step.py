@@ -13,8 +13,8 @@ from .._scalars.ring_scalars import RingScalars
 from .decimals import size
 from .method import Method, symbols_in
 
-_NEAR = 0.02  # a sum of decimals that is as close to a simple fraction is meant to be it
-_SIMPLE = 12  # the largest denominator of such a fraction
+_NEAR, _NEAR_UNITS = 0.005, 100  # a sum of decimals within both of a simple fraction stands for it
+_SIMPLE = 10  # the largest denominator of such a fraction
 
 
 def _quotient(c: Scalar, divisor: Scalar) -> Scalar:
@@ -64,13 +64,13 @@ def _phase(c: Scalar) -> Scalar | None:
     return unit if z.imag > 0 else -unit
 
 
-def _meant(total: Scalar, is_rounded: bool) -> Scalar:
+def _meant(total: Scalar, unit: Fraction) -> Scalar:
     """Return the sum of some decimals as it was meant, such as -i t for -0.99999 i t."""
-    if not is_rounded or (phase := _phase(total)) is None:
+    if not unit or (phase := _phase(total)) is None:
         return total
     number = _leading_number(total)
     simple = Fraction(float(size(number))).limit_denominator(_SIMPLE)
-    if abs(simple - float(size(number))) >= _NEAR * simple:
+    if not simple or abs(simple - float(size(number))) > min(_NEAR, _NEAR_UNITS * unit):
         return total
     return total / number * phase * rings.rational(simple)
 
@@ -82,7 +82,7 @@ def _candidates(method: Method) -> Iterator[Scalar]:
     """
     totals = method.totals() if method.nodes is None else [sum(method.totals())]
     totals = list(dict.fromkeys(c for c in totals if c and rings.fraction(c) is None))
-    yield from sorted((_meant(c, bool(method.unit)) for c in totals), key=lambda c: len(repr(c)))
+    yield from sorted((_meant(c, method.unit) for c in totals), key=lambda c: len(repr(c)))
     linear = [c for e in method.exponents for word, c in e.items() if len(word) == 1]
     if totals and symbols_in(totals[0]):
         unknowns = _symbols_of(

@@ -1,6 +1,7 @@
 """Each kind of order, and its confirmation by the slope of the error on matrices."""
 
 import json
+from itertools import pairwise
 from math import log2
 from random import Random
 
@@ -56,8 +57,8 @@ def slope(error_at, h):
     return pytest.approx(log2(first / second) - 1, abs=0.15)
 
 
-def order_on(exponents, operands, h=QQ(1) / 50):
-    return slope(lambda t: error(exponents, [t * m for m in operands]), h)
+def order_on(exponents, operands, steps=50):
+    return slope(lambda t: error(exponents, [t * m for m in operands]), QQ(1) / steps)
 
 
 @pytest.mark.parametrize(
@@ -76,7 +77,7 @@ def test_effective_orders(text, order, effective):
     p = formula.processor()
     assert (ProductFormula([p]) * formula * ProductFormula([p]).inverse()).order() == effective
     operands = matrices(p.parent().ngens())
-    assert order_on([p, *formula.exponents(), -p], operands, QQ(1) / 30) == effective
+    assert order_on([p, *formula.exponents(), -p], operands, 30) == effective
 
 
 def test_the_kernel_of_morales(reference):
@@ -164,7 +165,7 @@ def test_the_method_864(reference):
         """Return the k-th difference in epsilon of the error, which is its term in epsilon^k."""
         errors = [error(formula.exponents(), [h * a, j * h * b / 10**9]) for j in range(k + 1)]
         for _ in range(k):
-            errors = [y - x for x, y in zip(errors, errors[1:], strict=False)]
+            errors = [y - x for x, y in pairwise(errors)]
         return errors[0]
 
     assert [slope(lambda h, k=k: in_epsilon(k, h), QQ(1) / 8) for k in (1, 2, 3)] == [8, 6, 4]
@@ -192,7 +193,7 @@ def test_orders_in_classical_mechanics(reference):
     mass, stiffness = (m * m.T for m in matrices(2, 3))
     kinetic = matrix(QQ, [[0, 1], [0, 0]]).tensor_product(mass, subdivide=False)
     potential = matrix(QQ, [[0, 0], [-1, 0]]).tensor_product(stiffness, subdivide=False)
-    assert order_on(formula.exponents(), [kinetic, potential], QQ(1) / 10) == 6
+    assert order_on(formula.exponents(), [kinetic, potential], 10) == 6
     half = [f"exp({'ab'[k % 2]}{k // 2} {'TV'[k % 2]})" for k in range(8)]
     ansatz = ProductFormula(" ".join(half + half[-2::-1]), modulo="mechanics(T,V)")
     assert len(ansatz.order_conditions(6)) == 8

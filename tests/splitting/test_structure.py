@@ -32,7 +32,7 @@ def test_the_logarithm_over_other_rings_and_in_a_quotient():
     in_quotient = ProductFormula("exp(T/2) exp(V) exp(T/2)", modulo="mechanics(T,V)")
     for formula in (
         ProductFormula.yoshida(6),
-        STRANG.compose("a b a".split()),
+        STRANG.compose(["a", "b", "a"]),
         in_quotient.compose([2, -1]),
     ):
         assert formula.log(7) == log_product(formula.exponents(), 7)
