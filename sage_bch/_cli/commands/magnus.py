@@ -27,7 +27,7 @@ def run(args: Namespace) -> Output:
         raise InputError("--of needs the end of an interval, such as --to 1, or else --taylor")
     else:
         element = magnus(args.N, pieces, **reading)
-    yield from formats.write(to_document(element), args.format)
+    yield from formats.write(to_document(element), args.format, in_file=args.output is not None)
 
 
 COMMAND = Command(
