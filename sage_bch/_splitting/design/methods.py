@@ -1,9 +1,30 @@
-"""The methods of a product formula that design it."""
+"""The methods of a product formula that design it. They import the numerics only when called."""
 
-from collections.abc import Callable
-from typing import Self
+from collections.abc import Callable, Iterable
+from concurrent.futures import Executor
+from typing import Any, Self
 
+from ... import _sage
+from ..._algebra.element import LieElement
+from ..._algebra.presentation import value_of
+from ..._errors import InputError
+from ..._parser.names import Names
+from ..._runtime import limits
+from ..._sage import QQ, Integer, Rational, Scalar
+from ..._scalars import radicals, towers
+from .. import kinds
 from ..method import Method
+from . import method_files
+from .solutions import Solutions
+
+
+def cycles_of(method: Method) -> Rational:
+    """Return the exponentials of a step in a long run, in units of those of Strang's method."""
+    exponents, parts = method.exponents, method.algebra.ngens()
+    if method.nodes is not None or parts == 1:
+        return QQ(len(exponents))
+    joins_next_step = len(exponents) > 1 and exponents[0].keys() == exponents[-1].keys()
+    return QQ(len(exponents) - 1 if joins_next_step else len(exponents)) / (2 * parts - 2)
 
 
 class Design:
@@ -11,3 +32,184 @@ class Design:
 
     _method: Method
     _of: Callable[[Method], Self]
+    order: Callable[..., Integer]
+    leading_error: Callable[..., LieElement]
+
+    def solve(
+        self,
+        order: Integer | int | Iterable[int],
+        digits: Integer | int = 30,
+        *,
+        effective: bool = False,
+        small: Names | None = None,
+        complex: bool = False,
+        seconds: float | None = None,
+        starts: Integer | int | None = None,
+        seed: Integer | int = 0,
+        executor: Executor | None = None,
+    ) -> Solutions[Self]:
+        r"""Return the methods of an order that values of the symbols give.
+
+        INPUT:
+
+        - ``order``, ``effective``, ``small`` -- as for :meth:`order_conditions`
+        - ``digits`` -- the decimal places of the result, from 6 to 1000. A solution in simple
+          fractions is returned exactly
+        - ``complex`` -- whether the symbols may be complex
+        - ``seconds`` -- the time allowed for a search: 10, or no limit if ``starts`` is given.
+          It ends sooner if new starts bring nothing new, and Ctrl-C returns what it has
+        - ``starts`` -- a fixed number of starts. The same ``seed`` then gives the same result
+        - ``executor`` -- a ``concurrent.futures.Executor`` for the starts, such as a pool of
+          processes; by default they run in this process
+
+        OUTPUT: a list of methods, from that with the smallest coefficients on. Its attribute
+        ``values`` has the values of the symbols for each, and ``complete`` says whether there is
+        provably no other. An ansatz with no solution, or with free parameters left, is refused.
+
+        ALGORITHM:
+
+        A small system is solved completely, by a Groebner basis. Any other is searched by the
+        Levenberg-Marquardt method from random starts, and each root is refined by Newton's method.
+        The order of each method is then checked, by other code.
+
+        EXAMPLES::
+
+            sage: found = ProductFormula.strang().compose(['a', 'b', 'a']).solve(4, 12); found
+            1 real solution, by algebra: there is no other
+            [0] a = 1.351207191960
+                b = -1.702414383919
+            sage: found[0].order()
+            4
+        """
+        from . import search, solving
+
+        goal, places = (
+            kinds.goal(self._method, order, effective, small),
+            solving.checked_digits(digits),
+        )
+        budget = search.budget(seconds, starts, seed, executor)
+        return solving.solve(self._method, goal, places, bool(complex), budget).mapped(self._of)
+
+    def optimize(
+        self,
+        order: Integer | int | Iterable[int],
+        digits: Integer | int = 30,
+        *,
+        effective: bool = False,
+        small: Names | None = None,
+        complex: bool = False,
+        seconds: float | None = None,
+        starts: Integer | int | None = None,
+        seed: Integer | int = 0,
+        executor: Executor | None = None,
+    ) -> Self:
+        r"""Return the method of an order with the least leading error that a search finds.
+
+        The error is measured as for :meth:`efficiency`, and the arguments are those of
+        :meth:`solve`. For an effective order it is the error after the best processor. For a
+        generalised order it is that of the first terms past each entry.
+
+        ALGORITHM:
+
+        Each random start descends on the conditions and the error together, with ever more
+        weight on the conditions. The best is refined by Newton's method with Lagrange's
+        multipliers. It is a local minimum, and a longer search may find a better one.
+
+        EXAMPLES::
+
+            sage: S = ProductFormula('exp(a A) exp(B/2) exp((1 - 2a) A) exp(B/2) exp(a A)')
+            sage: best = S.optimize(2, 10, starts=10)
+            sage: print(best.export())
+            exp(0.1931833275*A) exp(1/2*B) exp(0.6136333450*A) exp(1/2*B) exp(0.1931833275*A)
+        """
+        from . import search, solving
+
+        goal, places = (
+            kinds.goal(self._method, order, effective, small),
+            solving.checked_digits(digits),
+        )
+        budget = search.budget(seconds, starts, seed, executor)
+        return self._of(solving.optimize(self._method, goal, places, bool(complex), budget)[0])
+
+    def refined(self, digits: Integer | int = 30) -> Self:
+        r"""Return a method in decimals to more places, by Newton's method on its conditions.
+
+        It keeps the order, a higher effective order, and on two parts the generalised orders.
+        Equal coefficients stay equal, and simple fractions stay as they are. If the conditions
+        leave freedom, the result is the nearest method, whose new digits are one choice of many.
+
+        EXAMPLES::
+
+            sage: S = ProductFormula.strang().compose(['1.351207', '-1.702414', '1.351207'])
+            sage: print(S.refined(20).exponents()[1].coefficients()[0].n(digits=20))
+            1.3512071919596576340
+        """
+        from . import refining, solving
+
+        return self._of(refining.refined(self._method, solving.checked_digits(digits)))
+
+    def efficiency(self, cycles: Any = None) -> Scalar:
+        r"""Return Omelyan's efficiency `1 / (q^p \|E\|)`, which is larger for a better method.
+
+        Here `p` is the order, and `\|E\|` the 2-norm of the coordinates of the leading error in
+        the right-nested basis. At equal cost, the errors of two methods of one order are in the
+        inverse ratio of their efficiencies.
+
+        INPUT:
+
+        - ``cycles`` -- the cost `q` of a step. By default it is the number of exponentials in a
+          long run, over that of Strang's method. For a method with nodes it is their number
+
+        EXAMPLES::
+
+            sage: ProductFormula.yoshida(4).efficiency()
+            0.31461715533758...
+        """
+        method, numbers = self._method, _sage.RealField(53)
+        if method.symbols():
+            raise InputError("a method with symbols has no efficiency: use solve or optimize first")
+        try:
+            cost = numbers(cycles_of(method) if cycles is None else float(cycles))
+        except (TypeError, ValueError):
+            cost = numbers(0)
+        if not cost > 0 and cycles is not None:
+            raise InputError(f"cycles must be a positive number, not {limits.shown(cycles)}")
+        if not (order := self.order()):
+            raise InputError("an inconsistent method has no efficiency")
+        if order == _sage.Infinity:
+            return numbers(order)
+        constants = towers.tower(method.ring)[-1]
+        error = (
+            radicals.approximation(constants(c)) for c in value_of(self.leading_error()).values()
+        )
+        return numbers(1 / (cost**order * sum(z.norm() for z in error).sqrt()))
+
+    def export(self, format: str = "text") -> str:
+        r"""Return the method as text in a format. Decimals are written as decimals.
+
+        INPUT:
+
+        - ``format`` -- one of:
+
+          - ``'text'`` or ``'latex'``, for the product of exponentials
+          - ``'json'``, which ``ProductFormula`` reads back from the text or from a ``Path``
+          - ``'python'`` or ``'c'``, for a function ``step`` over flows that the caller supplies.
+            The rightmost factor acts on the state first
+
+        EXAMPLES::
+
+            sage: S = ProductFormula.strang('T,V')
+            sage: ProductFormula(S.export('json')) == S
+            True
+            sage: print(S.export('python'))
+            def step(state, h, flow1, flow2, ratio=lambda p, q: p / q):
+            ...
+                # flow1(a1, state) must return exp(a1 x1) applied to state.
+                # flow2(a1, state) must return exp(a1 x2) applied to state.
+                # x1 is 'T', x2 is 'V'
+                state = flow1(ratio(1, 2) * h, state)
+                state = flow2(ratio(1, 1) * h, state)
+                state = flow1(ratio(1, 2) * h, state)
+                return state
+        """
+        return method_files.write(self._method, format)

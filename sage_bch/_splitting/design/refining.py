@@ -1,0 +1,78 @@
+"""Refines a table of decimals: each becomes an unknown, and the table is the start."""
+
+from fractions import Fraction
+
+from ... import _sage
+from ..._errors import InputError
+from ..._runtime.progress import Bar
+from ..._sage import QQ, Scalar
+from ..._scalars import radicals
+from .. import kinds, verdict
+from ..kinds import Goal
+from ..method import Method
+from . import newton, solving, systems, tables
+
+
+def _orders_of(method: Method) -> Goal:
+    """Return the order of a method, with each other kind of order that is higher."""
+    classical = verdict.judge(method)
+    if not 0 < classical.order < _sage.Infinity:
+        raise InputError(f"a method of order {classical.order} cannot be refined")
+    if classical.hint:
+        raise InputError(f"the table is not refined, since {classical.hint}")
+    presentation, orders = method.presentation, [(kinds.CLASSICAL, int(classical.order))]
+    if method.nodes is None and not presentation.degrees:
+        try:
+            if (effective := verdict.order(method, kinds.EFFECTIVE)) > classical.order:
+                orders.append((kinds.EFFECTIVE, int(min(effective, verdict.MAX_ORDER))))
+            for name in presentation.names if len(presentation.names) == 2 else ():
+                entries = verdict.generalized_order(method, kinds.small_letters(method, [name]))
+                finite = [min(entry, verdict.MAX_ORDER) for entry in entries]
+                if finite[0] > classical.order:
+                    orders += kinds.goal(method, finite, small=[name]).orders[1:]
+        except InputError:
+            pass  # what the digits do not decide is not kept
+    return Goal(tuple(orders))
+
+
+def _as_ansatz(method: Method) -> tuple[Method, dict[str, Scalar]]:
+    """Return a method with a symbol for each of its decimals, and those decimals.
+
+    Decimals that are equal but for their sign share a symbol, which keeps a symmetry exact.
+    """
+    table = tables.table_of(method, 2 * max(method.unit, kinds.DOUBLE_ERROR))
+    names: dict[Scalar, str] = {}
+    for c in table.entries:
+        if (parts := tables.gaussian_parts(c)) is None:
+            raise InputError("only a method whose coefficients are all numbers can be refined")
+        if not (all(tables.is_simple(x, method.unit) for x in parts) or -c in names):
+            names.setdefault(c, f"entry_{len(names)}")
+    constants = QQ if method.ring is QQ else radicals.field_of([radicals.UNIT])
+    ring = _sage.PolynomialRing(constants, [*names.values(), "entry_"])
+    symbols = {sign * c: sign * ring(name) for c, name in names.items() for sign in (1, -1)}
+    ansatz = table.method([symbols.get(c) or ring(c) for c in table.entries], ring)
+    return ansatz._replace(unit=Fraction(0), tolerance=None), {n: c for c, n in names.items()}
+
+
+def refined(method: Method, digits: int) -> Method:
+    """Return the method next to a table of decimals that has its orders to more digits."""
+    if method.symbols():
+        raise InputError("the method has symbols: use solve or optimize")
+    if not method.unit:
+        raise InputError("the coefficients are exact, so there is nothing to refine: use rounded()")
+    with Bar("refine"):
+        goal, (ansatz, printed) = _orders_of(method), _as_ansatz(method)
+        if not printed:
+            return method._replace(unit=Fraction(0))
+        is_complex = method.ring is not QQ
+        problem = systems.problem(ansatz, goal, is_complex)
+        parts = (tables.gaussian_parts(printed[name]) or () for name in problem.equations.symbols)
+        start = [x for pair in parts for x in pair[: 2 if is_complex else 1]]
+        point, is_precise = newton.root(problem, newton.with_processor(problem, start), digits)
+        moved = max(abs(x - y) for x, y in zip(point, start, strict=False))
+        solved = solving.solved_at(ansatz, goal, problem, point, digits, is_precise)
+    if solved is None or moved > 1000 * float(max(method.unit, kinds.DOUBLE_ERROR)):
+        raise InputError(
+            f"Newton's method found no method of order {goal.orders[0][1]} next to this"
+        )
+    return solved.method
