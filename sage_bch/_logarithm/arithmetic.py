@@ -61,13 +61,17 @@ class Arithmetic:
         """Return a rational number as a scalar."""
         return Fraction(numerator, denominator)
 
+    def denominator(self, c: Any) -> int:
+        """Return the denominator of a rational scalar."""
+        return int(c.denominator)
+
     def normal_form(self, spelling: Terms) -> Terms:
         """Return the coordinates of right-nested brackets in the basis."""
         return rational_normal_form(spelling)
 
     def numerators(self, polynomials: Sequence[Mapping[Word, Any]]) -> Numerators:
         """Return polynomials with the scalars that are quickest to multiply."""
-        scaled, scales = cleared(polynomials, lambda c: c.denominator)
+        scaled, scales = cleared(polynomials, self.denominator)
         integers = [{word: int(c) for word, c in terms.items()} for terms in scaled]
         size = integer_size(term for terms in integers for term in terms.items())
 

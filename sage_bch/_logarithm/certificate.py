@@ -11,6 +11,7 @@ multidegree is checked: then it also counts each letter, so that the others stay
 """
 
 from collections.abc import Iterable, Mapping, Sequence
+from operator import mul
 from typing import Any, TypeAlias
 
 from .._errors import CheckError
@@ -59,7 +60,7 @@ class RandomMatrices:
 
     def grade(self, word: Word) -> int:
         """Return the grade of a word."""
-        return sum([self._letter_grades[a] for a in word])
+        return sum(map(self._letter_grades.__getitem__, word))
 
     def _reduced(self, entries: Diagonal) -> Diagonal:
         prime = self.prime
@@ -92,13 +93,18 @@ class RandomMatrices:
         matrix[grade] = self._reduced(entries)
 
     def _sum(self, terms: Iterable[tuple[Word, Any]], nested: bool) -> Matrix:
-        matrix: Matrix = {}
+        by_grade: dict[int, tuple[list[Any], list[Diagonal]]] = {}
         for word, c in terms:
             if word and (grade := self.grade(word)) in self._grades:
-                scalar = self._residue(c)
-                diagonal = self._of_nested(word) if nested else self._of_word(word)
-                self._add(matrix, grade, [scalar * x for x in diagonal])
-        return matrix
+                scalars, diagonals = by_grade.setdefault(grade, ([], []))
+                scalars.append(self._residue(c))
+                diagonals.append(self._of_nested(word) if nested else self._of_word(word))
+        return {
+            grade: self._reduced(
+                [sum(map(mul, scalars, xs)) for xs in zip(*diagonals, strict=True)]
+            )
+            for grade, (scalars, diagonals) in by_grade.items()
+        }
 
     def _multiply(self, left: Matrix, right: Matrix, scalar: Any) -> Matrix:
         product: Matrix = {}
@@ -130,7 +136,8 @@ class RandomMatrices:
         for terms in exponents:
             exponent, term = self._sum(terms, nested=True), dict(product)
             for inverse in self._inverses.values():
-                term = self._multiply(term, exponent, inverse)
+                if not (term := self._multiply(term, exponent, inverse)):
+                    break
                 for grade, entries in term.items():
                     self._add(product, grade, entries)
         del product[0]

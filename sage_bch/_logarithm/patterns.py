@@ -5,13 +5,15 @@ other letters are zero. A *pattern* is such a restriction with its letters renam
 order. Renaming in order keeps the basis, so alphabets with one pattern have the same blocks.
 """
 
-from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
-from typing import Any, NamedTuple
+from functools import cache
+from typing import Any, NamedTuple, TypeAlias
 
 from .._kernel.brackets import Terms, Word
 from .._kernel.grading import Degrees, degree_function, graded_dimension
 from .product import is_odd, merged
+
+Term: TypeAlias = tuple[int, Word, int]
 
 
 class Pattern(NamedTuple):
@@ -68,7 +70,7 @@ def _alphabets(words: Iterable[Word], degrees: Degrees, prec: int) -> dict[Word,
     least: dict[Word, int] = {(): 0}
     levels: list[list[Word]] = [[()], *([] for _ in range(prec))]
     for degree, content in _generators(words, degrees):
-        letters = tuple(Counter(content))
+        letters = tuple(sorted(set(content)))
         if least.get(letters, prec + 1) <= degree:
             continue
         for n in range(prec, degree - 1, -1):
@@ -84,36 +86,58 @@ def _alphabets(words: Iterable[Word], degrees: Degrees, prec: int) -> dict[Word,
     return least
 
 
-def patterns(exponents: Sequence[Mapping[Word, Any]], degrees: Degrees, prec: int) -> list[Pattern]:
-    """Return the patterns of the alphabets that a product reaches up to degree ``prec``."""
-    numbers: dict[Any, int] = {}  # of the distinct scalars
-    linear: list[list[tuple[int, int]]] = [[] for _ in degrees]
-    brackets: list[list[tuple[int, int, Word, set[int]]]] = [[] for _ in degrees]
-    for factor, exponent in enumerate(exponents):
-        for word, c in exponent.items():
-            number = numbers.setdefault(c, len(numbers))
-            if len(word) == 1:
-                linear[word[0]].append((factor, number))
-            else:
-                brackets[max(word)].append((factor, number, word, set(word)))
-    scalars, found = list(numbers), {}
-    for alphabet in _alphabets((w for e in exponents for w in e), degrees, prec):
-        terms = [(f, (i,), number) for i, a in enumerate(alphabet) for f, number in linear[a]]
-        for a in alphabet:
-            for factor, number, word, letters in brackets[a]:
+class _Restrictions:
+    """The terms of a product, listed by letter, so that a restriction reads only its own.
+
+    A term is the number of its factor, its word, and the number of its scalar.
+    """
+
+    def __init__(self, exponents: Sequence[Mapping[Word, Any]], letters: int) -> None:
+        numbers: dict[Any, int] = {}
+        self._linear: list[list[tuple[int, int]]] = [[] for _ in range(letters)]
+        self._brackets: list[list[tuple[Term, set[int]]]] = [[] for _ in range(letters)]
+        for factor, exponent in enumerate(exponents):
+            for word, c in exponent.items():
+                number = numbers.setdefault(c, len(numbers))
+                if len(word) == 1:
+                    self._linear[word[0]].append((factor, number))
+                else:
+                    self._brackets[max(word)].append(((factor, word, number), set(word)))
+        self._scalars = list(numbers)
+        self._renamed = cache(lambda a, i: [(f, (i,), number) for f, number in self._linear[a]])
+
+    def terms(self, alphabet: Word) -> tuple[Term, ...]:
+        """Return the terms in an alphabet, with their letters and factors numbered afresh."""
+        terms: list[Term] = []
+        for i, a in enumerate(alphabet):
+            terms += self._renamed(a, i)
+            for (factor, word, number), letters in self._brackets[a]:
                 if letters.issubset(alphabet):
                     terms.append((factor, tuple(map(alphabet.index, word)), number))
         terms.sort()
-        key: list[Any] = [degrees[a] for a in alphabet]
-        previous = None
+        renumbered, previous, count = [], -1, 0
         for factor, word, number in terms:
-            key += factor != previous, word, number
-            previous = factor
-        if (pattern := found.get(tuple(key))) is None:
-            restricted: dict[int, Terms] = {}
-            for factor, word, number in terms:
-                restricted.setdefault(factor, {})[word] = scalars[number]
-            pattern = Pattern(merged(restricted.values()), tuple(key[: len(alphabet)]), [])
-            found[tuple(key)] = pattern
-        pattern.alphabets.append(alphabet)
-    return list(found.values())
+            if factor != previous:
+                previous, count = factor, count + 1
+            renumbered.append((count, word, number))
+        return tuple(renumbered)
+
+    def exponents(self, terms: Iterable[Term]) -> list[Terms]:
+        """Return the exponents that have these terms."""
+        exponents: dict[int, Terms] = {}
+        for factor, word, number in terms:
+            exponents.setdefault(factor, {})[word] = self._scalars[number]
+        return merged(exponents.values())
+
+
+def patterns(exponents: Sequence[Mapping[Word, Any]], degrees: Degrees, prec: int) -> list[Pattern]:
+    """Return the patterns of the alphabets that a product reaches up to degree ``prec``."""
+    restrictions = _Restrictions(exponents, len(degrees))
+    alike: dict[tuple[tuple[Term, ...], Degrees], list[Word]] = {}
+    for alphabet in _alphabets((word for e in exponents for word in e), degrees, prec):
+        key = restrictions.terms(alphabet), tuple(map(degrees.__getitem__, alphabet))
+        alike.setdefault(key, []).append(alphabet)
+    return [
+        Pattern(restrictions.exponents(terms), own_degrees, alphabets)
+        for (terms, own_degrees), alphabets in alike.items()
+    ]

@@ -10,47 +10,67 @@ A part of degree n is stored times n!, which makes it integral.
 
 from fractions import Fraction
 from math import comb, factorial
+from typing import TypeAlias
 
-from .._kernel.brackets import Word, expand
-from .._kernel.coordinates import normal_form
+from .._kernel.brackets import Word, collect
+from .._kernel.commutators import commutator, sum_of_commutators
 from .._runtime import memory
 from .._runtime.progress import Bar
 from .certificate import certify
 from .product import Product
 
-Integers = dict[Word, int]
+Integers: TypeAlias = dict[Word, int]
 
 
-def _divide_out(parts: list[Integers], exponent: Integers, n: int) -> None:
-    """Apply exp(-ad E) to the ``parts`` of a series, in place, for an exponent of degree n."""
-    prec = len(parts) - 1
-    if n >= prec - n and n > 1:
-        return
-    prefixes = list(expand(exponent).items())
-    for start in range(prec - n, 0, -1):
-        term = parts[start] = normal_form(parts[start])
-        for k, degree in enumerate(range(start + n, prec + 1, n), 1):
-            weight, total = -comb(degree, n), parts[degree]
-            term = {u + v: weight * c * d // k for u, c in prefixes for v, d in term.items()}
-            if degree + n <= prec:
-                term = normal_form(term)
-            for word, c in term.items():
-                total[word] = total.get(word, 0) + c
+class _Series:
+    """The series F in the right-nested basis.
+
+    Commutators wait until their degree is read, so that all of them share one change of basis.
+    """
+
+    def __init__(self, letters: int, prec: int) -> None:
+        self._prec = prec
+        self._parts: list[Integers] = [{} for _ in range(prec + 1)]
+        self._parts[1] = {(a,): 1 for a in range(letters)}
+        self._waiting: list[list[tuple[Integers, Integers]]] = [[] for _ in self._parts]
+
+    def _add(self, degree: int, terms: Integers) -> None:
+        self._parts[degree] = collect([*self._parts[degree].items(), *terms.items()])
+
+    def part(self, degree: int) -> Integers:
+        """Return one degree."""
+        if pairs := self._waiting[degree]:
+            self._waiting[degree] = []
+            self._add(degree, sum_of_commutators(pairs))
+        return self._parts[degree]
+
+    def divide_out(self, exponent: Integers, n: int) -> None:
+        """Replace F by exp(-ad E)(F - n E), for an exponent of degree n."""
+        if n == 1:
+            self._add(1, {word: -c for word, c in exponent.items()})
+        else:
+            self._parts[n] = {}
+        for start in range(self._prec - n, 0, -1):
+            term = self.part(start)
+            for k, degree in enumerate(range(start + n, self._prec + 1, n), 1):
+                weight = -comb(degree, n)
+                term = {word: weight * c // k for word, c in term.items()}
+                if degree + n > self._prec:
+                    self._waiting[degree].append((exponent, term))
+                else:
+                    term = commutator(exponent, term)
+                    self._add(degree, term)
 
 
 def _exponents(letters: int, prec: int) -> list[Integers]:
     """Return n! Cn for each n from 2, in the right-nested basis."""
-    parts: list[Integers] = [{} for _ in range(prec + 1)]
-    parts[1] = {(a,): 1 for a in range(letters)}
-    for a in range(letters):
-        del parts[1][a,]
-        _divide_out(parts, {(a,): 1}, 1)
-    found = []
+    series, found = _Series(letters, prec), []
     with Bar("Zassenhaus") as bar:
+        for a in range(letters):
+            series.divide_out({(a,): 1}, 1)
         for n in range(2, prec + 1):
-            found.append({word: c // n for word, c in normal_form(parts[n]).items()})
-            parts[n] = {}
-            _divide_out(parts, found[-1], n)
+            found.append({word: c // n for word, c in series.part(n).items()})
+            series.divide_out(found[-1], n)
             bar(letters**n, letters**prec)
     return found
 
@@ -59,7 +79,7 @@ def zassenhaus_terms(letters: int, prec: int) -> dict[Word, Fraction]:
     """Return C2 + ... + Cprec in the right-nested basis, certified."""
     if letters < 2 or prec < 2:
         return {}
-    size = memory.PYTHON_TERM * letters**prec
+    size = 4 * memory.PYTHON_TERM * letters**prec // prec
     memory.require(size, f"degree {prec} on {letters} generators")
     generators = [((a,), Fraction(1)) for a in range(letters)]
     factors = [

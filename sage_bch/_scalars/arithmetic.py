@@ -13,6 +13,7 @@ from collections.abc import Callable, Mapping, Sequence
 from fractions import Fraction
 from functools import cache, lru_cache
 from math import prod
+from operator import mul
 from typing import Any, NamedTuple, TypeAlias
 
 from .. import _sage
@@ -78,7 +79,6 @@ def _ratio(c: Scalar, unit: Scalar) -> Fraction | None:
         return None
 
 
-@lru_cache(maxsize=32)
 def _homomorphism(ring: Ring) -> Homomorphism | None:
     """Return a random homomorphism from a ring onto a prime field, if one is known."""
     if ring is QQ:
@@ -95,10 +95,20 @@ def _homomorphism(ring: Ring) -> Homomorphism | None:
     prime, residue = inner
     if is_fraction_field:
         return prime, lambda c: residue(c.numerator()) * pow(residue(c.denominator()), -1, prime)
-    point = [base(random_bits(58)) for _ in ring.gens()]
-    return prime, lambda c: residue(base(c(*point)))
+    point, moduli = [random_bits(61) for _ in ring.gens()], [prime] * ring.ngens()
+
+    @cache
+    def monomial(powers: tuple[int, ...]) -> Scalar:
+        return ZZ(prod(map(pow, point, powers, moduli)) % prime)
+
+    def value(c: Scalar) -> int:
+        terms = map(mul, c.coefficients(), map(monomial, sizes.powers_of(c)))
+        return residue(sum(terms, base.zero()))
+
+    return prime, value
 
 
+@lru_cache(maxsize=32)
 def _to_root(field: Ring) -> Homomorphism:
     """Send the generator of a number field to a root of its polynomial, modulo a prime."""
     roots = []
@@ -120,6 +130,10 @@ class RingArithmetic(Arithmetic):
         number = ZZ(numerator) / denominator
         return number if self._ring is QQ else self._ring(number)
 
+    def denominator(self, c: Scalar) -> int:
+        """Return the denominator of a rational number, or of a polynomial over ``QQ``."""
+        return int(c.denominator())
+
     def normal_form(self, spelling: Terms) -> Terms:
         """Return the coordinates of right-nested brackets in the basis."""
         return linear_maps.mapped_by_block(normal_form, spelling, self._ring)
@@ -131,6 +145,8 @@ class RingArithmetic(Arithmetic):
     def numerators(self, polynomials: Sequence[Mapping[Word, Scalar]]) -> Numerators:
         """Return polynomials with the scalars that are quickest to multiply."""
         ring = self._ring
+        if ring is QQ:
+            return super().numerators(polynomials)
         if rational := rescaled(polynomials):
             return self._integers(rational)
         if isinstance(ring, _sage.FractionField_generic):
@@ -148,9 +164,8 @@ class RingArithmetic(Arithmetic):
             )
 
     def _integers(self, rational: Rescaled) -> Numerators:
-        integers = Arithmetic.numerators(RingArithmetic(QQ, self._prec), rational.polynomials)
-        if self._ring is QQ:
-            return integers
+        lifted = [rings.lifted(terms.items(), QQ) for terms in rational.polynomials]
+        integers = RingArithmetic(QQ, self._prec).numerators(lifted)
         units = [((a,), unit) for a, unit in rational.units.items()]
         return integers._replace(
             restore=lambda *block: rational.multiplied(integers.restore(*block), self._ring),
@@ -187,17 +202,17 @@ class RingArithmetic(Arithmetic):
 
     def _machine_polynomials(self, polynomials: Sequence[Mapping[Word, Scalar]]) -> Numerators:
         ring, unchanged = self._ring, self._unchanged(polynomials)
-        scaled, scales = cleared(polynomials, lambda c: int(c.denominator()))
-        powers = [power for _, c in sizes.terms_of(scaled) for power in sizes.monomials(c)]
+        scaled, scales = cleared(polynomials, self.denominator)
+        powers = [power for _, c in sizes.terms_of(scaled) for power in sizes.powers_of(c)]
         used = [i for i in range(ring.ngens()) if any(power[i] for power in powers)]
         bits = sizes.highest_power(scaled, ring, self._prec).bit_length()
         if bits * len(used) > 128:
             return unchanged
         shifts = {i: bits * k for k, i in enumerate(used)}
-        several = ring.ngens() > 1 or not isinstance(ring.gen().exponents()[0], int)
+        several = isinstance(ring, _sage.MPolynomialRing_base)
 
         def packed(c: Scalar) -> Polynomial:
-            terms = sizes.monomials(c).items()
+            terms = zip(sizes.powers_of(c), c.coefficients(), strict=True)
             return Polynomial([(sum(p[i] << shifts[i] for i in used), int(x)) for p, x in terms])
 
         @lru_cache(maxsize=1 << 16)

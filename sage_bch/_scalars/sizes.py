@@ -20,9 +20,11 @@ def terms_of(polynomials: Sequence[Mapping[Word, Scalar]]) -> Pairs:
     return [term for terms in polynomials for term in terms.items()]
 
 
-def monomials(c: Scalar) -> dict[tuple[int, ...], Scalar]:
-    """Return the coefficients of a polynomial in any number of symbols, by their powers."""
-    return {(p,) if isinstance(p, int) else tuple(p): x for p, x in c.dict().items()}
+def powers_of(c: Scalar) -> list[tuple[int, ...]]:
+    """Return the powers of the symbols in each term of a polynomial, in Sage's order."""
+    if isinstance(c.parent(), _sage.MPolynomialRing_base):
+        return list(map(tuple, c.exponents(as_ETuples=False)))
+    return [(int(power),) for power in c.exponents()]
 
 
 def highest_power(polynomials: Sequence[Mapping[Word, Scalar]], ring: Ring, prec: int) -> int:
@@ -33,7 +35,7 @@ def highest_power(polynomials: Sequence[Mapping[Word, Scalar]], ring: Ring, prec
         return highest_power(halves, ring.base(), prec)
     if not _sage.is_polynomial_ring(ring):
         return 0
-    rates = ((max(power), len(word)) for word, c in terms for power in monomials(c))
+    rates = ((max(power), len(word)) for word, c in terms for power in powers_of(c))
     return max((max(power, power * prec // length) for power, length in rates), default=0)
 
 
@@ -45,9 +47,9 @@ def monomial_count(terms: Pairs) -> OfBlock:
     """
     choices: dict[int, set[tuple[int, ...]]] = {}
     for word, c in terms:
-        choices.setdefault(word[0], set()).update(monomials(c))
+        choices.setdefault(word[0], set()).update(powers_of(c))
         for a in word[1:]:
-            choices.setdefault(a, set()).update(monomials(c.parent().one()))
+            choices.setdefault(a, set()).update(powers_of(c.parent().one()))
     highest = {a: max(map(sum, powers)) for a, powers in choices.items()}
     symbols = {i for powers in choices.values() for p in powers for i, k in enumerate(p) if k}
 
