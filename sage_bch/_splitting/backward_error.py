@@ -10,10 +10,10 @@ only lower a backward error, so they stop as soon as it is plainly small or plai
 """
 
 from fractions import Fraction
+from functools import cache
 from math import inf
 from random import Random
 
-from .._algebra.presentation import value_of
 from .._kernel.brackets import Terms, Word
 from .._sage import Scalar
 from .._scalars import rings
@@ -36,6 +36,7 @@ class BackwardErrors:
     def __init__(self, defect: Defect, unit: Fraction, floor: Fraction = DOUBLE_ERROR) -> None:
         self._defect, self._unit, self._move = defect, unit, max(unit, floor)
         self.noise = max(_NOISE_UNITS * unit, float(floor))
+        self._trial = cache(lambda number: defect.by_degree(self._moved(number)))
 
     def counts(self, error: float, before: float) -> bool:
         """Return whether a backward error is beyond doubt, given that of the degree before."""
@@ -52,6 +53,8 @@ class BackwardErrors:
 
     def _is_plain(self, error: float, trials: int) -> bool:
         """Return whether an error is noise, or so large that chance explains it once in 10^8."""
+        if error == inf:  # nothing moved
+            return trials > 2
         return error <= self.noise or error >= self.noise * max(2 * _GAP, 10 ** (8 / trials))
 
     def of(self, residual: Terms, degree: int, each: bool = False) -> dict[Word, float]:
@@ -62,13 +65,11 @@ class BackwardErrors:
         sizes = {word: size(c) for word, c in residual.items()}
         errors = dict.fromkeys(residual, inf)
         for trial in range(_TRIALS if residual else 0):
-            moved = value_of(self._defect(self._moved(trial), degree))
+            moved = self._trial(trial)(degree)
             for word, c in residual.items():
                 if change := size(moved.get(word, 0) - c):
                     errors[word] = min(errors[word], float(sizes[word] / change) * self._move)
             watched = errors.values() if each else [max(errors.values())]
-            if all(self._is_plain(error, trial + 1) for error in watched) and (
-                trial or inf not in watched
-            ):
+            if all(self._is_plain(error, trial + 1) for error in watched):
                 break
         return errors

@@ -10,17 +10,19 @@ with nodes, the Magnus series. A kind of order keeps a part of it in each degree
 A method has order p of a kind if what is kept vanishes up to degree p.
 """
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from fractions import Fraction
+from functools import lru_cache
 from typing import NamedTuple
 
 from .._algebra.element import LieElement
 from .._algebra.presentation import value_of
 from .._errors import InputError
+from .._kernel.brackets import Terms
 from .._parser import names as naming
 from .._parser.names import Names
 from .._runtime import limits
-from .._sage import Scalar
+from .._sage import QQ, Scalar
 from . import logarithms, structure
 from .method import Method
 from .processing import processed
@@ -38,6 +40,10 @@ class Kind(NamedTuple):
     def keeps(self, word: Iterable[int]) -> bool:
         """Return whether a bracket has few enough small letters."""
         return sum(letter in self.small for letter in word) <= self.most
+
+    def is_linear(self, parts: int) -> bool:
+        """Return whether it keeps only the few terms [A, [A, ... B]] of one large part A."""
+        return self.most == 1 and len(self.small) == parts - 1
 
 
 CLASSICAL, EFFECTIVE = Kind(), Kind(effective=True)
@@ -69,6 +75,19 @@ class Defect:
         """Return an element of the defect's algebra in generators of the method."""
         return x
 
+    def _ahead(self, degree: int) -> int:
+        """Return a degree from this one on that costs little more, if the numbers are rational."""
+        parts = self.method.algebra.ngens()
+        if self.kind.is_linear(parts):
+            return degree + (1 - degree) % 10
+        return max(degree, 5) if parts == 2 else degree
+
+    def by_degree(self, parameters: list[Scalar]) -> Callable[[int], Terms]:
+        """Return the function that gives each degree of the defect at these parameters."""
+        known = lru_cache(maxsize=1)(lambda prec: self(parameters, prec))
+        ahead = self._ahead if self.method.ring is QQ else int
+        return lambda degree: value_of(known(ahead(degree)).homogeneous_component(degree))
+
 
 class CompositionDefect(Defect):
     """The defect of a composition of Strang's method, in Y1, Y3, ..., as a function of its weights.
@@ -83,11 +102,14 @@ class CompositionDefect(Defect):
         self.is_odd = self.parameters == self.parameters[::-1]
 
     def before_processing(self, parameters: list[Scalar], prec: int) -> LieElement:
-        x = logarithms.graded_log(parameters, self.method.ring, prec)
+        x = logarithms.graded_log(tuple(parameters), self.method.ring, prec)
         return x - x.parent().gen(0).truncate(prec + 1)
 
     def in_parts(self, x: LieElement) -> LieElement:
         return logarithms.in_parts(x, self.strang)
+
+    def _ahead(self, degree: int) -> int:
+        return max(degree, 7)
 
 
 def defect_of(method: Method, kind: Kind, all_parts: bool = False) -> Defect:

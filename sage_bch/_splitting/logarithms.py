@@ -9,8 +9,8 @@ A method for U' = A(t) U is written in the Taylor coefficients A0, A1, ... of A 
 of the step, which have the degrees 1, 2, ... Its target is the Magnus series in them.
 """
 
-from collections.abc import Callable, Sequence
-from functools import cache
+from collections.abc import Callable, Iterator, Sequence
+from functools import cache, lru_cache
 
 from .._algebra.element import LieElement
 from .._algebra.lie import RightNestedLieAlgebra
@@ -38,19 +38,22 @@ def _substituted(
             return image(word[0])
         return bracket(word[:1]).bracket(bracket(word[1:]))
 
-    value = collect(
-        (w, c * k) for word, c in terms.items() for w, k in value_of(bracket(word)).items()
-    )
+    def multiple(word: Word) -> Iterator[tuple[Word, Scalar]]:
+        times = cache(lambda k: terms[word] * k)  # on many parts, the same few numbers recur
+        return ((w, times(k)) for w, k in value_of(bracket(word)).items())
+
+    value = collect(term for word in terms for term in multiple(word))
     return presentation_of(algebra).element(rings.tidy(value, algebra.base_ring()))
 
 
-def graded_log(weights: list[Scalar], ring: Ring, prec: int) -> LieElement:
+@lru_cache(maxsize=1)  # the leading error follows the order
+def graded_log(weights: tuple[Scalar, ...], ring: Ring, prec: int) -> LieElement:
     """Return the logarithm of a composition of a symmetric method, in its Y1, Y3, Y5, ..."""
     degrees = range(1, max(prec, _USUAL_DEGREE) + 1, 2)
     algebra = RightNestedLieAlgebra(ring, [f"Y{n}_inner" for n in degrees], degrees=degrees)
     graded = Method(algebra, ())
     x = algebra.sum(algebra.gens()).truncate(prec + 1)
-    for level in structure.levels(weights):
+    for level in structure.levels(weights, ring):
         value = value_of(x)
         x = log_element(algebra, [graded.scaled(value, w) for w in level], prec, "basis")
     return x
@@ -87,8 +90,10 @@ def log(method: Method, prec: int) -> LieElement:
     if method.nodes is not None:
         method = _in_taylor_coefficients(method, method.nodes, prec)
     composition = structure.strang_composition(method)
-    if composition and len(composition.weights) > 1:
-        return in_parts(graded_log(composition.weights, method.ring, prec), composition.inner)
+    # With more parts than the degree, it is quicker to compute each pattern of block once.
+    if composition and len(composition.weights) > 1 and method.algebra.ngens() <= prec:
+        x = graded_log(tuple(composition.weights), method.ring, prec)
+        return in_parts(x, composition.inner)
     return log_element(method.algebra, method.exponents, prec, "compact")
 
 

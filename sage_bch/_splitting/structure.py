@@ -7,11 +7,12 @@ for a table that was rounded after its factors were multiplied out.
 
 from collections.abc import Sequence
 from fractions import Fraction
+from functools import lru_cache
 from typing import NamedTuple
 
 from .._algebra.lie import RightNestedLieAlgebra
 from .._kernel.brackets import Terms, Word
-from .._sage import QQ, Scalar
+from .._sage import QQ, Ring, Scalar
 from .._scalars import rings
 from .decimals import size
 from .method import Method
@@ -80,19 +81,21 @@ def on_two_parts(method: Method, slack: Fraction = Fraction(0)) -> Method:
     return method._replace(algebra=algebra).with_exponents(shortened)
 
 
-def levels(weights: list[Scalar]) -> list[list[Scalar]]:
+@lru_cache(maxsize=1)  # each degree asks again
+def levels(weights: tuple[Scalar, ...], ring: Ring) -> list[list[Scalar]]:
     """Return the weights of a composition of compositions level by level, the innermost first.
 
     Cut into rows as long as the inner level, such weights are a matrix of rank 1. If they add up
     to 1, the sums of its columns are the inner weights, and the sums of its rows the outer ones.
     """
-    count, total = len(weights), sum(weights)
+    count, total = len(weights), ring.sum(weights)
     if not total.is_unit():
-        return [weights]
+        return [list(weights)]
+    inverse = ring(1 / total)
     for length in (n for n in range(2, count // 2 + 1) if count % n == 0):
-        rows = [weights[start : start + length] for start in range(0, count, length)]
-        inner = [total.parent()(sum(column) / total) for column in zip(*rows, strict=True)]
-        outer = list(map(sum, rows))
+        rows = [list(weights[start : start + length]) for start in range(0, count, length)]
+        inner = [ring.sum(column) * inverse for column in zip(*rows, strict=True)]
+        outer = tuple(map(ring.sum, rows))
         if all(row == [w * v for v in inner] for w, row in zip(outer, rows, strict=True)):
-            return [inner, *levels(outer)]
-    return [weights]
+            return [inner, *levels(outer, ring)]
+    return [list(weights)]

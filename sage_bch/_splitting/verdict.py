@@ -8,7 +8,7 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from .. import _sage
-from .._algebra.presentation import presentation_of, value_of
+from .._algebra.presentation import presentation_of
 from .._errors import InputError
 from .._kernel.brackets import Terms
 from .._kernel.grading import graded_dimension
@@ -68,10 +68,11 @@ def _ends_at(defect: Defect, degree: int) -> bool:
 def _scan(defect: Defect, backward: BackwardErrors | None, last: int) -> Verdict:
     """Judge the degrees up to ``last``. The even ones of a symmetric method vanish anyway."""
     errors: dict[int, float] = {}
+    residuals = defect.by_degree(defect.parameters)
     with Bar("order") as bar:
         for degree in range(1, last + 1, 2 if defect.is_odd else 1):
             bar(degree - 1, last, f"degree {degree}")
-            residual = value_of(defect(defect.parameters, degree).homogeneous_component(degree))
+            residual = residuals(degree)
             if backward is None:
                 if beyond_tolerance(defect.method, residual):
                     return Verdict(ZZ(degree - 1), True, errors)
@@ -124,8 +125,7 @@ def judge(method: Method, kind: Kind = CLASSICAL) -> Verdict:
     if method.flow and kind == CLASSICAL:
         return Verdict(flows.order(method, method.flow), True, {})
     defect = kinds.defect_of(method, kind)
-    is_linear = kind.most == 1 and len(kind.small) == method.algebra.ngens() - 1
-    highest = MAX_LINEAR_ORDER if is_linear else MAX_ORDER
+    highest = MAX_LINEAR_ORDER if kind.is_linear(method.algebra.ngens()) else MAX_ORDER
     verdict = _judged(defect, highest + 1)
     if not verdict.is_decided:
         raise InputError(_doubt(method, verdict, highest))

@@ -41,8 +41,8 @@ def test_the_logarithm_over_other_rings_and_in_a_quotient():
 def test_levels_are_found_in_the_weights():
     inner, outer = [QQ(1) / 3, QQ(2) / 3], [QQ(2), QQ(-4), QQ(3)]
     weights = [w * v for w in outer for v in inner]
-    assert structure.levels(weights) == [inner, outer]
-    assert structure.levels([*weights[:-1], QQ(5)]) == [[*weights[:-1], QQ(5)]]
+    assert structure.levels(tuple(weights), QQ) == [inner, outer]
+    assert structure.levels((*weights[:-1], QQ(5)), QQ) == [[*weights[:-1], QQ(5)]]
 
 
 def test_a_method_that_is_nearly_a_composition_is_judged_as_it_is():
