@@ -137,7 +137,7 @@ def integers(bytearray cells, int limbs):
 
 
 def encoded(tuple alphabet, terms):
-    """Return the pairs of a mapping, with each word as the places of its letters in ``alphabet``."""
+    """Return the pairs of a mapping, each word as the places of its letters in ``alphabet``."""
     cdef list pairs = []
     cdef dict places = {letter: place for place, letter in enumerate(alphabet)}
     cdef tuple word

@@ -2,22 +2,31 @@
 """From words to a Hall-type basis, by Lazard elimination.
 
 A *class* is a multiset of letters, with the coefficients of its words in lexicographic order.
-Its last letter z is eliminated: Taylor shifts, which only add, rewrite the words that do not
-start with z in the new letters b z^k = [...[b, z], ..., z]. The result splits into smaller
-classes, and a class of one letter is a basis element. The basis depends only on how the new
-letters are sorted.
+Its last letter z is eliminated: ``shifts`` rewrites the words that do not start with z in the new
+letters b z^k = [...[b, z], ..., z]. The result splits into smaller classes, and a class of one
+letter is a basis element. The basis depends only on how the new letters are sorted.
 
-A shift adds words only to later ones. So a class may be cut off after its last Lyndon word, when
-the Lyndon basis is wanted, which leaves about a fifth of its words.
+A shift adds words only to later ones. So for the Lyndon basis a class is cut off after its last
+Lyndon word. In both Lyndon orders, the elimination of a class depends only on how often each letter
+occurs. That of a class of short words is recorded once, as a *program*, and then only run.
 """
 
 cimport cython
 from libc.stdint cimport uint32_t as u32
 from libc.stdlib cimport calloc, free
-from libc.string cimport memcpy, memset
+from libc.string cimport memcpy
 
-from .lattice cimport Block, Buffer, Lattice, allocate, append, build, firsts, reserve, spend
-from .limbs cimport add, assign, cells_of, is_zero, u64
+from .lattice cimport (
+    Block, Buffer, Lattice, allocate, append, build, first_letter, firsts, reserve, spend,
+)
+from .limbs cimport assign, cells_of, is_zero, u64
+from .shifts cimport Shifter
+
+cdef extern from * nogil:
+    int ACQUIRE "__ATOMIC_ACQUIRE"
+    int RELEASE "__ATOMIC_RELEASE"
+    Py_ssize_t load "__atomic_load_n"(Py_ssize_t*, int)
+    void store "__atomic_store_n"(Py_ssize_t*, Py_ssize_t, int)
 
 cpdef enum Order:
     LYNDON  # standard factorisation
@@ -32,11 +41,14 @@ cdef struct Letter:
     char* foliage
 
 cdef enum:
-    LARGE_CLASS = 1000  # In a class of more words, the additions that shift
-    SMALL_STATE = 250  # a state of fewer words are listed once, and replayed.
+    SHORT_WORDS = 8  # a class of words up to this length has a program
 
-cdef struct Span:
-    Py_ssize_t start, end
+cdef struct Program:
+    Py_ssize_t needed, additions, dimension
+    const unsigned char* words  # the needed ones, end to end
+    const u32* pairs
+    const u32* positions
+    const unsigned char* foliages
 
 cdef struct Class:
     int letters
@@ -49,20 +61,59 @@ cdef struct Class:
     Buffer store
     Buffer cell_store
 
+cdef Program programs[2][1 << SHORT_WORDS]  # by order, and by the counts as a bit string
+cdef list recorded = []  # holds what they point to
+
+
+cdef inline Py_ssize_t skip(
+    const Lattice* lattice, Py_ssize_t* state, const Letter* letter
+) noexcept nogil:
+    """Return the rank of the first word that starts with b z^k, and take that from the state."""
+    cdef Py_ssize_t s = state[0], t = s - lattice.stride[letter.base]
+    state[0] = t - letter.power * lattice.stride[lattice.letters - 1]
+    return firsts(lattice, s)[letter.base] + lattice.size[t] - lattice.size[state[0]]
+
+
+cdef const Program* program_of(Order order, const int* counts, int letters) except NULL nogil:
+    cdef int a, code = 0
+    for a in range(letters):
+        code = (code | 1) << counts[a]
+    cdef Program* program = &programs[<int>order][code >> 1]
+    if load(&program.dimension, ACQUIRE) == 0:
+        with gil:
+            write_program(program, Block(tuple([counts[a] for a in range(letters)])), order)
+    return program
+
+
+cdef int write_program(Program* program, Block block, Order order) except -1:
+    cdef bytes foliages, ranks, pairs, positions
+    foliages, ranks, pairs, positions = record(block, order)
+    if program.dimension:  # another thread was quicker
+        return 0
+    cdef Py_ssize_t i, s, rank, needed = len(ranks) // 4
+    cdef unsigned char* word = <unsigned char*>allocate(recorded, needed * block.degree)
+    recorded.append((foliages, pairs, positions))
+    program.needed, program.additions, program.words = needed, len(pairs) // 8, word
+    program.pairs, program.positions = <u32*><char*>pairs, <u32*><char*>positions
+    program.foliages = foliages
+    for i in range(needed):
+        s, rank = block.lattice.top, (<u32*><char*>ranks)[i]
+        while s:
+            word[0] = first_letter(&block.lattice, s, rank)
+            rank -= firsts(&block.lattice, s)[word[0]]
+            s -= block.lattice.stride[word[0]]
+            word += 1
+    store(&program.dimension, <Py_ssize_t>(len(positions) // 4), RELEASE)
+    return 0
+
 
 @cython.final
-cdef class _Eliminator:
+cdef class _Eliminator(Shifter):
     cdef Order order
-    cdef int L, n
-    cdef bint recording  # cells hold positions, and additions are listed instead of made
-    cdef Class* classes
-    cdef Buffer additions, foliages, values
+    cdef int n
+    cdef Class* classes  # one for each depth
+    cdef Buffer foliages, values
     cdef u64* gathered
-    cdef u64* end  # of the cells that are being shifted
-    cdef Buffer shifts  # pairs of offsets from the first cell of a small state
-    cdef Buffer spans  # for each state of a large class, its part of `shifts`
-    cdef u64* listing  # the first cell of the small state whose additions are being listed
-    cdef Py_ssize_t work
 
     def __cinit__(self, Block block, Order order, int L, bint recording):
         self.order, self.L, self.recording, self.n = order, L, recording, block.degree
@@ -80,9 +131,6 @@ cdef class _Eliminator:
                 free(self.classes[depth].cell_store.data)
                 free(self.classes[depth].lattice.store.data)
         free(self.classes)
-        free(self.additions.data)
-        free(self.shifts.data)
-        free(self.spans.data)
         free(self.foliages.data)
         free(self.values.data)
 
@@ -110,119 +158,9 @@ cdef class _Eliminator:
         return 0
 
     cdef int eliminate(self, Class* c) except -1 nogil:
-        cdef int a, others = 0, z = c.letters - 1
-        for a in range(z):
-            others += c.letter[a].count
-        if others > 1:
-            self.end = c.cells + c.size * self.L
-            self.shifts.used = self.spans.used = 0
-            if c.size > LARGE_CLASS:
-                append(&self.spans, sizeof(Span) * (c.lattice.top + 1))
-                memset(self.spans.data, 0, self.spans.used)
-            self.shift(&c.lattice, c.cells, c.lattice.top, others, c.letter[z].count)
+        cdef int z = c.letters - 1
+        self.rewrite(&c.lattice, c.cells, c.size, c.letter[z].count)
         return self.choose(c, 0, c.letter[0].count, 0, c.letter[z].count, 0)
-
-    cdef inline int add_slice(self, u64* out, const u64* a, Py_ssize_t count) except -1 nogil:
-        cdef Py_ssize_t i
-        cdef u32* pairs
-        cdef int L = self.L
-        if out + count * L > self.end:
-            count = max(self.end - out, 0) // L
-        if self.listing != NULL:
-            pairs = <u32*>append(&self.shifts, 8 * count)
-            for i in range(count):
-                pairs[2 * i] = out + i * L - self.listing
-                pairs[2 * i + 1] = a + i * L - self.listing
-        elif self.recording:
-            pairs = <u32*>append(&self.additions, 8 * count)
-            for i in range(count):
-                pairs[2 * i], pairs[2 * i + 1] = out[i], a[i]
-        elif L == 1:
-            for i in range(count):
-                out[i] += a[i]
-        elif L == 2:
-            for i in range(count):
-                add(out + 2 * i, a + 2 * i, 2)
-        else:
-            for i in range(count):
-                add(out + i * L, a + i * L, L)
-        return 0
-
-    cdef int replay(self, Lattice* lattice, u64* cells, Py_ssize_t s, int p, int k) except -1 nogil:
-        """Shift a small state by its list of additions, which the first call makes."""
-        cdef Span* span = <Span*>self.spans.data + s
-        cdef const u32* offsets
-        cdef u32* pairs
-        cdef Py_ssize_t i, count
-        if span.end == 0:
-            span.start, self.listing = self.shifts.used, cells
-            self.shift(lattice, cells, s, p, k)
-            span.end, self.listing = self.shifts.used, NULL
-        offsets, count = <u32*>(self.shifts.data + span.start), (span.end - span.start) // 8
-        if self.recording:
-            pairs = <u32*>append(&self.additions, 8 * count)
-            for i in range(2 * count):
-                pairs[i] = cells[offsets[i]]
-        elif self.L == 1:
-            for i in range(count):
-                cells[offsets[2 * i]] += cells[offsets[2 * i + 1]]
-        elif self.L == 2:
-            for i in range(count):
-                add(cells + offsets[2 * i], cells + offsets[2 * i + 1], 2)
-        else:
-            for i in range(count):
-                add(cells + offsets[2 * i], cells + offsets[2 * i + 1], self.L)
-        return 0
-
-    cdef inline u64* after(self, Lattice* lattice, u64* cells, Py_ssize_t s, int k) noexcept nogil:
-        """Return the words of state s that start with z^k. They come last."""
-        cdef Py_ssize_t rest = s - k * lattice.stride[lattice.letters - 1]
-        return cells + (lattice.size[s] - lattice.size[rest]) * self.L
-
-    cdef inline u64* around(
-        self, Lattice* lattice, u64* cells, Py_ssize_t s, int left, int b, int right
-    ) noexcept nogil:
-        """Return the words of state s that start with z^left b z^right."""
-        cells = self.after(lattice, cells, s, left)
-        s -= left * lattice.stride[lattice.letters - 1]
-        return self.after(
-            lattice, cells + firsts(lattice, s)[b] * self.L, s - lattice.stride[b], right
-        )
-
-    cdef int shift(self, Lattice* lattice, u64* cells, Py_ssize_t s, int p, int k) except -1 nogil:
-        """Shift the words of state s, with k letters z and p > 1 others, from right to left."""
-        cdef int z = lattice.letters - 1, a, b, e, total, low, f
-        cdef Py_ssize_t t, count, step = lattice.stride[z]
-        cdef u64* tail
-        cdef u64* high
-        cdef u64* out
-        if k == 0 or cells >= self.end:
-            return 0
-        if self.spans.used and self.listing == NULL and lattice.size[s] < SMALL_STATE:
-            if cells + lattice.size[s] * self.L <= self.end:
-                return self.replay(lattice, cells, s, p, k)
-        for a in range(z):
-            if firsts(lattice, s)[a + 1] == firsts(lattice, s)[a]:
-                continue
-            tail = cells + firsts(lattice, s)[a] * self.L
-            if tail >= self.end:
-                break
-            t = s - lattice.stride[a]
-            if p > 2:
-                for e in range(k):
-                    self.shift(lattice, self.after(lattice, tail, t, e), t - e * step, p - 1, k - e)
-            for b in range(z):
-                if firsts(lattice, t)[b + 1] == firsts(lattice, t)[b]:
-                    continue
-                for total in range(1 if p > 2 else k, k + 1):
-                    count = firsts(lattice, t - lattice.stride[b] - total * step)[z] if p > 2 else 1
-                    for low in range(total):
-                        high = self.around(lattice, tail, t, 0, b, total)
-                        for f in range(total - 1, low - 1, -1):
-                            out = self.around(lattice, tail, t, total - f, b, f)
-                            self.add_slice(out, high, count)
-                            high = out
-        return spend(&self.work, lattice.size[s] * self.L)
 
     cdef int choose(self, Class* c, int b, int slots, int low, int left, int m) except -1 nogil:
         """Share ``left`` letters z among ``slots`` copies of b and all later letters."""
@@ -289,6 +227,8 @@ cdef class _Eliminator:
             sub.letter[i].foliage = foliage
             foliage = self.spell(foliage, c.letter + sub.letter[i].base, z, sub.letter[i].power)
         sub.letters = m
+        if length <= SHORT_WORDS and self.order != HALL:
+            return self.run_program(c, program_of(self.order, sub.counts, m), length)
         leaf = m == 2 and sub.counts[0] == 1
         initials = 1 if self.order == LYNDON else m - 1  # the letters that needed words start with
         if not leaf:
@@ -305,21 +245,43 @@ cdef class _Eliminator:
             self.eliminate(sub)
         return 0
 
+    cdef int run_program(self, Class* c, const Program* program, int length) except -1 nogil:
+        """Gather the words of the sub-class that its program needs, and run that."""
+        cdef Class* sub = c + 1
+        cdef const Letter* letter
+        cdef Py_ssize_t i, s, rank
+        cdef int j, L = self.L
+        cdef char* foliage
+        reserve(&sub.cell_store, 8 * L * program.needed)
+        cdef u64* cells = <u64*>sub.cell_store.data
+        for i in range(program.needed):
+            s, rank = c.lattice.top, 0
+            for j in range(length - 1):
+                rank += skip(&c.lattice, &s, sub.letter + program.words[i * length + j])
+            assign(cells + i * L, c.cells + rank * L, L)
+        self.add_pairs(cells, program.pairs, program.additions)
+        for i in range(program.dimension):
+            if self.recording or not is_zero(cells + program.positions[i] * L, L):
+                assign(<u64*>append(&self.values, 8 * L), cells + program.positions[i] * L, L)
+                foliage = append(&self.foliages, self.n)
+                for j in range(length):
+                    letter = sub.letter + program.foliages[i * length + j]
+                    memcpy(foliage, letter.foliage, letter.length)
+                    foliage += letter.length
+        return spend(&self.work, 20 * program.needed + L * program.additions + 100)
+
     cdef void gather(
         self, Class* c, Py_ssize_t rank, Py_ssize_t s, int length, int choices
     ) noexcept nogil:
         """Copy, in order, the words of the sub-class that complete a prefix."""
         cdef Class* sub = c + 1
-        cdef Lattice* lattice = &c.lattice
-        cdef Py_ssize_t t, rest, at, step = lattice.stride[c.letters - 1]
+        cdef Py_ssize_t rest, at
         cdef int i
         for i in range(choices):
             if sub.counts[i] == 0:
                 continue
-            t = s - lattice.stride[sub.letter[i].base]
-            rest = t - sub.letter[i].power * step
-            at = rank + firsts(lattice, s)[sub.letter[i].base]
-            at += lattice.size[t] - lattice.size[rest]
+            rest = s
+            at = rank + skip(&c.lattice, &rest, sub.letter + i)
             if at >= c.size:
                 return
             if length <= 2:  # one letter is left, and it can stand in one way

@@ -80,10 +80,17 @@ cdef class _Multiplier:
         for t in range(self.lattice.top, 0, -1):
             first = firsts(self.lattice, t)
             for a in range(self.lattice.letters):
-                s, reach = t - self.lattice.stride[a], min(self.suffixes[t], first[a + 1]) - first[a]
+                reach = min(self.suffixes[t], first[a + 1]) - first[a]
                 if reach > 0:
+                    s = t - self.lattice.stride[a]
                     self.suffixes[s] = max(self.suffixes[s], reach)
         return 0
+
+    cdef Py_ssize_t* proper_suffixes(self) except NULL:
+        """Return the counts of ``suffixes``, but none for the block itself."""
+        cdef Py_ssize_t* counts = self.sizes(self.lattice.top + 1)
+        memcpy(counts, self.suffixes, sizeof(Py_ssize_t) * self.lattice.top)
+        return counts
 
     cdef Series series(self, const Py_ssize_t* count) except *:
         """Return the series 0, with room for ``count[s]`` words of each state s."""
@@ -91,7 +98,8 @@ cdef class _Multiplier:
         cdef Py_ssize_t* start = self.sizes(states + 1)
         for s in range(states):
             start[s + 1] = start[s] + count[s]
-        return Series(self.integers(start[states]), start, count, <char*>allocate(self.keep, states))
+        cdef char* used = <char*>allocate(self.keep, states)
+        return Series(self.integers(start[states]), start, count, used)
 
     cdef Factor factor(self, list terms) except *:
         cdef Factor factor = Factor(terms[0][0][0], self.integers(self.n + 1))
@@ -302,7 +310,7 @@ def log_words(Block block, list exponents, list constants, int limbs):
     cdef bint factorwise = count <= 2 * n and all(map(_is_letter, exponents))
     cdef Factor* factors = <Factor*>allocate(m.keep, sizeof(Factor) * count)
     if factorwise:
-        old = m.series(m.suffixes)
+        old = m.series(m.proper_suffixes())
         for k in range(count):
             factors[k] = m.factor(exponents[k])
     else:
