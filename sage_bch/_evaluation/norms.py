@@ -44,8 +44,3 @@ def sum_of_norms(spelling: Mapping[Word, Scalar], operands: Operands, norm: Norm
             size = kind.norm(x) if norm is None else checked_norm(norm(kind.returned(x)))
             total = total + abs(as_number(c)) * size
     return total if getattr(total, "ndim", 0) else float(total)
-
-
-def bound(x: Any, values: Any, norm: Norm | None, bracket: Any) -> Any:
-    """Return ``sum_of_norms`` of an element."""
-    return sum_of_norms(x._spelled(), Operands(values, x.parent().ngens(), bracket), norm)

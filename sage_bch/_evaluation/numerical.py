@@ -12,7 +12,7 @@ from .._parser.functions import FUNCTIONS
 from .._parser.reader import Reader, Scalars
 from .._parser.syntax import parse
 from .._runtime import limits
-from .._sage import QQ, Rational, Ring, Scalar
+from .._sage import Rational, Ring, Scalar
 from .._scalars import notation, radicals, rings, towers
 
 GUARD = 250  # bits beyond those wanted, for cancellation among the powers of a radical
@@ -90,10 +90,8 @@ def as_number(c: Scalar, floats: Any = float) -> Any:
     return floats(str(real))
 
 
-def upper_bound(c: Scalar | int) -> Rational:
+def upper_bound(c: Scalar) -> Rational:
     """Return the absolute value of a rational number, and a little more than that of another."""
-    if isinstance(c, Rational | int):
-        return abs(QQ(c))
     if (value := rings.fraction(c)) is not None:
         return abs(rings.rational(value))
     z = approximation(c, _sage.ComplexIntervalField(GUARD))

@@ -34,6 +34,7 @@ cdef struct Occurrence:
 
 cdef enum:
     COPIES = 32  # arrays of one size that a computation may hold at once
+    NEARBY = 16  # pieces that are tried for a support
     SEEN = 2
     ODD = 1
 
@@ -129,15 +130,16 @@ cdef class PauliSum:
         if length:
             self.alphabet = max(self.alphabet, <Py_ssize_t>(string[length - 1] | 1) + 1)
 
+    cdef inline int add_term(self, PauliSum other, Term term, double complex scalar) except -1:
+        if term.coefficient != 0:
+            self.reserve(term.length)
+            memcpy(self.letters + self.used, other.letters + term.start, 4 * term.length)
+            self.commit(term.length, term.hash, scalar * term.coefficient)
+        return 0
+
     cdef int add_multiple(self, PauliSum other, double complex scalar) except -1:
-        cdef Term term
-        cdef Py_ssize_t i
         for i in range(other.count):
-            term = other.terms[i]
-            if term.coefficient != 0:
-                self.reserve(term.length)
-                memcpy(self.letters + self.used, other.letters + term.start, 4 * term.length)
-                self.commit(term.length, term.hash, scalar * term.coefficient)
+            self.add_term(other, other.terms[i], scalar)
         return 0
 
     cdef int extend_index(self) except -1:
@@ -236,7 +238,10 @@ cdef class PauliSum:
         return result
 
     def __len__(self):
-        return sum([self.terms[i].coefficient != 0 for i in range(self.count)])
+        cdef Py_ssize_t i, count = 0
+        for i in range(self.count):
+            count += self.terms[i].coefficient != 0
+        return count
 
     def __bool__(self):
         for i in range(self.count):
@@ -298,6 +303,40 @@ cdef class PauliSum:
                 if len(found) > most:
                     return None
         return sorted(found)
+
+    def windows(self, Py_ssize_t width):
+        """Split the sum into pieces on at most ``width`` sites each, to bound its norm by theirs.
+
+        Return the pieces, and the ``one_norm`` of the terms that are too wide for any. Wider
+        supports are placed first, each in the smallest piece that it then makes.
+        """
+        cdef dict by_support = {}, at_site = {}
+        cdef list pieces = [], covered = []
+        cdef double rest = 0
+        cdef PauliSum piece
+        cdef Term term
+        cdef Py_ssize_t i, k
+        for i in range(self.count):
+            term = self.terms[i]
+            support = {self.letters[k] >> 1 for k in range(term.start, term.start + term.length)}
+            if 0 < len(support) <= width:
+                by_support.setdefault(tuple(sorted(support)), []).append(i)
+            else:
+                rest += hypot(term.coefficient.real, term.coefficient.imag)
+        for support in sorted(sorted(by_support), key=len, reverse=True):
+            nearby = at_site.get(support[0], [])[-NEARBY:]
+            size, j = min([(len(covered[j].union(support)), j) for j in nearby] or [(width + 1, 0)])
+            if size > width:
+                j = len(pieces)
+                pieces.append(PauliSum((), self.fermionic))
+                covered.append(set())
+            for site in set(support) - covered[j]:
+                covered[j].add(site)
+                at_site.setdefault(site, []).append(j)
+            piece = pieces[j]
+            for i in by_support[support]:
+                piece.add_term(self, self.terms[i], 1)
+        return pieces, rest
 
     def add_to_matrix(self, double complex[:, ::1] matrix, list sites):
         """Add the matrix on some sites, which hold all that are acted on, to a given one.

@@ -8,6 +8,7 @@ from .._errors import InputError, MissingDependencyError
 
 EXACT_ROWS = 2048  # of the largest sparse matrix whose norm is taken exactly
 SMALL_ROWS = 256  # up to which arrays are as quick as any sparse form
+_GRAM_ROWS = 32  # from which the eigenvalues of M* M are found sooner than singular values
 
 
 def library(name: str) -> ModuleType:
@@ -21,14 +22,16 @@ def library(name: str) -> ModuleType:
 
 def in_doubles(x: Any) -> Any:
     """Return rows, an array or a sparse matrix in double precision, and real if it can be."""
+    numpy, is_sparse = library("numpy"), hasattr(x, "nnz")
+    dtype = float if getattr(x, "dtype", None) == numpy.float64 else complex
     try:
-        matrix = x.astype(complex) if hasattr(x, "nnz") else library("numpy").asarray(x, complex)
+        matrix = x.astype(dtype) if is_sparse else numpy.asarray(x, dtype)
     except (TypeError, ValueError, OverflowError):
         raise InputError("a norm needs matrices of numbers, with no symbols") from None
-    entries = matrix.data if hasattr(x, "nnz") else matrix
-    if not library("numpy").isfinite(entries).all():
+    entries = matrix.data if is_sparse else matrix
+    if not numpy.isfinite(entries).all():
         raise InputError("a matrix has an entry that is not finite")
-    return matrix if entries.imag.any() else matrix.real.copy()
+    return matrix if dtype is float or entries.imag.any() else matrix.real.copy()
 
 
 def schur_bound(matrix: Any) -> float:
@@ -46,4 +49,9 @@ def spectral_norm(x: Any) -> Any:
     matrix = in_doubles(x)
     if matrix.ndim < 2:
         raise InputError("the default norm is for matrices: pass norm=")
-    return library("numpy").linalg.norm(matrix, 2, axis=(-2, -1))
+    linalg = library("numpy").linalg
+    if matrix.ndim > 2 or matrix.shape[0] < _GRAM_ROWS or not matrix.any():
+        return linalg.norm(matrix, 2, axis=(-2, -1))
+    largest = abs(matrix).max()
+    scaled = matrix / largest
+    return largest * linalg.eigvalsh(scaled.conj().T @ scaled)[-1] ** 0.5

@@ -40,6 +40,10 @@ def test_arithmetic_agrees_with_matrices(first, second, third, fermionic):
         assert numpy.allclose(matrix_of(ours.items(), fermionic), expected)
         assert bool(ours) == expected.any()
         assert ours.one_norm() >= numpy.linalg.norm(expected, 2) - 1e-12
+        pieces, rest = ours.windows(3)
+        assert all(piece.sites(3) is not None for piece in pieces)
+        assert rest + sum(piece.one_norm() for piece in pieces) == pytest.approx(ours.one_norm())
+        assert all(dict(ours.items())[s] == c for piece in pieces for s, c in piece.items())
         filled = numpy.zeros(expected.shape, complex)
         ours.add_to_matrix(filled, list(range(SITES)))
         assert numpy.allclose(filled, expected)

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from ..._errors import InputError
+from ..._runtime import memory
 from ..._sage import Scalar
 from ..numerical import as_number
 from ..spectral import EXACT_ROWS, SMALL_ROWS, in_doubles, library
@@ -45,8 +46,17 @@ class SparseMatrices(_Matrices):
         sparse = sys.modules.get("scipy.sparse")
         return sparse is not None and sparse.issparse(x)
 
+    def bracket(self, a: Any, b: Any) -> Any:
+        rows = a.shape[0]
+        entries = min(rows**2, a.nnz * b.nnz // max(rows, 1))
+        memory.require(4 * (self.dtype.itemsize + 4) * entries, "a commutator of these matrices")
+        return super().bracket(a, b)
+
     def is_zero(self, x: Any) -> bool:
         return not x.count_nonzero()
+
+    def has_exact_norm(self) -> bool:
+        return self.sample.shape[0] <= EXACT_ROWS
 
     def small_arrays(self) -> list[Any] | None:
         return [x.toarray() for x in self.values] if self.sample.shape[0] <= SMALL_ROWS else None

@@ -143,6 +143,10 @@ class Floating(Kind):
         """Return the number of entries that are stored."""
         return int(x.size)
 
+    def has_exact_norm(self) -> bool:
+        """Return whether ``norm`` is the spectral norm on all that the operands generate."""
+        return True
+
     def small_arrays(self) -> list[Any] | None:
         """Return sparse values as arrays, if those are small enough to be better."""
         return None

@@ -22,7 +22,7 @@ from .base import Floating, UnsuitedError, is_instance
 
 Factors: TypeAlias = Iterable[tuple[Any, Any]]  # sites, each with an operator on it
 _EXACT_SITES = 10  # of the largest system in which every norm is taken exactly
-_LOCAL_SITES = 5  # of an operator whose norm is taken exactly in any system
+_WINDOW = 6  # sites of the pieces whose norms are added up in a larger system
 _LETTERS = {"I": (), "X": (0,), "Z": (1,), "Y": (0, 1)}  # and Y is i X Z
 _PAULIS = {letters: name for name, letters in _LETTERS.items()}
 # The two Majorana operators of a mode, and their product, in creation (1) and annihilation (0).
@@ -73,10 +73,13 @@ class PauliSums(Floating):
         return x.one_norm()
 
     def norm(self, x: PauliSum) -> float:
-        sites = x.sites(_LOCAL_SITES if self._system is None else _EXACT_SITES)
-        if sites is None or len(x) < 2:
-            return x.one_norm()
-        return float(spectral_norm(_matrix(x, sites)))
+        if self._system is not None:
+            return _exact_norm(x)
+        pieces, rest = x.windows(_WINDOW)
+        return rest + sum(map(_exact_norm, pieces))
+
+    def has_exact_norm(self) -> bool:
+        return self._system is not None
 
     def small_arrays(self) -> list[Any] | None:
         if self._system is None or 2 ** len(self._system) > SMALL_ROWS:
@@ -88,6 +91,13 @@ def _matrix(x: PauliSum, sites: list[int]) -> Any:
     matrix = library("numpy").zeros((2 ** len(sites),) * 2, complex)
     x.add_to_matrix(matrix, sites)
     return matrix
+
+
+def _exact_norm(x: PauliSum) -> float:
+    sites = x.sites(_EXACT_SITES)
+    if sites is None or len(x) < 2:
+        return x.one_norm()
+    return float(spectral_norm(_matrix(x, sites)))
 
 
 def _number(c: Any) -> complex:
