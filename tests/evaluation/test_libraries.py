@@ -5,6 +5,8 @@ import pytest
 from sage_bch import InputError, ProductFormula, bch
 
 numpy = pytest.importorskip("numpy")
+from spin_chains import true_error  # noqa: E402
+
 pytestmark = pytest.mark.slow
 TERMS = (
     {"XXI": 1, "IYZ": 0.5, "ZII": -0.3, "III": 2},
@@ -131,3 +133,29 @@ def test_operators_that_do_not_fit():
     ]:
         with pytest.raises(InputError, match=message):
             bch(2).evaluate(*operands)
+
+
+@pytest.mark.parametrize("small_rows", [256, 1])
+def test_trotter_bounds(library, small_rows, monkeypatch):
+    for module in "arrays", "paulis":
+        monkeypatch.setattr(f"sage_bch._evaluation.kinds.{module}.SMALL_ROWS", small_rows)
+    parts, as_matrix = library
+    suzuki = ProductFormula.suzuki(4)
+    error = true_error(suzuki, list(map(as_matrix, parts)), 0.05)
+    value = suzuki.trotter_bound(*parts, step=0.05)
+    assert error <= value <= 1.05 * error
+    assert suzuki.trotter_bound(*(1e-7j * x for x in parts), step=5e5) == pytest.approx(value)
+    own = suzuki.trotter_bound(
+        *parts, step=0.05, depth=0, norm=lambda x: numpy.linalg.norm(as_matrix(x), 2)
+    )
+    assert value < own < 100 * value
+    with pytest.raises(InputError, match="part 2 is neither"):
+        suzuki.trotter_bound(parts[0], (1 + 1j) * parts[1], step=0.05)
+
+
+def test_a_bracket_that_drops_small_terms_does_not_lower_a_bound():
+    of = pytest.importorskip("openfermion")
+    a, b = of.QubitOperator("X0"), of.QubitOperator("X1") + of.QubitOperator("Z0", 1e-7)
+    strang = ProductFormula.strang()
+    expected = strang.trotter_bound(a, b, step=1)
+    assert strang.trotter_bound(a, b, step=1, bracket=of.commutator) == expected > 0
