@@ -96,7 +96,7 @@ def operand_list(algebra: Any, operands: Sequence[Any], named: Mapping[Any, Any]
     nonzero = {
         name: x for name, x in given.items() if not isinstance(x, int | _sage.Integer) or x != 0
     }
-    if all(_is_polynomial_in(x, names) for x in nonzero.values()):
+    if (nonzero or named) and all(_is_polynomial_in(x, names) for x in nonzero.values()):
         home = next((x.parent() for x in nonzero.values()), algebra)
         given = {name: nonzero.get(name, home.zero()) for name in given}
         return [given[name] if name in given else home.gen(i) for i, name in enumerate(names)]

@@ -303,5 +303,5 @@ def test_other_algebras_over_the_rationals():
     assert series.bch("q X", "(1 + q) Y", 2) == series("q X + (1 + q) Y + (q + q^2)/2 [X,Y]")
     algebraic = _sage.QQbar(2).sqrt() * X
     assert "1.414" in algebraic._latex_()
-    with pytest.raises(InputError, match="no exact form"):
+    with pytest.raises(InputError, match="reads back"):
         algebraic.export("python")
