@@ -7,13 +7,12 @@ up to a scalar for each generator, and dense, fills the kernel's tables. Any oth
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from concurrent.futures import Executor
 from fractions import Fraction
-from math import factorial
 from typing import TYPE_CHECKING, Any
 
-from .._kernel.brackets import Terms, Word, expand, multiply, power_series
+from .._kernel.brackets import Terms
 from .._kernel.grading import Degrees, degree_function
 from .._logarithm import blockwise, forms
 from .._logarithm.certificate import RandomMatrices
@@ -23,53 +22,14 @@ from .._runtime import limits, memory
 from .._runtime.progress import Bar
 from .._sage import QQ, ZZ, Ring
 from .._scalars import rings
-from .._scalars.arithmetic import RingArithmetic, rescaled
+from .._scalars.arithmetic import RingArithmetic
+from .._scalars.rescaling import rescaled
 from .._scalars.stand_ins import stand_in
 from . import sage_bases
 from .presentation import Presentation, presentation_of
 
 if TYPE_CHECKING:
     from .lie import RightNestedLieAlgebra
-
-
-def exponential(words: Mapping[Word, Any], prec: int, ring: Any) -> Terms:
-    """Return the exponential of a polynomial in words that has no constant term."""
-    return power_series(words, lambda k: ring(1 / ZZ(factorial(k))), prec)
-
-
-def logarithm(words: Mapping[Word, Any], prec: int, ring: Any) -> Terms:
-    """Return the logarithm of 1 plus the words of positive degree."""
-    rest = {word: c for word, c in words.items() if word}
-    return power_series(rest, lambda k: k and ring(-((-1) ** k) / ZZ(k)), prec)
-
-
-def reach(exponents: Sequence[Mapping[Word, Any]], prec: int) -> int:
-    """Return a bound on the words, up to degree ``prec``, in any product of the exponents."""
-    brackets = {word for exponent in exponents for word in exponent if len(word) <= prec}
-    letters = len({a for word in brackets for a in word})
-    sizes = [
-        (
-            len(word),
-            min(2 ** (len(word) - 1), len(expand({word: 1})) if len(brackets) < 20 else 1 << 62),
-        )
-        for word in brackets
-    ]
-    counts = [1]
-    for n in range(1, prec + 1):
-        counts.append(min(letters**n, sum(size * counts[n - m] for m, size in sizes if m <= n)))
-    return sum(counts)
-
-
-def product_words(exponents: Sequence[Mapping[Word, Any]], prec: int, ring: Any) -> Terms:
-    """Return a product of exponentials, multiplied out."""
-    memory.require(
-        4 * memory.PYTHON_TERM * reach(exponents, prec), f"degree {prec} of this product"
-    )
-    total: Terms = {(): ring.one()}
-    for exponent in exponents:
-        kept = {word: c for word, c in exponent.items() if len(word) <= prec}
-        total = rings.tidy(multiply(total, exponential(expand(kept), prec, ring), prec), ring)
-    return total
 
 
 class _Logarithm:
@@ -124,17 +84,25 @@ class _Logarithm:
             return None
         return self._from_tables(basis, executor)
 
+    def _blockwise(self, exponents: list[Terms], ring: Ring, executor: Executor | None) -> Terms:
+        wanted, arithmetic = range(1, self._prec + 1), RingArithmetic(ring, self._prec)
+        return blockwise.log_of_product(exponents, self._degrees, wanted, arithmetic, executor)
+
     def value(self, executor: Executor | None) -> Terms:
         """Return the coordinates in the right-nested basis."""
-        if (terms := self._from_tables("basis", executor)) is not None:
-            terms = self._from_rational(terms)
-            return terms if self._ring is QQ else self._certified(terms)
-        wanted = range(1, self._prec + 1)
-        return self._certified(
-            blockwise.log_of_product(
-                self._exponents, self._degrees, wanted, self._arithmetic, executor
-            )
-        )
+        if self._rescaled and self._rescaled.units:
+            size = self._rescaled.size(self._ring, len(self._lengths))
+            terms = blockwise.estimated_terms(self._exponents, self._degrees, self._prec)
+            memory.require(size * terms, f"degree {self._prec} of this product")
+        if (value := self._from_tables("basis", executor)) is not None:
+            value = self._from_rational(value)
+            return value if self._ring is QQ else self._certified(value)
+        if self._rescaled and self._ring is not QQ:
+            exponents = [rings.lifted(terms.items(), QQ) for terms in self._rescaled.polynomials]
+            value = self._rescaled.multiplied(self._blockwise(exponents, QQ, executor), self._ring)
+        else:
+            value = self._blockwise(self._exponents, self._ring, executor)
+        return self._certified(value)
 
     def literal(self, form: str) -> Terms:
         """Return the spelling that one of the paper's formulas gives."""
@@ -200,30 +168,3 @@ def _shorter(presentation: Presentation, value: Terms, stored: Terms) -> Terms:
             other.setdefault(ideal.contents(word), {})[word] = c
     shorter = (min(terms, other.get(part, terms), key=len) for part, terms in own.items())
     return {word: c for terms in shorter for word, c in terms.items()}
-
-
-def log_of_words(
-    words: Mapping[Word, Any],
-    prec: int,
-    ring: Ring,
-    degrees: Degrees | None = None,
-    lowest: int = 1,
-) -> Terms:
-    """Return the degrees from ``lowest`` to ``prec`` of log(1 + words), in the right-nested basis.
-
-    ``degrees`` are those of the letters. The empty word is ignored. The result is certified, which
-    fails unless the logarithm is a Lie series.
-    """
-    degree, wanted = degree_function(degrees), range(lowest, prec + 1)
-    kept = {word: ring(c) for word, c in words.items() if 0 < degree(word) <= prec}
-    ring, (moved,), restore = stand_in([kept], ring)
-    if not (moved := rings.tidy(moved, ring)):
-        return {}
-    degrees = degrees or (1,) * (1 + max(map(max, moved)))
-    arithmetic = RingArithmetic(ring, prec)
-    arithmetic.require_powers([moved])
-    with Bar("series"):
-        terms = blockwise.log_of_words(moved, degrees, wanted, arithmetic)
-        matrices = RandomMatrices(degrees, prec, arithmetic)
-        matrices.require(matrices.of_spelling(terms.items()), matrices.log_of_words(moved), wanted)
-        return restore(terms)

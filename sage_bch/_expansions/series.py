@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable, Sequence
 from concurrent.futures import Executor
 from functools import wraps
 from numbers import Number
-from typing import Any, Literal, TypeAlias, TypeVar, overload
+from typing import Any, Literal, TypeAlias, TypeVar, cast, overload
 
 from .._algebra import reading
 from .._algebra.element import LieElement
@@ -22,6 +22,7 @@ from .._scalars import rings
 
 RightNested: TypeAlias = Literal["compact", "basis", "permutation", "dynkin", "conjugation"]
 AnyOperand = TypeVar("AnyOperand", bound=Operand)
+Series = TypeVar("Series", bound=Callable[..., Any])
 
 
 def _standard(
@@ -38,7 +39,7 @@ def _at_operands(
     prec: int,
     bracket: Bracket | None = None,
     **options: Any,
-) -> Operand:
+) -> Any:
     """Return a series in as many generators as there are operands, evaluated at those."""
     if options.get("form") in forms.SAGE_BASES:
         raise InputError(f"for that basis, call .{options['form']}() on the result")
@@ -53,10 +54,10 @@ def _at_operands(
         if all(isinstance(x, LieElement) for x in operands) and tuple(operands) == algebra.gens():
             return algebra(series(prec, algebra.variable_names(), **options))
     names = options.pop("names", None) or default_names(len(operands))
-    return series(prec, names, **options).evaluate(*operands, bracket=bracket)  # type: ignore[no-any-return]
+    return series(prec, names, **options).evaluate(*operands, bracket=bracket)
 
 
-def _also_at_operands(series: Callable[..., Any]) -> Callable[..., Any]:
+def _also_at_operands(series: Series) -> Series:
     """Let ``series(X, Y, prec)`` evaluate ``series(prec)``, as Sage's ``LieAlgebra.bch`` does."""
 
     @wraps(series)
@@ -75,7 +76,7 @@ def _also_at_operands(series: Callable[..., Any]) -> Callable[..., Any]:
             raise InputError(f"call {name}(3) for the series, or {name}(X, Y, 3) to evaluate it")
         return series(*arguments, **options)
 
-    return either
+    return cast(Series, either)
 
 
 @overload

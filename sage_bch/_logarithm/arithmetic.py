@@ -57,6 +57,8 @@ process_prime = cache(random_prime)
 class Arithmetic:
     """The arithmetic of ``Fraction``."""
 
+    is_rational = True  # whether the scalars are the rational numbers
+
     def rational(self, numerator: int, denominator: int) -> Any:
         """Return a rational number as a scalar."""
         return Fraction(numerator, denominator)

@@ -12,7 +12,7 @@ callers certify the result.
 from collections.abc import Mapping, Sequence
 from concurrent.futures import Executor
 from functools import lru_cache
-from math import factorial
+from math import factorial, prod
 from operator import itemgetter
 from typing import Any
 
@@ -25,32 +25,40 @@ from .._runtime.progress import Bar
 from . import conjugation
 from .arithmetic import Arithmetic, Numerators
 from .multidegree import LARGE_BLOCK, block_numerators
-from .patterns import least_size, patterns, reached
-from .product import is_odd, merged, product
+from .patterns import patterns, reached_terms
+from .product import is_odd, leading_scalars, merged, product
 from .subwords import Subwords
 from .triangular import Triangular
 
 _WORKING_COPIES = 8  # the scalars held at once, for each coordinate that is wanted
+_KEPT_DIMENSION = 300  # up to which the triangular matrices of a block are cached
 
 
 def _counts(content: Word) -> tuple[int, ...]:
-    return tuple(map(content.count, sorted(set(content))))
+    """Return how often each letter occurs in a block that has all the letters up to its last."""
+    return tuple(map(content.count, range(content[-1] + 1)))
 
 
-_dimension = lru_cache(maxsize=1 << 12)(lambda content: block_dimension(_counts(content)))
-_triangular = lru_cache(maxsize=256)(Triangular)
+@lru_cache(maxsize=1 << 12)
+def _dimension(content: Word) -> int:
+    return block_dimension(_counts(content))
+
+
+_kept_triangular = lru_cache(maxsize=256)(Triangular)
+
+
+def _triangular(content: Word) -> Triangular:
+    make = _kept_triangular if _dimension(content) <= _KEPT_DIMENSION else Triangular
+    return make(_counts(content))
 
 
 class _Job:
-    """Some blocks of the logarithm of a product of exponentials, or else of one series in words."""
+    """Some blocks of the logarithm of one pattern."""
 
-    def __init__(self, numerators: Numerators, contents: list[Word], in_words: bool) -> None:
-        self._numerators, self._in_words = numerators, in_words
-        self._contents = contents
-        scalars = (c for terms in numerators.polynomials for c in terms.values())
-        self._large = []
-        if not in_words and all(type(c) is int for c in scalars):
-            self._large = [c for c in contents if _dimension(c) >= LARGE_BLOCK]
+    def __init__(self, numerators: Numerators, contents: list[Word]) -> None:
+        self._numerators, self._contents = numerators, contents
+        integers = all(type(c) is int for terms in numerators.polynomials for c in terms.values())
+        self._large = [c for c in contents if integers and _dimension(c) >= LARGE_BLOCK]
         self._small = [c for c in contents if c not in self._large]
         self.terms = sum(map(_dimension, contents))
 
@@ -95,42 +103,21 @@ class _Job:
                 bar(done, len(jobs))
         return found
 
-    def _series(self, subwords: Subwords) -> list[list[Any]]:
-        """Return the series whose product is the one to take the logarithm of."""
-        polynomials = self._numerators.polynomials
-        if self._in_words:
-            return [subwords.series({w: c * factorial(len(w)) for w, c in polynomials[0].items()})]
-        factors = list(map(subwords.exponential, polynomials))
-        # Each step of the logarithm multiplies by every factor, or by their denser product.
-        if sum(map(len, polynomials)) > subwords.longest:
-            return [subwords.product(factors)]
-        return factors
-
     def _by_subwords(self) -> Terms:
-        blocks = {content: _Block(content) for content in self._small}
+        blocks = {content: _triangular(content) for content in self._small}
         subwords = Subwords([word for block in blocks.values() for word in block.words])
+        exponents = self._numerators.polynomials
+        factors = list(map(subwords.exponential, exponents))
+        # Each step of the logarithm multiplies by every factor, or else by their denser product.
+        if sum(map(len, exponents)) > subwords.longest:
+            factors = [subwords.product(factors)]
         with Bar("series") as bar:
-            series, multiple = subwords.logarithm(self._series(subwords), bar)
+            series, multiple = subwords.logarithm(factors, bar)
         found: Terms = {}
         for content, block in blocks.items():
             terms = block.coordinates([series[subwords.index[word]] for word in block.words])
             found |= self._numerators.restore(content, terms, multiple * factorial(len(content)))
         return found
-
-
-class _Block:
-    """The Lyndon words and the basis of a block, in its own letters."""
-
-    def __init__(self, content: Word) -> None:
-        self._alphabet, self._triangular = sorted(set(content)), _triangular(_counts(content))
-        self.words = list(map(self._renamed, self._triangular.words))
-
-    def _renamed(self, word: Word) -> Word:
-        return tuple([self._alphabet[a] for a in word])
-
-    def coordinates(self, coefficients: list[Any]) -> Terms:
-        terms = self._triangular.coordinates(coefficients)
-        return {self._renamed(word): c for word, c in terms.items()}
 
 
 def _require(jobs: list[tuple[_Job, int]], what: str) -> None:
@@ -141,6 +128,45 @@ def _require(jobs: list[tuple[_Job, int]], what: str) -> None:
         kept += coefficients + copies * job.terms * memory.PYTHON_TERM
         working = max(working, meanwhile)
     memory.require(kept + working, what)
+
+
+def _by_patterns(
+    exponents: list[Terms],
+    degrees: Degrees,
+    wanted: Sequence[int],
+    arithmetic: Arithmetic,
+    executor: Executor | None,
+) -> Terms:
+    jobs = [
+        (_Job(arithmetic.numerators(pattern.exponents), contents), pattern.alphabets)
+        for pattern in patterns(exponents, degrees, max(wanted))
+        if len(pattern.degrees) > 1 and (contents := pattern.contents(wanted))
+    ]
+    copies = [(job, len(alphabets)) for job, alphabets in jobs]
+    _require(copies, f"degree {max(wanted)} of this product")
+    linear = (term for exponent in exponents for term in exponent.items() if len(term[0]) == 1)
+    found = collect((word, c) for word, c in linear if degrees[word[0]] in wanted)
+    with Bar("series") as bar:
+        done, total = 0, sum(job.terms for job, _ in jobs)
+        for job, alphabets in jobs:
+            for word, c in job.coordinates(executor).items():
+                found.update(dict.fromkeys(map(itemgetter(*word), alphabets), c))
+            done += job.terms
+            bar(done, total)
+    return found
+
+
+def _odd_only(exponents: Sequence[Mapping[Word, Any]], degrees: Degrees) -> bool:
+    return is_odd(exponents) and all(d % 2 for d in degrees)
+
+
+def estimated_terms(exponents: Sequence[Mapping[Word, Any]], degrees: Degrees, prec: int) -> int:
+    """Return roughly how many terms a logarithm has up to degree ``prec``, without any listing."""
+    if conjugation.is_short_conjugate(exponents, degrees, prec):
+        return conjugation.size(exponents, degrees, prec)
+    if prec % 2 == 0 and _odd_only(exponents, degrees):
+        prec -= 1
+    return reached_terms((word for exponent in exponents for word in exponent), degrees, prec)
 
 
 def log_of_product(
@@ -154,47 +180,22 @@ def log_of_product(
 
     The exponents are right-nested spellings, and ``degrees`` are those of the letters.
     """
-    if is_odd(exponents) and all(d % 2 for d in degrees):
+    if _odd_only(exponents, degrees):
         wanted = [n for n in wanted if n % 2]
-    if not (exponents and wanted):
-        return {}
-    prec, degree = max(wanted), degree_function(degrees)
-    exponents = merged({w: c for w, c in e.items() if degree(w) <= prec} for e in exponents)
-    what = f"degree {prec} of this product"
-    if conjugation.is_short_conjugate(exponents, degrees, prec):
-        memory.require(memory.PYTHON_TERM * conjugation.size(exponents, degrees, prec), what)
-        terms = conjugation.log_of_conjugate(exponents, degrees, prec, arithmetic)
-        return {word: c for word, c in terms.items() if degree(word) in wanted}
-    words = {word for exponent in exponents for word in exponent}
-    memory.require(memory.PYTHON_TERM * least_size(words, degrees, prec), what)
-    linear = collect((w, c) for e in exponents for w, c in e.items() if len(w) == 1)
-    found = {word: c for word, c in linear.items() if degree(word) in wanted}
-    jobs = [
-        (_Job(arithmetic.numerators(pattern.exponents), contents, False), pattern.alphabets)
-        for pattern in patterns(exponents, degrees, prec)
-        if len(pattern.degrees) > 1 and (contents := pattern.contents(wanted))
-    ]
-    _require([(job, len(alphabets)) for job, alphabets in jobs], what)
-    with Bar("series") as bar:
-        done, total = 0, sum(job.terms for job, _ in jobs)
-        for job, alphabets in jobs:
-            for word, c in job.coordinates(executor).items():
-                found.update(dict.fromkeys(map(itemgetter(*word), alphabets), c))
-            done += job.terms
-            bar(done, total)
-    return found
-
-
-def log_of_words(
-    words: Mapping[Word, Any], degrees: Degrees, wanted: Sequence[int], arithmetic: Arithmetic
-) -> Terms:
-    """Return the ``wanted`` degrees of log(1 + words), which must be a Lie series, in the basis."""
     prec, degree = max(wanted, default=0), degree_function(degrees)
-    what = f"degree {prec} of this series"
-    memory.require(memory.PYTHON_TERM * least_size(words, degrees, prec), what)
-    found = {word: c for word, c in words.items() if len(word) == 1 and degree(word) in wanted}
-    if contents := [content for content in reached(words, degrees, wanted) if len(content) > 1]:
-        job = _Job(arithmetic.numerators([words]), contents, True)
-        _require([(job, 1)], what)
-        found |= job.coordinates(None)
-    return found
+    kept = merged({w: c for w, c in e.items() if degree(w) <= prec} for e in exponents)
+    if not kept:
+        return {}
+    size = memory.PYTHON_TERM * estimated_terms(kept, degrees, prec)
+    memory.require(size, f"degree {prec} of this product")
+    if conjugation.is_short_conjugate(kept, degrees, prec):
+        terms = conjugation.log_of_conjugate(kept, degrees, prec, arithmetic)
+        return {word: c for word, c in terms.items() if degree(word) in wanted}
+    weights = leading_scalars(kept)
+    if not arithmetic.is_rational or len(set(weights.values())) <= prec:
+        return _by_patterns(kept, degrees, wanted, arithmetic, executor)
+    # Many letters with different weights have few patterns once those are divided out.
+    of_letter = [weights.get(a, 1) for a in range(len(degrees))].__getitem__
+    unweighted = [{w: c / prod(map(of_letter, w)) for w, c in e.items()} for e in kept]
+    terms = _by_patterns(unweighted, degrees, wanted, arithmetic, executor)
+    return {word: prod(map(of_letter, word), start=c) for word, c in terms.items()}

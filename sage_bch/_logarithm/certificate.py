@@ -10,7 +10,7 @@ A matrix is a dictionary of diagonals, by *grade*. The grade of a word is its de
 multidegree is checked: then it also counts each letter, so that the others stay apart.
 """
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from operator import mul
 from typing import Any, TypeAlias
 
@@ -47,7 +47,7 @@ class RandomMatrices:
         self.letters = [[random_bits(61) for _ in range(prec + 1 - d)] for d in degrees]
         self._prec, self._one = prec, arithmetic.rational(1, 1)
         self._inverses = {k: self._residue(arithmetic.rational(1, k)) for k in range(1, prec + 1)}
-        self._degrees = self._letter_grades = degrees
+        self._letter_grades = degrees
         self._grades = set(range(prec + 1))
         if multidegree is not None:
             marks = [_DIGIT ** (a + 1) for a in range(len(degrees))]
@@ -80,25 +80,18 @@ class RandomMatrices:
             self._trees[tree] = self._commutator(self._of_tree(tree[0]), self._of_tree(tree[1]))
         return self._trees[tree]
 
-    def _of_word(self, word: Word) -> Diagonal:
-        entries, degree = [1] * (self._prec + 1), 0
-        for a in word:
-            entries = [x * y for x, y in zip(entries, self.letters[a][degree:], strict=False)]
-            degree += self._degrees[a]
-        return entries
-
     def _add(self, matrix: Matrix, grade: int, entries: Diagonal) -> None:
         if grade in matrix:
             entries = [x + y for x, y in zip(matrix[grade], entries, strict=True)]
         matrix[grade] = self._reduced(entries)
 
-    def _sum(self, terms: Iterable[tuple[Word, Any]], nested: bool) -> Matrix:
+    def _sum(self, terms: Iterable[tuple[Word, Any]]) -> Matrix:
         by_grade: dict[int, tuple[list[Any], list[Diagonal]]] = {}
         for word, c in terms:
-            if word and (grade := self.grade(word)) in self._grades:
+            if (grade := self.grade(word)) in self._grades:
                 scalars, diagonals = by_grade.setdefault(grade, ([], []))
                 scalars.append(self._residue(c))
-                diagonals.append(self._of_nested(word) if nested else self._of_word(word))
+                diagonals.append(self._of_nested(word))
         return {
             grade: self._reduced(
                 [sum(map(mul, scalars, xs)) for xs in zip(*diagonals, strict=True)]
@@ -134,7 +127,7 @@ class RandomMatrices:
         """Return the logarithm of a product, given the right-nested terms of each exponent."""
         product: Matrix = {0: [self._residue(self._one)] * (self._prec + 1)}
         for terms in exponents:
-            exponent, term = self._sum(terms, nested=True), dict(product)
+            exponent, term = self._sum(terms), dict(product)
             for inverse in self._inverses.values():
                 if not (term := self._multiply(term, exponent, inverse)):
                     break
@@ -142,10 +135,6 @@ class RandomMatrices:
                     self._add(product, grade, entries)
         del product[0]
         return self._logarithm(product)
-
-    def log_of_words(self, words: Mapping[Word, Any]) -> Row:
-        """Return the logarithm of 1 plus the words that are not empty."""
-        return self._logarithm(self._sum(words.items(), nested=False))
 
     def of_spelling(self, terms: Iterable[tuple[Word, Any]]) -> Row:
         """Return the value of a sum of right-nested brackets."""

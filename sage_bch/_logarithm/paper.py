@@ -1,8 +1,13 @@
-"""The paper's formulas as spellings, before and after its identities."""
+"""The formulas of Arnal, Casas and Chiralt (2020) as spellings, before and after their identities.
 
-from collections.abc import Iterator, Mapping, Sequence
+The part of log(exp(X1) ... exp(Xn)) that is linear in each letter is the sum of all permutations,
+each with a ``weight`` that depends on its descents alone. Putting letters equal gives any other
+part, and keeping the words that end in one letter gives it in right-nested brackets.
+"""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from fractions import Fraction
-from functools import cache, reduce
+from functools import cache
 from itertools import pairwise, permutations, product
 from math import comb, factorial
 from typing import Any
@@ -79,30 +84,35 @@ def substituted(
 ) -> Terms:
     """Return a spelling with a spelling put for each letter, up to degree ``prec``."""
 
-    def ad(inner: Terms, letter: int) -> Terms:
-        pairs = ((u, c, v, d) for u, c in images[letter].items() for v, d in inner.items())
-        return collect(
-            term
-            for u, c, v, d in pairs
-            if len(u) + len(v) <= prec
-            for term in (bracket({u: c}, {v: d}).items() if len(u) > 1 else [(u + v, c * d)])
-        )
+    def ad(letter: int, inner: Terms) -> Terms:
+        pairs: list[tuple[Word, Any]] = []
+        for (u, c), (v, d) in product(images[letter].items(), inner.items()):
+            if len(u) + len(v) > prec:
+                continue
+            if len(u) == 1:
+                pairs.append((u + v, c * d))
+            else:
+                pairs += bracket({u: c}, {v: d}).items()
+        return collect(pairs)
 
-    terms = collect(
-        term
-        for word, c in spelling.items()
-        for term in reduce(
-            ad, word[-2::-1], {w: c * d for w, d in images[word[-1]].items()}
-        ).items()
-    )
-    return {w: c for w, c in terms.items() if len(w) <= prec and w[-2:] != w[-1:] * 2}
+    def image(word: Word, c: Any) -> Terms:
+        inner = {w: c * d for w, d in images[word[-1]].items() if len(w) <= prec}
+        for letter in reversed(word[:-1]):
+            inner = ad(letter, inner)
+        return inner
+
+    terms = collect(term for word, c in spelling.items() for term in image(word, c).items())
+    return {word: c for word, c in terms.items() if len(word) == 1 or word[-2] != word[-1]}
 
 
 @cache
 def _rule(suffix: Word, as_in_paper: bool) -> dict[Word, Fraction]:
+    """Return a bracket in the basis or, ``as_in_paper``, in the paper's choice of brackets."""
     terms = {w: Fraction(c) for w, c in normal_form({suffix: 1}).items()}
     pair = sorted(set(suffix))
-    for words in _HEADS.items() if as_in_paper and len(pair) == 2 else ():
+    if not as_in_paper or len(pair) != 2:
+        return terms
+    for words in _HEADS.items():
         head, other = (tuple(pair[a] for a in word) for word in words)
         if head in terms:
             identity = {other: -1, **normal_form({other: 1})}
@@ -111,7 +121,9 @@ def _rule(suffix: Word, as_in_paper: bool) -> dict[Word, Fraction]:
     return terms
 
 
-def rewritten(spelling: Mapping[Word, Any], grade: int, lift: Any = Fraction) -> Terms:
+def rewritten(
+    spelling: Mapping[Word, Any], grade: int, lift: Callable[[Fraction], Any] = Fraction
+) -> Terms:
     """Return a spelling whose inner commutators, up to degree ``grade``, are independent.
 
     They are in the right-nested basis, except that grade 6 makes the paper's choice. ``lift``

@@ -29,7 +29,7 @@ class Pattern(NamedTuple):
         letters, odd = len(self.degrees), is_odd(self.exponents)
         return [
             content
-            for content in reached(words, self.degrees, wanted)
+            for content in _reached(words, self.degrees, wanted)
             if len(set(content)) == letters and (len(content) % 2 or not odd)
         ]
 
@@ -39,7 +39,7 @@ def _generators(words: Iterable[Word], degrees: Degrees) -> list[tuple[int, Word
     return sorted({(degree(word), tuple(sorted(word))) for word in words})
 
 
-def reached(words: Iterable[Word], degrees: Degrees, wanted: Sequence[int]) -> list[Word]:
+def _reached(words: Iterable[Word], degrees: Degrees, wanted: Sequence[int]) -> list[Word]:
     """Return the sorted words of the blocks of the ``wanted`` degrees that products of words reach.
 
     Powers of one letter are left out, since they hold no bracket.
@@ -53,7 +53,7 @@ def reached(words: Iterable[Word], degrees: Degrees, wanted: Sequence[int]) -> l
     return [c for n in wanted for c in sorted(levels[n]) if len(c) == 1 or c[0] != c[-1]]
 
 
-def least_size(words: Iterable[Word], degrees: Degrees, prec: int) -> int:
+def reached_terms(words: Iterable[Word], degrees: Degrees, prec: int) -> int:
     """Return roughly how many terms the blocks have that words reach, without listing them."""
     generators = _generators(words, degrees)
     linear = {content[0] for _, content in generators if len(content) == 1}

@@ -56,6 +56,11 @@ def is_odd(exponents: Sequence[Mapping[Word, Any]]) -> bool:
     return odd and list(exponents) == list(reversed(exponents))
 
 
+def leading_scalars(exponents: Sequence[Mapping[Word, Any]]) -> dict[int, Any]:
+    """Return the first coefficient of each letter that stands alone in some exponent."""
+    return {w[0]: c for exponent in reversed(exponents) for w, c in exponent.items() if len(w) == 1}
+
+
 def merged(exponents: Iterable[Mapping[Word, Any]]) -> list[Terms]:
     """Drop zero exponents, and add up neighbours that are multiples of one bracket."""
     kept: list[Terms] = []
@@ -87,15 +92,15 @@ def symmetric_product(letters: int) -> Product:
     return product(letters, half + half[::-1])
 
 
-def truncated(whole: Product, prec: int) -> Product:
+def truncated(given: Product, prec: int) -> Product:
     """Return the product without the brackets of degree above ``prec``."""
-    return product(whole.letters, [{w: c for w, c in e if len(w) <= prec} for e in whole.exponents])
+    return product(given.letters, [{w: c for w, c in e if len(w) <= prec} for e in given.exponents])
 
 
 @lru_cache(maxsize=8)
-def integral(whole: Product) -> tuple[int, list[dict[Word, int]]]:
+def integral(given: Product) -> tuple[int, list[dict[Word, int]]]:
     """Return D, and the exponents in words with each letter times D, which makes them integral."""
     scale = 1
-    for word, c in sorted((t for e in whole.exponents for t in e), key=lambda t: len(t[0])):
+    for word, c in sorted((t for e in given.exponents for t in e), key=lambda t: len(t[0])):
         scale *= c.denominator // gcd(c.denominator, scale ** len(word))
-    return scale, [expand({w: int(c * scale ** len(w)) for w, c in e}) for e in whole.exponents]
+    return scale, [expand({w: int(c * scale ** len(w)) for w, c in e}) for e in given.exponents]

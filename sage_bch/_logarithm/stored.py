@@ -14,7 +14,7 @@ _FOLDER = os.path.join(os.path.dirname(__file__), "tables")
 
 
 class Record(NamedTuple):
-    """A spelling, and the proved bound of each block, by its least word."""
+    """A spelling, and the proved bound of each block, by its sorted word."""
 
     terms: dict[Word, Fraction]
     bounds: dict[Word, int]

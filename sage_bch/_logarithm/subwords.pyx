@@ -57,10 +57,6 @@ cdef class Subwords:
                     self.after.setdefault(w[n - 1], {})[self.word[t].head] = t
             self.starts.append(len(self.index))
 
-    def series(self, words):
-        """Return the coefficients of the subwords in a dictionary of words."""
-        return list(map(words.get, self.index))
-
     cdef dict expand(self, list terms, int start):
         """Return the subwords in a sum of brackets, of which ``start`` letters are cut off."""
         cdef dict total = {}, by_letter = {}, before, after

@@ -1,20 +1,15 @@
 """What a logarithm needs of its scalars, for Sage's rings.
 
 Each product is brought to the simplest scalars that hold it, by multiplying its letters by scalars:
-
-- to integers, if each letter's coefficients are rational multiples of one scalar;
-- from a field of fractions to its numerators;
-- from polynomials over ``QQ`` to those with machine integers, while they fit.
-
-Any other ring, such as a number field, does its own arithmetic.
+from rationals to integers, from a field of fractions to its numerators, and from polynomials to
+those in machine words. Any other ring, such as a number field, does its own arithmetic.
 """
 
 from collections.abc import Callable, Mapping, Sequence
-from fractions import Fraction
 from functools import cache, lru_cache
 from math import prod
 from operator import mul
-from typing import Any, NamedTuple, TypeAlias
+from typing import TypeAlias
 
 from .. import _sage
 from .._errors import InputError
@@ -28,55 +23,13 @@ from .._logarithm.arithmetic import (
     process_prime,
     random_prime,
 )
-from .._logarithm.polynomials import Polynomial
 from .._sage import QQ, ZZ, Ring, Scalar
-from . import linear_maps, rings, sizes
+from . import linear_maps, sizes
+from .packing import packed
 
 Homomorphism: TypeAlias = tuple[int, Callable[[Scalar], int]]  # onto the field of a prime
 
 MAX_POWER = 2**15 - 1  # of a symbol, which Singular can hold in any number of variables
-
-
-class Rescaled(NamedTuple):
-    """Polynomials that are rational once some letters are divided by their ``units``."""
-
-    polynomials: list[dict[Word, Fraction]]
-    units: dict[int, Scalar]
-
-    def multiplied(self, terms: Terms, ring: Ring) -> Terms:
-        """Return terms over ``QQ`` in those letters as terms over ``ring`` in the given letters."""
-        if ring is QQ:
-            return terms
-        unit = cache(lambda content: ring(prod(self.units.get(a, 1) for a in content)))
-        return rings.tidy({w: unit(tuple(sorted(w))) * c for w, c in terms.items()}, ring)
-
-
-def rescaled(polynomials: Sequence[Mapping[Word, Scalar]]) -> Rescaled | None:
-    """Return polynomials as rational ones in multiples of their letters, if they are such."""
-    first = {w[0]: c for terms in reversed(polynomials) for w, c in terms.items() if len(w) == 1}
-    units = {a: c for a, c in first.items() if rings.fraction(c) is None}
-    rational = []
-    for terms in polynomials:
-        ratios = {}
-        for word, c in terms.items():
-            divisors = [units[a] for a in word if a in units]
-            if (ratio := _ratio(c, prod(divisors)) if divisors else rings.fraction(c)) is None:
-                return None
-            ratios[word] = ratio
-        rational.append(ratios)
-    return Rescaled(rational, units)
-
-
-def _ratio(c: Scalar, unit: Scalar) -> Fraction | None:
-    """Return c / unit if it is rational. A division is the last resort, since it may be slow."""
-    parts, unit_parts = rings.components(c), rings.components(unit)
-    if parts and unit_parts:
-        ratio = parts[0][1] / dict(unit_parts).get(parts[0][0], 1)
-        return rings.fraction(ratio) if c == ratio * unit else None
-    try:
-        return rings.fraction(c / unit)
-    except (TypeError, ValueError, ArithmeticError, NotImplementedError):
-        return None
 
 
 def _homomorphism(ring: Ring) -> Homomorphism | None:
@@ -124,6 +77,7 @@ class RingArithmetic(Arithmetic):
 
     def __init__(self, ring: Ring, prec: int) -> None:
         self._ring, self._prec = ring, prec
+        self.is_rational = ring is QQ
 
     def rational(self, numerator: int, denominator: int) -> Scalar:
         """Return a rational number in the ring."""
@@ -131,7 +85,7 @@ class RingArithmetic(Arithmetic):
         return number if self._ring is QQ else self._ring(number)
 
     def denominator(self, c: Scalar) -> int:
-        """Return the denominator of a rational number, or of a polynomial over ``QQ``."""
+        """Return the denominator of a rational scalar."""
         return int(c.denominator())
 
     def normal_form(self, spelling: Terms) -> Terms:
@@ -147,13 +101,9 @@ class RingArithmetic(Arithmetic):
         ring = self._ring
         if ring is QQ:
             return super().numerators(polynomials)
-        if rational := rescaled(polynomials):
-            return self._integers(rational)
         if isinstance(ring, _sage.FractionField_generic):
             return self._without_fractions(polynomials)
-        if _sage.is_polynomial_ring(ring) and ring.base_ring() is QQ:
-            return self._machine_polynomials(polynomials)
-        return self._unchanged(polynomials)
+        return packed(polynomials, ring, self._prec, self._unchanged(polynomials))
 
     def require_powers(self, polynomials: Sequence[Mapping[Word, Scalar]]) -> None:
         """Refuse polynomials whose logarithm has a power of a symbol that Sage cannot hold."""
@@ -162,15 +112,6 @@ class RingArithmetic(Arithmetic):
                 f"degree {self._prec} of this product may hold a symbol to the power {power:,}, "
                 f"and the limit is {MAX_POWER:,}"
             )
-
-    def _integers(self, rational: Rescaled) -> Numerators:
-        lifted = [rings.lifted(terms.items(), QQ) for terms in rational.polynomials]
-        integers = RingArithmetic(QQ, self._prec).numerators(lifted)
-        units = [((a,), unit) for a, unit in rational.units.items()]
-        return integers._replace(
-            restore=lambda *block: rational.multiplied(integers.restore(*block), self._ring),
-            restored_size=sizes.of_products(units, self._ring),
-        )
 
     def _without_fractions(self, polynomials: Sequence[Mapping[Word, Scalar]]) -> Numerators:
         field, ring = self._ring, self._ring.base()
@@ -199,40 +140,3 @@ class RingArithmetic(Arithmetic):
             return {word: c * unit for word, c in terms.items()}
 
         return Numerators(list(map(dict, polynomials)), restore, size, size)
-
-    def _machine_polynomials(self, polynomials: Sequence[Mapping[Word, Scalar]]) -> Numerators:
-        ring, unchanged = self._ring, self._unchanged(polynomials)
-        scaled, scales = cleared(polynomials, self.denominator)
-        powers = [power for _, c in sizes.terms_of(scaled) for power in sizes.powers_of(c)]
-        used = [i for i in range(ring.ngens()) if any(power[i] for power in powers)]
-        bits = sizes.highest_power(scaled, ring, self._prec).bit_length()
-        if bits * len(used) > 128:
-            return unchanged
-        shifts = {i: bits * k for k, i in enumerate(used)}
-        several = isinstance(ring, _sage.MPolynomialRing_base)
-
-        def packed(c: Scalar) -> Polynomial:
-            terms = zip(sizes.powers_of(c), c.coefficients(), strict=True)
-            return Polynomial([(sum(p[i] << shifts[i] for i in used), int(x)) for p, x in terms])
-
-        @lru_cache(maxsize=1 << 16)
-        def unpacked(monomial: int) -> Any:
-            power = [0] * ring.ngens()
-            for i, shift in shifts.items():
-                power[i] = (monomial >> shift) & ((1 << bits) - 1)
-            return tuple(power) if several else power[0]
-
-        def restore(content: Word, terms: Terms, divisor: int) -> Terms:
-            unit = self.rational(1, divisor * prod(scales[a] for a in content))
-            return {
-                w: ring({unpacked(m): x for m, x in c.terms()}) * unit for w, c in terms.items()
-            }
-
-        try:
-            machine = [{word: packed(c) for word, c in terms.items()} for terms in scaled]
-        except OverflowError:
-            return unchanged
-        count = sizes.monomial_count(sizes.terms_of(scaled))
-        return Numerators(
-            machine, restore, lambda c: 64 + 32 * count(c), unchanged.size, lambda: unchanged
-        )

@@ -2,51 +2,65 @@
 
 from collections.abc import Callable, Mapping
 from fractions import Fraction
-from typing import Any
+from typing import Any, TypeAlias, TypeVar
 
 from .. import _sage
 from .._kernel.brackets import Word, by_block, collect
 from .._kernel.coordinates import over_fractions
-from .._sage import QQ
+from .._sage import QQ, Ring, Scalar
 from .rings import components, lifted, rational, tidy
 
-Linear = Callable[[dict[Any, int]], Mapping[Any, int]]
+Source = TypeVar("Source")
+Target = TypeVar("Target")
+Linear: TypeAlias = Callable[[dict[Source, int]], Mapping[Target, int]]
+Monomial: TypeAlias = tuple[Any, ...]  # the powers at each level of a ring, as ``components`` gives
 
 
-def _monomial(ring: Any, key: tuple[Any, ...]) -> Any:
-    if not key:
+def _as_scalar(monomial: Monomial, ring: Ring) -> Scalar:
+    if not monomial:
         return ring.one()
     if isinstance(ring, _sage.NumberField_absolute):
-        return ring.gen() ** key[0]
-    return ring({key[0]: _monomial(ring.base_ring(), key[1:])})
+        return ring.gen() ** monomial[0]
+    return ring({monomial[0]: _as_scalar(monomial[1:], ring.base_ring())})
 
 
-def _apply(linear: Linear, terms: Mapping[Any, Any], ring: Any) -> dict[Any, Any]:
-    """Apply a map monomial by monomial or, where that takes more calls, term by term."""
-    split: dict[Any, dict[Any, Any]] = {}
+def _by_monomial(terms: Mapping[Source, Scalar]) -> dict[Monomial, dict[Source, Fraction]] | None:
+    """Return the rational terms of each monomial, unless there are more monomials than terms."""
+    split: dict[Monomial, dict[Source, Fraction]] = {}
     for key, c in terms.items():
-        parts = components(c)
-        for monomial, x in parts or ():
+        if (parts := components(c)) is None:
+            return None
+        for monomial, x in parts:
             split.setdefault(monomial, {})[key] = Fraction(int(x.numerator()), int(x.denominator()))
-        if parts is None or len(split) > len(terms):
-            pairs = (
-                (out, k * c) for key, c in terms.items() for out, k in linear({key: 1}).items()
-            )
-            return tidy(collect(pairs), ring)
-    if ring is QQ:
+        if len(split) > len(terms):
+            return None
+    return split
+
+
+def mapped(
+    linear: Linear[Source, Target], terms: Mapping[Source, Scalar], ring: Ring
+) -> dict[Target, Scalar]:
+    """Return the image of terms over a ring under an integer linear map.
+
+    The map is applied monomial by monomial or, where that takes more calls, term by term.
+    """
+    split = _by_monomial(terms)
+    if split is None:
+        pairs = (
+            (image, k * c) for key, c in terms.items() for image, k in linear({key: 1}).items()
+        )
+        return tidy(collect(pairs), ring)
+    if ring is QQ and split:
         return lifted(over_fractions(linear, split[()]).items(), QQ)
-    images = [(_monomial(ring, m), over_fractions(linear, part)) for m, part in split.items()]
+    images = [(_as_scalar(m, ring), over_fractions(linear, part)) for m, part in split.items()]
     return collect(
-        (out, rational(x) * monomial) for monomial, image in images for out, x in image.items()
+        (key, rational(x) * monomial) for monomial, image in images for key, x in image.items()
     )
 
 
-def mapped(linear: Linear, terms: Mapping[Any, Any], ring: Any) -> dict[Any, Any]:
-    """Return the image of terms over a ring under an integer linear map."""
-    return _apply(linear, terms, ring) if terms else {}
-
-
-def mapped_by_block(linear: Linear, terms: Mapping[Word, Any], ring: Any) -> dict[Any, Any]:
+def mapped_by_block(
+    linear: Linear[Word, Target], terms: Mapping[Word, Scalar], ring: Ring
+) -> dict[Target, Scalar]:
     """Return the same for a map on words that keeps blocks apart, which keeps numbers small."""
     blocks = by_block(terms).values()
-    return {key: c for block in blocks for key, c in _apply(linear, block, ring).items()}
+    return {key: c for block in blocks for key, c in mapped(linear, block, ring).items()}

@@ -28,6 +28,10 @@ def bch_of(x, y, prec):
     return x.parent().bch(x, y, prec)
 
 
+def ten_times(call):
+    return lambda *arguments: [call(*arguments) for _ in range(10)]
+
+
 def two_series():
     return sage_bch.bch(14), sage_bch.symmetric_bch(14), 14
 
@@ -90,13 +94,15 @@ JOBS = [
     Job("Degree 2 on 600 generators", lambda: sage_bch.bch(2, names(600)), "4 times the last"),
 ]
 for size in DENSE:
-    title = "BCH of two dense elements on {} letters to degree {}".format(*size)
-    JOBS.append(Job(title, bch_of, "half of RoughPy's", lambda size=size: dense_elements(*size)))
+    title = "Ten times BCH of two dense elements on {} letters to degree {}".format(*size)
+    JOBS.append(
+        Job(title, ten_times(bch_of), "half of RoughPy's", lambda size=size: dense_elements(*size))
+    )
     if find_spec("roughpy"):
         JOBS.append(
             Job(
                 f"{title}, by RoughPy's `cbh`",
-                lambda context, elements: context.cbh(elements),
+                ten_times(lambda context, elements: context.cbh(elements)),
                 prepare=lambda size=size: roughpy_elements(*size),
             )
         )

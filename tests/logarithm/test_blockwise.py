@@ -74,6 +74,18 @@ def test_many_parts_are_few_patterns():
     assert oracles.words(symmetric_bch(4, names).terms()) == expected
 
 
+def test_different_weights_share_their_patterns(monkeypatch):
+    halves = [{(f"X{i}",): Fraction(i + 2, 7)} for i in range(6)]
+    exponents = [*halves, {("X0", "X5"): 3}, *halves[::-2]]
+    algebra = RightNestedLieAlgebra(QQ, [f"X{i}" for i in range(6)])
+    x = log_product(map(algebra, exponents), 3)
+    assert oracles.words(x.terms()) == oracles.log_of_product(exponents, 3)
+    jobs, make = [], blockwise._Job
+    monkeypatch.setattr(blockwise, "_Job", lambda *given: jobs.append(given) or make(*given))
+    log_product(map(algebra, halves), 2)
+    assert len(jobs) == 1
+
+
 @pytest.mark.parametrize("form", ["basis", "lyndon", "hall"])
 @pytest.mark.parametrize("large", [3, 1000])
 def test_blocks_agree_with_the_tables_term_by_term(form, large, monkeypatch):
@@ -118,6 +130,9 @@ def test_a_conjugate_needs_no_sage():
     [
         ("exp(a X) exp(b Y) exp(c X) exp(d Y)", 9),
         ("exp(a X/3 + b c [X,Y]) exp((b - a^2) Y) exp(c X + d Y)", 6),
+        ("exp(-i a X) exp(-i b Y) exp((1 + i) c X/3) exp(d Y)", 6),
+        ("exp(2^(1/3) a X) exp(b Y) exp((c - 4^(1/3)) X) exp(d Y)", 5),
+        ("exp((a + b) X) exp(c d Y) exp(2 (a + b) X + (a + b) c d [X,Y])", 6),
         ("exp(X/a) exp(Y/(b + c)) exp(X/d) exp(Y)", 5),
         ("exp(123456789012345.6789 a X) exp(b Y) exp(c X) exp(d Y)", 6),  # past 128 bits
         ("exp(a^900 b^900 c^900 d^900 X) exp(Y) exp(X)", 4),
@@ -128,7 +143,8 @@ def test_symbols_agree_with_numbers(text, prec):
     numbers = text
     for name, value in point.items():
         numbers = numbers.replace(name, f"({value})")
-    assert log_product(text, prec).subs(**point) == log_product(numbers, prec)
+    x, expected = log_product(text, prec).subs(**point), log_product(numbers, prec)
+    assert x.parent()(repr(expected)) == x
 
 
 @pytest.mark.parametrize("symbols", [15, 70])
@@ -183,9 +199,10 @@ def test_machine_polynomials_never_wrap():
         (alternating(4), 40, "memory"),
         ("exp(A + B) exp(H) exp(-A - B)", 60, "memory"),
         (" ".join(f"exp(X{i})" for i in range(500)), 5, "memory"),
+        ("exp((a + b + c + d + e + f)^9 A) exp((g + h + j + k)^9 B)", 16, "memory"),
         ("exp(a^1000 A) exp(b B)", 40, "to the power 40,000"),
     ],
-    ids=["symbols", "degree", "conjugate", "generators", "power"],
+    ids=["symbols", "degree", "conjugate", "generators", "rescaled", "power"],
 )
 def test_what_cannot_fit_is_refused(text, prec, message):
     with pytest.raises(InputError, match=message):

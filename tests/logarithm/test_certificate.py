@@ -18,7 +18,7 @@ from sage_bch._logarithm import zassenhaus as factors
 from sage_bch._logarithm.certificate import certify
 from sage_bch._logarithm.product import plain_product
 from sage_bch._sage import QQ
-from sage_bch._scalars.arithmetic import Rescaled
+from sage_bch._scalars.rescaling import Rescaled
 
 
 def doubled(terms):
