@@ -15,6 +15,7 @@ from .._runtime import limits
 from .._sage import AA, QQ, Ring, Scalar
 from .._scalars import radicals, rings
 from . import decimals, flows, verdict
+from .design import method_files
 from .method import Flow, Method, symbols_in
 from .step import without_step
 
@@ -25,6 +26,17 @@ def from_factors(
     factors: Any, names: Names | None, modulo: Any, tolerance: object, nodes: Any = None
 ) -> Method:
     """Read a product. With ``nodes``, its generators are the values of A(t) there, in order."""
+    method = method_files.stored(factors)
+    if method is None:
+        method = _read(factors, names, modulo, nodes)
+    elif any(given is not None for given in (names, modulo, nodes)):
+        raise InputError("a stored method has its own names, relations and nodes")
+    if tolerance is None:
+        return method
+    return method._replace(tolerance=decimals.given_tolerance(tolerance))
+
+
+def _read(factors: Any, names: Names | None, modulo: Any, nodes: Any) -> Method:
     algebra, exponents, typed = reading.exponents(factors, names, modulo, floats=True)
     method = Method(algebra, (), decimals.last_place(typed)).with_exponents(exponents)
     if nodes is not None:
@@ -36,13 +48,11 @@ def from_factors(
         unit = decimals.last_place([*typed, *typed_nodes])
         method = method.with_exponents(exponents, ring)._replace(nodes=tuple(values), unit=unit)
     method = without_step(method)
-    if nodes is None:
-        found = reading.Exponents(method.algebra, list(method.exponents), typed)
-        algebra, exponents, _ = reading.out_of_symbolics(found)
-        method = method._replace(algebra=algebra).with_exponents(exponents)
-    if tolerance is None:
+    if nodes is not None:
         return method
-    return method._replace(tolerance=decimals.given_tolerance(tolerance))
+    found = reading.Exponents(method.algebra, list(method.exponents), typed)
+    algebra, exponents, _ = reading.out_of_symbolics(found)
+    return method._replace(algebra=algebra).with_exponents(exponents)
 
 
 def commutator_free(nodes: object, rows: object) -> Method:

@@ -31,6 +31,7 @@ class Method(NamedTuple):
     - ``tolerance`` is the one that the user set, if any.
     - ``nodes`` are those of a method for U' = A(t) U, whose k-th generator is h A(nodes[k] h).
     - ``flow`` is kept if the coefficients lie in a number field that is too large to work in.
+    - ``prints_decimals`` makes the text of the formula show decimals, and not exact fractions.
     """
 
     algebra: RightNestedLieAlgebra
@@ -39,6 +40,7 @@ class Method(NamedTuple):
     tolerance: Fraction | None = None
     nodes: tuple[Scalar, ...] | None = None
     flow: Flow | None = None
+    prints_decimals: bool = False
 
     @property
     def ring(self) -> Ring:

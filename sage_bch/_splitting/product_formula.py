@@ -18,8 +18,9 @@ from .._kernel.brackets import Terms
 from .._parser.names import Names
 from .._runtime import limits
 from .._sage import AA, QQ, Integer, Rational, Scalar
-from .._scalars import notation, rings
+from .._scalars import rings
 from . import conditions, constructions, decimals, kinds, logarithms, step, verdict
+from .design import method_files
 from .design.methods import Design
 from .method import Flow, Method
 from .trotter.methods import TrotterBounds
@@ -57,7 +58,8 @@ class ProductFormula(TrotterBounds, Design, Typeset):
     INPUT:
 
     - ``factors``, ``names``, ``modulo`` -- as for :func:`log_product`. A pair may hold a float,
-      which is read as the decimal that it prints as
+      which is read as the decimal that it prints as. The JSON of :meth:`export` is read too, as
+      text or from a ``Path``
     - ``tolerance`` -- the largest coefficient of the error that counts as zero. Without it, exact
       coefficients are judged exactly, and decimals as :meth:`order` describes
 
@@ -109,14 +111,12 @@ class ProductFormula(TrotterBounds, Design, Typeset):
         return len(self._method.exponents)
 
     def _text(self, most: int | None = None) -> str:
-        factors = [f"exp({x!r})" for x in self.exponents()[:most]]
-        if len(factors) < len(self):
-            factors.append("...")
-        text = " ".join(factors) or "1"
-        if self._method.nodes is None:
-            return text
-        nodes = (str(notation.as_coefficient(node)) for node in self._method.nodes)
-        return f"{text} at the nodes {', '.join(nodes)}"
+        method = self._method._replace(exponents=self._method.exponents[:most])
+        if method.prints_decimals or method.nodes is not None:
+            text = method_files.text(method)
+        else:
+            text = " ".join(f"exp({x!r})" for x in method.elements()) or "1"
+        return f"{text} ..." if len(method.exponents) < len(self) else text
 
     def __repr__(self) -> str:
         return self._text()
@@ -125,8 +125,11 @@ class ProductFormula(TrotterBounds, Design, Typeset):
         return self._text(SHOWN)
 
     def _latex_(self, most: int | None = None) -> str:
+        is_whole = most is None or len(self) <= most
+        if is_whole and (self._method.prints_decimals or self._method.nodes is not None):
+            return method_files.latex(self._method)
         factors = [rf"e^{{{formulas.latex(document_of(x))}}}" for x in self.exponents()[:most]]
-        if len(factors) < len(self):
+        if not is_whole:
             factors.append(r"\cdots")
         per_line = max(1, _LINE * len(factors) // (sum(map(len, factors)) + 1))
         lines = [" ".join(factors[i : i + per_line]) for i in range(0, len(factors), per_line)]
