@@ -1,21 +1,32 @@
 """Our series against Sage's own BCH, with a referee between them."""
 
+from collections.abc import Mapping
+from operator import itemgetter, methodcaller
 from typing import Any
 
 from .. import _sage
 from .._expansions import series
 from .._formats.reports import Report
 from .._runtime import limits
-from .referee import Referee
+from .._runtime.progress import Bar
+from .._sage import Scalar
+from .referee import Key, Referee
 
 MAX_DEGREE = 14  # the referee takes minutes there
 
 
-def _by_degree(terms: dict[Any, Any], prec: int) -> list[dict[Any, Any]]:
-    parts: list[dict[Any, Any]] = [{} for _ in range(prec + 1)]
+def _by_degree(terms: Mapping[Key, Scalar], prec: int) -> list[dict[Key, Scalar]]:
+    parts: list[dict[Key, Scalar]] = [{} for _ in range(prec + 1)]
     for key, c in terms.items():
         parts[len(key if isinstance(key, tuple) else key.to_word())][key] = c
     return parts
+
+
+def _difference(ours: Mapping[Key, Scalar], sages: Mapping[Key, Scalar]) -> dict[str, str]:
+    """Return the first bracket on which two series differ, with both coefficients."""
+    keys = (key for key in {*ours, *sages} if ours.get(key) != sages.get(key))
+    key = min(keys, key=methodcaller("to_word"))
+    return {"bracket": repr(key), "ours": str(ours.get(key, 0)), "sage": str(sages.get(key, 0))}
 
 
 class CrossCheck(Report):
@@ -28,34 +39,29 @@ class CrossCheck(Report):
             for form in ("compact", "basis")
         }
         self._agrees: dict[str, list[bool]] = {}
-        self._example: dict[str, Any] | None = None
+        faults: list[dict[str, Any]] = []
         for form in "lyndon", "hall":
             x = series.bch(prec, form=form)
             ours[form] = _by_degree(x.monomial_coefficients(), prec)
-            theirs = _by_degree(
-                x.parent().bch(*x.parent().gens(), prec).monomial_coefficients(), prec
-            )
-            self._agrees[form] = [ours[form][n] == theirs[n] for n in self._degrees]
-            wrong = (
-                n
-                for n in self._degrees
-                if ours[form][n] != theirs[n] and not referee.confirms(theirs[n], n)
-            )
-            if (n := next(wrong, None)) and not (self._example and self._example["degree"] <= n):
-                a, b = ours[form][n], theirs[n]
-                key = min((k for k in {*a, *b} if a.get(k) != b.get(k)), key=lambda k: k.to_word())
-                values = {"ours": str(a.get(key, 0)), "sage": str(b.get(key, 0))}
-                self._example = {"degree": n, "basis": form, "bracket": repr(key), **values}
+            y = x.parent().bch(*x.parent().gens(), prec)
+            sages = _by_degree(y.monomial_coefficients(), prec)
+            self._agrees[form] = [ours[form][n] == sages[n] for n in self._degrees]
+            for n in self._degrees:
+                if ours[form][n] != sages[n] and not referee.confirms(sages[n], n):
+                    difference = _difference(ours[form][n], sages[n])
+                    faults.append({"degree": n, "basis": form, **difference})
+                    break
+        self._example = min(faults, key=itemgetter("degree"), default=None)
         self._agrees["referee"] = [
             all(referee.confirms(parts[n], n) for parts in ours.values()) for n in self._degrees
         ]
         self.ok = all(self._agrees["referee"])
-        self.sage_wrong_from = self._example and self._example["degree"]
+        self.sage_wrong_from = self._example["degree"] if self._example else None
 
     def __bool__(self) -> bool:
         return self.ok
 
-    def _rows(self) -> list[Any]:
+    def _rows(self) -> list[tuple[object, ...]]:
         columns = (
             ["agrees" if same else "DIFFERS" for same in self._agrees[key]]
             for key in ("referee", "lyndon", "hall")
@@ -72,7 +78,7 @@ class CrossCheck(Report):
             first = self._agrees["referee"].index(False) + 1
             remarks = [f"FAILED: the referee disagrees with sage_bch at degree {first}."]
         if not self._example:
-            return remarks + ["Sage's own BCH series agrees."] * self.ok
+            return [*remarks, "Sage's own BCH series agrees."] if self.ok else remarks
         fault = (
             "The BCH series of this Sage ({version}) is wrong from degree {degree}:\n"
             "in the form {basis} it has {sage} on {bracket}, where we have {ours}."
@@ -110,4 +116,5 @@ def cross_check(prec: int) -> CrossCheck:
         sage: report.ok, report.sage_wrong_from in (None, 6)
         (True, True)
     """
-    return CrossCheck(limits.whole_number(prec, "the degree", 1, MAX_DEGREE))
+    with Bar("cross-check"):
+        return CrossCheck(limits.whole_number(prec, "the degree", 1, MAX_DEGREE))

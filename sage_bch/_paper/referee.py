@@ -1,10 +1,13 @@
 """log(exp X exp Y), multiplied out in Sage's plain ``FreeAlgebra``. No code of the kernel runs."""
 
 from functools import cache
-from typing import Any
+from typing import TypeAlias
 
 from .. import _sage
-from .._sage import QQ, ZZ
+from .._sage import QQ, ZZ, Scalar
+
+# A right-nested bracket as a tuple of names, or a key of one of Sage's bases.
+Key: TypeAlias = "tuple[str, ...] | _sage.LieGenerator | _sage.LieBracket"
 
 
 class Referee:
@@ -31,7 +34,7 @@ class Referee:
             ]
         self.parts = parts
 
-    def _bracket(self, key: Any) -> Any:
+    def _bracket(self, key: Key) -> _sage.FreeAlgebraElement:
         if isinstance(key, tuple):
             if len(key) == 1:
                 return self._letters[key[0]]
@@ -42,7 +45,7 @@ class Referee:
             a, b = self._expanded(key[0]), self._expanded(key[1])
         return a * b - b * a
 
-    def confirms(self, terms: dict[Any, Any], degree: int) -> bool:
+    def confirms(self, terms: dict[Key, Scalar], degree: int) -> bool:
         """Return whether brackets, as tuples of names or as Sage's keys, add up to that degree."""
         total = self._algebra.linear_combination(
             (self._expanded(key), c) for key, c in terms.items()

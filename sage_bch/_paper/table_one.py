@@ -7,6 +7,7 @@ from .._kernel.numbers import dimension
 from .._logarithm import forms, paper
 from .._logarithm.product import plain_product, symmetric_product
 from .._runtime import limits
+from .._runtime.progress import Bar
 
 _TITLES = {
     "dimension": "dimension",
@@ -73,13 +74,14 @@ def table_one(prec: int = 10) -> TableOne:
     paper.require_words(2**prec, f"Table 1 to degree {prec}")
     degrees, plain = range(2, prec + 1), plain_product(2)
     table = TableOne({key: [] for key in _TITLES})
-    for n in degrees:
-        formula = paper.permutation_formula(2, n)
-        table["dimension"].append(dimension(2, n))
-        table["no_identities"].append(len(formula))
-        table["grade_4"].append(len(paper.rewritten(formula, 4)))
-        table["grade_6"].append(len(paper.rewritten(formula, 6)))
-    for form in "hall", "lyndon", "compact":
-        table[form] = forms.counts(plain, degrees, form)
-    table["symmetric_compact"] = forms.counts(symmetric_product(2), degrees, "compact")
+    with Bar("Table 1"):
+        for n in degrees:
+            formula = paper.permutation_formula(2, n)
+            table["dimension"].append(dimension(2, n))
+            table["no_identities"].append(len(formula))
+            table["grade_4"].append(len(paper.rewritten(formula, 4)))
+            table["grade_6"].append(len(paper.rewritten(formula, 6)))
+        for form in "hall", "lyndon", "compact":
+            table[form] = forms.counts(plain, degrees, form)
+        table["symmetric_compact"] = forms.counts(symmetric_product(2), degrees, "compact")
     return table
