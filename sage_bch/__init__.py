@@ -11,6 +11,7 @@ EXAMPLES::
 """
 
 from importlib import import_module as _import_module
+from typing import TYPE_CHECKING
 
 from . import _moved
 from ._errors import CheckError, InexactError, InputError, MissingDependencyError
@@ -50,7 +51,6 @@ _MODULES = (
     "_paper.cross_check",
 )
 
-TYPE_CHECKING = False
 if TYPE_CHECKING:
     from ._algebra.lie import RightNestedLieAlgebra
     from ._algebra.storage import load_series, save_series
