@@ -82,6 +82,8 @@ def read(text: str, given: tuple[str, ...] | None = None) -> Document | Identity
     if not head:
         raise InputError("line 1: the file is empty")
     for number, line in head:
+        if cell := re.fullmatch(r"(?:[0-9]+\s+)*([0-9]+[.E][0-9E+]+)(?:\s+[-0-9./E+]+){2,}", line):
+            raise InputError(f"line {number}: a table needs integers, not {limits.shown(cell[1])}")
         if re.match(r"[0-9]+\s+[0-9]|[0-9]+\t|[0-9]+$(?<!^0)|degree\s", line):
             raise InputError(f"line {number}: not a whole row or header of a known table")
     return formula_reader.read(text, names, stated)

@@ -25,6 +25,13 @@ _BCH_ROW = re.compile(
 _SPARSE = re.compile(r"^\W*sparse table of ([0-9]{1,12}) rows", re.MULTILINE)
 
 
+def _require_next(index: int, count: int) -> None:
+    if index and not count:
+        raise InputError("the first row is missing, or stands above this line and is damaged")
+    if index != count:
+        raise InputError("a row is missing, repeated or out of order")
+
+
 class _Table:
     """Rows that are letters, or brackets of earlier rows."""
 
@@ -36,8 +43,7 @@ class _Table:
 
     def add(self, index: int, halves: tuple[int, int] | None, c: Coefficient) -> None:
         """Add a row. Rows are counted from 0."""
-        if index != len(self.trees):
-            raise InputError("a row is missing, repeated or out of order")
+        _require_next(index, len(self.trees))
         tree: Tree = index
         degree = 1
         if halves is None:
@@ -129,8 +135,7 @@ def _bch_rows(rows: Rows) -> list[_BchRow]:
         if not (row := _BCH_ROW.fullmatch(line)):
             raise _malformed(line, "the columns i |i| i' i\" p/q of bch")
         i, degree, left, right = (integer(row[k]) for k in (1, 2, 3, 4))
-        if i != len(found):
-            raise InputError("a row is missing, repeated or out of order")
+        _require_next(i, len(found))
         shown = row[5] or re.sub(r"\W", "", row[6] or "")
         found.append(_BchRow(degree, left, right, shown, ratio(row[7], row[8]), rows.number))
     return found

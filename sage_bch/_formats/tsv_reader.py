@@ -45,7 +45,7 @@ def _integer_cell(line: str, column: str) -> tuple[int, str]:
         raise InputError("the row ends after its first cell; is the file cut off?")
     if cell.startswith("[") or (_NAME.fullmatch(cell) and len(line.split()) <= 2):
         raise InputError(f"the {column} cell is empty")
-    raise InputError(f"expected a {column} cell that is an integer, not {limits.shown(cell)}")
+    raise InputError(f"the {column} cell must be an integer, not {limits.shown(cell)}")
 
 
 def _bracket_and_coefficient(rest: str, letters: _Numbering) -> tuple[Tree, str]:

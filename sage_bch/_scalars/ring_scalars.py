@@ -1,11 +1,14 @@
 """The meaning of typed names, powers and functions in a given ring."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from fractions import Fraction
+from functools import lru_cache
 
 from .. import _sage
 from .._errors import InputError
 from .._parser.reader import Scalars
+from .._parser.roles import IMAGINARY
 from .._sage import QQ, QQbar, Ring, Scalar
 from . import radicals, rings
 from .towers import symbols, tower
@@ -20,6 +23,12 @@ class RingScalars(Scalars):
         self._ring, self._symbols = ring, symbols(ring)
         self._symbolic = _sage.symbolics() if _sage.is_symbolic(ring) else None
         self._constants = radicals.Algebraic(tower(ring)[-1])
+        field = self._constants.field
+        is_number_field = field is QQ or isinstance(field, _sage.NumberField_absolute)
+        self._is_polynomial = is_number_field and _sage.is_polynomial_ring(ring)
+        # The factors of a long product repeat their scalars.
+        self._root = lru_cache(maxsize=256)(self._constants.power)
+        self._polynomial_size = lru_cache(maxsize=256)(self._measured)
 
     def lift(self, value: Scalar | Fraction) -> Scalar:
         return self._ring(rings.rational(value) if isinstance(value, Fraction) else value)
@@ -31,14 +40,16 @@ class RingScalars(Scalars):
             if name in _CONSTANTS:
                 return self._ring(getattr(self._symbolic, _CONSTANTS[name]))
             return self._ring.symbol(name)
-        try:
-            return self._ring(self._constants.name(name))
-        except InputError:
-            return super().name(name)
+        if name in IMAGINARY:
+            with suppress(InputError):
+                return self._ring(self._root(Fraction(-1), Fraction(1, 2)))
+        return super().name(name)
 
     def power(self, base: Scalar | Fraction, exponent: Scalar | Fraction) -> Scalar:
         if self._symbolic:
             return _defined(lambda: self.lift(base) ** self.lift(exponent))
+        if isinstance(base, Fraction) and isinstance(exponent, Fraction):
+            return self._ring(self._root(base, exponent))
         try:
             constant = base if isinstance(base, Fraction) else self._constants.field(base)
         except (TypeError, ValueError):
@@ -58,6 +69,11 @@ class RingScalars(Scalars):
             raise InputError("this has no inverse in the base ring") from None
 
     def size(self, value: Scalar) -> tuple[int, int]:
+        if self._is_polynomial and value.parent() is self._ring:
+            return self._polynomial_size(value)
+        return self._measured(value)
+
+    def _measured(self, value: Scalar) -> tuple[int, int]:
         ring = value.parent()
         if isinstance(ring, _sage.FractionField_generic):
             return max(self.size(value.numerator()), self.size(value.denominator()))
