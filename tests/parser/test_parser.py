@@ -8,6 +8,7 @@ from strategies import spellings
 
 from sage_bch import RightNestedLieAlgebra, bch, log_product, symmetric_bch
 from sage_bch._errors import InputError, MissingDependencyError
+from sage_bch._runtime import limits
 from sage_bch._sage import QQ
 
 L = RightNestedLieAlgebra(QQ, "X,Y")
@@ -124,7 +125,7 @@ def test_errors_point_at_the_column(text, column, message):
         "X" * 1000,
         "X+" * 3_000_000 + "Y",
         "X)exp(Y)exp(" * 200_000 + "X",
-        "+".join(f"X{i}" for i in range(2000)),
+        "+".join(f"X{i}" for i in range(limits.GENERATORS + 1)),
         "X) exp(Y))^1000000000 (exp(X",
     ],
     ids=lambda text: text[:20],
