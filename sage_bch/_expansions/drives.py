@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable, Mapping, Sequence
 from itertools import pairwise
+from types import FunctionType
 from typing import Any, NamedTuple
 
 from .. import _sage
@@ -19,6 +20,7 @@ from . import time_functions
 from .time_functions import Term
 
 _PIECES = "pieces must be a list of triples (start, end, drive), such as [(0, 1, 'X + t Y')]"
+_INFINITY = re.compile(r"\b(oo|inf|infty|infinity)\b|∞", re.IGNORECASE)
 
 
 class Piece(NamedTuple):
@@ -56,7 +58,7 @@ def _is_list(value: object) -> bool:
 
 def triples(pieces: Any) -> list[tuple[Any, ...]]:
     """Return the pieces that a user gave, of which a single one may stand alone."""
-    listed = list(pieces) if _is_list(pieces) else []
+    listed = limits.listed(pieces, "the pieces") if _is_list(pieces) else []
     if len(listed) == 3 and not _is_list(listed[0]):
         listed = [listed]
     found = [tuple(piece) if _is_list(piece) else () for piece in listed]
@@ -68,7 +70,9 @@ def triples(pieces: Any) -> list[tuple[Any, ...]]:
 def _entries(drive: Any) -> tuple[list[Any], bool]:
     """Return the entries of a drive, and whether it is a formula. Text may list with commas."""
     if _is_list(drive):
-        return list(drive), False
+        return limits.listed(drive, "the coefficients"), False
+    if isinstance(drive, FunctionType):
+        raise InputError("a drive is a formula such as 'X + t Y', not a Python function")
     if not isinstance(drive, str):
         return [drive], True
     cuts, depth = [-1], 0
@@ -98,6 +102,8 @@ def _check_spelling(formula: str, time: str) -> None:
 
 def _as_multiple(end: Any, generator: Any) -> Any:
     """Return an end of an interval times a generator, so that it is read with the drive."""
+    if _INFINITY.search(str(end)):
+        raise InputError("the ends of an interval must be finite")
     if isinstance(end, str):
         reading.lie_text(end)  # so that a mistake is shown in the user's own text
         if clash := set(re.findall(r"\w+", end)) & set(generator.parent().variable_names()):
@@ -106,8 +112,6 @@ def _as_multiple(end: Any, generator: Any) -> Any:
     end = rings.exact(end)
     if not (isinstance(end, _sage.Element) and end.parent() in _sage.Rings()):
         raise InputError("the ends of an interval must be exact numbers or symbols")
-    if _sage.is_symbolic(end.parent()) and end.is_infinity():
-        raise InputError("the ends of an interval must be finite")
     rings.checked_ring(rings.common_ring([end.parent()]))
     return generator * end
 

@@ -203,7 +203,7 @@ def _polynomial_term(m: int, drive: Drive) -> LieElement:
         images = [{word: f[k] for word, f in pieces[i].items() if f[k]} for i, k in powers]
         functions = [[t**k if i == j else 0 * t for i, k in powers] for j in range(len(pieces))]
     intervals = [
-        Interval(*(drives.in_ring(end, ring) for end in piece[:2]), own)
+        Interval(drives.in_ring(piece.start, ring), drives.in_ring(piece.end, ring), own)
         for piece, own in zip(drive.pieces, functions, strict=True)
     ]
     series = _polynomial_series(intervals, (1,) * len(images), range(m, m + 1), ring)
@@ -226,8 +226,9 @@ def _symbolic_term(m: int, drive: Drive) -> LieElement:
     terms = [term for piece in pieces for function in piece.values() for term in function]
     dyson.require_words((1,) * len(words), m, 10 * m * len(terms))
     ring = Quasipolynomials(terms, [end for piece in drive.pieces for end in piece[:2]])
+    rational = ring.atoms.rational
     intervals = [
-        Interval(*map(ring.atoms.rational, piece[:2]), [ring(own.get(w, [])) for w in words])
+        Interval(rational(piece.start), rational(piece.end), [ring(own.get(w, [])) for w in words])
         for piece, own in zip(drive.pieces, pieces, strict=True)
     ]
     series = dyson.magnus_series(intervals, (1,) * len(words), range(m, m + 1), _term_by_term)

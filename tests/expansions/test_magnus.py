@@ -10,7 +10,7 @@ from scipy.integrate import solve_ivp
 from sage_bch import CheckError, InputError, RightNestedLieAlgebra, bch, magnus, magnus_taylor
 from sage_bch._expansions import dyson, quasipolynomials
 from sage_bch._expansions.magnus import taylor_series
-from sage_bch._sage import QQ, symbolics
+from sage_bch._sage import QQ, Infinity, symbolics
 
 L = RightNestedLieAlgebra(QQ, "X,Y")
 X, Y = L.gens()
@@ -214,6 +214,9 @@ def test_the_certificate_catches_a_wrong_integral(monkeypatch):
         (lambda: magnus(2, [(0, 0.5, [X])]), "not exact"),
         (lambda: magnus(2, [(0, None, [X])]), "ends of an interval"),
         (lambda: magnus(2, [(0, "T", "T + t V")]), "both a generator"),
+        (lambda: magnus(2, [(0, "oo", "X + exp(-t) Y")]), "finite"),
+        (lambda: magnus(2, [(0, Infinity, "X + exp(-t) Y")]), "finite"),
+        (lambda: magnus(2, [(0, 1, lambda t: X + t * Y)]), "Python function"),
         (lambda: magnus(2, [X]), "triples"),
         (lambda: magnus(2, "X + t Y"), "triples"),
         (lambda: magnus(2, [(0, 1, [])]), "at least one"),

@@ -39,8 +39,8 @@ def _child(task: Callable[[], object], seconds: float, pipe: int) -> NoReturn:
             with open("/proc/self/statm") as file:
                 size = int(file.read().split()[0]) * resource.getpagesize()
             limit(resource.RLIMIT_AS, size + min(_MEMORY, memory.available() // 4))
-        with open(pipe, "wb") as file:
-            pickle.dump(task(), file)
+        with open(pipe, "wb") as output:
+            pickle.dump(task(), output)
         os._exit(0)
     finally:
         os._exit(1)
@@ -60,7 +60,7 @@ def confined(task: Callable[[], T], seconds: float) -> T | None:
             return None
         finally:
             os.close(writer)
-        deadline, chunks = monotonic() + _SLOWDOWN * ceil(seconds), []
+        deadline, chunks = monotonic() + _SLOWDOWN * ceil(seconds), list[bytes]()
         try:
             while monotonic() < deadline and chunks[-1:] != [b""]:
                 if select.select([pipe], [], [], 0.1)[0]:

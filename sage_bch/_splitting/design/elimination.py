@@ -8,6 +8,7 @@ are further unknowns with an equation each.
 
 from itertools import count
 from math import prod
+from typing import Any
 
 from ... import _sage
 from ..._sage import QQ, Scalar
@@ -72,7 +73,7 @@ def _parametrised(ideal: Scalar) -> tuple[Scalar, list[Scalar]]:
     """Return a square-free polynomial, and each variable as a polynomial in its roots."""
     one, matrices = _multiplications(ideal)
     for attempt in count(2):  # all but finitely many of these forms separate the solutions
-        form = sum(attempt**i * m for i, m in enumerate(matrices))
+        form: Any = sum(attempt**i * m for i, m in enumerate(matrices))
         if (polynomial := form.charpoly()).is_squarefree():
             break
         if attempt == 2:  # Seidenberg's lemma gives the radical

@@ -99,11 +99,11 @@ def to_json(method: Method) -> str:
 
 def _algebra(data: dict[str, Any]) -> RightNestedLieAlgebra:
     """Return the algebra that the header describes, by reading it as a series with no terms."""
-    series = {"format": "sage_bch.series", "version": 2 if "degrees" in data else 1}
-    series |= {"form": "nested", "terms": []} | {k: data[k] for k in _HEADER if k in data}
-    algebra: RightNestedLieAlgebra = from_document(
-        jsonformat.read(json.dumps(series)), None, None
-    ).parent()
+    version = 2 if "degrees" in data else 1
+    series = {"format": "sage_bch.series", "version": version, "form": "nested", "terms": []}
+    series |= {field: data[field] for field in _HEADER if field in data}
+    zero = from_document(jsonformat.read(json.dumps(series)), None, None)
+    algebra: RightNestedLieAlgebra = _sage.parent(zero)
     return algebra
 
 

@@ -182,7 +182,7 @@ class Design:
         error = (
             radicals.approximation(constants(c)) for c in value_of(self.leading_error()).values()
         )
-        return numbers(1 / (cost**order * sum(z.norm() for z in error).sqrt()))
+        return numbers(1 / (cost**order * _sage.vector(list(error)).norm()))
 
     def export(self, format: str = "text") -> str:
         r"""Return the method as text in a format. Decimals are written as decimals.

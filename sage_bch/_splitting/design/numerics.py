@@ -16,12 +16,13 @@ from ..._errors import MissingDependencyError
 from .slopes import Sums
 
 try:
-    import numpy as np
+    import numpy
     from scipy.linalg.lapack import dposv
     from scipy.optimize import leastsq
 except ImportError:
     raise MissingDependencyError("the design of methods needs NumPy and SciPy") from None
 
+np = numpy  # the other modules take it from here, with the message above
 Array: TypeAlias = Any
 
 RANK_TOLERANCE = 1e-9  # for a singular value, relative to the largest

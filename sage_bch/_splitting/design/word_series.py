@@ -83,7 +83,7 @@ def _power_series(
     letters = {a for word in x for a in word}
     words = [word for word in words if letters.issuperset(word)]
     prefixes = sorted({word[:n] for word in words for n in range(len(word) + 1)})
-    powers = [{(): tape.one}]
+    powers: list[Series] = [{(): tape.one}]
     while len(powers) < len(coefficients):
         powers.append(_product(tape, powers[-1], x, (w for w in prefixes if len(w) >= len(powers))))
     terms = list(zip(map(tape.number, coefficients), powers, strict=True))
@@ -99,7 +99,7 @@ def log_product(tape: Tape, exponents: Sequence[Series], wanted: Collection[Word
     memory.require(2 * memory.PYTHON_TERM * steps, "the system of order conditions")
     exp = [QQ.one() / factorial(k) for k in range(longest + 1)]
     log = [QQ.zero(), *(QQ((-1) ** (k + 1)) / k for k in range(1, longest + 1))]
-    product = {(): tape.one}
+    product: Series = {(): tape.one}
     for exponent in exponents:
         product = _product(tape, product, _power_series(tape, exponent, exp, words), words)
     product.pop((), None)
