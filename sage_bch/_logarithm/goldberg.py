@@ -10,11 +10,10 @@ P - 1.
 from collections.abc import Mapping, Sequence
 from fractions import Fraction
 from functools import cache, lru_cache
-from itertools import count, groupby, islice, pairwise
+from itertools import groupby, pairwise
 from math import comb, factorial, prod
 
 from .._kernel.brackets import Word
-from .._kernel.numbers import is_prime
 from .product import Product, integral, plain_product
 from .runs import RunTable
 
@@ -44,15 +43,6 @@ def _weights(degree: int) -> tuple[int, ...]:
     return tuple((-1) ** d * factorial(d) * factorial(degree - 1 - d) for d in range(degree))
 
 
-def _weigh(packed: int, descents: int, degree: int) -> int:
-    width = factorial(degree).bit_length()
-    total, mask = 0, (1 << width) - 1
-    for weight in _weights(degree)[descents : descents + packed.bit_length() // width + 1]:
-        total += weight * (packed & mask)
-        packed >>= width
-    return total
-
-
 @lru_cache(maxsize=1 << 16)
 def by_runs(runs: tuple[int, ...], descents: int) -> Fraction:
     """Return the coefficient in log(exp(X1) ... exp(Xn)) of a word with these run lengths.
@@ -61,26 +51,22 @@ def by_runs(runs: tuple[int, ...], descents: int) -> Fraction:
     over the permutations that spell the word is a product of Eulerian polynomials (Goldberg).
     """
     degree = sum(runs)
-    total = _weigh(prod(_packed(run, degree) for run in runs), descents, degree)
+    packed = prod(_packed(run, degree) for run in runs)
+    width = factorial(degree).bit_length()
+    total, mask = 0, (1 << width) - 1
+    for weight in _weights(degree)[descents : descents + packed.bit_length() // width + 1]:
+        total += weight * (packed & mask)
+        packed >>= width
     return Fraction(total, factorial(degree) * prod(map(factorial, runs)))
 
 
 @lru_cache(maxsize=32)
 def two_letter_table(degree: int, sign: int, limbs: int) -> RunTable:
     """Return ``sign`` times the numerators of the words of log(exp(X) exp(Y)) that start with X."""
-    table: dict[int, int] = {}
-    primes = [1, *islice(filter(is_prime, count()), degree)]  # one for each length of a run
     common = sign * plain_product(2).denominator(degree) // factorial(degree)
-
-    def extend(left: int, longest: int, runs: int, key: int, packed: int, divisor: int) -> None:
-        # The rest of the word may be runs of length 1.
-        table[key << left] = _weigh(packed, (runs + left - 1) // 2, degree) * common // divisor
-        for run in range(2, min(left, longest) + 1):
-            longer = packed * _packed(run, degree)
-            extend(left - run, run, runs + 1, key * primes[run], longer, divisor * factorial(run))
-
-    extend(degree, degree, 0, 1, 1, 1)
-    return RunTable(primes, table, limbs)
+    lengths = range(degree + 1)
+    weights = [common * weight for weight in _weights(degree)]
+    return RunTable(list(map(_eulerian, lengths)), list(map(factorial, lengths)), weights, limbs)
 
 
 def _prefix_row(word: Word, start: int, exponents: Sequence[Mapping[Word, int]]) -> list[int]:

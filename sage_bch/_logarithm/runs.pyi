@@ -1,5 +1,11 @@
 from .._kernel.lattice import Block
 
 class RunTable:
-    def __init__(self, primes: list[int], coefficients: dict[int, int], limbs: int) -> None: ...
+    def __init__(
+        self,
+        polynomials: list[tuple[int, ...]],
+        divisors: list[int],
+        weights: list[int],
+        limbs: int,
+    ) -> None: ...
     def words(self, block: Block) -> bytearray: ...

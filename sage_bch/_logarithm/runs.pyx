@@ -1,19 +1,23 @@
 # cython: language_level=3, boundscheck=False, wraparound=False, cdivision=True
-"""Fills a two-letter block with coefficients that depend on the lengths of runs alone.
+"""The words of a two-letter block of the BCH series, whose coefficients depend on runs alone.
 
-The words are walked in lexicographic order, one run at a time. The multiset of a word's run
-lengths is coded as a product of primes, which is its key in a hash table of the coefficients.
+A coefficient is a weighted sum of those of a product of polynomials, one for each run
+(``goldberg``). That is tabulated for each multiset of run lengths, which a product of primes codes.
+The words are then walked in lexicographic order, one run at a time, and looked up.
 """
 
+cimport cython
+from libc.string cimport memset
+
 from .._kernel.lattice cimport Block, allocate, spend
-from .._kernel.limbs cimport assign, cells_of, from_int, u64
+from .._kernel.limbs cimport add_multiple, add_product, assign, cells_of, from_int, load2, u64
 
 cdef struct Runs:
     u64* out
     const u64* end
     const u64* primes
-    const u64* keys
-    const u64* values
+    u64* keys  # a hash table
+    u64* values
     int shift
     int L
     Py_ssize_t work
@@ -47,29 +51,98 @@ cdef int fill(Runs* runs, int own, int other, bint ascending, u64 key) except -1
     return 0
 
 
-cdef class RunTable:
-    """The ``coefficients`` of the words of one degree, in integers of ``limbs`` limbs.
+cdef bint has_factor(u64 number, const u64* primes, int count) noexcept:
+    cdef int i
+    for i in range(count):
+        if number % primes[i] == 0:
+            return True
+    return False
 
-    The key of a word is the product of ``primes[length]`` over its runs.
+
+cdef Py_ssize_t partitions(int n) noexcept:
+    """Return the number of partitions of n."""
+    cdef Py_ssize_t counts[64]
+    cdef int part, total
+    memset(counts, 0, sizeof(counts))
+    counts[0] = 1
+    for part in range(1, n + 1):
+        for total in range(part, n + 1):
+            counts[total] += counts[total - part]
+    return counts[n]
+
+
+@cython.final
+cdef class RunTable:
+    """The coefficients of the words of a degree below 64, in integers of ``limbs`` limbs.
+
+    A run of length k has the polynomial ``polynomials[k] / divisors[k]``, which is 1 for k = 1.
+    In a word of r runs, t^d of their product has the weight ``weights[d + (r - 1) // 2]``. The sum
+    must be an integer. It is taken with a spare limb, from which the powers of 2 are divided out.
     """
 
     cdef Runs runs
+    cdef int n, W  # the degree, and the limbs with the spare one
+    cdef u64* polynomials  # n coefficients for each length, over the odd part of its divisor
+    cdef int twos[64]  # the power of 2 in each divisor
+    cdef u64* weights
     cdef list keep
 
-    def __cinit__(self, list primes, dict coefficients, int limbs):
-        cdef int i, bits = len(coefficients).bit_length() + 2
-        cdef Py_ssize_t slot, slots = (1 << bits) + len(coefficients)
-        self.keep = []
-        cdef u64* factors = <u64*>allocate(self.keep, 8 * len(primes))
-        cdef u64* keys = <u64*>allocate(self.keep, 8 * slots)
-        cdef u64* values = <u64*>allocate(self.keep, 8 * limbs * slots)
-        for i in range(len(primes)):
-            factors[i] = primes[i]
-        self.runs = Runs(NULL, NULL, factors, keys, values, 64 - bits, limbs, 0)
-        for key, value in coefficients.items():
-            slot = slot_of(&self.runs, key)
-            keys[slot] = key
-            from_int(values + slot * limbs, value, limbs)
+    def __cinit__(self, list polynomials, list divisors, list weights, int limbs):
+        cdef int j, k, n = len(weights), W = limbs + 1
+        cdef Py_ssize_t entries = partitions(n)
+        cdef int bits = (<object>entries).bit_length() + 2
+        cdef Py_ssize_t slots = (1 << bits) + entries
+        self.n, self.W, self.keep = n, W, []
+        cdef u64* primes = self.integers(n + 1, 1)
+        self.runs = Runs(
+            NULL, NULL, primes, self.integers(slots, 1), self.integers(slots, limbs),
+            64 - bits, limbs, 0,
+        )
+        self.polynomials, self.weights = self.integers((n + 1) * n, W), self.integers(n, W)
+        modulus = 1 << <object>(64 * W)
+        primes[0] = 1
+        for k in range(1, n + 1):
+            primes[k] = primes[k - 1] + 1
+            while has_factor(primes[k], primes + 1, k - 1):
+                primes[k] += 1
+            self.twos[k] = (divisors[k] & -divisors[k]).bit_length() - 1
+            inverse = pow(divisors[k] >> self.twos[k], -1, modulus)
+            for j in range(k):
+                from_int(self.polynomials + (k * n + j) * W, polynomials[k][j] * inverse, W)
+            from_int(self.weights + (k - 1) * W, weights[k - 1], W)
+        cdef u64* products = self.integers((n + 1) * n, W)
+        products[0] = 1
+        with nogil:
+            self.tabulate(products, n, n, 0, 1, 0)
+
+    cdef u64* integers(self, Py_ssize_t count, int limbs) except NULL:
+        return <u64*>allocate(self.keep, 8 * limbs * count)
+
+    cdef void tabulate(
+        self, u64* product, int left, int longest, int runs, u64 key, int twos
+    ) noexcept nogil:
+        """Enter the words that have these runs, and ``left`` more letters in no longer ones."""
+        cdef int j, run, n = self.n, W = self.W, terms = n - left - runs + 1
+        cdef u64* following = product + n * W
+        cdef const u64* weights = self.weights + (runs + left - 1) // 2 * W
+        cdef const u64* factor
+        cdef u64 full_key = key << left  # with runs of length 1, whose prime is 2
+        cdef Py_ssize_t slot = slot_of(&self.runs, full_key)
+        memset(following, 0, 8 * W)
+        for j in range(terms):
+            add_product(following, product + j * W, weights + j * W, W)
+        self.runs.keys[slot] = full_key
+        for j in range(W - 1):
+            self.runs.values[slot * (W - 1) + j] = load2(following + j) >> twos
+        for run in range(2, min(left, longest) + 1):
+            memset(following, 0, 8 * W * n)
+            factor = self.polynomials + run * n * W
+            for j in range(run):
+                add_multiple(following + j * W, factor + j * W, product, terms, W)
+            self.tabulate(
+                following, left - run, run, runs + 1, key * self.runs.primes[run],
+                twos + self.twos[run],
+            )
 
     def words(self, Block block):
         """Return the readable words of a two-letter block."""
