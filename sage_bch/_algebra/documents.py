@@ -128,7 +128,8 @@ def _shortest_known(x: LieElement) -> LieElement:
             known := stored_spelling(rings.fractions(value_of(part)) or {})
         ):
             options.insert(0, rings.lifted(known.items(), presentation.ring))
-        spelling |= min(options, key=len)
+        shortest = min(options, key=len)
+        spelling |= shortest
     return presentation.element(value_of(x), spelling)
 
 

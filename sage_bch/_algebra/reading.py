@@ -17,6 +17,7 @@ from .._parser.names import Names
 from .._parser.products import Typed, generators_of, typed, typed_polynomial, typed_scalar
 from .._parser.reader import Reader
 from .._parser.syntax import parse
+from .._runtime.progress import Bar
 from .._sage import QQ, Ring, Scalar
 from .._scalars import rings
 from .._scalars.given import plain_text, scalar_or_text
@@ -205,7 +206,8 @@ def exponents(
     ``floats`` is for a splitting method, which may hold them. Any other text may be a conjugation
     exp(G) H exp(-G), whose exponents are G, H and -G.
     """
-    if isinstance(factors, str):
-        return _typed_product(factors, _Setting([], names, modulo), is_method=floats)
-    entries = factors_of(factors, floats)
-    return _listed_product(entries, _Setting(entries, names, modulo))
+    with Bar("reading the product"):
+        if isinstance(factors, str):
+            return _typed_product(factors, _Setting([], names, modulo), is_method=floats)
+        entries = factors_of(factors, floats)
+        return _listed_product(entries, _Setting(entries, names, modulo))

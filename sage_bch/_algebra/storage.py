@@ -4,6 +4,7 @@ from .._formats import format_names, formats
 from .._parser import names as naming
 from .._parser.names import Names
 from .._runtime import files
+from .._runtime.progress import Bar
 from .documents import from_document, to_document, to_identity_file
 from .element import LieElement
 from .factors import Polynomial
@@ -32,12 +33,13 @@ def save_series(x: "Polynomial | Identities", path: files.Path, format: str | No
         True
     """
     format = format or format_names.format_of(files.checked_path(path), "json")
-    if isinstance(x, Identities):
-        pieces = formats.write_identities(to_identity_file(x), format)
-    else:
-        pieces = formats.write(to_document(x, in_file=True), format, in_file=True)
-    with files.replacing(path) as file:
-        file.writelines(piece.encode() for piece in pieces)
+    with Bar("saving"):
+        if isinstance(x, Identities):
+            pieces = formats.write_identities(to_identity_file(x), format)
+        else:
+            pieces = formats.write(to_document(x, in_file=True), format, in_file=True)
+        with files.replacing(path) as file:
+            file.writelines(piece.encode() for piece in pieces)
 
 
 def load_series(
@@ -62,4 +64,5 @@ def load_series(
         A + B + 1/2*[A, B]
     """
     given = None if names is None else naming.checked(names)
-    return from_document(formats.read(files.read_text(path), given), given, form)
+    with Bar("loading"):
+        return from_document(formats.read(files.read_text(path), given), given, form)

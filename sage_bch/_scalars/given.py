@@ -7,6 +7,7 @@ from decimal import Decimal
 from .. import _sage
 from .._errors import InexactError, InputError
 from .._formats.coefficients import symbol_words
+from .._parser import functions
 from .._runtime import limits
 from .._sage import Scalar
 from . import notation, rings
@@ -20,7 +21,11 @@ def _digits(number: object) -> str:
     sympy = sys.modules.get("sympy")
     if sympy and isinstance(number, sympy.Expr) and number.has(sympy.E):
         text = re.sub(r"\bE\b", "exp(1)", text)
-    text = re.sub(r"(?<![\w.])e(?![\w^])", "exp(1)", text) if _is_symbolic(number) else text
+    if _is_symbolic(number):
+        text = re.sub(r"(?<![\w.])e(?![\w^])", "exp(1)", text)
+    for function in re.findall(r"(\w+)\(", text):
+        if not functions.called(function):
+            raise InputError(f"the function {function} is not supported")
     return re.sub(r"(?<=[0-9.])j\b", "*I", text)
 
 

@@ -12,11 +12,9 @@ from .._runtime import limits
 from .._sage import QQ, Ring, Scalar
 from . import radicals, rings
 from .least_ring import ring_for
-from .ring_json import described as described
-from .ring_scalars import RingScalars as RingScalars
-from .towers import require_distinct as require_distinct
-from .towers import symbols as symbols
-from .towers import tower as tower
+from .ring_json import described
+from .ring_scalars import RingScalars
+from .towers import symbols, tower
 
 
 def _sum(terms: Iterable[tuple[str, Coefficient]]) -> str:

@@ -13,6 +13,7 @@ from ..._formats.identity_files import IdentityFile
 from ..._logarithm import forms
 from ..._parser import names
 from ..._runtime import files
+from ..._runtime.progress import Bar
 from ..options import Command, Output
 
 
@@ -20,7 +21,8 @@ def run(args: Namespace) -> Output:
     """Yield a stored series in another form or format."""
     given = None if args.names is None else names.checked(args.names)
     text = files.read_stream(sys.stdin.buffer) if args.FILE == "-" else files.read_text(args.FILE)
-    found = formats.read(text, given)
+    with Bar("reading"):
+        found = formats.read(text, given)
     form = args.form
     if isinstance(found, IdentityFile):
         if form or args.left_nested:
@@ -34,7 +36,8 @@ def run(args: Namespace) -> Output:
     if isinstance(found, Formula) or form or not found.is_rational() or found.modulo:
         from ..._algebra.documents import converted
 
-        found = converted(found, given, form)
+        with Bar("converting"):
+            found = converted(found, given, form)
     document = left_nested(found) if args.left_nested else found
     yield from formats.write(document, args.format, in_file=args.output is not None)
 
