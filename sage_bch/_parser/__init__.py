@@ -1,4 +1,6 @@
 """Typed mathematics, with no Sage.
 
-Nothing that a user types is evaluated. It becomes a tree of numbers, names and operations.
+Nothing that a user types is evaluated. It becomes a tree of numbers, names and operations:
+``tokens`` cuts the text, ``syntax`` builds the tree, ``roles`` finds the generators in it, and
+``reader`` gives it a value once the ring is known.
 """

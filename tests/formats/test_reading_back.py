@@ -7,7 +7,16 @@ import pytest
 
 from sage_bch import InputError, RightNestedLieAlgebra, load_series, log_product, save_series
 from sage_bch._parser.functions import FUNCTIONS
-from sage_bch._sage import AA, QQ, NumberField, PolynomialRing, QQbar, QuadraticField, symbolics
+from sage_bch._sage import (
+    AA,
+    QQ,
+    FreeAlgebra,
+    NumberField,
+    PolynomialRing,
+    QQbar,
+    QuadraticField,
+    symbolics,
+)
 
 FORMATS = ["text", "latex", "json", "tsv", "dat", "mathematica"]
 NAMES = ["X,Y", "y,x", "AB,α", "E,I", "T_1,Delta"]
@@ -44,6 +53,15 @@ def power_series():
     return [t, 1 + t, (1 + t).add_bigoh(3)]
 
 
+def relative_number_field():
+    field = QuadraticField(2, "r").extension(x**2 - 3, "s")
+    try:
+        FreeAlgebra(field, "X,Y")
+    except ValueError:
+        pytest.skip("this Sage has no free algebra over a relative number field")
+    return [field.gen()]
+
+
 x = QQ["x"].gen()
 # Each makes some scalars of one ring. Sums and products of those in KEPT are never refused.
 KEPT = {
@@ -71,7 +89,7 @@ OTHERS = {
     "QQbar": lambda: [QQbar(-1).sqrt(), QQbar(2).sqrt()],
     "power series": power_series,
     "quotient ring": lambda: [QQ["x"].quotient(x**2, "d").gen()],
-    "relative number field": lambda: [QuadraticField(2, "r").extension(x**2 - 3, "s").gen()],
+    "relative number field": relative_number_field,
 }
 
 
