@@ -17,6 +17,7 @@ from .cover import Cover, Coverer, Level, Matrix, Node, Space, Support
 
 BATCH_WORK = 200_000  # about a second
 _LONGEST_TASK = 30  # times that work. A longer completion is itself cut into batches
+_WORK_PER_SUPPORT = 300  # a result with more supports is cheaper to find again than to keep
 
 
 class Batch(NamedTuple):
@@ -53,7 +54,7 @@ def _digest(node: Node, space: Space, *numbers: int) -> str:
 
 
 class RecordingCoverer(Coverer):
-    """Keeps in ``records`` each result that took a batch's work or more."""
+    """Keeps in ``records`` the short results that took a batch's work or more."""
 
     def __init__(
         self, prime: int, tick: Callable[[], object], executor: Executor | None, deadline: float
@@ -62,13 +63,18 @@ class RecordingCoverer(Coverer):
         self._executor, self._deadline = executor, deadline
         self.records: dict[str, Cover] = {}
 
+    def _record(self, key: str, cover: Cover) -> Cover:
+        if len(cover.supports) * _WORK_PER_SUPPORT <= cover.work:
+            self.records[key] = cover
+        return cover
+
     def split(self, node: Node, space: Space, size: int) -> Cover:
         key = _digest(node, space, size)
         if key in self.records:
             return self.records[key]
         cover = super().split(node, space, size)
         if cover.work >= BATCH_WORK:
-            self.records[key] = cover
+            self._record(key, cover)
         return cover
 
     def complete(self, level: Level, supports: Sequence[Support], each: int) -> Cover:
@@ -80,24 +86,25 @@ class RecordingCoverer(Coverer):
         question = level.size, level.side, node.halves[1].start
         batches = [supports[i : i + step] for i in range(0, len(supports), step)]
         keyed = {_digest(node, level.pairs, *question, *batch): batch for batch in batches}
-        missing = {key: batch for key, batch in keyed.items() if key not in self.records}
+        covers = {key: self.records[key] for key in keyed if key in self.records}
+        missing = {key: batch for key, batch in keyed.items() if key not in covers}
         if self._executor is not None and each < _LONGEST_TASK * BATCH_WORK:
-            self._distribute(self._executor, level, missing)
+            covers |= self._distribute(self._executor, level, missing)
         else:
             for key, batch in missing.items():
-                self.records[key] = super().complete(level, batch, each)
-        covers = [self.records[key] for key in keyed]
-        found = [support for cover in covers for support in cover.supports]
-        return Cover(found, sum(cover.work for cover in covers))
+                covers[key] = self._record(key, super().complete(level, batch, each))
+        found = [support for key in keyed for support in covers[key].supports]
+        return Cover(found, sum(cover.work for cover in covers.values()))
 
     def _distribute(
         self, executor: Executor, level: Level, batches: dict[str, Sequence[Support]]
-    ) -> None:
-        """Record the batches as the executor finishes them."""
+    ) -> dict[str, Cover]:
+        """Complete the batches on the executor, and record each as it arrives."""
         node, side, pairs, size = level
         common = self.prime, node.words, node.columns.lists(), side, pairs, size
         waiting, window = list(batches), 2 * tasks.width(executor)
         running: dict[Future[Cover | None], str] = {}
+        covers = {}
         with tasks.cancelling(running):
             while waiting or running:
                 while waiting and len(running) < window:
@@ -108,4 +115,6 @@ class RecordingCoverer(Coverer):
                 cover = future.result()
                 if cover is None:
                     raise TimeoutError
-                self.records[running.pop(future)] = cover
+                key = running.pop(future)
+                covers[key] = self._record(key, cover)
+        return covers

@@ -150,6 +150,7 @@ def combinations_modulo(vectors, start, prime):
 def small_batches(patch):
     patch.setattr(cover, "LEAF", 2)
     patch.setattr(batches, "BATCH_WORK", 1)
+    patch.setattr(batches, "_WORK_PER_SUPPORT", 0)
     patch.setattr(batches, "_LONGEST_TASK", 10**6)
 
 
