@@ -149,7 +149,7 @@ def search(
     letters: int,
     options: Options,
     algebra: Algebra = FREE,
-    hints: Iterable[Word] = (),
+    hints: Iterable[Spelling] = (),
     bounds: Mapping[Word, int] | None = None,
     begun: float | None = None,
 ) -> Proof:

@@ -12,14 +12,15 @@ from math import inf
 from random import Random
 from time import monotonic
 
-from .._kernel.brackets import Word, by_block
+from .._kernel.brackets import Word, by_block, increasing
 from .._runtime import tasks
 from .annealing import Stage, StageEnd, anneal
+from .columns import Spelling
 from .problems import FREE, Decomposition, Problem
 
 _WINDOW = 8  # stages under way in a run that must be repeatable, whatever the number of workers
 _STAGE_CELLS = 4 * 10**10  # the work of one stage: a second or two
-_COLD = 0.15
+_COLD, _WARM = 0.15, 0.35
 
 
 @dataclass
@@ -61,11 +62,34 @@ def _turn(problem: Problem) -> float:
     return (problem.steps + 1) * _cost(problem) / need
 
 
-class Scheduler:
-    """Anneals the problems of a search. ``hints`` are brackets of good spellings nearby."""
+def _by_block(hints: Iterable[Spelling]) -> dict[Word, list[list[Word]]]:
+    """Return the supports that spellings on two letters suggest for each block, shortest first.
 
-    def __init__(self, decomposition: Decomposition, seed: int, hints: Iterable[Word] = ()) -> None:
-        self._decomposition, self._hints = decomposition, by_block(dict.fromkeys(hints, 1))
+    A block also serves for its mirror image, and one of the form [a, W] for the block of W.
+    """
+    supports: dict[Word, list[list[Word]]] = {}
+    for spelling in hints:
+        mirror = increasing({tuple(1 - a for a in word): 1 for word in spelling})
+        for block in *by_block(spelling).values(), *by_block(mirror).values():
+            found = [list(block)]
+            if len({word[0] for word in block}) == 1:
+                found.append([word[1:] for word in block])
+            for support in found:
+                supports.setdefault(tuple(sorted(support[0])), []).append(support)
+    return {block: sorted(found, key=len) for block, found in supports.items()}
+
+
+class Scheduler:
+    """Anneals the problems of a search.
+
+    ``hints`` are short spellings of other polynomials on two letters. A support that is good for
+    one target is a good start for another, and for the degrees above it.
+    """
+
+    def __init__(
+        self, decomposition: Decomposition, seed: int, hints: Iterable[Spelling] = ()
+    ) -> None:
+        self._decomposition, self._hints = decomposition, _by_block(hints)
         self._random = Random(f"{seed} {sum(problem.steps for problem in decomposition.problems)}")
         self._paused: dict[Problem, list[_Run]] = {}
         self.steps = 0
@@ -93,17 +117,22 @@ class Scheduler:
             i = sorted_word.index(a)
             shorter = sorted_word[:i] + sorted_word[i + 1 :]
             occurrence = self._decomposition.blocks.get(shorter)
-            known = occurrence.terms() if occurrence else self._hints.get(shorter)
+            known = occurrence.terms() if occurrence else self._hints.get(shorter, [[]])[0]
             for word in known or self._lengthened(shorter, room - 1):
                 yield (a, *word)
 
     def _new_run(self, problem: Problem) -> _Run:
         rows, choice = problem.shape[0], self._random.random()
+        length = max(20 * rows, min(problem.steps // 3, 30 * rows**2))
+        hints = self._hints.get(tuple(sorted(next(iter(problem.target)))), [])
+        shorter = [support for support in hints if len(support) < len(problem.best)]
+        if shorter and (problem.steps == 0 or self._random.random() < 0.4):
+            hint = shorter[0] if problem.steps == 0 else self._random.choice(shorter)
+            return _Run(problem, [*hint, *problem.best], _WARM, max(length, 60 * rows))
         if problem.steps == 0 or choice < 0.2:
             start = self._from_below(problem)
         else:
             start = list(problem.best) if choice < 0.8 else []
-        length = max(20 * rows, min(problem.steps // 3, 30 * rows**2))
         return _Run(problem, start, self._random.uniform(0.3, 0.8), length)
 
     def _next_stage(self, allowed: float, deadline: float) -> tuple[_Run, Stage] | None:

@@ -73,6 +73,13 @@ def test_steps_make_the_search_repeatable_on_any_number_of_workers():
     assert len(found[0]) < len(spelling)
 
 
+@pytest.mark.slow
+def test_the_stored_tables_give_other_products_a_start(cli):
+    argv = "compact", 13, "--of", "exp(X/3) exp(Y) exp(2X/3)", "--steps", 20000
+    with_tables, without = cli(*argv)[1], cli(*argv, "--from-scratch")[1]
+    assert with_tables.count("*") < without.count("*")
+
+
 def test_degree_ten_from_scratch():
     assert len(search(degree(plain_product(2), 10), 2, Options(steps=100_000))._terms) == 31
 

@@ -9,7 +9,8 @@ from ..._formats import formats
 from ..._formats.document import Document
 from ..._formats.format_names import FORMATS
 from ..._kernel.brackets import ordered
-from ..._logarithm import forms
+from ..._logarithm import forms, stored
+from ..._search.columns import Spelling
 from ..._search.compaction import Options, notes, search, shortest_spelling, summary
 from ..._search.problems import FREE
 from .. import options
@@ -25,6 +26,13 @@ def _repeatable(argv: list[str]) -> str:
         elif not word.startswith(("-o", "--output=", "--checkpoint=", "--scheduler=")):
             kept.append(word)
     return shlex.join(kept)
+
+
+def _stored_near(degree: int) -> list[Spelling]:
+    """Return the stored spellings of this degree and of those around it."""
+    degrees = range(degree - 2, degree + 2)
+    records = [stored.record(series, n) for series in ("bch", "symmetric") for n in degrees]
+    return [record.terms for record in records if record]
 
 
 def _warn(message: str) -> None:
@@ -43,8 +51,7 @@ def run(args: Namespace) -> Output:
         document = Document(names, [])
         spelling = dict(forms.terms(product, range(max(args.N, 1), args.N + 1), form))
         if not args.from_scratch:
-            *below, own = (forms.record(product, args.N - k) for k in (2, 1, 0))
-            hints = [word for record in below if record for word in record.terms]
+            own = forms.record(product, args.N)
             bounds = own.bounds if own and not args.prove else None
     else:
         from ..._algebra.presentation import document_of, presentation_of, rational_spelling_of
@@ -52,6 +59,8 @@ def run(args: Namespace) -> Output:
         element = options.sage_series(args, form).homogeneous_component(args.N)
         document, spelling = document_of(element), rational_spelling_of(element)
         algebra = presentation_of(element.parent()).ideal or FREE
+    if algebra is FREE and len(document.names) == 2 and not args.from_scratch:
+        hints = _stored_near(args.N)
     with options.cluster(args.scheduler) as executor:
         wanted = wanted._replace(executor=executor)
         proof = search(spelling, len(document.names), wanted, algebra, hints, bounds, begun)
