@@ -65,7 +65,8 @@ def packed(
     scaled, scales = cleared(polynomials, _denominator)
     powers = {powers for _, c in sizes.terms_of(scaled) for powers, _ in _terms(c)}
     used = sorted({i for monomial in powers for i, k in enumerate(monomial) if k})
-    bits = max(sizes.highest_power(scaled, ring, prec), (field.degree() - 1) * prec).bit_length()
+    growth = int(field.degree()) - 1  # of the power of the generator, for each letter
+    bits = max(sizes.highest_power(scaled, ring, prec), growth * prec).bit_length()
     if bits * len(used) > _MONOMIAL_BITS:
         return unpacked
     shifts = {i: bits * k for k, i in enumerate(used)}
@@ -85,6 +86,6 @@ def packed(
     monomials = sizes.monomial_count(sizes.terms_of(scaled))
 
     def size(content: Word) -> int:
-        return 64 + 32 * monomials(content) * (1 + int(field.degree() - 1) * len(content))
+        return 64 + 32 * monomials(content) * (1 + growth * len(content))
 
     return Numerators(machine, restore, size, unpacked.size, lambda: unpacked)
