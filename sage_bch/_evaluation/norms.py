@@ -17,7 +17,7 @@ def checked_norm(value: Any) -> Any:
     """Return what the user's norm gave as a float, or as an array of floats for a batch."""
     try:
         is_batch = getattr(value, "ndim", 0) > 0
-        number = value if is_batch else float(value)
+        number: Any = value if is_batch else float(value)
         is_valid = (number >= 0).all() if is_batch else number >= 0
     except (TypeError, ValueError):
         is_valid = False

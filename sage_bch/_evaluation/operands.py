@@ -48,8 +48,10 @@ class Operands:
         if self._bracket is None:
             return kind.bracket(a, b)
         result = self._bracket(kind.returned(a), kind.returned(b))
-        if result is None:
-            raise InputError("bracket= must return an operand, not None")
+        if type(result) is int and result == 0:
+            return 0 * a
+        if result is None or not kind.accepts(result):
+            raise InputError(f"bracket= must return an operand, not {limits.shown(result)}")
         return kind.taken(result)
 
     def evaluate(self, spelling: Mapping[Word, Any]) -> Any:

@@ -166,6 +166,7 @@ def test_a_plan_may_bracket_two_combinations_on_a_batch():
     [
         ([numpy.eye(2)] * 2, 3, "must be a function"),
         ([numpy.eye(2)] * 2, lambda a, b: None, "must return an operand"),
+        ([matrix(QQ, 2, 2, 1)] * 2, lambda a, b: "ab", "must return an operand"),
         (["a", "b"], max, "no sums and scalar multiples"),
         ([[1], [2]], max, "no sums and scalar multiples"),
         ([numpy.full((2, 2), "a")] * 2, None, "must be numbers"),

@@ -1,11 +1,11 @@
 """The kinds of operand. To add one, subclass ``Kind`` and put it in ``KINDS``."""
 
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, cast
 
 from ..._errors import InputError
 from .arrays import Arrays, LinearOperators, QutipOperators, SparseMatrices
-from .base import Kind, UnsuitedError
+from .base import Floating, Kind, UnsuitedError
 from .paulis import (
     FermionOperators,
     PauliSums,
@@ -50,3 +50,8 @@ def kind_of(operands: Sequence[Any], commutes: bool) -> Kind:
             raise InputError(f"pass bracket= to evaluate on operands of type {type(x).__name__}")
     names = " and ".join(dict.fromkeys(type(x).__name__ for x in operands))
     raise InputError(f"the operands are of different kinds: {names}")
+
+
+def floating_kind(kind: Kind, values: Sequence[Any]) -> Floating:
+    """Return the kind that holds some operators of another kind in double precision."""
+    return cast(Floating, kind_of([kind.floating(x) for x in values], commutes=True))

@@ -67,8 +67,7 @@ class Arrays(_Matrices):
 
     def __init__(self, operands: Sequence[Any], commutes: bool) -> None:
         super().__init__(operands, commutes)
-        dense = (x.toarray() if SparseMatrices.accepts(x) else x for x in operands)
-        arrays = [self.numpy.asarray(x, self.dtype) for x in dense]
+        arrays = [self.numpy.asarray(x, self.dtype) for x in self.values]
         shape = self.numpy.broadcast_shapes(*{x.shape for x in arrays})
         self.values = [x if x.shape == shape else self.numpy.broadcast_to(x, shape) for x in arrays]
         self._entries: Kind | None = None  # the kind of the objects that the arrays hold
@@ -83,14 +82,15 @@ class Arrays(_Matrices):
     def accepts(x: object) -> bool:
         return is_instance(x, "numpy", "ndarray", "generic") or SparseMatrices.accepts(x)
 
+    def taken(self, x: Any) -> Any:
+        return x.toarray() if SparseMatrices.accepts(x) else x
+
     def scalar(self, c: Scalar) -> Any:
         if self._entries is None:
             return super().scalar(c)
         return self.numpy.full((), self._entries.scalar(c), object)
 
     def is_zero(self, x: Any) -> bool:
-        if self._entries is not None:
-            return all(entry == 0 for entry in self.numpy.asarray(x).flat)
         return not (x.size and (x.flat[-1] or x.any()))
 
 

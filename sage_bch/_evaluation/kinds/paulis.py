@@ -26,7 +26,7 @@ _WINDOW = 6  # sites of the pieces whose norms are added up in a larger system
 _LETTERS = {"I": (), "X": (0,), "Z": (1,), "Y": (0, 1)}  # and Y is i X Z
 _PAULIS = {letters: name for name, letters in _LETTERS.items()}
 # The two Majorana operators of a mode, and their product, in creation (1) and annihilation (0).
-_LADDERS = {
+_LADDERS: dict[Word, list[tuple[Word, complex]]] = {
     (0,): [((1,), 1), ((0,), 1)],
     (1,): [((1,), 1j), ((0,), -1j)],
     (0, 1): [((), 1j), ((1, 0), -2j)],
@@ -220,7 +220,7 @@ class FermionOperators(_LibraryOperators):
 
     def taken(self, x: Any) -> PauliSum:
         """A creation operator is (p - i q)/2, for the Majorana operators p and q of its mode."""
-        strings = []
+        strings: list[tuple[Word, complex]] = []
         for ladders, c in x.terms.items():
             terms: dict[Word, complex] = {(): _number(c)}
             for mode, creates in ladders:

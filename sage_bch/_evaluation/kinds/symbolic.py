@@ -94,14 +94,16 @@ class SympyObjects(Kind):
         super().__init__(operands, commutes)
         shapes = [tuple(getattr(x, "shape", ())) for x in operands]
         check_shapes(shapes, square=commutes and any(shapes))
-        self._scalars = SympyScalars(symbol for x in operands for symbol in x.free_symbols)
+        found = [getattr(x, "free_symbols", None) for x in operands]
+        self._scalars = SympyScalars(s for own in found if isinstance(own, set) for s in own)
 
     @staticmethod
     def accepts(x: object) -> bool:
-        return is_instance(x, "sympy", "Basic", "MatrixBase", "NDimArray")
+        return any(base.__module__.startswith("sympy.") for base in type(x).__mro__)
 
     def bracket(self, a: Any, b: Any) -> Any:
-        return (a * b - b * a).expand()
+        commutator = a * b - b * a
+        return commutator.expand() if hasattr(commutator, "expand") else commutator
 
     def scalar(self, c: Scalar) -> Any:
         return self._scalars.convert(c)

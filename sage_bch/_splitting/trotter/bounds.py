@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from math import inf, isfinite
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from ..._errors import InputError
 from ..._evaluation.numerical import as_number
@@ -23,10 +23,10 @@ class Polynomials(NamedTuple):
     remainder: defect.Weights
 
 
-def real_number(value: object, what: str) -> float:
+def real_number(value: Any, what: str) -> float:
     """Return a finite real number of any type as a float."""
     try:
-        number = None if isinstance(value, str | bool) else complex(value)  # type: ignore[call-overload]
+        number = None if isinstance(value, str | bool) else complex(value)
     except (TypeError, ValueError, OverflowError):
         number = None
     if number is None or not (isfinite(number.real) and isfinite(number.imag)):

@@ -3,12 +3,13 @@
 from collections.abc import Iterable, Mapping, Sequence
 from functools import reduce
 from math import frexp, inf
+from operator import add
 from typing import Any
 
 from ..._errors import InputError
-from ..._evaluation.kinds import kind_of
+from ..._evaluation.kinds import floating_kind
 from ..._evaluation.kinds.arrays import Arrays
-from ..._evaluation.kinds.base import Floating
+from ..._evaluation.kinds.base import Floating, Kind
 from ..._evaluation.norms import checked_norm
 from ..._evaluation.operands import Bracket, Norm, Operands, require_function
 from ..._evaluation.spectral import library
@@ -33,14 +34,14 @@ class Parts:
 
     is_deepening = False  # when commutators are counted, and remainders may take a quicker norm
 
-    def __init__(self, values: Sequence[Operator], operands: Operands, norm: Norm | None) -> None:
-        self.letters = len(values)
-        self._operands, self._norm = operands, norm
-        largest = max(map(self._magnitude, values))
+    def __init__(self, kind: Kind, bracket: Bracket, norm: Norm | None) -> None:
+        self.letters = len(kind.values)
+        self._bracket, self._is_zero, self._norm = bracket, kind.is_zero, norm
+        largest = max(map(self._magnitude, kind.values))
         if largest == inf:
             raise InputError("the norm of a part is not finite")
         self.scale = 2.0 ** max(frexp(largest)[1] - 1, -1000)
-        self._values = [(1 / self.scale) * x for x in values]
+        self._values = [(1 / self.scale) * x for x in kind.values]
 
     def _magnitude(self, x: Operator) -> float:
         return self.norm(x)
@@ -63,7 +64,7 @@ class Parts:
         for word, c in terms.items():
             x = self._values[word[-1]]
             for letter in word[-2::-1]:
-                x = self._operands.bracket(self._values[letter], x)
+                x = self._bracket(self._values[letter], x)
             multiples.append(float(c) * x)
         return reduce(self.add, multiples)
 
@@ -74,8 +75,8 @@ class Parts:
         return total + x
 
     def bracket(self, a: Operator, b: Operator) -> Operator | None:
-        x = self._operands.bracket(a, b)
-        return None if self._operands.kind.is_zero(x) else x
+        x = self._bracket(a, b)
+        return None if self._is_zero(x) else x
 
     def weights(self, x: Operator, degree: int, divisor: int) -> Iterable[tuple[int, float]]:
         return [(degree, self.norm(x) / divisor)]
@@ -88,14 +89,12 @@ class KnownParts(Parts):
     the same degree, so they would share a power of it.
     """
 
-    def __init__(self, given: Operands, values: Sequence[Operator], norm: Norm | None) -> None:
-        operands = Operands(values, len(values), None)
-        assert isinstance(operands.kind, Floating)
-        if norm is None and (arrays := operands.kind.small_arrays()):
-            operands = Operands(arrays, len(values), None)
-            assert isinstance(operands.kind, Floating)
-        self._given, self._kind = given, operands.kind
-        super().__init__(operands.values, operands, norm)
+    def __init__(self, given: Kind, norm: Norm | None) -> None:
+        self._given = given
+        self._kind: Floating = floating_kind(given, given.values)
+        if norm is None and (arrays := self._kind.small_arrays()):
+            self._kind = Arrays(arrays, commutes=True)
+        super().__init__(self._kind, self._kind.bracket, norm)
         self._is_dense = isinstance(self._kind, Arrays)
         self._allowed = max(_GROWTH * sum(map(self._kind.size, self._values)), _FEW)
         self._made = self._largest = 0
@@ -107,7 +106,7 @@ class KnownParts(Parts):
         return self._kind.rough_norm(x)
 
     def _require_unitary(self) -> None:
-        signs = {}
+        signs: dict[float, int] = {}  # the first Hermitian part at -1, and anti-Hermitian at 1
         for number, x in enumerate(self._values, 1):
             if size := self._magnitude(x):
                 adjoint = self._kind.adjoint(x)
@@ -137,7 +136,7 @@ class KnownParts(Parts):
 
     def norm(self, x: Operator) -> float:
         if self._norm is not None:
-            return super().norm(self._given.kind.from_floating(x))
+            return super().norm(self._given.from_floating(x))
         return float(self._kind.norm(x))
 
     def can_deepen(self) -> bool:
@@ -171,14 +170,12 @@ def _require_commutator(given: Operands) -> None:
     kind = given.kind
     u, v = (
         reduce(
-            lambda total, x: total + x,
+            add,
             (kind.scalar(c) * given.values[a] for (a,), c in mixture.items()),
         )
         for mixture in (_mixture(len(given.values), seed) for seed in (1, 2))
     )
-    results = [kind.floating(x) for x in (u, v, kind.bracket(u, v), given.bracket(u, v))]
-    floating = kind_of(results, commutes=True)
-    assert isinstance(floating, Floating)
+    floating = floating_kind(kind, [u, v, kind.bracket(u, v), given.bracket(u, v)])
     size, (u, v, ours, theirs) = floating.rough_norm, floating.values
     distance = min(size(ours + phase * theirs) for phase in (1, -1, 1j, -1j))
     if distance > 1e-4 * size(ours) + 1e-6 * size(u) * size(v):
@@ -200,7 +197,7 @@ def parts_of(
     with given.refusing_mismatches():
         if not all(map(given.kind.is_operator, given.values)):
             given.kind.scalar(QQ(1))  # which refuses a type that has no multiples
-            return Parts(given.values, given, norm)
+            return Parts(given.kind, given.bracket, norm)
         if bracket is not None:
             _require_commutator(given)
-        return KnownParts(given, [given.kind.floating(x) for x in given.values], norm)
+        return KnownParts(given.kind, norm)

@@ -83,13 +83,13 @@ def formula_weights(method: Unitary, depth: int) -> dict[Word, Rational]:
         raise InputError("the number field of this method is too large to work in: use rounded()")
     _require_memory(method, depth)
     arithmetic = Spellings(exact.algebra.ngens())
+    may_be_strang = method.order == 2 and len(exact.exponents) < 2 * arithmetic.letters
     if depth:
         taylor, remainder = defect.centred(exact.exponents, method.order + depth, arithmetic)
+    elif may_be_strang and (sharp := defect.strang_bound(exact.exponents, arithmetic)):
+        taylor, remainder = {0: method.inconsistency()}, sharp
     else:
         taylor, remainder = published(method)
-        sharp = defect.strang_bound(exact.exponents, arithmetic) if method.order == 2 else None
-        if sharp is not None and sum(sharp.values()) <= sum(remainder.values()):
-            taylor, remainder = {0: method.inconsistency()}, sharp
     presentation = presentation_of(exact.algebra.change_ring(QQ))
     weights = merged(remainder, presentation)
     for power, x in taylor.items():

@@ -87,6 +87,7 @@ def test_the_bound_is_never_below_the_error(depth):
     assert not list(violations(depth))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("depth", [0, 1])
 def test_the_formula_is_never_below_the_error(depth):
     formula_of = cache(lambda method: method.bound_formula(depth))
@@ -129,6 +130,14 @@ def test_exact_methods_have_no_floor_from_rounding():
 def test_the_heisenberg_chain():
     parts = [as_matrix(part, 8) for part in heisenberg(8, 2)]
     assert 1 <= SUZUKI.trotter_bound(*parts, step=0.05) / true_error(SUZUKI, parts, 0.05) < 1.1
+
+
+@pytest.mark.slow
+def test_the_steps_that_the_worksheet_saves():
+    parts = [as_matrix(part, 6) for part in heisenberg(6, 2)]
+    n = SUZUKI.trotter_steps(*parts, time=8, error=1e-4)
+    published = formula_at(SUZUKI.bound_formula(), "XY", parts, 1)
+    assert true_error(SUZUKI, parts, 8 / n, n) < 1e-4 < published * 8**5 / (2.5 * n) ** 4
 
 
 @pytest.mark.parametrize("method", [ProductFormula.lie_trotter(), STRANG, SUZUKI])
