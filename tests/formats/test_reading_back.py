@@ -56,7 +56,7 @@ def power_series():
 def relative_number_field():
     field = QuadraticField(2, "r").extension(x**2 - 3, "s")
     try:
-        FreeAlgebra(field, "X,Y")
+        FreeAlgebra(field, 2, "X,Y")
     except ValueError:
         pytest.skip("this Sage has no free algebra over a relative number field")
     return [field.gen()]
