@@ -234,7 +234,7 @@ def test_the_certificate_catches_a_wrong_integral(monkeypatch):
         (lambda: magnus(2, [(0, 1, "X + t Y")], time="s"), "occurs in no formula"),
         (lambda: magnus(2, [(0, 1, "X + t Y")], time=3), "must be a name"),
         (lambda: magnus(2, time="s"), "none is given"),
-        (lambda: magnus(2, [(0, 1, "cos(log(4) t) X + sin(2 log(2) t) Y")]), "resonant"),
+        (lambda: magnus(2, [(0, 1, "cos(sqrt(6) t) X + sin(sqrt(2) sqrt(3) t) Y")]), "resonant"),
         (lambda: magnus_taylor(3, "X + sqrt(t) Y"), "sqrt.* no Taylor series"),
         (lambda: magnus_taylor(3, "X + abs(t) Y"), "abs.* no Taylor series"),
         (lambda: magnus_taylor(3, "X + Y/t"), "no Taylor series"),

@@ -146,7 +146,8 @@ def from_json(text: str) -> Method:
         nodes = tuple(_scalar(node, algebra) for node in nodes)
     tolerance = None if data.get("tolerance") is None else _small_number(data, "tolerance")
     empty = Method(algebra, (), _small_number(data, "unit"), tolerance, nodes)
-    return empty.with_exponents([_exponent(terms, algebra) for terms in data["exponents"]])
+    method = empty.with_exponents([_exponent(terms, algebra) for terms in data["exponents"]])
+    return method._replace(prints_decimals=True)
 
 
 def stored(factors: object) -> Method | None:

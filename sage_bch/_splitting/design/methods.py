@@ -118,8 +118,7 @@ class Design:
         EXAMPLES::
 
             sage: S = ProductFormula('exp(a A) exp(B/2) exp((1 - 2a) A) exp(B/2) exp(a A)')
-            sage: best = S.optimize(2, 10, starts=10)
-            sage: print(best.export())
+            sage: S.optimize(2, 10, starts=10)
             exp(0.1931833275*A) exp(1/2*B) exp(0.6136333450*A) exp(1/2*B) exp(0.1931833275*A)
         """
         from . import search, solving
@@ -141,8 +140,8 @@ class Design:
         EXAMPLES::
 
             sage: S = ProductFormula.strang().compose(['1.351207', '-1.702414', '1.351207'])
-            sage: print(S.refined(20).exponents()[1].coefficients()[0].n(digits=20))
-            1.3512071919596576340
+            sage: S.refined(20)
+            exp(0.675603595979828817025*X) exp(1.35120719195965763405*Y) ...
         """
         from . import refining, solving
 
@@ -193,8 +192,8 @@ class Design:
 
           - ``'text'`` or ``'latex'``, for the product of exponentials
           - ``'json'``, which ``ProductFormula`` reads back from the text or from a ``Path``
-          - ``'python'`` or ``'c'``, for a function ``step`` over flows that the caller supplies.
-            The rightmost factor acts on the state first
+          - ``'python'`` or ``'c'``, for a function ``step``, or ``splitting_step`` in C, over
+            flows that the caller supplies. The rightmost factor acts on the state first
 
         EXAMPLES::
 

@@ -1,6 +1,6 @@
 """Equations in double precision, and what one random start makes of them. This needs no Sage.
 
-A root is found by the Levenberg-Marquardt method of MINPACK, through SciPy, for half of the starts
+A root is found by the Levenberg-Marquardt method of MINPACK, through SciPy, for most of the starts
 after a walk by Newton's steps. The least error is found by the same method on the conditions and
 the error together, with a weight on the conditions that grows until they hold. That needs no
 independent conditions, and their number may be any.
@@ -27,7 +27,8 @@ Array: TypeAlias = Any
 
 RANK_TOLERANCE = 1e-9  # for a singular value, relative to the largest
 _SINGULAR = 1e-7  # the same at a root, which is not known as well
-_SHARE_OF_WALKS, _STRIDE, _REACH = 0.5, 0.4, 3  # the last is the size of a coefficient
+_STRIDES = 0.8, 2.5  # of a walk. Shorter ones go in circles, and longer ones to infinity
+_REACH = 4  # the typical size of a coefficient at which a walk is given up
 _FUNCTIONS: dict[str, Callable[[Any], tuple[Any, Any]]] = {  # with their derivatives
     "inverse": lambda x: (1 / x, -1 / x**2),
     "exp": lambda x: (np.exp(x), np.exp(x)),
@@ -106,7 +107,7 @@ class Evaluator:
         ]
         return int(self.visible - ranks[0] + ranks[1]) // self.per_unknown
 
-    def descend(self, point: Array, error_weight: float, evaluations: int) -> Array:
+    def descend(self, point: Array, error_weight: float) -> Array:
         """Return a point near a least sum of the squares of the conditions and weighted errors."""
         count = len(self.scales)
         weights = np.where(np.arange(count) < self.conditions, 1.0, error_weight)
@@ -128,21 +129,21 @@ class Evaluator:
             full_output=True,  # which stops its warnings
             ftol=1e-9 if error_weight else 1e-4,
             xtol=1e-14,
-            maxfev=evaluations,
+            maxfev=20 * (self.size + 2),
             factor=1,
             diag=np.ones(self.size),
         )[0]
 
-    def walk(self, point: Array, steps: int) -> Array:
+    def walk(self, point: Array, stride: float) -> Array:
         """Take Newton's steps of a limited length, even uphill, which leads out of local minima."""
-        ridge = 1e-12 * np.eye(self.size)
-        for _ in range(steps):
-            values, slopes = self.values(point), self.jacobian(point)
+        ridge, count = 1e-12 * np.eye(self.size), self.conditions
+        for _ in range(30 * self.size):
+            values, slopes = self.values(point)[:count], self.jacobian(point)[:count]
             *_, step, failure = dposv(slopes.T @ slopes + ridge, values @ slopes)
             length = (step @ step) ** 0.5
             if failure or not length > 1e-6 or point @ point > _REACH**2 * self.size:
                 break
-            point = point - step * min(1, _STRIDE / length)
+            point = point - step * min(1, stride / length)
         return point
 
     def projected(self, point: Array) -> Array:
@@ -172,28 +173,26 @@ class Found(NamedTuple):
     is_singular: bool
 
 
-def random_point(evaluator: Evaluator, random: Any) -> Array:
+def _start(evaluator: Evaluator, random: Any, share_of_walks: float) -> Array:
     """Return a start. Good methods have small coefficients, and their processors smaller ones."""
-    point = random.normal(size=evaluator.size) * np.exp(random.uniform(np.log(0.15), np.log(2)))
+    point = random.normal(size=evaluator.size) * 2 ** random.uniform(-2.5, 0.5)
     point[evaluator.visible :] *= 0.01
+    if random.random() < share_of_walks:
+        return evaluator.walk(point, random.uniform(*_STRIDES))
     return point
 
 
 def _root(evaluator: Evaluator, random: Any) -> Found | None:
-    point, steps = random_point(evaluator, random), 30 * (evaluator.size + 2)
-    if random.random() < _SHARE_OF_WALKS:
-        point = evaluator.walk(point, steps)
-    point = evaluator.descend(point, 0, steps)
+    point = evaluator.descend(_start(evaluator, random, 0.8), 0)
     if not evaluator.holds(point):
         return None
     return Found(point, 0.0, evaluator.freedom(point, _SINGULAR) > 0)
 
 
 def _least_error(evaluator: Evaluator, random: Any) -> Found | None:
-    point, evaluations = random_point(evaluator, random), 20 * (evaluator.size + 2)
-    weight = 10 ** random.uniform(-2, 1)
+    point, weight = _start(evaluator, random, 0.2), 10 ** random.uniform(-1.5, 1)
     while weight > 1e-4:
-        point = evaluator.descend(point, weight, evaluations)
+        point = evaluator.descend(point, weight)
         weight /= 10
     point = evaluator.projected(point)
     return Found(point, evaluator.error(point), False) if evaluator.holds(point) else None

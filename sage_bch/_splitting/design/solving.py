@@ -57,7 +57,9 @@ def solved_at(
     for places in (digits + extra for extra in _EXTRA_PLACES):
         entries, ring, is_exact = tables.rounded([values[step] for step in steps], places)
         unit = max(inherited, Fraction(0) if is_exact else Fraction(1, 10**digits))
-        method = table.method(entries, ring)._replace(unit=unit, tolerance=None)
+        method = table.method(entries, ring)._replace(
+            unit=unit, tolerance=None, prints_decimals=True
+        )
         if verdict.meets(method, goal):
             found, _, _ = tables.rounded([values[x.step] for x in symbols.values()], places)
             return Solved(method, dict(zip(symbols, found, strict=True)))

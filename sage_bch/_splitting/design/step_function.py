@@ -86,7 +86,10 @@ class StepFunction:
         return "".join([*head, *python_imports(body), *body, "    return state\n"])
 
     def c(self) -> str:
-        """Return ``step(state, h, flow1, ...)`` in double precision, which is both C99 and C++."""
+        """Return ``splitting_step(state, h, flow1, ...)`` in doubles, for both C99 and C++.
+
+        It cannot be called ``step``: a shared library would bind that name to one in glibc.
+        """
         lines, parameters = [], ["void *state", *(f"step_scalar {x}" for x in self._clock)]
         for flow in range(1, len(self._flows) + 1):
             own = ", ".join(f"step_scalar {x}" for x in self._parameters(flow))
@@ -97,7 +100,7 @@ class StepFunction:
         lines += [
             "",
             "/* " + "\n   ".join(comment) + " */",
-            f"void step({', '.join(parameters)})",
+            f"void splitting_step({', '.join(parameters)})",
             "{",
         ]
         body = [f"    flow{call.flow}({self._arguments(call, 'C')});" for call in self._calls]

@@ -39,7 +39,8 @@ METHODS = {
 @pytest.mark.parametrize("name", METHODS)
 def test_json_reads_back(name):
     method = METHODS[name]()
-    assert ProductFormula(method.export("json"))._method == method._method
+    again = ProductFormula(method.export("json"))
+    assert again._method == method._method._replace(prints_decimals=True)
 
 
 @pytest.mark.parametrize("format", ["text", "latex"])
@@ -159,7 +160,7 @@ def test_the_c_step_is_the_product(tmp_path):
 
         return ctypes.CFUNCTYPE(None, *[double] * len(brackets), ctypes.c_void_p)(apply)
 
-    library.step(None, double(0.3), flow(A), flow(B), flow(B, AB, BAB), double(1.5))
+    library.splitting_step(None, double(0.3), flow(A), flow(B), flow(B, AB, BAB), double(1.5))
     assert np.allclose(state, uneven(0.3, 1.5), rtol=0, atol=1e-14)
 
 
@@ -169,7 +170,7 @@ static void cube(step_scalar b, void *state) { *(step_scalar *)state += b * b * 
 #ifdef __cplusplus
 extern "C"
 #endif
-void run(step_scalar *total) { step(total, 1.0, idle, cube); }
+void run(step_scalar *total) { splitting_step(total, 1.0, idle, cube); }
 """
 
 

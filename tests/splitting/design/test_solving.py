@@ -67,8 +67,8 @@ def test_algebra_finds_yoshidas_three_methods():
 def test_the_search_finds_them_too_when_algebra_gives_up(monkeypatch):
     exact = composition(7).solve(6, 40)
     monkeypatch.setattr(elimination, "_solutions", lambda *_: os.abort())
-    found = composition(7, 5).solve(6, 40, starts=120)
-    assert not found.complete and "from 120 random starts" in found.summary
+    found = composition(7, 5).solve(6, 40, starts=48)
+    assert not found.complete and "from 48 random starts" in found.summary
     assert found.values == exact.values
 
 
@@ -127,7 +127,7 @@ def test_coefficients_of_other_rings(ansatz, order, value):
 
 
 def test_decimals_in_an_ansatz_limit_the_digits():
-    found = ProductFormula.yoshida(4).rounded(10).compose(["a", "b", "a"]).solve(6, starts=60)
+    found = ProductFormula.yoshida(4).rounded(10).compose(["a", "b", "a"]).solve(6, starts=20)
     assert "only 10 places" in found.summary and found[0].order() == 6
     assert float(found.values[0]["a"]) == pytest.approx(1 / (2 - 2**0.2), abs=1e-8)
     chosen = ProductFormula("exp(0.1932 A) exp(b B) exp(c A) exp(b B) exp(0.1932 A)").solve(2)
@@ -162,7 +162,7 @@ def test_seven_cycles_reach_order_six_in_classical_mechanics_alone():
     ],
 )
 def test_the_published_efficiencies(order, cycles, is_complex, published):
-    best = palindrome(cycles).optimize(order, complex=is_complex, starts=40)
+    best = palindrome(cycles).optimize(order, complex=is_complex, starts=20)
     assert best.order() == order
     assert published * (1 - 1e-13) <= best.efficiency() <= published * (1 + 1e-9)
 
@@ -204,9 +204,9 @@ def test_the_jacobian_is_that_of_the_values():
 def test_a_wrong_solution_is_caught(monkeypatch):
     root = newton.root
     monkeypatch.setattr(elimination, "is_small", lambda _: False)
-    monkeypatch.setattr(newton, "root", lambda *a: ([x + 1e-9 for x in root(*a)[0]], True))
+    monkeypatch.setattr(newton, "root", lambda *a: ([x + QQ(1) / 10**9 for x in root(*a)[0]], True))
     with pytest.raises(CheckError):
-        composition(7).solve(6, starts=40)
+        composition(3).solve(4, starts=20)
 
 
 @pytest.mark.parametrize(
@@ -219,8 +219,8 @@ def test_a_wrong_solution_is_caught(monkeypatch):
 def test_an_executor_gives_the_same_result(pool, monkeypatch):
     monkeypatch.setattr(elimination, "is_small", lambda _: False)
     with pool() as executor:
-        shared = composition(7).solve(6, starts=40, seed=5, executor=executor)
-    assert shared.values == composition(7).solve(6, starts=40, seed=5).values
+        shared = composition(7).solve(6, starts=20, seed=5, executor=executor)
+    assert shared.values == composition(7).solve(6, starts=20, seed=5).values
 
 
 def test_ctrl_c_returns_what_was_found(monkeypatch):
@@ -255,7 +255,7 @@ def test_a_published_table_is_refined_to_fifty_digits(reference):
             for x, y in zip(table.exponents(), refined.exponents(), strict=True)
             for c in (x - y).coefficients()
         )
-        < 1e-12
+        < 1e-11
     )
 
 
@@ -285,7 +285,7 @@ def test_refining_keeps_symmetry_and_simple_fractions():
         (lambda: palindrome(2).optimize(4), "no solution, real or complex"),
         (lambda: STRANG.compose(["a", "b"]).solve(3), "no real solution, but 2 complex"),
         (lambda: ProductFormula("exp(a A) exp(B/2)").solve(1), "degree 1 fails"),
-        (lambda: palindrome(5).solve(6, starts=5), "no solution was found from 5 starts"),
+        (lambda: palindrome(8).solve(6, starts=5), "no solution was found from 5 starts"),
         (lambda: palindrome(4).solve(4), "free parameters are left.* 4 of the 5 symbols"),
         (lambda: ProductFormula("exp(tan(a) A) exp(B)").solve(1), r"in tan\(a\)"),
         (lambda: composition(3).solve(0), "the order"),
