@@ -21,6 +21,7 @@ from .._parser.syntax import Node, parse
 from .coefficients import Coefficient, Syntax, rendered, symbols_in
 
 _RECIPROCALS = {"cot": "tan", "sec": "cos", "csc": "sin"}
+_MPMATH = {"Abs": "fabs", "conjugate": "conj"}  # where its names are not SymPy's
 _REAL_ONLY = ("erf", "erfc")
 _PYTHON = {"abs": "abs({})", "conjugate": "({}).conjugate()"}
 _PYTHON |= {"real_part": "({}).real", "imag_part": "({}).imag"}
@@ -46,42 +47,40 @@ typedef double complex {0};
 """
 
 
-def _value(node: Node, context: Any) -> Any:
-    """Return a constant in one of mpmath's contexts."""
-    values = [_value(part, context) for part in node.parts]
+def _value(node: Node) -> Any:
+    """Return a constant at mpmath's present precision."""
+    import mpmath
+
+    values = [_value(part) for part in node.parts]
     match node.kind:
         case "number":
-            return context.mpf(node.value.numerator) / node.value.denominator
+            return mpmath.mpf(node.value.numerator) / node.value.denominator
         case "name":
-            return context.j if node.value in IMAGINARY else +getattr(context, node.value)
+            return mpmath.j if node.value in IMAGINARY else +getattr(mpmath, node.value)
         case "negative":
             return -values[0]
         case "inverse":
             return 1 / values[0]
         case "sum" | "product":
-            return _cleaned(reduce(operator.add if node.kind == "sum" else operator.mul, values))
+            value = reduce(operator.add if node.kind == "sum" else operator.mul, values)
         case "power":
-            return _cleaned(context.power(*values))
-    name = FUNCTIONS[node.value].sympy
-    value = _cleaned(
-        getattr(context, {"Abs": "fabs", "conjugate": "conj"}.get(name, name))(*values)
-    )
-    if node.value.startswith("arc") and value.imag and not values[0].imag:
+            value = mpmath.power(*values)
+        case _:
+            name = FUNCTIONS[node.value].sympy
+            value = getattr(mpmath, _MPMATH.get(name, name))(*values)
+    # An imaginary part that is rounding alone would choose the side of a branch cut.
+    if abs(value.imag) <= 2**20 * mpmath.eps * abs(value):
+        return value.real
+    if node.kind == "call" and node.value.startswith("arc") and not values[0].imag:
         raise InputError(f"{rendered(node)} is on a branch cut, where conventions differ")
     return value
-
-
-def _cleaned(z: Any) -> Any:
-    """Drop an imaginary part that is rounding alone, and would choose the side of a branch cut."""
-    return z.real if abs(z.imag) <= 2**20 * z.context.eps * abs(z) else z
 
 
 def _approximation(node: Node, bits: int) -> Any:
     import mpmath
 
-    context = mpmath.mp.clone()
-    context.prec = bits
-    return _value(node, context)
+    with mpmath.workprec(bits):
+        return _value(node)
 
 
 def _double(x: Any) -> str:
