@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
+from itertools import pairwise
 from typing import Any
 
 from .. import _sage
@@ -69,21 +70,30 @@ def commutator_free(nodes: object, rows: object) -> Method:
     return method.with_exponents({(k,): values[i + k] for k in range(count)} for i in starts)
 
 
-def _flow(method: Method) -> Flow | None:
-    """Return the flow of a method, if all its parts advance by the same time."""
+def _flow(method: Method) -> Flow:
+    """Return the flow of a method, which is known if all its parts advance by the same time."""
     if method.flow:
         return method.flow
     time, *others = method.totals()
     if method.unit or method.tolerance or not time or any(total != time for total in others):
-        return None
+        return flows.UNKNOWN
     order = verdict.order(method.composed([1 / time], method.ring))
     return Flow(time, int(min(order, limits.DEGREE)), method.is_symmetric())
+
+
+def _may_cancel(left: Method, v: Scalar, right: Method, w: Scalar) -> bool:
+    """Return whether the factors that meet in left(v h) right(w h) may cancel."""
+    if not (left.exponents and right.exponents):
+        return False
+    return flows.may_cancel(left.scaled(left.exponents[-1], v), right.scaled(right.exponents[0], w))
 
 
 def product(left: Method, right: Method) -> Method:
     """Return the product of two methods, in an algebra that holds both."""
     for method in left, right:
         method.require_autonomous("a product")
+        if method.flow and (left.symbols() or right.symbols() or _may_cancel(left, 1, right, 1)):
+            method.require_workable()
     if left.algebra is right.algebra:
         algebra, exponents = left.algebra, [*left.exponents, *right.exponents]
         limits.whole_number(len(exponents), "the number of factors", most=limits.FACTORS)
@@ -93,18 +103,20 @@ def product(left: Method, right: Method) -> Method:
     result = Method(algebra, (), max(left.unit, right.unit)).with_exponents(exponents)
     if left.tolerance is not None or right.tolerance is not None:
         result = result._replace(tolerance=max(map(decimals.tolerance, (left, right))))
-    if (left.flow or right.flow) and left.presentation.names == right.presentation.names:
-        first, second = _flow(left), _flow(right)
-        if first and second:
-            return result._replace(flow=flows.product(first, second))
-    return result
+    if not (left.flow or right.flow):
+        return result
+    if set(left.presentation.names) != set(right.presentation.names):
+        return result._replace(flow=flows.UNKNOWN)
+    return result._replace(flow=flows.product(_flow(left), _flow(right)))
 
 
 def _composed(method: Method, weights: Sequence[Scalar], ring: Ring) -> Method:
-    result = method.composed(weights, ring)
-    if method.flow is None or ring not in (AA, _sage.QQbar):
-        return result
-    return result._replace(flow=flows.composed(method.flow, weights))
+    if method.flow is None:
+        return method.composed(weights, ring)
+    cancelling = (_may_cancel(method, v, method, w) for v, w in pairwise(weights))
+    if ring not in (AA, _sage.QQbar) or any(cancelling):
+        method.require_workable()
+    return method.composed(weights, ring)._replace(flow=flows.composed(method.flow, weights))
 
 
 def composed(method: Method, given: object) -> Method:
@@ -112,8 +124,6 @@ def composed(method: Method, given: object) -> Method:
     method.require_autonomous("a composition")
     ring, weights, typed = reading.numbers(given, method.ring)
     own, unit = method.unit, decimals.last_place(typed)
-    if method.flow and unit:
-        raise InputError("to compose this method with decimals, use rounded() first")
     if own and any(weights) and not any(map(symbols_in, weights)):
         own *= Fraction(10) ** int(max(map(decimals.size, weights)).log10().round())
     result = _composed(method, weights, ring)._replace(unit=max(own, unit))

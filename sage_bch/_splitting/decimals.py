@@ -13,6 +13,7 @@ from .method import Method
 
 _DOUBLE_DIGITS, _DOUBLE_PLACES = 17, 15  # that a double prints, and that are right
 _MOST_DROPPED_ZEROS = 2
+_BITS = 400  # with which a number is rounded
 _TOLERANCE_UNITS, _LOOSEST_TOLERANCE = 20, Fraction(1, 1000)
 
 
@@ -24,7 +25,7 @@ def _digits_and_places(number: Decimal) -> tuple[int, int]:
 def _is_exact(number: Decimal) -> bool:
     """Return whether a decimal is short, as 0.125, or a simple fraction, as 0.03125 = 1/32."""
     digits, places = _digits_and_places(number)
-    return digits < 4 or places < 1 or Fraction(number).denominator ** 2 <= 10**places
+    return digits < 4 or (places >= 0 and Fraction(number).denominator ** 2 <= 10**places)
 
 
 def last_place(decimals: Iterable[Decimal]) -> Fraction:
@@ -48,7 +49,7 @@ def last_place(decimals: Iterable[Decimal]) -> Fraction:
         if digits <= _DOUBLE_DIGITS:
             places = min(places, max(_DOUBLE_PLACES, places - digits + _DOUBLE_PLACES))
         coarsest = min(coarsest, places)
-    return Fraction(1, 10**coarsest)
+    return Fraction(1, 10 ** max(coarsest, 1))
 
 
 def tolerance(method: Method) -> Fraction:
@@ -91,11 +92,21 @@ def given_tolerance(value: object) -> Fraction:
     return result
 
 
+def _real(c: Scalar) -> Scalar:
+    """Return a real number to far more places than may be asked for."""
+    field = c.parent()
+    if isinstance(field, _sage.NumberField_absolute) and field.gen_embedding() in AA:
+        bits = _BITS + field.degree() * 10 + max(x.height().nbits() for x in c.list())
+        reals = _sage.RealField(bits)  # as the terms of the polynomial may cancel
+        return c.polynomial().change_ring(reals)(reals(field.gen_embedding()))
+    return AA(c).n(_BITS)
+
+
 def rounded(method: Method, places: int) -> Method:
     """Return a method with its real coefficients rounded to so many places."""
     scale = _sage.ZZ(10) ** places
     try:
-        values = [(AA(c) * scale).n(400).round() / scale for c in method.parameters()]
+        values = [_real(c * scale).round() / scale for c in method.parameters()]
     except (TypeError, ValueError):
         raise InputError("only real numbers can be rounded") from None
     unit = max(method.unit, Fraction(1, 10**places))

@@ -9,10 +9,12 @@ from collections.abc import Sequence
 
 from .. import _sage
 from .._errors import InputError
+from .._kernel.brackets import Terms
 from .._sage import ZZ, Integer, Scalar
 from .method import Flow, Method
 
 _BITS = 300
+UNKNOWN = Flow(None, 0, False)
 
 
 def composed(flow: Flow, weights: Sequence[Scalar]) -> Flow:
@@ -20,6 +22,8 @@ def composed(flow: Flow, weights: Sequence[Scalar]) -> Flow:
 
     The leading error of S, of degree n, is multiplied by the sum of the w^n.
     """
+    if flow.time is None:
+        return UNKNOWN
     is_symmetric = flow.is_symmetric and list(weights) == list(weights)[::-1]
     order = flow.order
     if sum(w ** (order + 1) for w in weights) == 0:
@@ -31,7 +35,16 @@ def composed(flow: Flow, weights: Sequence[Scalar]) -> Flow:
 
 def product(left: Flow, right: Flow) -> Flow:
     """Return the flow of a product."""
+    if left.time is None or right.time is None:
+        return UNKNOWN
     return Flow(left.time + right.time, min(left.order, right.order), False)
+
+
+def may_cancel(left: Terms, right: Terms) -> bool:
+    """Return whether two neighbouring exponents may add up to zero, which would take a proof."""
+    intervals = _sage.ComplexIntervalField(64)
+    sums = (intervals(c) + intervals(right[word]) for word, c in left.items())
+    return left.keys() == right.keys() and all(total.contains_zero() for total in sums)
 
 
 def order(method: Method, flow: Flow) -> Integer:
@@ -40,6 +53,8 @@ def order(method: Method, flow: Flow) -> Integer:
     That word has the coefficient sum(b x^order) / order! in the product, over the factors
     exp(b Y), where x is the sum of the coefficients of X before the factor.
     """
+    if flow.time is None or method.unit or method.tolerance:
+        method.require_workable()
     if flow.time != 1:
         return ZZ(0)
     intervals = _sage.RealIntervalField(_BITS)

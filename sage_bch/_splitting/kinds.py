@@ -117,7 +117,8 @@ def defect_of(method: Method, kind: Kind, all_parts: bool = False) -> Defect:
 
     With ``all_parts``, its ``in_parts`` leads back to the algebra of the method.
     """
-    if method.tolerance or method.presentation.ideal or kind.small or method.flow:
+    method.require_workable()
+    if method.tolerance or method.presentation.ideal or kind.small:
         return Defect(method, kind)
     slack = Fraction(0)
     if method.unit and method.tolerance is None:

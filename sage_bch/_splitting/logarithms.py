@@ -16,7 +16,6 @@ from .._algebra.element import LieElement
 from .._algebra.lie import RightNestedLieAlgebra
 from .._algebra.logarithm import log_element
 from .._algebra.presentation import presentation_of, value_of
-from .._errors import InputError
 from .._expansions.magnus import taylor_series
 from .._kernel.brackets import Terms, Word, collect
 from .._sage import QQ, Ring, Scalar
@@ -85,8 +84,7 @@ def _in_taylor_coefficients(method: Method, nodes: Sequence[Scalar], prec: int) 
 
 def log(method: Method, prec: int) -> LieElement:
     """Return log S(1) up to degree ``prec``."""
-    if method.flow:
-        raise InputError("the number field of this method is too large to work in: use rounded()")
+    method.require_workable()
     if method.nodes is not None:
         method = _in_taylor_coefficients(method, method.nodes, prec)
     composition = structure.strang_composition(method)

@@ -16,9 +16,12 @@ from .._sage import Ring, Scalar
 
 
 class Flow(NamedTuple):
-    """What a construction proves: log S is ``time`` times H, plus degrees above ``order``."""
+    """What a construction proves: log S is ``time`` times H, plus degrees above ``order``.
 
-    time: Scalar
+    If it proves nothing, ``time`` is ``None``.
+    """
+
+    time: Scalar | None
     order: int
     is_symmetric: bool
 
@@ -123,6 +126,13 @@ class Method(NamedTuple):
         limits.whole_number(count, "the number of factors", most=limits.FACTORS)
         own = [{word: ring(c) for word, c in e.items()} for e in self.exponents]
         return self.with_exponents((self.scaled(e, w) for w in weights for e in own), ring)
+
+    def require_workable(self) -> None:
+        """Refuse a method whose number field is too large to work in."""
+        if self.flow:
+            raise InputError(
+                "the number field of this method is too large to work in: use rounded()"
+            )
 
     def require_autonomous(self, what: str) -> None:
         """Refuse ``what`` for a method whose generators are values of A(t)."""

@@ -85,8 +85,9 @@ def test_orders_where_the_number_field_is_too_large():
     w = 1 / (2 - AA(2).nth_root(11))
     assert formula.compose([w, 1 - 2 * w, w]).order() == 12
     assert formula.rounded().order() == 10
-    with pytest.raises(InputError, match="rounded"):
-        formula.leading_error()
+    for call in formula.leading_error, formula.effective_order, lambda: formula * formula**-1:
+        with pytest.raises(InputError, match="rounded"):
+            call()
 
 
 def test_the_exact_error_of_suzukis_eighth_order():
