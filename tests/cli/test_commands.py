@@ -99,7 +99,8 @@ def test_order(cli):
 def test_order_with_functions_and_huge_decimals(cli):
     assert "1.234567000e+400*A" in cli("order", "exp(1.234567e400 A)")[1]
     pytest.importorskip("sage.symbolic.ring")
-    assert json.loads(cli("order", "exp(sin(x) A)", "--format", "json")[1])["residuals"] == [None]
+    out = cli("order", "exp(sin(x) A) exp(B)", "--format", "json")[1]
+    assert json.loads(out)["residuals"] == [None]
 
 
 def test_compact(cli):

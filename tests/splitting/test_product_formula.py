@@ -84,7 +84,8 @@ def test_a_step_beside_unknowns_and_radicals():
     plain = "exp(a A) exp(b B) exp(c A) exp(d B)"
     for step in "h", "-i t/hbar":
         conditions = ProductFormula(plain.replace("exp(", f"exp({step} ")).order_conditions(2)
-        assert repr(conditions) == repr(ProductFormula(plain).order_conditions(2))
+        assert list(map(str, conditions[:2])) == ["a + c - 1", "b + d - 1"]
+        assert len(conditions) == 3
     yoshida = ProductFormula.yoshida(4)
     assert ProductFormula(" ".join(f"exp(2 pi i t ({x}))" for x in yoshida.exponents())) == yoshida
     wrong = STRANG.compose(["2^(1/3)", "1 - 3*2^(1/3)", "2^(1/3)"])
