@@ -39,11 +39,6 @@ class Exponents(NamedTuple):
     decimals: list[Decimal]
 
 
-def lie_text(text: str, known: Sequence[str] = ()) -> Typed:
-    """Parse a Lie polynomial."""
-    return typed_polynomial(text, known)
-
-
 def lie_polynomial(text: str, names: tuple[str, ...] | None) -> LieElement:
     """Return a typed Lie polynomial, in the least algebra that holds it."""
     one = typed_polynomial(text, names or ())

@@ -12,6 +12,8 @@ from .._algebra.lie import RightNestedLieAlgebra
 from .._errors import InputError
 from .._kernel.brackets import Terms, Word, collect
 from .._parser import names as naming
+from .._parser.products import typed_polynomial, typed_scalar
+from .._parser.syntax import Node
 from .._runtime import limits
 from .._sage import QQ, Ring, Scalar
 from .._scalars import rings, towers
@@ -86,11 +88,11 @@ def _entries(drive: Any) -> tuple[list[Any], bool]:
 def _check_spelling(formula: str, time: str) -> None:
     """Refuse a product such as the wt of sin(wt), which reads as one name and hides the time."""
 
-    def names_in(node: Any) -> set[str]:
+    def names_in(node: Node) -> set[str]:
         return {part.value for part in node.walk() if part.kind == "name"}
 
-    root = reading.lie_text(formula).parsed.root
-    hidden = names_in(root) - names_in(reading.lie_text(formula, [time]).parsed.root)
+    root = typed_polynomial(formula).parsed.root
+    hidden = names_in(root) - names_in(typed_polynomial(formula, [time]).parsed.root)
     for node in root.walk():
         if node.kind in ("call", "power") and time not in names_in(node):
             hidden |= names_in(node if node.kind == "call" else node.parts[1])
@@ -105,7 +107,7 @@ def _as_multiple(end: Any, generator: Any) -> Any:
     if _INFINITY.search(str(end)):
         raise InputError("the ends of an interval must be finite")
     if isinstance(end, str):
-        reading.lie_text(end)  # so that a mistake is shown in the user's own text
+        typed_scalar(end)  # so that a mistake is shown in the user's own text
         if clash := set(re.findall(r"\w+", end)) & set(generator.parent().variable_names()):
             raise InputError(f"{min(clash)} is both a generator and part of an end of an interval")
         return f"({end})*{generator}"

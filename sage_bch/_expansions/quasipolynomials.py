@@ -83,8 +83,9 @@ class Quasipolynomials:
         total = symbolics.SR(0)
         for (growth, angle, function), c in collect(pieces).items():
             wave = function(atoms.expression(angle)) * atoms.expression(growth).exp()
-            real, imaginary = atoms.real_and_imaginary(c)
-            total += atoms.expression(real, wave) + atoms.expression(imaginary, symbolics.I * wave)
+            for part, unit in zip(atoms.real_and_imaginary(c), (1, symbolics.I), strict=True):
+                if part and not wave.is_trivial_zero():
+                    total += atoms.expression(part, unit * wave)
         return total
 
 

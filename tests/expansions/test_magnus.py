@@ -119,7 +119,8 @@ DRIVES = [
 
 
 @pytest.mark.parametrize(
-    ("degree", "pieces", "numerical"), DRIVES, ids=[d[1][0][2] for d in DRIVES]
+    ("degree", "pieces", "numerical"),
+    [pytest.param(*d, id=d[1][0][2], marks=pytest.mark.slow if d[1][1:] else ()) for d in DRIVES],
 )
 def test_the_terms_add_up_to_the_numerical_solution(degree, pieces, numerical):
     matrices = nilpotent(degree + 1)
