@@ -21,7 +21,7 @@ from .._logarithm.product import Product, merged, product
 from .._runtime import limits, memory
 from .._runtime.progress import Bar
 from .._sage import QQ, ZZ, Ring
-from .._scalars import rings
+from .._scalars import rings, sizes
 from .._scalars.arithmetic import RingArithmetic
 from .._scalars.rescaling import rescaled
 from .._scalars.stand_ins import stand_in
@@ -37,8 +37,7 @@ class _Logarithm:
 
     def __init__(self, exponents: list[Terms], ring: Ring, degrees: Degrees, prec: int) -> None:
         self._exponents, self._ring, self._degrees, self._prec = exponents, ring, degrees, prec
-        self._arithmetic = RingArithmetic(ring, prec)
-        self._arithmetic.require_powers(exponents)
+        sizes.require_powers(sizes.terms_of(exponents), ring, prec)
         self.letters = sorted({a for exponent in exponents for word in exponent for a in word})
         self._lengths = range(1, prec // min((degrees[a] for a in self.letters), default=1) + 1)
         self._rescaled = rescaled(exponents)
@@ -73,7 +72,7 @@ class _Logarithm:
         return terms
 
     def _certified(self, terms: Terms) -> Terms:
-        matrices = RandomMatrices(self._degrees, self._prec, self._arithmetic)
+        matrices = RandomMatrices(self._degrees, self._prec, RingArithmetic(self._ring, self._prec))
         expected = matrices.log_of_product(exponent.items() for exponent in self._exponents)
         matrices.require(matrices.of_spelling(terms.items()), expected, range(1, self._prec + 1))
         return terms

@@ -36,7 +36,7 @@ def _standard(
 def _at_operands(
     series: Callable[..., Any],
     operands: Sequence[Any],
-    prec: int,
+    prec: Any,
     bracket: Bracket | None = None,
     **options: Any,
 ) -> Any:
@@ -108,7 +108,7 @@ def bch(
     modulo: object = ...,
     bracket: Bracket | None = ...,
 ) -> AnyOperand: ...
-@_also_at_operands
+@_also_at_operands  # type: ignore[misc]  # which supplies the last signature
 def bch(
     prec: int,
     names: Names = "X,Y",
@@ -186,7 +186,7 @@ def symmetric_bch(
     modulo: object = ...,
     bracket: Bracket | None = ...,
 ) -> AnyOperand: ...
-@_also_at_operands
+@_also_at_operands  # type: ignore[misc]  # which supplies the last signature
 def symmetric_bch(
     prec: int,
     names: Names = "X,Y",

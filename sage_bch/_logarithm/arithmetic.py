@@ -32,11 +32,12 @@ def cleared(
     polynomials: Sequence[Mapping[Word, Any]], denominator: Callable[[Any], Any]
 ) -> tuple[list[Terms], dict[int, Any]]:
     """Return polynomials without denominators, and the scalar that multiplies each letter."""
-    scales = {a: 1 for terms in polynomials for word in terms for a in word}
+    scales: dict[int, Any] = {a: 1 for terms in polynomials for word in terms for a in word}
+    scale = scales.__getitem__
     pairs = [pair for terms in polynomials for pair in terms.items()]
     for word, c in sorted(pairs, key=lambda pair: len(pair[0])):
-        scales[word[0]] *= denominator(c * prod(map(scales.get, word)))
-    scaled = [{w: c * prod(map(scales.get, w)) for w, c in terms.items()} for terms in polynomials]
+        scales[word[0]] *= denominator(c * prod(map(scale, word)))
+    scaled = [{w: c * prod(map(scale, w)) for w, c in terms.items()} for terms in polynomials]
     return scaled, scales
 
 

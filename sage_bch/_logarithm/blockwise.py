@@ -72,7 +72,9 @@ class _Job:
             limbs = numerators.size(content) // 8 - 2
             size = footprint.for_block(_counts(content), limbs, "basis", True)
             working = max(working, size * min(tasks.cores(), len(self._large)))
-        return sum(_dimension(c) * numerators.restored_size(c) for c in self._contents), working
+        sizes = {content: numerators.restored_size(content) for content in self._contents}
+        working += _WORKING_COPIES * max(sizes.values())  # to restore and certify one scalar
+        return sum(_dimension(content) * size for content, size in sizes.items()), working
 
     def coordinates(self, executor: Executor | None) -> Terms:
         """Return the blocks in the right-nested basis."""

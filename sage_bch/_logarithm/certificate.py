@@ -10,7 +10,7 @@ A matrix is a dictionary of diagonals, by *grade*. The grade of a word is its de
 multidegree is checked: then it also counts each letter, so that the others stay apart.
 """
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from operator import mul
 from typing import Any, TypeAlias
 
@@ -43,6 +43,7 @@ class RandomMatrices:
         arithmetic: Arithmetic = FRACTIONS,
         multidegree: Sequence[int] | None = None,
     ) -> None:
+        self._residue: Callable[[Any], Any]
         self.prime, self._residue = arithmetic.residues() or (0, lambda c: c)
         self.letters = [[random_bits(61) for _ in range(prec + 1 - d)] for d in degrees]
         self._prec, self._one = prec, arithmetic.rational(1, 1)

@@ -66,7 +66,7 @@ def record(product: Product, degree: int) -> stored.Record | None:
     series = _stored_series(product)
     if series is None or (found := stored.record(series[0], degree)) is None:
         return None
-    if (images := series[1]) != [(0, 1), (1, 1)]:
+    if (images := series[1]) != [(0, Fraction(1)), (1, Fraction(1))]:
         terms = {
             tuple(images[a][0] for a in word): c * prod(images[a][1] for a in word)
             for word, c in found.terms.items()

@@ -6,13 +6,12 @@ those in machine words. Any other ring, such as a number field, does its own ari
 """
 
 from collections.abc import Callable, Mapping, Sequence
-from functools import cache, lru_cache
+from functools import lru_cache
 from math import prod
 from operator import mul
 from typing import TypeAlias
 
 from .. import _sage
-from .._errors import InputError
 from .._kernel.brackets import Terms, Word
 from .._kernel.coordinates import normal_form
 from .._kernel.numbers import random_bits
@@ -28,8 +27,6 @@ from . import linear_maps, sizes
 from .packing import packed
 
 Homomorphism: TypeAlias = tuple[int, Callable[[Scalar], int]]  # onto the field of a prime
-
-MAX_POWER = 2**15 - 1  # of a symbol, which Singular can hold in any number of variables
 
 
 def _homomorphism(ring: Ring) -> Homomorphism | None:
@@ -50,7 +47,7 @@ def _homomorphism(ring: Ring) -> Homomorphism | None:
         return prime, lambda c: residue(c.numerator()) * pow(residue(c.denominator()), -1, prime)
     point, moduli = [random_bits(61) for _ in ring.gens()], [prime] * ring.ngens()
 
-    @cache
+    @lru_cache(maxsize=1 << 18)
     def monomial(powers: tuple[int, ...]) -> Scalar:
         return ZZ(prod(map(pow, point, powers, moduli)) % prime)
 
@@ -64,7 +61,7 @@ def _homomorphism(ring: Ring) -> Homomorphism | None:
 @lru_cache(maxsize=32)
 def _to_root(field: Ring) -> Homomorphism:
     """Send the generator of a number field to a root of its polynomial, modulo a prime."""
-    roots = []
+    roots: list[Scalar] = []
     while not roots:
         prime = random_prime()
         residues = _sage.GF(prime, proof=False)
@@ -105,20 +102,12 @@ class RingArithmetic(Arithmetic):
             return self._without_fractions(polynomials)
         return packed(polynomials, ring, self._prec, self._unchanged(polynomials))
 
-    def require_powers(self, polynomials: Sequence[Mapping[Word, Scalar]]) -> None:
-        """Refuse polynomials whose logarithm has a power of a symbol that Sage cannot hold."""
-        if (power := sizes.highest_power(polynomials, self._ring, self._prec)) > MAX_POWER:
-            raise InputError(
-                f"degree {self._prec} of this product may hold a symbol to the power {power:,}, "
-                f"and the limit is {MAX_POWER:,}"
-            )
-
     def _without_fractions(self, polynomials: Sequence[Mapping[Word, Scalar]]) -> Numerators:
         field, ring = self._ring, self._ring.base()
         scaled, scales = cleared(polynomials, lambda c: c.denominator())
         scaled = [{word: ring(c) for word, c in terms.items()} for terms in scaled]
-        arithmetic = RingArithmetic(ring, self._prec)
-        arithmetic.require_powers([*scaled, {(a,): ring(c) for a, c in scales.items()}])
+        divisors = [((a,), ring(c)) for a, c in scales.items()]
+        sizes.require_powers([*sizes.terms_of(scaled), *divisors], ring, self._prec)
 
         def over_field(inner: Numerators) -> Numerators:
             def restore(content: Word, terms: Terms, divisor: int) -> Terms:
@@ -130,7 +119,7 @@ class RingArithmetic(Arithmetic):
             wider = inner.wider
             return inner._replace(restore=restore, wider=wider and (lambda: over_field(wider())))
 
-        return over_field(arithmetic.numerators(scaled))
+        return over_field(RingArithmetic(ring, self._prec).numerators(scaled))
 
     def _unchanged(self, polynomials: Sequence[Mapping[Word, Scalar]]) -> Numerators:
         size = sizes.of_products(sizes.terms_of(polynomials), self._ring)

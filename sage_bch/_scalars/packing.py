@@ -63,10 +63,11 @@ def packed(
     if not (_sage.is_polynomial_ring(ring) and (field is QQ or is_small)):
         return unpacked
     scaled, scales = cleared(polynomials, _denominator)
-    powers = {powers for _, c in sizes.terms_of(scaled) for powers, _ in _terms(c)}
+    terms = sizes.terms_of(scaled)
+    powers = {powers for _, c in terms for powers, _ in _terms(c)}
     used = sorted({i for monomial in powers for i, k in enumerate(monomial) if k})
     growth = int(field.degree()) - 1  # of the power of the generator, for each letter
-    bits = max(sizes.highest_power(scaled, ring, prec), growth * prec).bit_length()
+    bits = max(sizes.highest_power(terms, prec), growth * prec).bit_length()
     if bits * len(used) > _MONOMIAL_BITS:
         return unpacked
     shifts = {i: bits * k for k, i in enumerate(used)}
@@ -75,15 +76,15 @@ def packed(
     def pack(c: Scalar) -> Polynomial:
         return Polynomial([(sum(p[i] << shifts[i] for i in used), int(x)) for p, x in _terms(c)])
 
-    def restore(content: Word, terms: Terms, divisor: int) -> Terms:
+    def restore(content: Word, block: Terms, divisor: int) -> Terms:
         unit = 1 / field(divisor * prod(scales[a] for a in content))
-        return {word: c * unit for word, x in terms.items() if (c := unpack(x))}
+        return {word: c * unit for word, x in block.items() if (c := unpack(x))}
 
     try:
-        machine = [{word: pack(c) for word, c in terms.items()} for terms in scaled]
+        machine = [{word: pack(c) for word, c in exponent.items()} for exponent in scaled]
     except OverflowError:
         return unpacked
-    monomials = sizes.monomial_count(sizes.terms_of(scaled))
+    monomials = sizes.monomial_count(terms)
 
     def size(content: Word) -> int:
         return 64 + 32 * monomials(content) * (1 + growth * len(content))

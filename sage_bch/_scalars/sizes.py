@@ -6,6 +6,7 @@ from math import comb, prod
 from typing import TypeAlias
 
 from .. import _sage
+from .._errors import InputError
 from .._kernel.brackets import Word
 from .._logarithm.arithmetic import integer_size
 from .._runtime import memory
@@ -13,6 +14,8 @@ from .._sage import QQ, Ring, Scalar
 
 Pairs: TypeAlias = Sequence[tuple[Word, Scalar]]
 OfBlock: TypeAlias = Callable[[Word], int]  # is given the sorted word of a block
+
+MAX_POWER = 2**15 - 1  # of a symbol, which Singular can hold in any number of variables
 
 
 def terms_of(polynomials: Sequence[Mapping[Word, Scalar]]) -> Pairs:
@@ -27,16 +30,26 @@ def powers_of(c: Scalar) -> list[tuple[int, ...]]:
     return [(int(power),) for power in c.exponents()]
 
 
-def highest_power(polynomials: Sequence[Mapping[Word, Scalar]], ring: Ring, prec: int) -> int:
+def highest_power(terms: Pairs, prec: int) -> int:
     """Return a bound on the power of any symbol, in products of up to ``prec`` letters."""
-    terms = terms_of(polynomials)
-    if isinstance(ring, _sage.FractionField_generic):
-        halves = [{word: half} for word, c in terms for half in (c.numerator(), c.denominator())]
-        return highest_power(halves, ring.base(), prec)
-    if not _sage.is_polynomial_ring(ring):
-        return 0
-    rates = ((max(power), len(word)) for word, c in terms for power in powers_of(c))
+    rates = ((max(powers), len(word)) for word, c in terms for powers in powers_of(c))
     return max((max(power, power * prec // length) for power, length in rates), default=0)
+
+
+def require_powers(terms: Pairs, ring: Ring, prec: int) -> None:
+    """Refuse terms whose products of up to ``prec`` letters have powers too high for Singular."""
+    if isinstance(ring, _sage.FractionField_generic):
+        halves = [(word, half) for word, c in terms for half in (c.numerator(), c.denominator())]
+        require_powers(halves, ring.base(), prec)
+    elif _sage.is_polynomial_ring(ring):
+        power = highest_power(terms, prec)
+        if power > MAX_POWER and isinstance(ring, _sage.MPolynomialRing_base):
+            raise InputError(
+                f"degree {prec} of this product may hold a symbol to the power {power:,}, "
+                f"and the limit is {MAX_POWER:,}"
+            )
+        inner = [(word, x) for word, c in terms for x in c.coefficients()]
+        require_powers(inner, ring.base_ring(), prec)
 
 
 def monomial_count(terms: Pairs) -> OfBlock:

@@ -9,6 +9,7 @@ from typing import NamedTuple
 from .. import _sage
 from .._errors import InputError
 from .._kernel.brackets import Terms
+from .._runtime import limits
 from .._sage import QQ, ZZ, Ring, Scalar
 from . import rings
 
@@ -59,7 +60,10 @@ def _as_polynomial(expression: Scalar, symbol: Callable[[Scalar], Scalar]) -> Sc
         return sum(parts) if name == "add_vararg" else prod(parts)
     if operation is operator.pow and operands[1].is_numeric() and operands[1] in ZZ:
         base, power = operands[0], ZZ(operands[1])
-        return _as_polynomial(base, symbol) ** power if power > 0 else symbol(1 / base) ** -power
+        if 0 < power <= limits.POWER:
+            return _as_polynomial(base, symbol) ** power
+        if 0 < -power <= limits.POWER:
+            return symbol(1 / base) ** -power
     return symbol(expression)
 
 

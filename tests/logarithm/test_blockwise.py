@@ -221,3 +221,29 @@ def test_algebraic_reals():
     root = _sage.AA(2).sqrt()
     x = log_product([root * X, Y, (_sage.AA(8).sqrt() - root) * X], 4)
     assert x == symmetric_bch(4).evaluate(2 * root * X, Y)
+
+
+def test_high_powers_are_right_or_refused():
+    t = QQ["t"].gen()
+    assert log_product([t**40000 * X, Y, X], 2).coefficient(("X", "Y")) == (t**40000 - 1) / 2
+    a, b = QQ["a,b"].gens()
+    for c in a**20000, 1 / (a**20000 + b), a**20000 * a.parent()["s"].gen():
+        with pytest.raises(InputError, match="to the power"):
+            log_product([c * X, b * Y, X], 5)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(("symbols", "prec", "outcome"), [(32, 8, "refused"), (16, 6, "computed")])
+def test_symbols_under_a_memory_limit(symbols, prec, outcome):
+    program = f"""
+import resource
+resource.setrlimit(resource.RLIMIT_AS, (3 << 30, 3 << 30))
+from sage_bch import InputError, log_product
+try:
+    log_product({alternating(symbols)!r}, {prec})
+    print("computed")
+except InputError:
+    print("refused")
+"""
+    run = subprocess.run([sys.executable, "-c", program], capture_output=True, text=True)
+    assert (run.returncode, run.stdout.strip()) == (0, outcome), run.stderr
