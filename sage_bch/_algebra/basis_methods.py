@@ -63,4 +63,6 @@ class BasisMethods:
         keys = builtins.list(self.monomial_coefficients(copy=False))
         if not keys:
             raise InputError("the zero element has no terms")
+        if not (key is None or callable(key)):
+            raise InputError("key must be a function of a key of the basis")
         return keys if key is None else sorted(keys, key=key)

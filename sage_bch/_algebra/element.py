@@ -69,18 +69,6 @@ class LieElement(BasisMethods, _Refusals, Typeset, _sage.LieAlgebraElement):
 
     _spelling: Terms | None = None  # where it is not the basis spelling
 
-    def _value(self) -> Terms:
-        return value_of(self)
-
-    def _spelled(self) -> Terms:
-        return spelling_of(self)
-
-    def _fractions(self) -> Any:
-        return rational_spelling_of(self)
-
-    def _document(self, most: int | None = None) -> Any:
-        return document_of(self, most)
-
     def _inner(self) -> Presentation:
         return presentation_of(self.parent())
 
@@ -157,7 +145,7 @@ class LieElement(BasisMethods, _Refusals, Typeset, _sage.LieAlgebraElement):
         return self * inverse_of(scalar)
 
     def __pow__(self, n: int, modulus: None = None) -> WordElement:
-        return self.lift() ** n
+        return self.lift() ** limits.whole_number(n, "the power", most=limits.POWER)
 
     def _im_gens_(self, codomain: Any, images: Any, base_map: Any = None) -> Any:
         return morphisms.image(spelling_of(self), codomain, images, base_map)
@@ -356,13 +344,8 @@ class LieElement(BasisMethods, _Refusals, Typeset, _sage.LieAlgebraElement):
         self, f: Callable[[Scalar], Scalar], new_base_ring: Ring | None = None
     ) -> LieElement:
         """Return the value with a function applied to its coordinates in the basis."""
-        if not callable(f):
-            raise InputError(f"expected a function of a coefficient, not {limits.shown(f)}")
-        if new_base_ring is None:
-            new_base_ring = f.codomain() if hasattr(f, "codomain") else self.base_ring()
-        target = presentation_of(self.parent().change_ring(new_base_ring))
-        terms = target.scalars({word: f(c) for word, c in value_of(self).items()})
-        return target.element(rings.tidy(terms, new_base_ring))
+        ring, value = substitution.mapped(value_of(self), f, self.base_ring(), new_base_ring)
+        return presentation_of(self.parent().change_ring(ring)).element(value)
 
     def numerical_approx(
         self, prec: int | None = None, digits: int | None = None, algorithm: None = None

@@ -125,14 +125,6 @@ class RightNestedLieAlgebra(_Refusals, _sage.FinitelyGeneratedLieAlgebra, _sage.
         if not modulo:
             conversion.register_with_sage(self._presentation)
 
-    def __getattr__(self, name: str) -> Any:
-        if name in _OLD_NAMES:
-            return getattr(self._presentation, _OLD_NAMES[name])
-        return super().__getattr__(name)
-
-    def _identities(self, spellings: Any) -> Any:
-        return identity_list(self._presentation, spellings)
-
     def __reduce__(self) -> Any:
         return restore, (self.base_ring(), *self._arguments())
 
@@ -250,9 +242,12 @@ class RightNestedLieAlgebra(_Refusals, _sage.FinitelyGeneratedLieAlgebra, _sage.
         """Return a multiple of :meth:`monomial`."""
         return self.monomial(key) * c
 
-    @_sage.cached_method
     def basis(self, d: int | None = None) -> Any:
         """Return the basis as a family, or its part of degree ``d``."""
+        return self._basis(None if d is None else limits.whole_number(d, "the degree"))
+
+    @_sage.cached_method
+    def _basis(self, d: int | None) -> Any:
         if d is None:
             return _sage.Family(self._indices, self.monomial)
         keys = list(map(self._presentation.key, self._presentation.basis_words(d)))
@@ -504,26 +499,3 @@ class RightNestedLieAlgebra(_Refusals, _sage.FinitelyGeneratedLieAlgebra, _sage.
         augmented, reduced, rows, columns = identities.matrices(*self._block(m, multidegree))
         key = self._presentation.key
         return augmented, reduced, list(map(key, rows)), list(map(key, columns))
-
-
-_OLD_NAMES = {
-    f"_{name}": name
-    for name in [
-        "document",
-        "key",
-        "word",
-        "element",
-        "reduced",
-        "from_trees",
-        "reader",
-        "read",
-        "known_names",
-        "scalars",
-        "require_free",
-        "basis_words",
-        "ideal",
-        "letters",
-        "relations",
-        "relation_texts",
-    ]
-} | {"_normalised": "from_spelling"}

@@ -10,6 +10,7 @@ from .._errors import InputError
 from .._kernel.brackets import Word
 from .._kernel.coordinates import rational_normal_form
 from .._kernel.grading import Degrees, degree_function
+from .._runtime import limits
 
 EVALUATE_INSTEAD = (
     "For a relation such as [X,Y] = Y or [X,P] = i, evaluate the series on operands that satisfy "
@@ -44,7 +45,7 @@ def relation_list(modulo: Any) -> list[Any]:
     if modulo is None:
         return []
     is_one = isinstance(modulo, str | Mapping | _sage.Element) or not isinstance(modulo, Iterable)
-    return [modulo] if is_one else list(modulo)
+    return [modulo] if is_one else limits.listed(modulo, "modulo", limits.TOKENS)
 
 
 def mechanics_names(relation: object) -> tuple[str, str] | None:

@@ -10,7 +10,7 @@ from .._runtime import limits
 from .._sage import Ring, Scalar
 from .._scalars import rings, towers
 from .._scalars.substitution import substituted
-from .presentation import is_lie_element
+from .presentation import is_lie_element, scalar_in
 
 
 def split(
@@ -68,6 +68,16 @@ def with_values(terms: Terms, ring: Ring, symbols: Mapping[Any, Any]) -> tuple[R
         raise InputError(f"a coefficient is not defined at these values: {error}") from None
     ring = rings.common_ring({c.parent() for c in changed.values()})
     return ring, rings.tidy({word: ring(c) for word, c in changed.items()}, ring)
+
+
+def mapped(terms: Terms, f: Any, ring: Ring, new_ring: Ring | None) -> tuple[Ring, Terms]:
+    """Return the ring and the terms that ``map_coefficients`` gives."""
+    if not callable(f):
+        raise InputError(f"expected a function of a coefficient, not {limits.shown(f)}")
+    if new_ring is None:
+        new_ring = f.codomain() if hasattr(f, "codomain") else ring
+    ring = rings.checked_ring(new_ring)
+    return ring, rings.tidy({word: scalar_in(ring, f(c)) for word, c in terms.items()}, ring)
 
 
 def operand_list(algebra: Any, operands: Sequence[Any], named: Mapping[Any, Any]) -> list[Any]:

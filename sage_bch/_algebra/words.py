@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Any
 from .. import _sage
 from .._errors import InputError
 from .._kernel import grading
-from .._kernel.brackets import Terms, Word, collect, expand, power_series
+from .._kernel.brackets import MAX_TERMS, Terms, Word, collect, expand, power_series
 from .._kernel.coordinates import from_words
 from .._parser.names import Names
 from .._parser.reader import Reader
@@ -63,6 +63,13 @@ def word_element(algebra: WordAlgebra, words: Mapping[Word, Scalar]) -> WordElem
     monoid = algebra.monoid()
     runs = (([(a, len(list(run))) for a, run in groupby(word)], c) for word, c in words.items())
     return algebra.element_class(algebra, {monoid(word, False): c for word, c in runs})
+
+
+def _pairs(terms: Iterable[tuple[Any, Scalar]]) -> list[tuple[Any, Scalar]]:
+    pairs = limits.listed(terms, "the terms", MAX_TERMS)
+    if not all(isinstance(pair, tuple | list) and len(pair) == 2 for pair in pairs):
+        raise InputError("each term must be a pair, with the coefficient second")
+    return pairs
 
 
 def restore(
@@ -170,10 +177,8 @@ class WordElement(BasisMethods, _ElementRefusals, _sage.FreeAlgebraElement):
         self, f: Callable[[Scalar], Scalar], new_base_ring: Ring | None = None
     ) -> WordElement:
         """Return this polynomial with a function applied to its coefficients."""
-        if new_base_ring is None:
-            new_base_ring = f.codomain() if hasattr(f, "codomain") else self.base_ring()
-        words = {word: scalar_in(new_base_ring, f(c)) for word, c in self._words().items()}
-        return self._with(words, new_base_ring)
+        ring, words = substitution.mapped(self._words(), f, self.base_ring(), new_base_ring)
+        return self._with(words, ring)
 
     def numerical_approx(
         self, prec: int | None = None, digits: int | None = None, algorithm: None = None
@@ -344,9 +349,6 @@ class WordAlgebra(_AlgebraRefusals, _sage.FreeAlgebra_generic):
     def _is_valid_homomorphism_(self, codomain: Any, images: Any, base_map: Any = None) -> bool:
         return len(images) == self.ngens()
 
-    def _element(self, words: Terms) -> WordElement:
-        return word_element(self, words)
-
     def _key(self, word: Any) -> Any:
         """Return a word, however it is written, as the element of the monoid that indexes it."""
         if _sage.parent(word) is self.monoid():
@@ -370,20 +372,22 @@ class WordAlgebra(_AlgebraRefusals, _sage.FreeAlgebra_generic):
     ) -> WordElement:
         """Return the sum of pairs of a word and its coefficient."""
         ring = self.base_ring()
-        return self._from_dict(collect((self._key(w), scalar_in(ring, c)) for w, c in terms))
+        return self._from_dict(
+            collect((self._key(w), scalar_in(ring, c)) for w, c in _pairs(terms))
+        )
 
     def _sum_of_monomials(self, indices: Iterable[Any]) -> WordElement:
         return self.sum_of_terms((index, 1) for index in indices)
 
     def sum(self, iter_of_elements: Iterable[Any]) -> WordElement:
         """Return the sum of elements."""
-        return super().sum(map(self, iter_of_elements))
+        return super().sum(map(self, limits.listed(iter_of_elements, "the terms", MAX_TERMS)))
 
     def linear_combination(
         self, iter_of_elements_coeff: Iterable[tuple[Any, Scalar]], factor_on_left: bool = True
     ) -> WordElement:
         """Return the sum of pairs of an element and its coefficient."""
-        return self.sum(self(p) * c for p, c in iter_of_elements_coeff)
+        return self.sum(self(p) * c for p, c in _pairs(iter_of_elements_coeff))
 
     def degree_on_basis(self, m: Any) -> Integer:
         """Return the degree of a word."""
@@ -399,7 +403,9 @@ class WordAlgebra(_AlgebraRefusals, _sage.FreeAlgebra_generic):
 
     def quotient(self, mons: Any, mats: Any = None, names: Any = None) -> Any:
         """Return Sage's quotient of finite dimension, given by monomials and matrices."""
-        return self.quotient_ring() if mats is None else super().quotient(mons, mats, names)
+        if not (isinstance(mats, list | tuple) and all(isinstance(m, _sage.Matrix) for m in mats)):
+            return self.quotient_ring()  # which refuses an ideal
+        return super().quotient(mons, mats, names)
 
     quo = quotient
 
