@@ -20,12 +20,12 @@ def basis(block: Word) -> list[Word]:
     """Return the right-nested basis of a block, in lexicographic order."""
     alphabet, counts = content(block)
     if len(alphabet) < 2:
-        return [block] * (len(block) == 1)
+        return [block] if len(block) == 1 else []
     packed, n = solver(counts).basis, len(block)
     return [tuple([alphabet[a] for a in packed[i : i + n]]) for i in range(0, len(packed), n)]
 
 
-def as_matrix(rows: Sequence[Mapping[Word, Any]], columns: Iterable[Word]) -> Any:
+def as_matrix(rows: Sequence[Mapping[Word, Any]], columns: Iterable[Word]) -> _sage.Matrix:
     """Return terms as the rows of a dense matrix."""
     place = {word: j for j, word in enumerate(columns)}
     entries = {(i, place[w]): c for i, row in enumerate(rows) for w, c in row.items()}

@@ -6,9 +6,9 @@ them are the new identities, and all others come from bracketing lower ones with
 
 from collections import Counter
 from collections.abc import Iterable
+from fractions import Fraction
 from functools import lru_cache
 from math import gcd
-from typing import Any
 
 from .. import _sage
 from .._errors import InputError
@@ -29,32 +29,39 @@ _SHORTENING = 300_000  # terms looked at to shorten the identities of one block
 
 
 def _primitive(identity: Identity) -> Identity:
-    divisor = gcd(*identity.values()) * (1 if identity[min(identity)] > 0 else -1)
+    """Return the multiple whose coefficients are coprime, and whose first is positive."""
+    divisor = gcd(*identity.values())
+    if identity[min(identity)] < 0:
+        divisor = -divisor
     return {word: identity[word] // divisor for word in sorted(identity)}
+
+
+def _less_a_multiple(own: Identity, other: Identity) -> Identity | None:
+    """Return ``own`` less the multiple of ``other`` that cancels most, if that is shorter."""
+    shared = [word for word in other if word in own]
+    if 2 * len(shared) <= len(other):
+        return None
+    ratios = Counter(Fraction(own[word], other[word]) for word in shared)
+    ((ratio, cancelled),) = ratios.most_common(1)
+    if cancelled <= len(other) - len(shared):
+        return None
+    terms = [(word, ratio.denominator * c) for word, c in own.items()]
+    terms += [(word, -ratio.numerator * c) for word, c in other.items()]
+    return _primitive(collect(terms))
 
 
 def _shortened(identities: list[Identity], lower: list[Identity]) -> list[Identity]:
     """Subtract from each identity any multiple of another that leaves it fewer terms."""
     budget, changed = _SHORTENING, True
-    while changed and budget > 0:
+    while changed:
         changed = False
         for i in range(len(identities)):
-            for other in identities[:i] + identities[i + 1 :] + lower if budget > 0 else ():
-                own = identities[i]
-                shared = [(own[w], c) for w, c in other.items() if w in own]
+            if budget <= 0:
+                return identities
+            for other in identities[:i] + identities[i + 1 :] + lower:
                 budget -= len(other)
-                if 2 * len(shared) <= len(other):
-                    continue
-                divisors = (gcd(x, y) * (1 if y > 0 else -1) for x, y in shared)
-                ratios = Counter(
-                    (x // d, y // d) for (x, y), d in zip(shared, divisors, strict=True)
-                )
-                ((x, y), cancelled), *_ = ratios.most_common(1)
-                if len(shared) + cancelled > len(other):
-                    pairs = [(w, y * c) for w, c in own.items()] + [
-                        (w, -x * c) for w, c in other.items()
-                    ]
-                    identities[i], changed = _primitive(collect(pairs)), True
+                if shorter := _less_a_multiple(identities[i], other):
+                    identities[i], changed = shorter, True
     return identities
 
 
@@ -68,6 +75,7 @@ def _small(identities: list[Identity]) -> list[Identity]:
 
 @lru_cache(maxsize=256)
 def _new_in(counts: tuple[int, ...]) -> list[Identity]:
+    """Return the new identities of a multidegree: the kernel of the spanning brackets."""
     block = least_word(counts)
     if len(counts) < 2 or len(block) < 3:
         return []
@@ -83,16 +91,20 @@ def _new_in(counts: tuple[int, ...]) -> list[Identity]:
         common = column.denominator()
         identity = {words[pivots[i]]: int(c * common) for i, c in column.dict().items()}
         found.append(_primitive(identity | {words[j]: -int(common)}))
-    found = _shortened(found, _consequences(block) if multinomial(counts) < 1000 else [])
-    return found if max(abs(c) for one in found for c in one.values()) < _SMALL else _small(found)
+    lower = _consequences(block) if multinomial(counts) < 1000 else []
+    found = _shortened(found, lower)
+    largest = max(abs(c) for identity in found for c in identity.values())
+    return found if largest < _SMALL else _small(found)
 
 
 def _new(block: Word) -> list[Identity]:
+    """Return the same in the letters of a block."""
     alphabet, counts = content(block)
     return [{tuple(alphabet[a] for a in w): c for w, c in one.items()} for one in _new_in(counts)]
 
 
 def _consequences(block: Word) -> list[Identity]:
+    """Return the brackets of a letter with each identity of a smaller block."""
     if len(set(block)) < 2:
         return []
     return [
@@ -163,7 +175,7 @@ def spellings(
 
 def matrices(
     degrees: Degrees, degree: int, multidegree: tuple[int, ...] | None
-) -> tuple[Any, Any, list[Word], list[Word]]:
+) -> tuple[_sage.Matrix, _sage.Matrix, list[Word], list[Word]]:
     """Return (A|I) and (M|P), with the brackets of their rows and the words of their columns."""
     brackets, columns = [], 0
     for block in _chosen(degrees, degree, multidegree):

@@ -24,6 +24,7 @@ from .identity_list import identity_list
 from .logarithm import log_element
 from .presentation import Key, Presentation, presentation_of, value_of
 from .relations import Mechanics, Relations, relation_list, standard
+from .sampling import random_element
 
 
 def restore(
@@ -244,10 +245,10 @@ class RightNestedLieAlgebra(_Refusals, _sage.FinitelyGeneratedLieAlgebra, _sage.
 
     def basis(self, d: int | None = None) -> Any:
         """Return the basis as a family, or its part of degree ``d``."""
-        return self._basis(None if d is None else limits.whole_number(d, "the degree"))
+        return self._basis_family(None if d is None else limits.whole_number(d, "the degree"))
 
     @_sage.cached_method
-    def _basis(self, d: int | None) -> Any:
+    def _basis_family(self, d: int | None) -> Any:
         if d is None:
             return _sage.Family(self._indices, self.monomial)
         keys = list(map(self._presentation.key, self._presentation.basis_words(d)))
@@ -312,22 +313,7 @@ class RightNestedLieAlgebra(_Refusals, _sage.FinitelyGeneratedLieAlgebra, _sage.
             sage: L[x, y] == -L[y, x]
             True
         """
-        presentation, ring = self._presentation, self.base_ring()
-        degrees = presentation.letter_degrees
-        highest = max(degrees) + 4 if degree is None else limits.whole_number(degree, "the degree")
-        source = QQ if _sage.is_symbolic(ring) else ring
-        spelling = {}
-        for _ in range(limits.whole_number(n, "the number of terms", most=limits.TERMS)):
-            word: list[int] = []
-            room = _sage.randint(min(*degrees, highest), highest)
-            while letters := [a for a, d in enumerate(degrees) if d <= room]:
-                if len(word) == 1:  # so that the innermost bracket is not zero
-                    letters = [a for a in letters if a != word[0]] or letters
-                word.insert(0, letters[_sage.randint(0, len(letters) - 1)])
-                room -= degrees[word[0]]
-            if word:
-                spelling[tuple(word)] = ring(source.random_element() or 1)
-        return presentation.from_spelling(spelling)
+        return random_element(self._presentation, n, degree)
 
     def graded_basis(self, k: int) -> tuple[LieElement, ...]:
         r"""Return the basis of degree ``k``.

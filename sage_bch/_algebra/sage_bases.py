@@ -7,13 +7,15 @@ from .. import _sage
 from .._kernel.brackets import Tree
 
 
-def form_of(algebra: Any) -> str | None:
+def form_of(algebra: object) -> str | None:
     """Return ``'lyndon'`` or ``'hall'`` if a parent is one of Sage's two bases."""
     kinds = {"lyndon": _sage.FreeLieAlgebra.Lyndon, "hall": _sage.FreeLieAlgebra.Hall}
     return next((form for form, kind in kinds.items() if isinstance(algebra, kind)), None)
 
 
-def element(ring: Any, names: tuple[str, ...], form: str, terms: Iterable[tuple[Tree, Any]]) -> Any:
+def element(
+    ring: _sage.Ring, names: tuple[str, ...], form: str, terms: Iterable[tuple[Tree, _sage.Scalar]]
+) -> _sage.LieAlgebraElement:
     """Return the element with these coordinates."""
     algebra = _sage.sage_basis(ring, names, form)
     bracket = _sage.LyndonBracket if form == "lyndon" else _sage.GradedLieBracket
@@ -30,7 +32,7 @@ def element(ring: Any, names: tuple[str, ...], form: str, terms: Iterable[tuple[
     return algebra._from_dict({key(tree)[0]: c for tree, c in terms})
 
 
-def trees(x: Any, letters: dict[str, int]) -> dict[Tree, Any]:
+def trees(x: _sage.LieAlgebraElement, letters: dict[str, int]) -> dict[Tree, _sage.Scalar]:
     """Return the terms of an element, with each name replaced by its letter."""
     known: dict[int, Tree] = {}
 
