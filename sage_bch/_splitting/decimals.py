@@ -32,14 +32,14 @@ def last_place(decimals: Iterable[Decimal]) -> Fraction:
     """Return the unit to which a table of decimals was rounded, or 0 if all are exact.
 
     It is that of the coarsest decimal. But a float drops its final zeros, so a decimal that has
-    fewer places and fewer digits than two thirds of the others is first padded to their length.
+    fewer places and fewer digits than is usual in the table is first padded with zeros.
     """
     rounded = [
         _digits_and_places(d) for d in set(map(Decimal.copy_abs, decimals)) if not _is_exact(d)
     ]
     if not rounded:
         return Fraction(0)
-    usual_digits = sorted(digits for digits, _ in rounded)[len(rounded) // 3]
+    usual_digits = sorted(digits for digits, _ in rounded)[2 * len(rounded) // 3]
     usual_places = sorted(places for _, places in rounded)[len(rounded) // 3]
     coarsest = usual_places
     for digits, places in rounded:

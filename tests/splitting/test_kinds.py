@@ -135,7 +135,7 @@ def test_generalised_orders(text, orders):
     assert ProductFormula(text).generalized_order("B") == orders
 
 
-@pytest.mark.parametrize("stages", [3, 8, 10])
+@pytest.mark.parametrize("stages", [3, 5, pytest.param(10, marks=pytest.mark.slow)])
 def test_gauss_nodes_give_the_order_of_their_quadrature(stages):
     """These are the methods SABA of Laskar and Robutel."""
     mpmath = pytest.importorskip("mpmath")

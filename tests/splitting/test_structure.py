@@ -90,6 +90,7 @@ def test_orders_where_the_number_field_is_too_large():
             call()
 
 
+@pytest.mark.slow
 def test_the_exact_error_of_suzukis_eighth_order():
     formula = ProductFormula.suzuki(8)
     exact = formula.leading_error().terms()

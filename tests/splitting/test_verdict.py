@@ -32,16 +32,15 @@ def forms(method, places, kind):
         yield method._replace(factors=multiplied_out(method.weights, "ABC")).formula(places, kind)
 
 
-def check(name, method, places, kind):
-    for formula in forms(method, places, kind):
-        try:
-            answer = formula.order()
-        except InputError as refusal:
-            answer = str(refusal)
-        if isinstance(answer, str) and (places < 6 or method.order > 8):
-            assert f"at least {method.order}; these digits do not decide" in answer, (name, places)
-        else:
-            assert answer == method.order, (name, places)
+def check(formula, order, places):
+    try:
+        answer = formula.order()
+    except InputError as refusal:
+        answer = str(refusal)
+    if isinstance(answer, str) and (places < 6 or order > 8):
+        assert f"at least {order}; these digits do not decide" in answer, formula
+    else:
+        assert answer == order, formula
 
 
 def test_published_methods_as_printed(methods):
@@ -50,16 +49,19 @@ def test_published_methods_as_printed(methods):
 
 
 def test_a_sample_of_roundings(methods):
-    for k, (name, method) in enumerate(methods.items()):
-        check(name, method, 4 + k % 4, (str, float)[k // 4 % 2])
+    for k, method in enumerate(methods.values()):
+        places = 4 + k % 5
+        formulas = list(forms(method, places, float if k % 2 else str))
+        check(formulas[k % len(formulas)], method.order, places)
 
 
 @pytest.mark.slow
 @pytest.mark.parametrize("places", range(4, 16))
 def test_every_rounding(places, methods):
-    for name, method in methods.items():
-        for kind in str, float:
-            check(name, method, places, kind)
+    for method in methods.values():
+        formulas = [*forms(method, places, str), *forms(method, places, float)]
+        for formula in {(f, f.tolerance()): f for f in formulas}.values():  # most floats read alike
+            check(formula, method.order, places)
 
 
 def test_orders_in_a_quotient(methods, reference):
@@ -72,7 +74,7 @@ def test_orders_in_a_quotient(methods, reference):
     ("build", "order"),
     [
         (lambda: ProductFormula.suzuki(6).rounded(6), 6),
-        (lambda: ProductFormula.suzuki(8).rounded(7), 8),
+        pytest.param(lambda: ProductFormula.suzuki(8).rounded(7), 8, marks=pytest.mark.slow),
         (lambda: ProductFormula.suzuki(4, 30).rounded(6), 4),
         (lambda: STRANG.compose([0.03125] * 32), 2),
         (lambda: STRANG.compose([0.03333] * 30), 2),
@@ -147,7 +149,7 @@ def test_a_given_tolerance_applies_to_each_coefficient(methods):
     assert orders == [2, 0, 0, 2]
     assert ProductFormula(text).tolerance() == QQ(2) / 10**6
     assert float(ProductFormula(text).residuals(1)[0]) == pytest.approx(1e-7)
-    assert methods["BM4"].formula(tolerance=1e-4).order() > 4
+    assert methods["Yoshida4"].formula(6, tolerance=1e-9).order() == 2
 
 
 def test_the_command_shows_its_evidence(cli):
