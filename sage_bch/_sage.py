@@ -103,6 +103,7 @@ __all__ = [
     "LieBracket",
     "LieGenerator",
     "LyndonBracket",
+    "MPolynomialRing_base",
     "Matrix",
     "Morphism",
     "NumberField",
