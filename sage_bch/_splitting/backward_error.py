@@ -34,8 +34,8 @@ class BackwardErrors:
     """
 
     def __init__(self, defect: Defect, unit: Fraction, floor: Fraction = DOUBLE_ERROR) -> None:
-        self._defect, self._unit, self._move = defect, unit, max(unit, floor)
-        self.noise = max(_NOISE_UNITS * unit, float(floor))
+        self._defect, self._unit, self._move = defect, float(unit), max(unit, floor)
+        self.noise = max(_NOISE_UNITS * self._unit, float(floor))
         self._trial = cache(lambda number: defect.by_degree(self._moved(number)))
 
     def counts(self, error: float, before: float) -> bool:

@@ -38,7 +38,8 @@ def _independent(values: Iterable[Scalar], ring: Ring) -> list[Scalar]:
         return _independent((c.numerator() for c in values), ring.base())
     if not _sage.is_polynomial_ring(ring):
         return list(dict.fromkeys(values))
-    kept, pivots = [], {}
+    kept = []
+    pivots: dict[Scalar, Scalar] = {}
     for value in values:
         rest = value
         while rest and (pivot := pivots.get(rest.lm())) is not None:

@@ -119,7 +119,7 @@ def _composed(method: Method, weights: Sequence[Scalar], ring: Ring) -> Method:
     return method.composed(weights, ring)._replace(flow=flows.composed(method.flow, weights))
 
 
-def composed(method: Method, given: object) -> Method:
+def composed(method: Method, given: Iterable[object]) -> Method:
     """Return S(w1 h) S(w2 h) ... for the weights of a user."""
     method.require_autonomous("a composition")
     ring, weights, typed = reading.numbers(given, method.ring)

@@ -7,6 +7,7 @@ from fractions import Fraction
 from .. import _sage
 from .._errors import InexactError, InputError
 from .._runtime import limits
+from .._runtime.progress import Bar
 from .._sage import AA, QQ, Scalar
 from .._scalars import radicals, rings
 from .method import Method
@@ -106,7 +107,8 @@ def rounded(method: Method, places: int) -> Method:
     """Return a method with its real coefficients rounded to so many places."""
     scale = _sage.ZZ(10) ** places
     try:
-        values = [_real(c * scale).round() / scale for c in method.parameters()]
+        with Bar("rounding"):
+            values = [_real(c * scale).round() / scale for c in method.parameters()]
     except (TypeError, ValueError):
         raise InputError("only real numbers can be rounded") from None
     unit = max(method.unit, Fraction(1, 10**places))

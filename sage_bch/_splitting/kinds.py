@@ -22,6 +22,7 @@ from .._kernel.brackets import Terms
 from .._parser import names as naming
 from .._parser.names import Names
 from .._runtime import limits
+from .._runtime.progress import Bar
 from .._sage import QQ, Scalar
 from . import logarithms, structure
 from .method import Method
@@ -92,8 +93,8 @@ class Defect:
 class CompositionDefect(Defect):
     """The defect of a composition of Strang's method, in Y1, Y3, ..., as a function of its weights.
 
-    The Yk generate a free Lie algebra, which is a retract of the one that [L, L] and H span. So
-    the order and the effective order there are those in the parts.
+    The Yk generate a free Lie algebra, so the order there is that in the parts. So is the
+    effective order: on two parts, H and all brackets span an algebra that retracts onto it.
     """
 
     def __init__(self, method: Method, kind: Kind, composition: structure.Composition) -> None:
@@ -136,8 +137,9 @@ def defect_of(method: Method, kind: Kind, all_parts: bool = False) -> Defect:
 def processor(method: Method, prec: int) -> LieElement:
     """Return the exponent, up to degree ``prec``, whose conjugation removes what it can."""
     defect = defect_of(method, EFFECTIVE, all_parts=True)
-    _, exponent = processed(defect.before_processing(defect.parameters, prec + 1), prec + 1)
-    return defect.in_parts(exponent)
+    with Bar("processor"):
+        _, exponent = processed(defect.before_processing(defect.parameters, prec + 1), prec + 1)
+        return defect.in_parts(exponent)
 
 
 def small_letters(method: Method, small: Names | LieElement) -> frozenset[int]:
@@ -179,9 +181,9 @@ def goal(
     small: Names | LieElement | None = None,
 ) -> Goal:
     """Return the goal for an order, or for a generalised order such as (8, 6, 4)."""
-    several = isinstance(order, Iterable) and not isinstance(order, str)
-    given = order if several else [order]
-    orders = [limits.whole_number(entry, "the order") for entry in given]  # type: ignore[union-attr]
+    is_single = isinstance(order, str) or not isinstance(order, Iterable)
+    given = [order] if is_single else limits.listed(order, "the order")
+    orders = [limits.whole_number(entry, "the order") for entry in given]
     if not orders or orders != sorted(orders, reverse=True):
         raise InputError("a generalised order is a list that never rises, such as (8, 6, 4)")
     if effective:

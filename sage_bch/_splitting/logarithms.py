@@ -18,6 +18,7 @@ from .._algebra.logarithm import log_element
 from .._algebra.presentation import presentation_of, value_of
 from .._expansions.magnus import taylor_series
 from .._kernel.brackets import Terms, Word, collect
+from .._runtime.progress import Bar
 from .._sage import QQ, Ring, Scalar
 from .._scalars import rings
 from . import structure
@@ -75,7 +76,7 @@ def _in_taylor_coefficients(method: Method, nodes: Sequence[Scalar], prec: int) 
 
     def value_at(letter: int) -> LieElement:
         offset = nodes[letter] - QQ(1) / 2
-        powers = {(k,): offset**k if k else method.ring.one() for k in range(prec)}
+        powers: Terms = {(k,): offset**k if k else method.ring.one() for k in range(prec)}
         return presentation_of(algebra).element(rings.tidy(powers, method.ring))
 
     exponents = (_substituted(e, value_at, algebra).truncate(prec + 1) for e in method.exponents)
@@ -90,8 +91,9 @@ def log(method: Method, prec: int) -> LieElement:
     composition = structure.strang_composition(method)
     # With more parts than the degree, it is quicker to compute each pattern of block once.
     if composition and len(composition.weights) > 1 and method.algebra.ngens() <= prec:
-        x = graded_log(tuple(composition.weights), method.ring, prec)
-        return in_parts(x, composition.inner)
+        with Bar("series"):
+            x = graded_log(tuple(composition.weights), method.ring, prec)
+            return in_parts(x, composition.inner)
     return log_element(method.algebra, method.exponents, prec, "compact")
 
 

@@ -12,6 +12,7 @@ from .._errors import InputError
 from .._kernel.brackets import Terms
 from .._logarithm.product import merged
 from .._runtime import limits
+from .._runtime.progress import Bar
 from .._sage import Ring, Scalar
 
 
@@ -125,7 +126,8 @@ class Method(NamedTuple):
         count = len(self.exponents) * len(weights)
         limits.whole_number(count, "the number of factors", most=limits.FACTORS)
         own = [{word: ring(c) for word, c in e.items()} for e in self.exponents]
-        return self.with_exponents((self.scaled(e, w) for w in weights for e in own), ring)
+        with Bar("composition"):
+            return self.with_exponents((self.scaled(e, w) for w in weights for e in own), ring)
 
     def require_workable(self) -> None:
         """Refuse a method whose number field is too large to work in."""

@@ -70,7 +70,7 @@ def _meant(total: Scalar, unit: Fraction) -> Scalar:
         return total
     number = _leading_number(total)
     simple = Fraction(float(size(number))).limit_denominator(_SIMPLE)
-    if not simple or abs(simple - float(size(number))) > min(_NEAR, _NEAR_UNITS * unit):
+    if not simple or abs(simple - float(size(number))) > min(_NEAR, float(_NEAR_UNITS * unit)):
         return total
     return total / number * phase * rings.rational(simple)
 

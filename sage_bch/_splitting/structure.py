@@ -68,12 +68,13 @@ def on_two_parts(method: Method, slack: Fraction = Fraction(0)) -> Method:
     sweep = _first_sweep(method)
     if sweep is None or len(sweep) < 3:
         return method
-    rebuilt, shortened = [], []
+    rebuilt: list[Terms] = []
+    shortened: list[Terms] = []
     for before, exponent in zip(method.exponents, method.exponents[1:], strict=False):
         if sweep[1] in exponent:
             weight, direction = exponent[sweep[1]], 1 if sweep[0] in before else -1
             rebuilt += [{word: weight} for word in sweep[::direction]]
-            shortened += [{(0,): weight}, {(1,): weight}][::direction]
+            shortened += [{(letter,): weight} for letter in (0, 1)[::direction]]
     if not _agree(method.with_exponents(rebuilt).exponents, method.exponents, slack):
         return method
     names = [method.presentation.names[letter] for (letter,) in sweep[:2]]

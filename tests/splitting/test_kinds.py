@@ -104,7 +104,7 @@ def test_a_conjugate_has_the_effective_order_of_the_method():
 
 
 def test_conditions_for_an_effective_order(reference):
-    """Blanes, Casas and Murua count 2, 3 and 5 for kernels that compose a symmetric method."""
+    """Each odd degree has the dimension 1, 1, 2, 4, and ad H fills 0, 0, 1, 2 of it."""
     half = [f"w{k}" for k in range(5)]
     ansatz = STRANG.compose(half + half[-2::-1])
     assert [len(ansatz.order_conditions(p, effective=True)) for p in (4, 6, 8)] == [2, 3, 5]
@@ -137,7 +137,6 @@ def test_generalised_orders(text, orders):
 
 @pytest.mark.parametrize("stages", [3, 5, pytest.param(10, marks=pytest.mark.slow)])
 def test_gauss_nodes_give_the_order_of_their_quadrature(stages):
-    """These are the methods SABA of Laskar and Robutel."""
     mpmath = pytest.importorskip("mpmath")
     with mpmath.workdps(40):
         guesses = (mpmath.cos(mpmath.pi * (k + 0.75) / (stages + 0.5)) for k in range(stages))
