@@ -152,8 +152,8 @@ def small_letters(method: Method, small: Names | LieElement) -> frozenset[int]:
     letters = frozenset(presentation.word(names))
     if len(letters) == len(presentation.names):
         raise InputError("at least one part must not be small")
-    for relation in presentation.relations:
-        if len({sum(letter in letters for letter in word) for word, _ in relation}) > 1:
+    for relation in presentation.ideal.polynomials if presentation.ideal else ():
+        if len({sum(letter in letters for letter in word) for word in relation}) > 1:
             raise InputError("the terms of each relation must have equally many small parts")
     return letters
 
