@@ -7,6 +7,7 @@ P Q - Q P is solved for its coordinates.
 
 from collections.abc import Iterable, Mapping
 from functools import cache, cached_property
+from itertools import product
 
 from .brackets import Word, bracket, by_block, collect, content, word_bound
 from .coordinates import Coordinates, certified, normal_form, solver
@@ -48,11 +49,6 @@ def _spelled_terms(left: _Factor, right: _Factor) -> int:
     return shorter.word_count * len(longer.terms)
 
 
-def _spelled(pairs: Pairs) -> dict[Word, int]:
-    terms = (term for left, right in pairs for term in bracket(left.terms, right.terms).items())
-    return normal_form(collect(terms))
-
-
 def _dense(pairs: Pairs, alphabet: Word, counts: tuple[int, ...]) -> dict[Word, int]:
     engine = solver(counts)
 
@@ -71,20 +67,27 @@ def commutator(left: Integers, right: Integers) -> dict[Word, int]:
 
 
 def sum_of_commutators(summands: Iterable[tuple[Integers, Integers]]) -> dict[Word, int]:
-    """Return the coordinates of the sum of the brackets of pairs, with one solve for each block."""
+    """Return the coordinates of the sum of the brackets of pairs of spellings."""
+    spelled: list[tuple[Word, int]] = []
     blocks: dict[Word, Pairs] = {}
     for left, right in summands:
-        rights = [_Factor(terms) for terms in by_block(right).values()]
-        for first in map(_Factor, by_block(left).values()):
-            for second in rights:
-                key = tuple(sorted(first.word + second.word))
-                blocks.setdefault(key, []).append((first, second))
-    coordinates: dict[Word, int] = {}
+        lefts, rights = by_block(left).values(), by_block(right).values()
+        if len(left) * len(right) <= 2 * len(lefts) * len(rights):  # about a term to a block
+            spelled += bracket(left, right).items()
+            continue
+        for first, second in product(map(_Factor, lefts), map(_Factor, rights)):
+            blocks.setdefault(tuple(sorted(first.word + second.word)), []).append((first, second))
+    solved: dict[Word, int] = {}
     for word, pairs in blocks.items():
         alphabet, counts = content(word)
         terms = sum(_spelled_terms(*pair) for pair in pairs)
         if len(alphabet) > 1 and terms > 8 and multinomial(counts) < _WORDS_PER_TERM * terms:
-            coordinates |= _dense(pairs, alphabet, counts)
+            solved |= _dense(pairs, alphabet, counts)
         else:
-            coordinates |= _spelled(pairs)
-    return coordinates
+            for first, second in pairs:
+                spelled += bracket(first.terms, second.terms).items()
+    for word, c in normal_form(collect(spelled)).items():
+        solved[word] = solved.get(word, 0) + c
+        if not solved[word]:
+            del solved[word]
+    return solved

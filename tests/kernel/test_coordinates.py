@@ -104,8 +104,9 @@ def test_sums_of_dense_commutators(letters, degree, size, monkeypatch):
     generator = random.Random(1)
     words = [w for n in range(degree) for w in product(range(letters), repeat=n + 1)]
     a, b, c = ({w: generator.randrange(-size, size) for w in words} for _ in range(3))
-    found = commutators.sum_of_commutators([(a, b), (c, a)])
-    expected = [(1, words_of_commutator(a, b)), (1, words_of_commutator(c, a))]
+    pairs = [(a, b), (c, a), ({(0, 1): 3}, {(1, 0, 1): 5})]
+    found = commutators.sum_of_commutators(pairs)
+    expected = [(1, words_of_commutator(*pair)) for pair in pairs]
     assert solved
     assert oracles.words(found) == oracles.combine(expected)
 
