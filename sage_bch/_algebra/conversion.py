@@ -1,6 +1,7 @@
 """What converts into a Lie algebra, and what coerces."""
 
 from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from fractions import Fraction
 from operator import methodcaller
 from typing import Any
@@ -116,12 +117,13 @@ def register_with_sage(free: Presentation) -> None:
     ring, names = free.ring, free.names
     if len(names) > _REGISTERED_GENERATORS:
         return
-    plain = _sage.FreeAlgebra(ring, len(names), names)
-    for target, convert in (
-        (_sage.sage_basis(ring, names, "lyndon"), methodcaller("lyndon")),
-        (_sage.sage_basis(ring, names, "hall"), methodcaller("hall")),
-        (plain, lambda x: plain._from_dict(x.lift().monomial_coefficients())),
-    ):
+    conversions: list[tuple[Any, Any]] = [
+        (_sage.sage_basis(ring, names, form), methodcaller(form)) for form in ("lyndon", "hall")
+    ]
+    with suppress(ValueError):  # Sage 9.5 has no FreeAlgebra over a relative number field
+        plain = _sage.FreeAlgebra(ring, len(names), names)
+        conversions.append((plain, lambda x: plain._from_dict(x.lift().monomial_coefficients())))
+    for target, convert in conversions:
         homset = _sage.Hom(free.algebra, target, _sage.Sets())
         target.register_conversion(_sage.SetMorphism(homset, convert))
 

@@ -323,7 +323,8 @@ class WordAlgebra(_AlgebraRefusals, _sage.FreeAlgebra_generic):
         return restore, (self.base_ring(), self.variable_names(), None, self._graded)
 
     def _repr_(self) -> str:
-        generators = arguments.described(self.variable_names(), self._graded)
+        names = tuple(self._letters)  # Sage 9.5 may print this before it has assigned the names
+        generators = arguments.described(names, self._graded)
         return f"Word algebra on {generators} over {self.base_ring()}"
 
     def construction(self) -> tuple[Functor, Ring]:

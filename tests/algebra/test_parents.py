@@ -153,6 +153,12 @@ def test_base_extension(ring):
     assert (t * X.lift()).parent() is WordAlgebra(ring(), "X,Y")
 
 
+def test_a_relative_number_field():
+    base = QuadraticField(2, "a")
+    w = base.extension(base["x"].gen() ** 2 - 3, "w").gen()
+    assert L[w * X, w * Y].lift() == 3 * (X * Y - Y * X)
+
+
 def test_two_extensions_meet():
     t, a = PolynomialRing(QQ, "t").gen(), QuadraticField(2, "a").gen()
     assert (t * X + a * Y).bracket(a * X) == -2 * L[X, Y]
