@@ -43,6 +43,7 @@ myst_enable_extensions = ["dollarmath"]
 myst_heading_anchors = 3
 nb_execution_mode = "off"  # execute.py runs the worksheets
 nb_merge_streams = True
+add_module_names = False
 autodoc_member_order = "bysource"
 autodoc_typehints = "none"
 plot_formats = ["svg"]
