@@ -75,10 +75,8 @@ def multilinear_part(
 
 def _names_in(word: str | Iterable[object], known: tuple[str, ...]) -> list[str]:
     """Return the letters of a word, whose text may have powers and need have no spaces."""
-    if not isinstance(word, Iterable):
-        raise InputError(f"a word is text or a list of names, not {limits.shown(word)}")
     if not isinstance(word, str):
-        return [str(name) for name in word]
+        return [str(name) for name in limits.listed(word, "a word that is not text")]
     longest_first = sorted(known, key=len, reverse=True)
     choices = "|".join([*map(re.escape, longest_first), r"[^\W\d_](?:_?[0-9]+)?"])
     letter = re.compile(rf"[\s*,]*(?:({choices})(?:\^\{{?([0-9]{{1,4}})\}}?)?|(.)|$)", re.DOTALL)

@@ -23,6 +23,7 @@ from .. import kinds, logarithms
 from ..kinds import CompositionDefect, Defect, Goal, Kind
 from ..method import Method
 from . import word_series
+from .tables import unknowns
 from .tape import Tape, Value
 from .word_series import Series
 
@@ -163,7 +164,7 @@ def equations_of(
     coefficients at random rates. It shows what the rounding of a decimal can explain.
     """
     tape, random = Tape(), Random(0)
-    equations = Equations(tape, {name: tape.unknown() for name in method.symbols()}, [], [], [])
+    equations = Equations(tape, {name: tape.unknown() for name in unknowns(method)}, [], [], [])
     moves = [tape.unknown() for _ in range(disturbances)]
 
     @cache

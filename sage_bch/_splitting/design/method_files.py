@@ -21,7 +21,7 @@ from ..._sage import Scalar
 from ..._scalars import notation
 from ..method import Method
 from .step_function import StepFunction
-from .tables import as_written
+from .tables import as_written, unknowns
 
 FORMATS = "text", "latex", "json", "python", "c"
 KIND, VERSION = "sage_bch.method", 1
@@ -59,7 +59,7 @@ def text(method: Method) -> str:
 
 def latex(method: Method) -> str:
     """Return the same in LaTeX, in lines if it is long."""
-    known = [*method.presentation.names, *method.symbols()]
+    known = [*method.presentation.names, *unknowns(method)]
     syntax = formulas.latex_syntax(known)
     letters = [syntax.name(name) for name in method.presentation.names]
 

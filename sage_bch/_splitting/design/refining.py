@@ -1,5 +1,6 @@
 """Refines a table of decimals: each becomes an unknown, and the table is the start."""
 
+from contextlib import suppress
 from fractions import Fraction
 
 from ... import _sage
@@ -21,17 +22,16 @@ def _orders_of(method: Method) -> Goal:
     if classical.hint:
         raise InputError(f"the table is not refined, since {classical.hint}")
     presentation, orders = method.presentation, [(kinds.CLASSICAL, int(classical.order))]
-    if method.nodes is None and not presentation.degrees:
-        try:
-            if (effective := verdict.order(method, kinds.EFFECTIVE)) > classical.order:
-                orders.append((kinds.EFFECTIVE, int(min(effective, verdict.MAX_ORDER))))
-            for name in presentation.names if len(presentation.names) == 2 else ():
-                entries = verdict.generalized_order(method, kinds.small_letters(method, [name]))
-                finite = [min(entry, verdict.MAX_ORDER) for entry in entries]
-                if finite[0] > classical.order:
-                    orders += kinds.goal(method, finite, small=[name]).orders[1:]
-        except InputError:
-            pass  # what the digits do not decide is not kept
+    with suppress(InputError):  # a kind that does not apply, or that the digits do not decide
+        method.require_autonomous("the effective order")
+        if (effective := verdict.order(method, kinds.EFFECTIVE)) > classical.order:
+            orders.append((kinds.EFFECTIVE, int(min(effective, verdict.MAX_ORDER))))
+    for name in presentation.names if len(presentation.names) == 2 else ():
+        with suppress(InputError):
+            entries = verdict.generalized_order(method, kinds.small_letters(method, [name]))
+            finite = [min(entry, verdict.MAX_ORDER) for entry in entries]
+            if finite[0] > classical.order:
+                orders += kinds.goal(method, finite, small=[name]).orders[1:]
     return Goal(tuple(orders))
 
 

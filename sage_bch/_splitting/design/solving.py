@@ -33,7 +33,7 @@ def checked_digits(digits: object) -> int:
 
 
 def _problem(ansatz: Method, goal: Goal, is_complex: bool, with_errors: bool) -> Problem:
-    if not ansatz.symbols():
+    if not tables.unknowns(ansatz):
         raise InputError(
             "the method has no symbols to solve for: write its unknown coefficients as symbols, "
             "as in exp(a A) exp(b B), or use refined() for more digits"

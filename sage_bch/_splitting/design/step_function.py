@@ -13,6 +13,7 @@ from ..._formats.document import spelled
 from ..._kernel.brackets import Word
 from ..._scalars import notation
 from ..method import Method
+from .tables import unknowns
 
 
 class _Call(NamedTuple):
@@ -42,7 +43,7 @@ class StepFunction:
             for e in exponents
         ]
         coefficients = [c for call in self._calls for c in call.coefficients] + self._nodes
-        known = [*presentation.names, *method.symbols()]
+        known = [*presentation.names, *unknowns(method)]
         self._scalars = CodeScalars(coefficients, known)
         self._times = [f"t{k + 1}" for k in range(len(self._nodes))]
         self._clock = ["t", "h"] if self._nodes else ["h"]

@@ -22,6 +22,11 @@ class Table(NamedTuple):
     method: Callable[[Sequence[Scalar], Ring], Method]
 
 
+def unknowns(method: Method) -> list[str]:
+    """Return the names of the symbols of a method, but for pi, which text makes one."""
+    return [name for name in method.symbols() if name != "pi"]
+
+
 def table_of(method: Method, slack: Fraction = Fraction(0)) -> Table:
     """Return the table of a method, which may differ from a composition by ``slack``."""
     composition = structure.strang_composition(method, slack)

@@ -15,6 +15,7 @@ from ..._expansions.atoms import is_integer, operation
 from ..._runtime import limits
 from ..._sage import QQ, Rational, Scalar
 from ..._scalars.substitution import substituted
+from ..method import symbols_in
 
 FUNCTIONS = ("inverse", "exp", "log", "sin", "cos")
 
@@ -106,6 +107,8 @@ class Tape:
     def scalar(self, c: Scalar, symbols: Mapping[str, Value]) -> Value:
         """Return a scalar of any ring, with these values for its symbols."""
         if not _sage.is_symbolic(c.parent()):
+            if "pi" in symbols_in(c):
+                symbols = {**symbols, "pi": self._record("constant", _sage.symbolics().pi)}
             return substituted(c, symbols, self.number)
         if not c.variables():
             return self.number(c.pyobject()) if c.is_numeric() else self._record("constant", c)

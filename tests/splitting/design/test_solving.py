@@ -82,7 +82,7 @@ def test_a_confined_task_may_hang_fail_or_fill_the_memory():
 
 @pytest.mark.slow
 def test_fifteen_stages_give_order_eight():
-    found = composition(15).solve(8, starts=150)
+    found = composition(15).solve(8, starts=60)
     assert {method.order() for method in found} == {8}
     assert slope_on_matrices(found[0]) == 8
 
@@ -117,6 +117,7 @@ def test_simple_fractions_come_out_exactly(ansatz, order, expected):
     [
         (ProductFormula("exp(a A) exp(B/sqrt(2)) exp(b A) exp(c B)"), 2, 1 - 0.5**0.5),
         (ProductFormula("exp(exp(a) A) exp(B) exp((1 - exp(a)) A)"), 2, np.log(0.5)),
+        (ProductFormula("exp(a pi A) exp(b B)"), 1, 1 / np.pi),
         (STRANG.compose(["a + I b", "a - I b"]), 3, 0.5),
         (ProductFormula.yoshida(4).compose(["a", "1 - 2a", "a"]), 6, 1 / (2 - 2**0.2)),
     ],
@@ -147,9 +148,9 @@ def test_other_kinds_of_order():
 
 
 @pytest.mark.slow
-def test_seven_cycles_reach_order_six_in_classical_mechanics_alone():
-    (method, *_) = palindrome(7, modulo="mechanics(A,B)").solve(6, starts=100)
-    assert method.order() == 6
+def test_seven_cycles_reach_order_six_in_classical_mechanics():
+    (method, *_) = palindrome(7, modulo="mechanics(A,B)").solve(6, 12, starts=40)
+    assert method.order() == method.refined(20).order() == 6
 
 
 @pytest.mark.parametrize(
