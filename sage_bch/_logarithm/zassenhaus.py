@@ -17,9 +17,10 @@ from .._kernel.commutators import commutator, sum_of_commutators
 from .._runtime import memory
 from .._runtime.progress import Bar
 from .certificate import certify
-from .product import Product
+from .product import product
 
 Integers: TypeAlias = dict[Word, int]
+Spelling: TypeAlias = dict[Word, Fraction]
 
 
 class _Series:
@@ -75,17 +76,30 @@ def _exponents(letters: int, prec: int) -> list[Integers]:
     return found
 
 
-def zassenhaus_terms(letters: int, prec: int) -> dict[Word, Fraction]:
+def _certify(letters: int, factors: list[Spelling]) -> None:
+    """Check the exponents from C2 on, by dividing the left side by the first half of the factors.
+
+    The logarithm of what is left is the sum of the others, whose commutators lie above the last.
+    """
+    prec = len(factors) + 1
+    generators: Spelling = {(a,): Fraction(1) for a in range(letters)}
+    first, others = factors[: prec // 2 - 1], factors[prec // 2 - 1 :]
+    divisors = [*({word: c} for word, c in generators.items()), *first]
+    inverses = [{word: -c for word, c in exponent.items()} for exponent in reversed(divisors)]
+    terms = (term for exponent in others for term in exponent.items())
+    certify(product(letters, [*inverses, generators]), range(1, prec + 1), terms)
+
+
+def zassenhaus_terms(letters: int, prec: int) -> Spelling:
     """Return C2 + ... + Cprec in the right-nested basis, certified."""
     if letters < 2 or prec < 2:
         return {}
     size = 4 * memory.PYTHON_TERM * letters**prec // prec
     memory.require(size, f"degree {prec} on {letters} generators")
-    generators = [((a,), Fraction(1)) for a in range(letters)]
-    factors = [
-        tuple((word, Fraction(c, factorial(n))) for word, c in exponent.items())
-        for n, exponent in enumerate(_exponents(letters, prec), 2)
-    ]
-    product = Product(letters, (*((term,) for term in generators), *factors))
-    certify(product, range(1, prec + 1), generators)
-    return {word: c for factor in factors for word, c in factor}
+    with Bar("Zassenhaus"):
+        factors = []
+        for n, numerators in enumerate(_exponents(letters, prec), 2):
+            denominator = factorial(n)
+            factors.append({word: Fraction(c, denominator) for word, c in numerators.items()})
+        _certify(letters, factors)
+    return {word: c for factor in factors for word, c in factor.items()}
