@@ -1,6 +1,6 @@
 """Runs a plan on the values that stand for the generators."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence, ValuesView
 from contextlib import contextmanager
 from typing import Any
 
@@ -22,17 +22,22 @@ def require_function(function: object, name: str) -> None:
         raise InputError(f"{name}= must be a function, not {limits.shown(function)}")
 
 
+def _is_list(x: object) -> bool:
+    """A subclass of ``list`` or ``tuple`` may well be an operand."""
+    return type(x) in (list, tuple) or isinstance(x, Iterator | ValuesView)
+
+
 class Operands:
     """One operand for each generator. ``values`` holds them in the working form of their ``kind``.
 
-    If there are several generators, the operands may also come as one list.
+    The operands may also come as one list.
     """
 
     def __init__(
         self, operands: Sequence[Any], letters: int, bracket: Bracket | None, noun: str = "operands"
     ) -> None:
         require_function(bracket, "bracket")
-        if len(operands) == 1 < letters and isinstance(operands[0], list | tuple | Iterator):
+        if len(operands) == 1 and _is_list(operands[0]):
             operands = limits.listed(operands[0], f"the {noun}")
         if len(operands) != letters:
             raise InputError(

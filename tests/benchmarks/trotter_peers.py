@@ -2,7 +2,7 @@
 
 It needs OpenFermion, PennyLane, and on the path the package fh_comm of
 github.com/qc-tum/fermi_hubbard_commutators. That gives weights only for our parts, so their
-commutators are taken by OpenFermion, with the spectral norm on 8 sites.
+commutators are taken by OpenFermion, with the spectral norm up to 8 sites.
 """
 
 import signal
@@ -23,7 +23,7 @@ from spin_chains import as_matrix, heisenberg, true_error
 
 STEP = 0.05
 SECONDS = float(sys.argv[1]) if sys.argv[1:] else 20  # after which a call is given up
-PROBLEMS = [(8, None, 2), (8, 2, 4), (8, 2, 6), (100, None, 2), (100, 2, 4)]  # sites, parts, order
+PROBLEMS = [(8, None, 2), (8, 2, 4), (6, 2, 6), (100, None, 2), (100, 2, 4)]  # sites, parts, order
 
 
 def qubit_operators(parts):

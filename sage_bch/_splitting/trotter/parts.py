@@ -23,6 +23,8 @@ _ROUNDING = 1e-13  # the relative distance from Hermitian that is put down to fl
 _GROWTH = 5_000
 _FEW = 1_000_000
 _LARGE = 2_000_000
+_FILLED_PARTS = 4  # up to which small sparse parts are made dense; more are each too sparse
+_EXACT_NORMS = 100  # that the published bounds on sparse parts take, before quicker ones
 
 
 class Parts:
@@ -92,12 +94,14 @@ class KnownParts(Parts):
     def __init__(self, given: Kind, norm: Norm | None) -> None:
         self._given = given
         self._kind: Floating = floating_kind(given, given.values)
-        if norm is None and (arrays := self._kind.small_arrays()):
+        may_fill = norm is None and len(given.values) <= _FILLED_PARTS
+        if may_fill and (arrays := self._kind.small_arrays()):
             self._kind = Arrays(arrays, commutes=True)
         super().__init__(self._kind, self._kind.bracket, norm)
         self._is_dense = isinstance(self._kind, Arrays)
         self._allowed = max(_GROWTH * sum(map(self._kind.size, self._values)), _FEW)
         self._made = self._largest = 0
+        self._exact_norms = _EXACT_NORMS if self._kind.has_exact_norm() else 0
         self._require_unitary()
         if norm is not None and self._is_dense:
             self._require_invariant_norm()
@@ -154,7 +158,8 @@ class KnownParts(Parts):
         return x
 
     def weights(self, x: Operator, degree: int, divisor: int) -> Iterable[tuple[int, float]]:
-        is_exact = self._is_dense or (self._kind.has_exact_norm() and not self.is_deepening)
+        self._exact_norms -= 1
+        is_exact = self._is_dense or (self._exact_norms >= 0 and not self.is_deepening)
         if is_exact or self._norm is not None:
             return super().weights(x, degree, divisor)
         return [(degree, self._kind.rough_norm(x) / divisor)]
@@ -169,10 +174,7 @@ def _require_commutator(given: Operands) -> None:
     """Refuse a bracket that is not a phase times the commutator, on two mixtures of the parts."""
     kind = given.kind
     u, v = (
-        reduce(
-            add,
-            (kind.scalar(c) * given.values[a] for (a,), c in mixture.items()),
-        )
+        reduce(add, (kind.scalar(c) * given.values[a] for (a,), c in mixture.items()))
         for mixture in (_mixture(len(given.values), seed) for seed in (1, 2))
     )
     floating = floating_kind(kind, [u, v, kind.bracket(u, v), given.bracket(u, v)])
@@ -192,6 +194,8 @@ def parts_of(
     """
     require_function(norm, "norm")
     given = Operands(parts, letters, bracket, noun="parts")
+    if any(getattr(x, "shape", None) == (0, 0) for x in given.values):
+        raise InputError("a part must have at least one row")
     if any(getattr(x, "ndim", 0) > 2 for x in given.values):
         raise InputError("each part must be one operator, not a batch")
     with given.refusing_mismatches():

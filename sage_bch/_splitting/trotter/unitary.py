@@ -42,13 +42,13 @@ def checked_depth(depth: object) -> int:
     return limits.whole_number(depth, "the depth", most=MAX_DEPTH)
 
 
-def _order(method: Method, otherwise: int) -> int:
-    """Return the order if it is finite and can be decided. No bound relies on ``otherwise``."""
+def _order(method: Method) -> int | None:
+    """Return the order, if it is finite and can be decided."""
     try:
         order = verdict.order(method)
     except InputError:
-        return otherwise
-    return otherwise if order == _sage.Infinity else int(order)
+        return None
+    return None if order == _sage.Infinity else int(order)
 
 
 def unitary(method: Method) -> Unitary:
@@ -71,7 +71,9 @@ def unitary(method: Method) -> Unitary:
     if presentation.ideal is not None:
         exact = exact._replace(algebra=RightNestedLieAlgebra(method.ring, presentation.names))
     known = Unitary(method, floats, 0, 0)
-    vanishing = 0 if known.inconsistency() else _order(exact, 1)
+    vanishing = _order(exact)
+    if vanishing is None:
+        vanishing = 0 if known.inconsistency() else 1
     is_exact = presentation.ideal is None and not (method.unit or method.tolerance)
-    order = vanishing if is_exact else _order(method, 2)
-    return known._replace(order=max(order, vanishing, 1), vanishing=vanishing)
+    order = vanishing if is_exact else _order(method)
+    return known._replace(order=max(order or 1, vanishing), vanishing=vanishing)

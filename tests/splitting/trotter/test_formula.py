@@ -110,3 +110,9 @@ def test_the_command_and_its_formats(cli):
 def test_what_cannot_fit_is_refused():
     with pytest.raises(InputError, match="memory"):
         ProductFormula.strang(40).bound_formula(8)
+
+
+@pytest.mark.slow
+def test_a_field_too_large_for_exact_weights():
+    with pytest.raises(InputError, match="rounded"):
+        ProductFormula.yoshida(10).bound_formula()
