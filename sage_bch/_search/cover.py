@@ -16,7 +16,7 @@ letter is fast because few identities tie its halves, so the subspaces have smal
 
 from collections.abc import Callable, Iterator, Sequence
 from hashlib import sha256
-from itertools import count
+from itertools import count, zip_longest
 from typing import NamedTuple, TypeAlias
 
 from .._kernel.brackets import Word
@@ -73,14 +73,18 @@ class Level(NamedTuple):
 
 
 def _cut(words: list[Word]) -> int:
-    """Return where sorted words change at the earliest letter, nearest to the middle."""
+    """Return where sorted words change at the earliest letter, nearest to the middle.
+
+    Each half gets at least a sixteenth of them, which limits the depth of the recursion.
+    """
 
     def lateness(j: int) -> tuple[int, int]:
-        before, after = words[j - 1], words[j]
-        shared = next(i for i in count() if before[: i + 1] != after[: i + 1])
+        letters = zip_longest(words[j - 1], words[j])
+        shared = next(i for i, (a, b) in enumerate(letters) if a != b)
         return shared, abs(2 * j - len(words))
 
-    return min(range(1, len(words)), key=lateness)
+    margin = max(1, len(words) // 16)
+    return min(range(margin, len(words) - margin + 1), key=lateness)
 
 
 class Coverer:

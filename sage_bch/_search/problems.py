@@ -62,9 +62,7 @@ class Problem:
     improved: int = 0  # the steps spent when it last got shorter
     multiplicity: int = 0  # the blocks that it stands for
     covers: dict[str, Cover] = field(default_factory=dict)  # the finished parts of a proof
-    inner: list["Occurrence"] = field(
-        default_factory=list
-    )  # the target as [letter, a smaller target]
+    inner: list["Occurrence"] = field(default_factory=list)  # of W, where the target is [a, W]
     outer: list["Problem"] = field(default_factory=list)
 
     @cached_property
@@ -79,10 +77,8 @@ class Problem:
 
     def family(self) -> list["Problem"]:
         """Return this problem and those inside it."""
-        return [
-            self,
-            *(problem for occurrence in self.inner for problem in occurrence.problem.family()),
-        ]
+        inside = [member for occurrence in self.inner for member in occurrence.problem.family()]
+        return [self, *inside]
 
     def listed(self, deadline: float) -> ListedSystem:
         """Return the system written out. Raise ``TimeoutError`` at the deadline."""

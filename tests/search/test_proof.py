@@ -315,6 +315,20 @@ def test_the_series_against_brute_force(series, degree, monkeypatch):
     assert oracles.words(found._terms) == oracles.words(spelling)
 
 
+def test_the_proof_alone_finds_the_record_of_a_large_block():
+    block = by_block(dict(forms.terms(plain_product(2), [11], "basis")))[least_word((7, 4))]
+    found = search(block, 2, Options(inf, steps=0, prove=True))
+    assert (len(block), len(found._terms), found.least) == (30, 21, True)
+
+
+def test_a_long_thin_block_does_not_exhaust_the_stack():
+    """Each letter of its words parts only one of them from the rest."""
+    problem = Plain([[1, j] for j in range(250)], [1, 0])
+    problem.system.columns.words[:] = [(0,) * (250 - j) + (1,) for j in range(250)]
+    proof.Prover(None, inf, lambda: None).run([problem])
+    assert len(problem.best) == 1
+
+
 def test_batches_on_threads(monkeypatch):
     small_batches(monkeypatch)
     with ThreadPoolExecutor(3) as executor:
