@@ -99,7 +99,8 @@ def _by_algebra(ansatz: Method, problem: Problem, digits: int) -> list[Point] | 
         return found or None
     if points:
         raise InputError(
-            f"the ansatz has no real solution, but {len(points)} complex: ask for those"
+            f"the ansatz has no real solution, but {len(points)} complex: "
+            "use complex=True or --complex"
         )
     raise InputError(
         "the ansatz has no solution, real or complex: it needs more factors or symbols"
@@ -172,7 +173,10 @@ def optimize(
         search = Search(problem.system)
         search.run(budget)
         for start in reversed(search.points):
-            point, is_precise = newton.minimum(problem, start, digits)
+            try:
+                point, is_precise = newton.minimum(problem, start, digits)
+            except KeyboardInterrupt:  # the conditions alone take far less time
+                point, is_precise = newton.root(problem, start, digits)
             if solved := solved_at(ansatz, goal, problem, point, digits, is_precise):
                 return _report([solved], False, f"the best found from {_starts(search)}", digits)
     raise _none_found(search)

@@ -5,6 +5,7 @@ import os
 import pickle
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 from multiprocessing import get_context
+from unittest.mock import Mock
 
 import mpmath
 import numpy as np
@@ -231,6 +232,7 @@ def test_ctrl_c_returns_what_was_found(monkeypatch):
         return numerics.attempts(system, seed, starts, seconds)
 
     monkeypatch.setattr(search, "attempts", interrupted)
+    monkeypatch.setattr(newton, "minimum", Mock(side_effect=KeyboardInterrupt))
     assert palindrome(4).optimize(4).order() == 4
     monkeypatch.setattr(elimination, "is_small", lambda _: False)
     assert "16 random starts, until Ctrl-C" in composition(3).solve(4).summary
