@@ -51,16 +51,22 @@ class _Series:
             self._add(1, {word: -c for word, c in exponent.items()})
         else:
             self._parts[n] = {}
-        for start in range(self._prec - n, 0, -1):
-            term = self.part(start)
-            for k, degree in enumerate(range(start + n, self._prec + 1, n), 1):
-                weight = -comb(degree, n)
-                term = {word: weight * c // k for word, c in term.items()}
-                if degree + n > self._prec:
-                    self._waiting[degree].append((exponent, term))
-                else:
-                    term = commutator(exponent, term)
-                    self._add(degree, term)
+        # Horner's rule: step k has F - [E, F - [E, ...]/(k + 2)]/(k + 1), times steps!/k!.
+        steps = (self._prec - 1) // n
+        inner: dict[int, Integers] = {}
+        for k in range(steps, 0, -1):
+            outer, scale = {}, factorial(steps) // factorial(k)
+            for degree in range(1, self._prec - k * n + 1):
+                terms = [(word, scale * c) for word, c in self.part(degree).items()]
+                if below := inner.get(degree - n):
+                    weight = -comb(degree, n)
+                    terms += [(word, weight * c) for word, c in commutator(exponent, below).items()]
+                outer[degree] = collect(terms)
+            inner = outer
+        for degree, terms_below in inner.items():
+            weight, scale = -comb(degree + n, n), factorial(steps)
+            right = {word: weight * c // scale for word, c in terms_below.items()}
+            self._waiting[degree + n].append((exponent, right))
 
 
 def _exponents(letters: int, prec: int) -> list[Integers]:
