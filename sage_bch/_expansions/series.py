@@ -57,6 +57,15 @@ def _at_operands(
     return series(prec, names, **options).evaluate(*operands, bracket=bracket)
 
 
+def _lack_a_degree(arguments: Sequence[object]) -> bool:
+    """Return whether arguments hold operands, but do not end in a degree."""
+    if any(isinstance(x, Element) for x in arguments[2:]):
+        return True
+    if len(arguments) < 2 or isinstance(arguments[0], Number | str | None):
+        return False
+    return not isinstance(arguments[1], str | list | tuple)
+
+
 def _also_at_operands(series: Series) -> Series:
     """Let ``series(X, Y, prec)`` evaluate ``series(prec)``, as Sage's ``LieAlgebra.bch`` does."""
 
@@ -66,12 +75,7 @@ def _also_at_operands(series: Series) -> Series:
             return _at_operands(series, arguments, **options)
         if len(arguments) > 2 and isinstance(arguments[-1], Number):
             return _at_operands(series, arguments[:-1], arguments[-1], **options)
-        is_misplaced = len(arguments) > 1 and not isinstance(arguments[0], Number | str | None)
-        if (
-            is_misplaced
-            or "bracket" in options
-            or any(isinstance(x, Element) for x in arguments[2:])
-        ):
+        if "bracket" in options or _lack_a_degree(arguments):
             name = series.__name__
             raise InputError(f"call {name}(3) for the series, or {name}(X, Y, 3) to evaluate it")
         return series(*arguments, **options)

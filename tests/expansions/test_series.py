@@ -198,6 +198,10 @@ def test_wrong_calls_with_operands(call, message):
         call()
 
 
+def test_a_symbolic_degree_is_no_operand():
+    assert bch(pytest.importorskip("sage.symbolic.ring").SR(3), "A,B") == bch(3, "A,B")
+
+
 def test_zassenhaus_modulo_relations(cli):
     z = zassenhaus(6, modulo="[Y,[X,Y]]")
     assert z == z.parent()(zassenhaus(6))
