@@ -43,7 +43,10 @@ def _independent(values: Iterable[Scalar], ring: Ring) -> list[Scalar]:
     for value in values:
         rest = value
         while rest and (pivot := pivots.get(rest.lm())) is not None:
-            rest = pivot.lc() * rest - rest.lc() * pivot
+            if pivot.lc() == 1:
+                rest -= rest.lc() * pivot
+            else:
+                rest = pivot.lc() * rest - rest.lc() * pivot
         if rest:
             pivots[rest.lm()] = rest * ~rest.lc() if ring.base_ring().is_field() else rest
             kept.append(value)

@@ -70,10 +70,11 @@ PEER_JOBS = [
         pennylane,
     ),
 ]
-if find_spec("pennylane"):
+HAS_PEER = find_spec("pennylane") and find_spec("jax")  # which pennylane.labs imports
+if HAS_PEER:
     JOBS[2:2] = PEER_JOBS
 
 if __name__ == "__main__":
     units.report()
-    if not find_spec("pennylane"):
-        print("\nPennyLane is not installed, so its rows are skipped.")
+    if not HAS_PEER:
+        print("\nPennyLane or JAX is not installed, so the rows of PennyLane are skipped.")
