@@ -1,5 +1,7 @@
 """Orders, leading errors and order conditions, with PennyLane's ``bch_expansion`` beside them."""
 
+import signal
+from contextlib import suppress
 from importlib import import_module
 from importlib.util import find_spec
 
@@ -9,6 +11,7 @@ from units import Job
 from sage_bch import ProductFormula
 
 HALF = [f"w{k}" for k in range(8)]
+PATIENCE = 60  # seconds, after which the peer is stopped
 
 
 def pennylane():
@@ -25,6 +28,17 @@ def peers_suzuki(peer, parts):
     """Build the method from its levels, as PennyLane's manual does."""
     strang, w = peers_strang(peer, parts), 1 / (4 - 4 ** (1 / 3))
     return strang(w) ** 2 @ strang(1 - 4 * w) @ strang(w) ** 2
+
+
+def expansion(peer, formula, degree):
+    def stop(*_):
+        raise TimeoutError
+
+    signal.signal(signal.SIGALRM, stop)
+    signal.alarm(PATIENCE)
+    with suppress(TimeoutError):
+        peer.bch_expansion(formula, degree)
+    signal.alarm(0)
 
 
 JOBS = [
@@ -58,14 +72,14 @@ JOBS = [
 ]
 PEER_JOBS = [
     Job(
-        "PennyLane, in floats: Suzuki's fourth order on 10 parts",
-        lambda peer: peer.bch_expansion(peers_suzuki(peer, 10), 5),
+        f"PennyLane, in floats, stopped at {PATIENCE} s: Suzuki's fourth order on 10 parts",
+        lambda peer: expansion(peer, peers_suzuki(peer, 10), 5),
         "slower than ours",
         pennylane,
     ),
     Job(
-        "PennyLane, in floats: Strang's method on 100 parts",
-        lambda peer: peer.bch_expansion(peers_strang(peer, 100), 3),
+        f"PennyLane, in floats, stopped at {PATIENCE} s: Strang's method on 100 parts",
+        lambda peer: expansion(peer, peers_strang(peer, 100), 3),
         "slower than ours",
         pennylane,
     ),
