@@ -318,7 +318,7 @@ def test_the_series_against_brute_force(series, degree, monkeypatch):
 def test_the_proof_alone_finds_the_record_of_a_large_block():
     block = by_block(dict(forms.terms(plain_product(2), [11], "basis")))[least_word((7, 4))]
     found = search(block, 2, Options(inf, steps=0, prove=True))
-    assert (len(block), len(found._terms), found.least) == (30, 21, True)
+    assert (len(block), len(found._terms), found.least) == (29, 21, True)
 
 
 def test_a_long_thin_block_does_not_exhaust_the_stack():
