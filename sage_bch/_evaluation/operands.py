@@ -23,8 +23,10 @@ def require_function(function: object, name: str) -> None:
 
 
 def _is_list(x: object) -> bool:
-    """A subclass of ``list`` or ``tuple`` may well be an operand."""
-    return type(x) in (list, tuple) or isinstance(x, Iterator | ValuesView)
+    """A subclass of ``list`` may be an operand, and OpenFermion's operators are iterators."""
+    if isinstance(x, Iterator | ValuesView):
+        return not hasattr(x, "__add__")
+    return type(x) in (list, tuple)
 
 
 class Operands:

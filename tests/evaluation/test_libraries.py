@@ -100,10 +100,15 @@ def test_a_bracket_and_a_norm_are_given_the_librarys_type(library):
     def bracket(a, b):
         return bch(2).homogeneous_component(2).evaluate(2 * a, b)
 
-    strang = ProductFormula.strang()
+    def norm(x):
+        return numpy.linalg.norm(as_matrix(x), 2)
+
+    strang, first = ProductFormula.strang(), ProductFormula.lie_trotter()
+    value = first.trotter_bound(*parts, step=1, depth=0, bracket=bracket, norm=norm)
+    assert value == pytest.approx(first.error_bound(*parts))
     expected = pytest.approx(strang.error_bound(*map(as_matrix, parts)))
     assert strang.error_bound(*parts, bracket=bracket) == expected
-    assert strang.error_bound(*parts, norm=lambda x: numpy.linalg.norm(as_matrix(x), 2)) == expected
+    assert strang.error_bound(*parts, norm=norm) == expected
 
 
 def test_fermions_come_back_in_normal_order():
@@ -145,10 +150,6 @@ def test_trotter_bounds(library, small_rows, monkeypatch):
     value = suzuki.trotter_bound(*parts, step=0.05)
     assert error <= value <= 1.05 * error
     assert suzuki.trotter_bound(*(1e-7j * x for x in parts), step=5e5) == pytest.approx(value)
-    own = suzuki.trotter_bound(
-        *parts, step=0.05, depth=0, norm=lambda x: numpy.linalg.norm(as_matrix(x), 2)
-    )
-    assert value < own < 100 * value
     with pytest.raises(InputError, match="part 2 is neither"):
         suzuki.trotter_bound(parts[0], (1 + 1j) * parts[1], step=0.05)
 
