@@ -58,7 +58,8 @@ _REFUSED = re.compile(
     """,
     re.VERBOSE,
 )
-_LETTER_OR_FUNCTION = ("gamma", "Gamma", "Γ", "zeta", "O")
+SCALAR_OR_FUNCTION = ("gamma", "zeta")
+_LETTER_OR_FUNCTION = (*SCALAR_OR_FUNCTION, "Gamma", "Γ", "O")
 
 
 def called(word: str) -> str | None:

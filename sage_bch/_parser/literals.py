@@ -60,8 +60,10 @@ def _has_exponent(match: re.Match[str], is_declared: Callable[[str], bool]) -> b
 
 @lru_cache(maxsize=4)
 def _names_like_exponents(text: str) -> frozenset[str]:
-    """Return the names such as D and d1 that stand in a text with no number before them."""
-    return frozenset(re.findall(r"(?<![\w.])[dDqQ][0-9]*(?![a-z_0-9])", text))
+    """Return the names such as D and d1 that stand in a text where no exponent can."""
+    with_no_mantissa = r"(?<![\w.])[dDqQ][0-9]*(?![a-z_0-9])"
+    with_no_digits = r"(?<=[0-9])[dDqQ](?![-+−]?[0-9]|[a-z_])"
+    return frozenset(re.findall(f"{with_no_mantissa}|{with_no_digits}", text))
 
 
 @lru_cache(maxsize=4)

@@ -167,7 +167,8 @@ class _Parser:
             else:
                 touches = kind == "(" and not self.text[self.next.at - 1].isspace()
                 factors.append(self.power())
-                if touches and _is_applied(last, factors[-1]):
+                is_applied = touches and _is_applied(last, factors[-1])
+                if is_applied and not self.tokenizer.is_scalar(last.value):
                     raise located(
                         self.text,
                         last.at,

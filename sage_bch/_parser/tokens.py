@@ -5,6 +5,7 @@ import unicodedata
 from collections.abc import Iterable, Iterator, Mapping
 from decimal import Decimal
 from fractions import Fraction
+from functools import cached_property
 from itertools import accumulate
 from typing import Any, NamedTuple
 
@@ -17,6 +18,9 @@ from .words import vocabulary
 _PLAIN = re.compile(r" *(?:(\[)|(\])|(,)|(\w+(?:_\{\w+\})?)|(.?))", re.DOTALL)
 _OPENER = re.compile(r"(\s*)(?:\\left|\\[bB]igg?l?)?([(\[{])")
 _INDEX = re.compile(r"\[([0-9]{1,9})\]")
+_ALONE = re.compile(r"(?<![^\W\d])[^\W\d]\w*(?![\w(^])")
+_FLAT_PARENTHESIS = re.compile(r"\(([^()]+)\)")
+_CAPITALISED = re.compile(r"[A-Z]\w*")
 _STEP = re.compile(rf"(?:[a-df-hj-z]|{signs.SMALL_GREEK})[0-9]*")  # what Δ joins
 
 
@@ -219,9 +223,30 @@ class Tokenizer:
         function, touches = functions.called(word), not self.text[end].isspace()
         if function and (touches or len(word) > 2):
             return function
-        if functions.is_refused(word, touches):
+        is_factor = word in functions.SCALAR_OR_FUNCTION and (
+            self.is_scalar(word) or self._encloses_generators(end)
+        )
+        if functions.is_refused(word, touches) and not is_factor:
             raise _unsupported(word)
         return None
+
+    def is_scalar(self, word: str) -> bool:
+        """Return whether a word is known to be no function, as it is declared or stands alone."""
+        if not word[0].islower():
+            return False
+        return word == "i" or self.words.is_declared(word) or word in self._standing_alone
+
+    @cached_property
+    def _standing_alone(self) -> frozenset[str]:
+        return frozenset(_ALONE.findall(self.text))
+
+    def _encloses_generators(self, at: int) -> bool:
+        """Return whether a parenthesis starts here with a generator in each term, as (A + B)."""
+        if not (match := _FLAT_PARENTHESIS.match(self.text, at)):
+            return False
+        terms = [_CAPITALISED.findall(term) for term in re.split("[-+−]", match[1]) if term.strip()]
+        is_open = not self.words.exact
+        return all(term and (is_open or self.words.is_declared(term[-1])) for term in terms)
 
     def name(self, word: str, at: int) -> Token:
         """Return a word as a name, in the spelling that was declared or came first."""
