@@ -1,6 +1,7 @@
 """Coefficients as decimals, to be looked at. Nothing is computed from them."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 from .. import _sage
@@ -17,27 +18,28 @@ _GUARD_BITS = 1000
 
 
 def rounding(prec: Any, digits: Any) -> Callable[[Scalar], Scalar]:
-    """Return the function that rounds every number in a coefficient, and keeps its symbols."""
+    """Return the function that rounds coefficients to a precision in bits, or in digits."""
     if digits is not None:
         digits = limits.whole_number(digits, "digits", 1, limits.DIGITS)
         prec = _sage.QQ.one().n(digits=digits).prec()
     bits = limits.whole_number(53 if prec is None else prec, "the precision", 2, 4 * limits.DIGITS)
+    return partial(round_coefficient, bits)
 
-    def rounded(c: Scalar) -> Scalar:
-        ring = c.parent()
-        if isinstance(ring, _sage.FractionField_generic):
-            if c.denominator() == 1:
-                return rounded(c.numerator())
-            return rounded(c.numerator()) / rounded(c.denominator())
-        if _sage.is_polynomial_ring(ring):
-            terms = {exponents: rounded(x) for exponents, x in c.dict().items()}
-            numbers = _sage.Sequence([rounded(_sage.QQ.one()), *terms.values()]).universe()
-            return ring.change_ring(numbers)(terms)
-        if _sage.is_symbolic(ring) and c.variables():
-            return _rounded_expression(c, rounded)
-        return _decimal(c, bits)
 
-    return rounded
+def round_coefficient(bits: int, c: Scalar) -> Scalar:
+    """Round every number in a coefficient, and keep its symbols. Pickles name this function."""
+    rounded, ring = partial(round_coefficient, bits), c.parent()
+    if isinstance(ring, _sage.FractionField_generic):
+        if c.denominator() == 1:
+            return rounded(c.numerator())
+        return rounded(c.numerator()) / rounded(c.denominator())
+    if _sage.is_polynomial_ring(ring):
+        terms = {exponents: rounded(x) for exponents, x in c.dict().items()}
+        numbers = _sage.Sequence([rounded(_sage.QQ.one()), *terms.values()]).universe()
+        return ring.change_ring(numbers)(terms)
+    if _sage.is_symbolic(ring) and c.variables():
+        return _rounded_expression(c, rounded)
+    return _decimal(c, bits)
 
 
 def _decimal(c: Scalar, bits: int) -> Scalar:
@@ -75,6 +77,15 @@ class Approximation(Typeset):
         self._presentation = presentation_of(exact.parent())
         spelling = self._presentation.ordered(spelling_of(exact))
         self._terms = [(word, rounded(c)) for word, c in spelling]
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Approximation, (self._exact, self._rounded)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Approximation) and repr(self) == repr(other)
+
+    def __hash__(self) -> int:
+        return hash(repr(self))
 
     def terms(self) -> dict[Key, Scalar]:
         """Return the spelling."""

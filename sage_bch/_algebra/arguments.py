@@ -2,12 +2,14 @@
 
 from collections.abc import Mapping
 from numbers import Integral
-from typing import Any
+from typing import Any, TypeVar
 
 from .._errors import InputError
 from .._kernel.grading import Degrees
 from .._parser import names as naming
 from .._runtime import limits
+
+Algebra = TypeVar("Algebra")
 
 
 def _are_names(value: Any) -> bool:
@@ -65,6 +67,13 @@ def generator_index(i: object, names: tuple[str, ...]) -> int:
     if i not in names:
         raise InputError(f"{i} is not a generator")
     return names.index(i)
+
+
+def itself(algebra: Algebra, other: object) -> Algebra:
+    """Return an algebra if ``other`` is the same, since it lies in no larger one."""
+    if other is not algebra:
+        raise InputError("this algebra lies in no other: intersect two of its submodules instead")
+    return algebra
 
 
 def described(names: tuple[str, ...], degrees: Degrees | None) -> str:

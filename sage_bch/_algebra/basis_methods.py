@@ -47,9 +47,9 @@ class BasisMethods:
         """Return the coefficients in the basis, in the order of ``monomials`` and ``support``."""
         return [c for _, c in self.items()]
 
-    def coefficient(self, m: Any) -> Scalar:
-        """Return ``self[m]``, the coefficient of a basis element."""
-        return self[m]  # type: ignore[index]
+    def coefficient(self, m: Any, *others: Any) -> Scalar:
+        """Return the coefficient of a basis element, as ``self[m]`` or ``self[X, Y]`` does."""
+        return self[(m, *others) if others else m]  # type: ignore[index]
 
     def leading_support(self, key: Callable[[Any], Any] | None = None) -> Any:
         """Return the last key in the order of printing, or the greatest by ``key``."""

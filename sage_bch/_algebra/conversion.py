@@ -157,6 +157,11 @@ def bracket_of(target: Presentation, written: Any) -> Any:
 def relation_of(free: Presentation, written: Any) -> dict[Word, Fraction] | Mechanics:
     """Return one entry of ``modulo``, in the free algebra over the rationals."""
     if pair := mechanics_names(written):
+        if not set(pair) <= set(free.names):
+            raise InputError(
+                f"{written.strip()} needs generators of those names, as in "
+                f"names='{','.join(pair)}', but they are {limits.shown(','.join(free.names))}"
+            )
         return Mechanics(*free.word(pair))
     if isinstance(written, str):
         parsed = parse(written, free.names, equation=True)

@@ -46,6 +46,14 @@ class _Scaling(_sage.Action):
         return algebra(x)._acted_upon_(algebra.base_ring()(rings.exact(scalar)), False)
 
 
+def required_scalar(value: object) -> _sage.Scalar:
+    """Return an exact scalar of any library as one of Sage's, and refuse all else."""
+    scalar = rings.scalar(value)
+    if scalar is None:
+        raise InputError(f"a coefficient must be a scalar, not {limits.shown(value)}")
+    return scalar
+
+
 def inverse_of(divisor: object) -> _sage.Scalar:
     """Return the inverse of a scalar, in its own ring if it is a unit there."""
     scalar = rings.scalar(divisor)

@@ -19,7 +19,7 @@ from .._scalars import rings, towers
 from . import arguments, conversion, identities, morphisms, refusals, words
 from .basis_keys import BasisKeys
 from .element import LieElement
-from .extension import Functor, scalar_action
+from .extension import Functor, required_scalar, scalar_action
 from .identity_list import identity_list
 from .logarithm import log_element
 from .presentation import Key, Presentation, presentation_of, value_of
@@ -241,7 +241,7 @@ class RightNestedLieAlgebra(_Refusals, _sage.FinitelyGeneratedLieAlgebra, _sage.
 
     def term(self, key: Key | str, c: Scalar = 1) -> LieElement:
         """Return a multiple of :meth:`monomial`."""
-        return self.monomial(key) * c
+        return self.monomial(key) * required_scalar(c)
 
     def basis(self, d: int | None = None) -> Any:
         """Return the basis as a family, or its part of degree ``d``."""
@@ -276,7 +276,7 @@ class RightNestedLieAlgebra(_Refusals, _sage.FinitelyGeneratedLieAlgebra, _sage.
         if len(brackets) != len(values):
             raise InputError(f"there are {len(values)} coordinates for {len(brackets)} brackets")
         basis = (conversion.bracket_of(self._presentation, one) for one in brackets)
-        return self.linear_combination(zip(basis, values, strict=True))
+        return self.linear_combination(zip(basis, map(required_scalar, values), strict=True))
 
     def is_finite(self) -> bool:
         """Return whether the relations leave nothing but zero."""
@@ -295,6 +295,10 @@ class RightNestedLieAlgebra(_Refusals, _sage.FinitelyGeneratedLieAlgebra, _sage.
         if A is not self:
             raise InputError("a free Lie algebra or a quotient lies in no other algebra")
         return True
+
+    def intersection(self, other: Any) -> "RightNestedLieAlgebra":
+        """Return the intersection of this algebra with itself, and refuse any other."""
+        return arguments.itself(self, other)
 
     def some_elements(self) -> list[LieElement]:
         """Return a few elements, for Sage's test suite."""
@@ -460,6 +464,8 @@ class RightNestedLieAlgebra(_Refusals, _sage.FinitelyGeneratedLieAlgebra, _sage.
             sage: len(L.identities(10)), len(L.identities(10, new=True))
             (157, 13)
         """
+        if new not in (None, False, True):
+            raise InputError(f"new must be True or False, not {limits.shown(new)}")
         degrees, m, counts = self._block(m, multidegree)
         spellings = identities.spellings(self.ngens(), m, new, counts, degrees)
         return identity_list(self._presentation, spellings)

@@ -129,7 +129,7 @@ def log_element(
     executor: Executor | None = None,
 ) -> Any:
     """Return log(exp(E1) exp(E2) ...) up to degree ``prec``, in ``algebra`` or in Sage's basis."""
-    prec = limits.whole_number(prec, "the degree")
+    prec, executor = limits.whole_number(prec, "the degree"), limits.executor(executor)
     presentation = presentation_of(algebra)
     if limits.choice(form, "form", forms.FORMS) in forms.SAGE_BASES:
         presentation.require_free(f"the form {form}")

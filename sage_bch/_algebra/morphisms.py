@@ -93,5 +93,8 @@ def by_images(
     images = _checked_images(domain, images, codomain, check)
     if codomain.base_ring() is not domain.base_ring():
         category = _sage.CommutativeAdditiveGroups()
-    homset = _sage.Hom(domain, codomain, category)
+    try:
+        homset = _sage.Hom(domain, codomain, category)
+    except (TypeError, ValueError):
+        raise InputError(f"{limits.shown(category)} is no category of both algebras") from None
     return _sage.LieAlgebraHomomorphism_im_gens(homset, images, base_map, check=False)

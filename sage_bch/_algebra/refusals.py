@@ -15,7 +15,6 @@ _TORSION_FREE = "every element but zero has infinite additive order"
 LIE_ALGEBRA = {
     "addition_table": _INFINITE,
     "get_order quotient_module": "the basis has no end, so list one degree with graded_basis",
-    "intersection": "it is for two submodules",
     "ideal subalgebra": "use quotient for an ideal, and submodule for a span",
     "center_universal_enveloping_algebra killing_form": "it needs a finite dimension",
     "lie_group": "bch is the group law, and log_product multiplies exponentials",
@@ -31,12 +30,10 @@ LIE_ELEMENT = {
 WORD_ALGEBRA = {
     "addition_table cayley_graph multiplication_table order": _INFINITE,
     "from_vector get_order get_order_key quotient_module set_order": "the basis has no end",
-    "intersection": "it is for two submodules",
     "magma_generators semigroup_generators": "use gens",
     "free_module has_standard_involution is_integrally_closed localization nilradical "
     "zeta_order": "it is not defined for a free algebra",
     "quotient_ring": "words are not reduced by an ideal, so take a quotient of the Lie algebra",
-    "hochschild_complex": "convert to Sage's own FreeAlgebra for that",
     "regular_representation representation trivial_representation": "it is for a semigroup",
 }
 WORD_ELEMENT = {

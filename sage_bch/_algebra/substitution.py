@@ -1,6 +1,6 @@
 """Values for the symbols in coefficients, and operands for the generators."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 from .. import _sage
@@ -90,8 +90,8 @@ def operand_list(algebra: Any, operands: Sequence[Any], named: Mapping[Any, Any]
     if len(operands) == 1 and isinstance(operands[0], Mapping):
         named = {**operands[0], **named}
         operands = []
-    elif len(operands) == 1 < len(names) and isinstance(operands[0], list | tuple) and not named:
-        operands = operands[0]
+    elif len(operands) == 1 < len(names) and isinstance(operands[0], list | tuple | Iterator):
+        operands = limits.listed(operands[0], "the operands")
     if len(operands) > len(names) or (len(operands) < len(names) and not named):
         raise InputError(
             f"expected {len(names)} operands, one for each generator, not {len(operands)}"

@@ -14,6 +14,7 @@ from .._errors import InputError
 from .._kernel import grading
 from .._kernel.brackets import MAX_TERMS, Terms, Word, collect, expand, power_series
 from .._kernel.coordinates import from_words
+from .._parser import names as naming
 from .._parser.names import Names
 from .._parser.reader import Reader
 from .._parser.syntax import parse
@@ -25,7 +26,7 @@ from .._scalars.ring_scalars import RingScalars
 from . import arguments, refusals, substitution
 from .approximation import rounding
 from .basis_methods import BasisMethods
-from .extension import Functor, inverse_of, scalar_action
+from .extension import Functor, inverse_of, required_scalar, scalar_action
 from .presentation import is_lie_algebra, presentation_of, scalar_in
 
 if TYPE_CHECKING:
@@ -160,10 +161,12 @@ class WordElement(BasisMethods, _ElementRefusals, _sage.FreeAlgebraElement):
             isinstance(x, _sage.Element) for x in values
         ):
             raise InputError("give one element of Sage for each generator, such as a matrix")
-        one = values[0] ** 0
-        return sum(
-            (c * prod((values[a] for a in w), start=one) for w, c in p._words().items()), 0 * one
-        )
+        try:
+            one = values[0] ** 0
+            terms = (c * prod((values[a] for a in w), start=one) for w, c in p._words().items())
+            return sum(terms, 0 * one)
+        except (TypeError, ArithmeticError) as error:
+            raise InputError(f"the operands must lie in one ring: {error}") from None
 
     def subs(self, in_dict: Mapping[Any, Any] | None = None, **named: Any) -> Any:
         """Return this polynomial with values put for symbols or for generators."""
@@ -388,7 +391,7 @@ class WordAlgebra(_AlgebraRefusals, _sage.FreeAlgebra_generic):
         self, iter_of_elements_coeff: Iterable[tuple[Any, Scalar]], factor_on_left: bool = True
     ) -> WordElement:
         """Return the sum of pairs of an element and its coefficient."""
-        return self.sum(self(p) * c for p, c in _pairs(iter_of_elements_coeff))
+        return self.sum(self(p) * required_scalar(c) for p, c in _pairs(iter_of_elements_coeff))
 
     def degree_on_basis(self, m: Any) -> Integer:
         """Return the degree of a word."""
@@ -398,6 +401,10 @@ class WordAlgebra(_AlgebraRefusals, _sage.FreeAlgebra_generic):
         """Return whether this is a commutative ring without zero divisors."""
         return bool(self.ngens() == 1 and self.base_ring().is_integral_domain(proof))
 
+    def intersection(self, other: Any) -> WordAlgebra:
+        """Return the intersection of this algebra with itself, and refuse any other."""
+        return arguments.itself(self, other)
+
     def is_noetherian(self) -> bool:
         """Return whether this is a polynomial ring in one variable over a Noetherian ring."""
         return bool(self.ngens() == 1 and self.base_ring().is_noetherian())
@@ -406,7 +413,13 @@ class WordAlgebra(_AlgebraRefusals, _sage.FreeAlgebra_generic):
         """Return Sage's quotient of finite dimension, given by monomials and matrices."""
         if not (isinstance(mats, list | tuple) and all(isinstance(m, _sage.Matrix) for m in mats)):
             return self.quotient_ring()  # which refuses an ideal
-        return super().quotient(mons, mats, names)
+        if len(mats) != self.ngens():
+            raise InputError("a quotient needs one matrix for each generator")
+        monomials = [self._key(word) for word in limits.listed(mons, "the monomials")]
+        try:
+            return super().quotient(monomials, mats, naming.checked(names))
+        except (TypeError, ValueError) as error:
+            raise InputError(f"these define no quotient: {error}") from None
 
     quo = quotient
 

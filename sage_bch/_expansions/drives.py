@@ -63,7 +63,7 @@ def triples(pieces: Any) -> list[tuple[Any, ...]]:
     listed = limits.listed(pieces, "the pieces") if _is_list(pieces) else []
     if len(listed) == 3 and not _is_list(listed[0]):
         listed = [listed]
-    found = [tuple(piece) if _is_list(piece) else () for piece in listed]
+    found = [tuple(limits.listed(p, "a piece")) if _is_list(p) else () for p in listed]
     if {len(piece) for piece in found} != {3}:
         raise InputError(_PIECES)
     return found

@@ -76,7 +76,7 @@ def multilinear_part(
 def _names_in(word: str | Iterable[object], known: tuple[str, ...]) -> list[str]:
     """Return the letters of a word, whose text may have powers and need have no spaces."""
     if not isinstance(word, str):
-        return [str(name) for name in limits.listed(word, "a word that is not text")]
+        return list(map(naming.checked_name, limits.listed(word, "a word that is not text")))
     longest_first = sorted(known, key=len, reverse=True)
     choices = "|".join([*map(re.escape, longest_first), r"[^\W\d_](?:_?[0-9]+)?"])
     letter = re.compile(rf"[\s*,]*(?:({choices})(?:\^\{{?([0-9]{{1,4}})\}}?)?|(.)|$)", re.DOTALL)

@@ -32,24 +32,29 @@ def is_name(name: object) -> bool:
     )
 
 
-def checked(names: Names) -> tuple[str, ...]:
+def checked_name(item: object) -> str:
+    """Return the name that text, a symbol or a generator stands for."""
+    if item is None or isinstance(item, bool) or not is_name(name := str(item)):
+        raise InputError(
+            f"{limits.shown(item)} is not a name: use a letter, then letters, digits or _, "
+            f"up to {limits.NAME_LENGTH} in all"
+        )
+    return name
+
+
+def checked(names: Names, what: str = "generators") -> tuple[str, ...]:
     """Return the names of generators, given as a list or as text such as ``'X,Y'``."""
     try:
         items = re.split(r"\s*,\s*|\s+", names.strip()) if isinstance(names, str) else iter(names)
     except TypeError:
         raise InputError(f"names must be text or a list, not {limits.shown(names)}") from None
     result: dict[str, None] = {}
-    for name in map(str, items):
-        if not is_name(name):
-            raise InputError(
-                f"{limits.shown(name)} is not a name: use a letter, then letters, digits or _, "
-                f"up to {limits.NAME_LENGTH} in all"
-            )
+    for name in map(checked_name, items):
         if name in result:
             raise InputError(f"the name {name} is repeated")
         result[name] = None
         if len(result) > limits.GENERATORS:
-            raise InputError(f"there may be at most {limits.GENERATORS} generators")
+            raise InputError(f"there may be at most {limits.GENERATORS} {what}")
     if not result:
         raise InputError("at least one generator is needed")
     return tuple(result)

@@ -48,9 +48,10 @@ def choice(value: Any, what: str, options: tuple[str, ...]) -> str:
 
 
 def listed(values: Any, what: str, most: int = FACTORS) -> list[Any]:
-    """Return any iterable as a list. Text, a mapping and one with no end are refused."""
+    """Return any iterable as a list. Text, a mapping, a ring and one with no end are refused."""
     try:
-        items = None if isinstance(values, str | bytes | Mapping) else iter(values)
+        is_ring = hasattr(type(values), "characteristic")
+        items = None if is_ring or isinstance(values, str | bytes | Mapping) else iter(values)
     except (TypeError, NotImplementedError):
         items = None
     if items is None:
@@ -58,6 +59,13 @@ def listed(values: Any, what: str, most: int = FACTORS) -> list[Any]:
     if len(result := list(islice(items, most + 1))) > most:
         raise InputError(f"{what} may have at most {most:,} entries")
     return result
+
+
+def executor(value: Any) -> Any:
+    """Return ``None`` or an executor. A Dask client gives its own."""
+    if isinstance(value, type) or not (value is None or hasattr(value, "submit")):
+        raise InputError(f"executor must be a concurrent.futures.Executor, not {shown(value)}")
+    return value.get_executor(pure=False) if hasattr(value, "get_executor") else value
 
 
 def multidegree(value: Any, letters: int, degree: int | None = None) -> tuple[int, ...]:

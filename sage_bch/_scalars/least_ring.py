@@ -32,7 +32,7 @@ def ring_for(texts: Iterable[Typed], generators: Iterable[str] = (), base: Ring 
             divides = any(_divides_by(node, own) for node in text.polynomials + text.scalars)
     ring = radicals.field_of(found)
     if variables:
-        ring = _sage.PolynomialRing(ring, names.checked(names.in_order(variables)))
+        ring = _sage.PolynomialRing(ring, names.checked(names.in_order(variables), "symbols"))
     if divides:
         ring = ring.fraction_field()
     return rings.common_ring([base, ring])

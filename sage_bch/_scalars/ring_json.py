@@ -55,7 +55,7 @@ def from_description(data: Mapping[str, Any]) -> Ring:
         match data["type"]:
             case "polynomial":
                 return _sage.PolynomialRing(
-                    from_description(data["base"]), names.checked(data["names"])
+                    from_description(data["base"]), names.checked(data["names"], "symbols")
                 )
             case "fraction":
                 return from_description(data["base"]).fraction_field()

@@ -10,6 +10,7 @@ from .. import _sage
 from .._algebra.element import LieElement
 from .._algebra.lie import RightNestedLieAlgebra
 from .._algebra.presentation import rational_spelling_of
+from .._algebra.substitution import operand_list
 from .._errors import CheckError, InputError
 from .._evaluation.operands import Bracket, Operand, Operands
 from .._expansions.series import bch
@@ -113,7 +114,9 @@ class Scheme(Typeset):
         """
         return len(self._plan.steps)
 
-    def evaluate(self, *operands: Operand, bracket: Bracket | None = None) -> Operand:
+    def evaluate(
+        self, *operands: Operand, bracket: Bracket | None = None, **named: Operand
+    ) -> Operand:
         r"""Return the scheme at two operands, which are those that an element's ``evaluate`` takes.
 
         A scheme in decimals is off by about `10^{-60}` even on exact operands. For an exact
@@ -128,12 +131,15 @@ class Scheme(Typeset):
             [  0   0   1]
             [  0   0   0]
         """
-        rings = (x.base_ring() for x in operands if isinstance(x, _sage.Element))
+        pair = operand_list(RightNestedLieAlgebra(_sage.QQ, _NAMES), operands, named)
+        rings = (x.base_ring() for x in pair if isinstance(x, _sage.Element))
         if not self._exact and any(ring.characteristic() for ring in rings):
             raise InputError(
                 f"a scheme in decimals has no value in finite characteristic: use bch({self._prec})"
             )
-        return Operands(operands, 2, bracket).run(self._plan)
+        return Operands(pair, 2, bracket).run(self._plan)
+
+    __call__ = evaluate
 
     def expand(self, prec: int) -> LieElement:
         r"""Return the Lie polynomial that the scheme computes, up to degree ``prec``.

@@ -1,5 +1,6 @@
 """Calls that people guess from Sage's Lie algebras and polynomials, and from Python."""
 
+import pickle
 from decimal import Decimal
 from fractions import Fraction
 
@@ -147,3 +148,25 @@ def test_the_scalars_of_other_libraries(x):
 def test_rings_with_different_symbols_meet():
     assert rings.common_ring([QQ["T"], QQ["a,t"]]) is QQ["T,a,t"]
     assert rings.common_ring([QQ["T"].fraction_field(), QQ["a"]]) is QQ["T,a"].fraction_field()
+
+
+def test_a_coefficient_takes_what_an_index_does():
+    assert z.coefficient(Y, X) == z[Y, X] == QQ(-1) / 2
+
+
+def test_operands_from_an_iterator():
+    assert z.evaluate(iter([Y, X])) == z(Y, X) != z
+
+
+def test_decimals_pickle_by_value():
+    x = log_product("exp(t X/3) exp(sqrt(2) Y)", 2)
+    assert pickle.loads(pickle.dumps(x.n(digits=5))) == x.n(digits=5) != x.n(digits=2)
+
+
+@pytest.mark.parametrize(
+    ("relation", "advice"),
+    [("[X,Y] = Y", "evaluate"), ("[X,Y] = i", "evaluate"), ("mechanics(T,V)", "names='T,V'")],
+)
+def test_a_refused_relation_shows_the_way(relation, advice):
+    with pytest.raises(InputError, match=advice):
+        bch(3, modulo=relation)

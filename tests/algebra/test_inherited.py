@@ -60,6 +60,7 @@ def check_parent(A):
     A.inject_variables(scope, verbose=False)
     assert scope == {"X": X, "Y": Y}
     assert A.base() is QQ
+    assert A.intersection(A) is A
     assert A.category() in A.categories()
     assert isinstance(X, A.element_class)
     assert issubclass(A.element_class, A.Element)
@@ -158,6 +159,8 @@ def check_word_algebra(W):
     assert (W.characteristic(), W.epsilon(), W.zeta(), W.is_ring()) == (0, 0, -1, True)
     assert not any([W.is_field(), W.is_prime_field(), W.is_zero(), W.is_noetherian()])
     assert W.is_subring(W)
+    if hasattr(W, "hochschild_complex"):
+        assert W.hochschild_complex(W).algebra() is W
     assert W.endomorphism_ring() is W.Hom(W)
     assert W.lie_polynomial(y * x) == Y * X - X * Y
     pbw = W.pbw_basis()

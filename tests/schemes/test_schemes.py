@@ -106,3 +106,9 @@ def test_bad_input():
     ):
         with pytest.raises(InputError):
             call()
+
+
+def test_a_scheme_is_called_as_an_element_is():
+    X, Y = bch(1).parent().gens()
+    scheme = bch_scheme(3)
+    assert scheme(Y, X) == scheme.evaluate(X=Y, Y=X) == scheme([Y, X]) == bch(3)(Y, X)

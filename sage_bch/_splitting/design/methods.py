@@ -15,7 +15,7 @@ from ..._scalars import radicals, towers
 from .. import kinds
 from ..method import Method
 from . import method_files
-from .solutions import Solutions
+from .solutions import Solutions, mapped
 
 
 def cycles_of(method: Method) -> Rational:
@@ -88,7 +88,7 @@ class Design:
             solving.checked_digits(digits),
         )
         budget = search.budget(seconds, starts, seed, executor)
-        return solving.solve(self._method, goal, places, bool(complex), budget).mapped(self._of)
+        return mapped(self._of, solving.solve(self._method, goal, places, bool(complex), budget))
 
     def optimize(
         self,

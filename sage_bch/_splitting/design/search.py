@@ -38,9 +38,8 @@ def budget(seconds: Any, starts: Any, seed: Any, executor: Any) -> Budget:
         time = -1
     if not time >= 0:
         raise InputError(f"seconds must be a number of at least 0, not {limits.shown(seconds)}")
-    if not (executor is None or hasattr(executor, "submit")):
-        raise InputError(f"expected a concurrent.futures.Executor, not {limits.shown(executor)}")
-    return Budget(time, starts, limits.whole_number(seed, "the seed", 0, 2**128), executor)
+    seed = limits.whole_number(seed, "the seed", 0, 2**128)
+    return Budget(time, starts, seed, limits.executor(executor))
 
 
 class Search:

@@ -33,11 +33,7 @@ class Solutions(list[T]):
         self.values, self.complete, self.summary = values, complete, summary
         self._unit = unit
 
-    def mapped(self, function: Callable[[T], U]) -> "Solutions[U]":
-        """Return the same report, with a function applied to each method."""
-        return Solutions(map(function, self), self.values, self.complete, self.summary, self._unit)
-
-    def lines(self, index: int) -> list[str]:
+    def _lines(self, index: int) -> list[str]:
         """Return the values of one solution, as equations."""
         values = self.values[index].items()
         return [f"{name} = {plain(as_written(c, self._unit))}" for name, c in values]
@@ -46,10 +42,15 @@ class Solutions(list[T]):
         lines = [self.summary]
         for index in range(min(len(self.values), _SHOWN)):
             label = f"[{index}] "
-            lines.append(label + f"\n{' ' * len(label)}".join(self.lines(index)))
+            lines.append(label + f"\n{' ' * len(label)}".join(self._lines(index)))
         if len(self.values) > _SHOWN:
             lines.append(f"... and {len(self.values) - _SHOWN:,} more")
         return "\n".join(lines)
 
     def _repr_pretty_(self, printer: Any, cycle: bool) -> None:
         printer.text(repr(self))  # IPython would print a plain list
+
+
+def mapped(function: Callable[[T], U], found: Solutions[T]) -> Solutions[U]:
+    """Return the same report, with a function applied to each method."""
+    return Solutions(map(function, found), found.values, found.complete, found.summary, found._unit)
