@@ -13,6 +13,9 @@ def execute(path: Path) -> None:
     """Run a worksheet, and fail if it raises, shows nothing typeset, or floods the page."""
     worksheet = nbformat.read(path, as_version=4)
     nbclient.NotebookClient(worksheet, kernel_name="sagemath", timeout=600).execute()
+    for cell in worksheet.cells:
+        if cell.get("outputs"):  # a progress bar leaves the line that it drew on
+            cell.outputs = [out for out in cell.outputs if "\r" not in out.get("text", "")]
     shown = [out.get("data", {}) for cell in worksheet.cells for out in cell.get("outputs", [])]
     if not any("text/latex" in data for data in shown):
         sys.exit(f"{path.name} shows no typeset mathematics")
