@@ -278,3 +278,26 @@ def test_every_result_pickles_and_typesets(kind):
 def test_a_multidegree_is_not_taken_for_a_flag():
     with pytest.raises(InputError, match="new must be True or False"):
         L.identities(5, (3, 2))
+
+
+@pytest.mark.parametrize(
+    "attempt",
+    [
+        lambda: L.monomial({"X", "Y"}),
+        lambda: L.from_vector({1, 5}, [X, Y]),
+        lambda: L.hom({X, Y}),
+        lambda: bch(3).multidegree_component({2, 1}),
+        lambda: RightNestedLieAlgebra(QQ, "X,Y", degrees={3, 1}),
+        lambda: sage_bch.magnus_taylor(2, {"X", "Y"}),
+        lambda: sage_bch.word_coefficient({"X", "Y"}),
+    ],
+)
+def test_a_set_is_refused_where_the_order_counts(attempt):
+    with pytest.raises(InputError, match="no order"):
+        attempt()
+
+
+def test_a_set_serves_where_the_order_does_not_count():
+    assert bch(2, {"X10", "X2", "A"}).parent().variable_names() == ("A", "X2", "X10")
+    assert bch(5, modulo={"[X,X,Y]", "[Y,X,Y]"}) == bch(2)
+    assert W.sum(set(W.gens())) == W("X + Y")

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from functools import partial
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from .. import _sage
 from .._errors import InputError
@@ -12,6 +12,7 @@ from .._formats.reports import SHOWN, Typeset
 from .._parser import names as naming
 from .._runtime import limits
 from .._sage import Scalar
+from . import refusals
 from .presentation import Key, presentation_of, spelling_of
 
 _GUARD_BITS = 1000
@@ -71,6 +72,9 @@ def _rounded_expression(c: Scalar, rounded: Callable[[Scalar], Scalar]) -> Scala
 
 class Approximation(Typeset):
     """A Lie polynomial whose coefficients show as decimals."""
+
+    if not TYPE_CHECKING:  # or any misspelt attribute would pass
+        __getattr__ = refusals.answering(refusals.DECIMAL_GUESSES)
 
     def __init__(self, exact: Any, rounded: Callable[[Scalar], Scalar]) -> None:
         self._exact, self._rounded = exact, rounded

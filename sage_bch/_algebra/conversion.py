@@ -157,10 +157,10 @@ def bracket_of(target: Presentation, written: Any) -> Any:
 def relation_of(free: Presentation, written: Any) -> dict[Word, Fraction] | Mechanics:
     """Return one entry of ``modulo``, in the free algebra over the rationals."""
     if pair := mechanics_names(written):
-        if not set(pair) <= set(free.names):
+        if unknown := [name for name in pair if name not in free.letters]:
             raise InputError(
-                f"{written.strip()} needs generators of those names, as in "
-                f"names='{','.join(pair)}', but they are {limits.shown(','.join(free.names))}"
+                f"{unknown[0]} is not a generator: use two of them in mechanics(...), or name "
+                f"them to match, as in names='{','.join(pair)}'"
             )
         return Mechanics(*free.word(pair))
     if isinstance(written, str):

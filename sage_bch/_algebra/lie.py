@@ -232,7 +232,9 @@ class RightNestedLieAlgebra(_Refusals, _sage.FinitelyGeneratedLieAlgebra, _sage.
     def monomial(self, key: Key | str) -> LieElement:
         """Return the right-nested bracket of a tuple of names, or the generator with a name."""
         presentation = self._presentation
-        word = presentation.word([key] if isinstance(key, str) else key)
+        if not isinstance(key, tuple):
+            key = (key,) if isinstance(key, str) else tuple(limits.listed(key, "a key"))
+        word = presentation.word(key)
         if not word:
             raise InputError("a bracket needs at least one generator")
         if presentation.is_basis_key(presentation.key(word)):

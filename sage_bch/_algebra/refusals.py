@@ -68,6 +68,16 @@ LIE_GUESSES = {
     "log": "log_product takes the logarithm of a product of exponentials",
     "latex to_latex": "use latex(x) or x.export('latex')",
 }
+DECIMAL_GUESSES = {
+    "bracket evaluate export subs": "decimals are only to be read, so call it on the exact element",
+}
+METHOD_GUESSES = {
+    "subs substitute": "use ProductFormula([x.subs(a=1/2) for x in S.exponents()])",
+    "evaluate": "use x.evaluate(A, B) for each x in exponents(), or export('python') for a step",
+    "coefficients factors": "use exponents()",
+    "error": "use leading_error(), or trotter_bound for a number",
+    "n numerical_approx": "use rounded(places)",
+}
 
 
 def _refusal(name: str, cause: str) -> Callable[..., NoReturn]:
@@ -82,13 +92,19 @@ def _by_name(table: Mapping[str, str]) -> dict[str, str]:
     return {name: text for names, text in table.items() for name in names.split()}
 
 
-def refusing(table: Mapping[str, str], guesses: Mapping[str, str]) -> Any:
-    """Return a base class that refuses the methods in ``table``, and answers ``guesses``."""
+def answering(guesses: Mapping[str, str]) -> Callable[[object, str], NoReturn]:
+    """Return a ``__getattr__`` whose error says what to call in place of a guess."""
     hints = _by_name(guesses)
 
     def absent(self: object, name: str) -> NoReturn:
         hint = f": {hints[name]}" if name in hints else ""
         raise AttributeError(f"{type(self).__name__!r} object has no attribute {name!r}{hint}")
 
+    return absent
+
+
+def refusing(table: Mapping[str, str], guesses: Mapping[str, str]) -> Any:
+    """Return a base class that refuses the methods in ``table``, and answers ``guesses``."""
     methods = {name: _refusal(name, cause) for name, cause in _by_name(table).items()}
-    return type("Refusals", (), {"__module__": __name__, "__getattr__": absent, **methods})
+    methods["__getattr__"] = answering(guesses)
+    return type("Refusals", (), {"__module__": __name__, **methods})

@@ -45,7 +45,7 @@ def relation_list(modulo: Any) -> list[Any]:
     if modulo is None:
         return []
     is_one = isinstance(modulo, str | Mapping | _sage.Element) or not isinstance(modulo, Iterable)
-    return [modulo] if is_one else limits.listed(modulo, "modulo", limits.TOKENS)
+    return [modulo] if is_one else limits.listed(modulo, "modulo", limits.TOKENS, ordered=False)
 
 
 def mechanics_names(relation: object) -> tuple[str, str] | None:

@@ -67,7 +67,7 @@ def word_element(algebra: WordAlgebra, words: Mapping[Word, Scalar]) -> WordElem
 
 
 def _pairs(terms: Iterable[tuple[Any, Scalar]]) -> list[tuple[Any, Scalar]]:
-    pairs = limits.listed(terms, "the terms", MAX_TERMS)
+    pairs = limits.listed(terms, "the terms", MAX_TERMS, ordered=False)
     if not all(isinstance(pair, tuple | list) and len(pair) == 2 for pair in pairs):
         raise InputError("each term must be a pair, with the coefficient second")
     return pairs
@@ -385,7 +385,8 @@ class WordAlgebra(_AlgebraRefusals, _sage.FreeAlgebra_generic):
 
     def sum(self, iter_of_elements: Iterable[Any]) -> WordElement:
         """Return the sum of elements."""
-        return super().sum(map(self, limits.listed(iter_of_elements, "the terms", MAX_TERMS)))
+        terms = limits.listed(iter_of_elements, "the terms", MAX_TERMS, ordered=False)
+        return super().sum(map(self, terms))
 
     def linear_combination(
         self, iter_of_elements_coeff: Iterable[tuple[Any, Scalar]], factor_on_left: bool = True

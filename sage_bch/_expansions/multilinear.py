@@ -14,7 +14,7 @@ from .._algebra import reading
 from .._algebra.element import LieElement
 from .._algebra.lie import RightNestedLieAlgebra
 from .._algebra.presentation import presentation_of
-from .._algebra.words import WordAlgebra, word_element
+from .._algebra.words import WordAlgebra, word_element, words_of
 from .._errors import InputError
 from .._kernel.brackets import Word
 from .._logarithm import goldberg, paper
@@ -75,6 +75,12 @@ def multilinear_part(
 
 def _names_in(word: str | Iterable[object], known: tuple[str, ...]) -> list[str]:
     """Return the letters of a word, whose text may have powers and need have no spaces."""
+    if isinstance(word, FreeAlgebraElement):
+        if word.coefficients() != [1]:
+            raise InputError(f"{limits.shown(word)} is not a word")
+        generators = word.parent().variable_names()
+        (letters,) = words_of(word, {name: a for a, name in enumerate(generators)})
+        return [generators[a] for a in letters]
     if not isinstance(word, str):
         return list(map(naming.checked_name, limits.listed(word, "a word that is not text")))
     longest_first = sorted(known, key=len, reverse=True)
@@ -101,7 +107,7 @@ def word_coefficient(
 
     INPUT:
 
-    - ``word`` -- text such as ``'XXY'`` or ``'X^2 Y'``, or a list of names
+    - ``word`` -- text such as ``'XXY'`` or ``'X^2 Y'``, a list of names, or a product ``X*Y``
     - ``factors`` -- a rational product, as for :func:`log_product`. By default it is
       `e^{X_1} \cdots e^{X_n}` over ``names``
     - ``names`` -- the generators; by default the letters of the word, sorted by name

@@ -43,7 +43,12 @@ def checked_name(item: object) -> str:
 
 
 def checked(names: Names, what: str = "generators") -> tuple[str, ...]:
-    """Return the names of generators, given as a list or as text such as ``'X,Y'``."""
+    """Return the names of generators, given as a list or as text such as ``'X,Y'``.
+
+    A set has no order of its own, so it is sorted.
+    """
+    if isinstance(names, set | frozenset):
+        names = in_order(map(checked_name, names))
     try:
         items = re.split(r"\s*,\s*|\s+", names.strip()) if isinstance(names, str) else iter(names)
     except TypeError:

@@ -168,7 +168,7 @@ class _Parser:
                 touches = kind == "(" and not self.text[self.next.at - 1].isspace()
                 factors.append(self.power())
                 is_applied = touches and _is_applied(last, factors[-1])
-                if is_applied and not self.tokenizer.is_scalar(last.value):
+                if is_applied and not self.tokenizer.is_scalar(last.value, factors[-1].value):
                     raise located(
                         self.text,
                         last.at,

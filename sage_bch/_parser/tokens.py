@@ -230,11 +230,17 @@ class Tokenizer:
             raise _unsupported(word)
         return None
 
-    def is_scalar(self, word: str) -> bool:
-        """Return whether a word is known to be no function, as it is declared or stands alone."""
+    def is_scalar(self, word: str, argument: object = None) -> bool:
+        """Return whether a word is known to be no function, as it is declared or stands alone.
+
+        Standing alone does not tell if the ``argument`` may be the time, as in f(t) beside f.
+        """
         if not word[0].islower():
             return False
-        return word == "i" or self.words.is_declared(word) or word in self._standing_alone
+        if word == "i" or self.words.is_declared(word):
+            return True
+        may_be_time = argument == "t" or argument in self.words.exact
+        return word in self._standing_alone and not may_be_time
 
     @cached_property
     def _standing_alone(self) -> frozenset[str]:

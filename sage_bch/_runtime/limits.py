@@ -47,8 +47,13 @@ def choice(value: Any, what: str, options: tuple[str, ...]) -> str:
     return value
 
 
-def listed(values: Any, what: str, most: int = FACTORS) -> list[Any]:
-    """Return any iterable as a list. Text, a mapping, a ring and one with no end are refused."""
+def listed(values: Any, what: str, most: int = FACTORS, ordered: bool = True) -> list[Any]:
+    """Return any iterable as a list. Text, a mapping, a ring and one with no end are refused.
+
+    So is a set, if the entries must be ``ordered``.
+    """
+    if ordered and isinstance(values, set | frozenset) and len(values) > 1:
+        raise InputError(f"{what} must be a list, as a set has no order")
     try:
         is_ring = hasattr(type(values), "characteristic")
         items = None if is_ring or isinstance(values, str | bytes | Mapping) else iter(values)

@@ -3,9 +3,10 @@
 import warnings
 from collections.abc import Iterable
 from fractions import Fraction
-from typing import Any, Self
+from typing import TYPE_CHECKING, Any, Self
 
 from .. import _sage
+from .._algebra import refusals
 from .._algebra.element import LieElement
 from .._algebra.lie import RightNestedLieAlgebra
 from .._algebra.presentation import document_of, spelling_of
@@ -77,6 +78,9 @@ class ProductFormula(TrotterBounds, Design, Typeset):
 
     _verdict: verdict.Verdict | None = None
     _longest_log: tuple[int, LieElement] | None = None  # with its degree
+
+    if not TYPE_CHECKING:  # or any misspelt attribute would pass
+        __getattr__ = refusals.answering(refusals.METHOD_GUESSES)
 
     def __init__(
         self,

@@ -9,11 +9,13 @@ import pytest
 from sage_bch import (
     InexactError,
     InputError,
+    ProductFormula,
     RightNestedLieAlgebra,
     WordAlgebra,
     _sage,
     bch,
     log_product,
+    word_coefficient,
 )
 from sage_bch._sage import QQ, FreeAlgebra, RealField, matrix, vector
 from sage_bch._scalars import rings
@@ -170,3 +172,18 @@ def test_decimals_pickle_by_value():
 def test_a_refused_relation_shows_the_way(relation, advice):
     with pytest.raises(InputError, match=advice):
         bch(3, modulo=relation)
+
+
+def test_a_word_as_a_product_of_generators():
+    assert word_coefficient(X * Y * X) == word_coefficient("XYX") == z.lift()["XYX"] != 0
+    with pytest.raises(InputError, match="is not a word"):
+        word_coefficient(2 * X * Y)
+
+
+def test_methods_and_decimals_name_the_right_call():
+    ansatz = ProductFormula("exp(a X) exp(Y) exp(a X)")
+    with pytest.raises(AttributeError, match=r"x\.subs\(a=1/2\) for x in"):
+        ansatz.subs(a=1)
+    assert ProductFormula([x.subs(a=QQ(1) / 2) for x in ansatz.exponents()]).order() == 2
+    with pytest.raises(AttributeError, match="the exact element"):
+        z.n().export()
