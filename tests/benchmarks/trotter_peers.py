@@ -1,29 +1,32 @@
 """Prints one table: our Trotter bound and those of other packages, with their CPU times.
 
 It needs OpenFermion, PennyLane, and on the path the package fh_comm of
-github.com/qc-tum/fermi_hubbard_commutators. That gives weights only for our parts, so their
-commutators are taken by OpenFermion, with the spectral norm up to 8 sites.
+github.com/qc-tum/fermi_hubbard_commutators. For these parts it gives only the weights, so its
+commutators and their norms are ours. OpenFermion's figures are for the leading term alone.
 """
 
 import signal
 import sys
 import time
-from functools import cache
 from pathlib import Path
 
 import fh_comm
-import numpy
 import openfermion
 import pennylane
 
 from sage_bch import ProductFormula
+from sage_bch._evaluation.norms import sum_of_norms
+from sage_bch._evaluation.operands import Operands
+from sage_bch._kernel.brackets import collect
+from sage_bch._sage import QQ
 
 sys.path.append(str(Path(__file__).parent.parent))
 from spin_chains import as_matrix, heisenberg, true_error
 
 STEP = 0.05
 SECONDS = float(sys.argv[1]) if sys.argv[1:] else 20  # after which a call is given up
-PROBLEMS = [(8, None, 2), (8, 2, 4), (6, 2, 6), (100, None, 2), (100, 2, 4)]  # sites, parts, order
+# Sites, parts (or each term as a part) and order.
+PROBLEMS = [(6, 2, 2), (8, None, 2), (8, 2, 4), (6, 2, 6), (100, None, 2), (100, 2, 4)]
 
 
 def qubit_operators(parts):
@@ -39,8 +42,8 @@ def ours(parts, sites, order):
 
 
 def openfermions(parts, sites, order, tight=False):
-    """It bounds the leading term, for Strang's method with the last term outermost."""
-    if order != 2:
+    """It bounds the leading term, for Strang's method on single strings, the last outermost."""
+    if order != 2 or any(len(part) > 1 for part in parts):
         return None
     return openfermion.error_bound(qubit_operators(parts)[::-1], tight) * STEP**3
 
@@ -51,7 +54,7 @@ def pennylanes(parts, sites, order):
         return c * pennylane.prod(*factors)
 
     hamiltonian = pennylane.ops.Sum(*(pennylane.sum(*(term(*t) for t in p)) for p in parts))
-    return pennylane.TrotterProduct(hamiltonian, STEP, order=order).error(fast=sites > 8).error
+    return pennylane.TrotterProduct(hamiltonian, STEP, order=order).error().error
 
 
 def qc_tums(parts, sites, order):
@@ -60,19 +63,9 @@ def qc_tums(parts, sites, order):
     else:
         method = fh_comm.SplittingMethod.suzuki(len(parts), order // 2)
         terms = fh_comm.commutator_bound(method, (method.num_layers + 1) // 2)
-    operators = qubit_operators(parts)
-
-    @cache
-    def commutator(indices):
-        outer = operators[indices[-1]]
-        return openfermion.commutator(outer, commutator(indices[:-1])) if indices[1:] else outer
-
-    def norm(x):
-        if sites > 8 or len(x.terms) < 2:
-            return x.induced_norm()
-        return numpy.linalg.norm(openfermion.get_sparse_operator(x).toarray(), 2)
-
-    return sum(t.weight * norm(commutator(t.commidx)) for t in terms) * STEP ** (order + 1)
+    spelling = collect((t.commidx[::-1], QQ(float(t.weight))) for t in terms)
+    operands = Operands(qubit_operators(parts), len(parts), None)
+    return sum_of_norms(spelling, operands, None) * STEP ** (order + 1)
 
 
 COLUMNS = {
@@ -99,6 +92,8 @@ def cell(function, *problem):
         value = function(*problem)
     except OutOfTime:
         return f"over {SECONDS:g} s"
+    except RecursionError:
+        return "fails"
     finally:
         signal.setitimer(signal.ITIMER_PROF, 0)
     return "" if value is None else f"{value:.2e} ({time.process_time() - start:.2g} s)"
