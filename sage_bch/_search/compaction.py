@@ -39,17 +39,6 @@ def _seconds(value: Any) -> float:
     return seconds
 
 
-def _executor(value: Any) -> Executor | None:
-    if isinstance(value, type) or not (value is None or hasattr(value, "submit")):
-        raise InputError(
-            f"executor must be a concurrent.futures.Executor, not {limits.shown(value)}"
-        )
-    executor: Executor | None = value
-    if hasattr(value, "get_executor"):  # a Dask client
-        executor = value.get_executor(pure=False)
-    return executor
-
-
 class Options(NamedTuple):
     """How long to search, where, and whether to prove. ``warn`` hears of a failed checkpoint."""
 
@@ -155,7 +144,7 @@ def search(
 ) -> Proof:
     """Shorten a spelling. ``bounds`` are already proved, and time counts from ``begun``."""
     seconds, steps, seed = options.budget()
-    executor = _executor(options.executor)
+    executor = limits.executor(options.executor)
     start = begun or monotonic()
     deadline = start + seconds
     checkpoint = None
