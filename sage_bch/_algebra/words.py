@@ -414,11 +414,12 @@ class WordAlgebra(_AlgebraRefusals, _sage.FreeAlgebra_generic):
         """Return Sage's quotient of finite dimension, given by monomials and matrices."""
         if not (isinstance(mats, list | tuple) and all(isinstance(m, _sage.Matrix) for m in mats)):
             return self.quotient_ring()  # which refuses an ideal
-        if len(mats) != self.ngens():
-            raise InputError("a quotient needs one matrix for each generator")
+        names = naming.checked(names)
+        if not len(mats) == len(names) == self.ngens():
+            raise InputError("a quotient needs one matrix and one name for each generator")
         monomials = [self._key(word) for word in limits.listed(mons, "the monomials")]
         try:
-            return super().quotient(monomials, mats, naming.checked(names))
+            return super().quotient(monomials, mats, names)
         except (TypeError, ValueError) as error:
             raise InputError(f"these define no quotient: {error}") from None
 
