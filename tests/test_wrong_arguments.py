@@ -193,7 +193,8 @@ def wrong_calls(function, arguments, named):
                 changed = *arguments[:i], x, *arguments[i + 1 :]
                 yield name, wrong, partial(function, *changed, **named)
         for name in others:
-            yield name, wrong, partial(function, *arguments, **{**named, name: wrong})
+            if name not in ANY_VALUE or wrong is None or wrong is A:  # each runs the whole call
+                yield name, wrong, partial(function, *arguments, **{**named, name: wrong})
 
 
 class EndlessError(Exception):

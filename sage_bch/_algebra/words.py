@@ -414,7 +414,8 @@ class WordAlgebra(_AlgebraRefusals, _sage.FreeAlgebra_generic):
         """Return Sage's quotient of finite dimension, given by monomials and matrices."""
         if not (isinstance(mats, list | tuple) and all(isinstance(m, _sage.Matrix) for m in mats)):
             return self.quotient_ring()  # which refuses an ideal
-        names = naming.checked(names)
+        is_letters = isinstance(names, str) and names.isalpha()  # Sage reads 'ijk' as three names
+        names = naming.checked(list(names) if is_letters else names)
         if not len(mats) == len(names) == self.ngens():
             raise InputError("a quotient needs one matrix and one name for each generator")
         monomials = [self._key(word) for word in limits.listed(mons, "the monomials")]

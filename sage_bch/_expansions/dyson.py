@@ -50,7 +50,8 @@ def magnus_series(
     in_basis: Callable[[Terms], Terms],
 ) -> Terms:
     """Return the ``wanted`` degrees of log U, as ``in_basis`` gives them from their words."""
-    prec, series = wanted[-1], {}
+    prec = wanted[-1]
+    series: Terms = {}
     with Bar("Magnus series") as bar:
         words = _logarithm(_dyson_series(intervals, degrees, prec, bar), bar)
         bar(2, 3, "brackets")

@@ -172,7 +172,7 @@ def check_word_algebra(W):
     assert W.tensor(W) is W.tensor_square()
     assert isinstance(W.tensor(W), W.Tensor)
     assert W.submonoid([W.zero()]).cardinality() == W.subsemigroup([-W.one()]).cardinality() == 2
-    dual = W.quotient([y**0, x], [matrix(QQ, 2), matrix(QQ, [[0, 1], [0, 0]])], ("u", "v"))
+    dual = W.quotient([y**0, x], [matrix(QQ, 2), matrix(QQ, [[0, 1], [0, 0]])], "uv")
     assert dual.gen(1) ** 2 == 0 != dual.gen(1)
     u, v = W.g_algebra({X * Y: -Y * X}).gens()
     assert u * v == -v * u
