@@ -62,3 +62,18 @@ def test_only_the_listed_names_are_public():
     assert all(p.name.startswith("_") or p.name == "py.typed" for p in PACKAGE.iterdir())
     for name in sage_bch.__all__:
         assert "sage: " in getattr(sage_bch, name).__doc__, name
+
+
+def test_no_package_uses_the_private_attributes_of_another():
+    defined, used = {}, set()
+    for path in (path for path in MODULES if path.suffix == ".py"):
+        for node in ast.walk(ast.parse((PACKAGE / path).read_text(encoding="utf-8"))):
+            if isinstance(node, ast.FunctionDef):
+                defined.setdefault(node.name, set()).add(path.parts[0])
+            elif isinstance(node, ast.Attribute) and isinstance(node.ctx, ast.Store):
+                defined.setdefault(node.attr, set()).add(path.parts[0])
+            elif isinstance(node, ast.Attribute) and ast.unparse(node.value) != "self":
+                used.add((path.parts[0], node.attr))
+    private = [(p, name) for p, name in used if name[0] == "_" != name[-1] and name in defined]
+    assert private
+    assert not [(package, name) for package, name in private if package not in defined[name]]

@@ -93,7 +93,7 @@ class _Search:
 
     def _in_echelon_form(self, scheme: Array) -> tuple[Array, Fixed]:
         """Return the same scheme with a unit matrix among the coefficients of each step."""
-        scheme, fixed = scheme.copy(), {}
+        scheme, fixed = scheme.copy(), Fixed()
         for k in range(self._steps):
             sides = scheme[2 * k : 2 * k + 2]
             pivots = sorted(linalg.qr(sides, mode="r", pivoting=True)[1][:2])
@@ -193,7 +193,7 @@ def search(degree: int, steps: int, starts: int, seed: int) -> Table:
     steps = limits.whole_number(steps, "the number of commutators", 1, 40)
     starts = limits.whole_number(starts, "the number of starts", 1, 10**9)
     seed = limits.whole_number(seed, "the seed", 0, 2**128)
-    found = []
+    found: list[tuple[float, Table]] = []
     try:
         with Bar("scheme") as bar:
             searcher = _Search(degree, steps)

@@ -90,9 +90,10 @@ def _may_cancel(left: Method, v: Scalar, right: Method, w: Scalar) -> bool:
 
 def product(left: Method, right: Method) -> Method:
     """Return the product of two methods, in an algebra that holds both."""
+    has_symbols = bool((left.flow or right.flow) and (left.symbols() or right.symbols()))
     for method in left, right:
         method.require_autonomous("a product")
-        if method.flow and (left.symbols() or right.symbols() or _may_cancel(left, 1, right, 1)):
+        if method.flow and not has_symbols and _may_cancel(left, 1, right, 1):
             method.require_workable()
     if left.algebra is right.algebra:
         algebra, exponents = left.algebra, [*left.exponents, *right.exponents]
@@ -105,7 +106,7 @@ def product(left: Method, right: Method) -> Method:
         result = result._replace(tolerance=max(map(decimals.tolerance, (left, right))))
     if not (left.flow or right.flow):
         return result
-    if set(left.presentation.names) != set(right.presentation.names):
+    if has_symbols or set(left.presentation.names) != set(right.presentation.names):
         return result._replace(flow=flows.UNKNOWN)
     return result._replace(flow=flows.product(_flow(left), _flow(right)))
 
@@ -113,8 +114,11 @@ def product(left: Method, right: Method) -> Method:
 def _composed(method: Method, weights: Sequence[Scalar], ring: Ring) -> Method:
     if method.flow is None:
         return method.composed(weights, ring)
-    cancelling = (_may_cancel(method, v, method, w) for v, w in pairwise(weights))
-    if ring not in (AA, _sage.QQbar) or any(cancelling):
+    if ring not in (AA, _sage.QQbar) or method.symbols():
+        if any(not v + w for v, w in pairwise(weights)):
+            method.require_workable()
+        return method.composed(weights, ring)._replace(flow=flows.UNKNOWN)
+    if any(_may_cancel(method, v, method, w) for v, w in pairwise(weights)):
         method.require_workable()
     return method.composed(weights, ring)._replace(flow=flows.composed(method.flow, weights))
 

@@ -195,3 +195,11 @@ def test_radicals_from_the_symbolic_ring_are_judged_in_a_number_field():
             formula.leading_error().parent() is ProductFormula.yoshida(4).leading_error().parent()
         )
         assert formula == ProductFormula.yoshida(4)
+
+
+def test_a_method_in_a_huge_field_takes_symbols_but_needs_rounding_to_be_judged():
+    high = ProductFormula.yoshida(10)
+    for method in high.compose(["a", "b"]), high * ProductFormula("exp(a X) exp(Y)"):
+        assert len(method) > len(high)
+        with pytest.raises(InputError, match="rounded"):
+            method.order()
