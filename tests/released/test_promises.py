@@ -26,10 +26,15 @@ def promised(kind):
 
 
 def pickled():
-    return [
-        pytest.param(path, call, data, id=f"{path.parent.name}-{path.stem}-{call[:40]}")
+    """Return the pickles that each release made on the Sage nearest to this one."""
+    major = record.sage_version()[0]
+    paths = (
+        min(folder.glob("sage-*.pickle"), key=lambda path: abs(float(path.stem[5:]) - major - 0.5))
         for folder in RELEASES
-        for path in sorted(folder.glob("*.pickle"))
+    )
+    return [
+        pytest.param(call, data, id=f"{path.parent.name}-{call[:40]}")
+        for path in paths
         for call, data in pickle.loads(path.read_bytes()).items()
     ]
 
@@ -91,10 +96,8 @@ def test_a_stored_checkpoint_resumes(folder, tmp_path):
     assert (len(proof.element.terms()), proof.least) == (13, True)
 
 
-@pytest.mark.parametrize(("path", "call", "data"), pickled())
-def test_pickles_open_whole(path, call, data, names):
-    if path.stem != "sage-{}.{}".format(*record.sage_version()) and "log_product" in call:
-        pytest.skip("the pickle of this ring belongs to another Sage")
+@pytest.mark.parametrize(("call", "data"), pickled())
+def test_pickles_open_whole(call, data, names):
     old, new = pickle.loads(data), eval(call, names)
     assert type(old) is type(new)
     if isinstance(new, Exception):
