@@ -81,14 +81,16 @@ class Report(Typeset):
     def _typeset(self) -> str:
         return self._latex_(SHOWN)
 
-    def _export(self, format: str) -> str:
-        if format == "json":
-            import json
 
-            return json.dumps(self._data()) + "\n"
-        if format == "tsv":
-            rows = ([protected(str(cell)) for cell in row] for row in self._rows())
-            return "".join("\t".join(row) + "\n" for row in rows)
-        if format not in REPORT_FORMATS:
-            raise InputError(f"a table is written as {', '.join(REPORT_FORMATS)}, not as {format}")
-        return (repr(self) if format == "text" else self._latex_()) + "\n"
+def exported(report: Report, format: str) -> str:
+    """Return a report as text in a format."""
+    if format == "json":
+        import json
+
+        return json.dumps(report._data()) + "\n"
+    if format == "tsv":
+        rows = ([protected(str(cell)) for cell in row] for row in report._rows())
+        return "".join("\t".join(row) + "\n" for row in rows)
+    if format not in REPORT_FORMATS:
+        raise InputError(f"a table is written as {', '.join(REPORT_FORMATS)}, not as {format}")
+    return (repr(report) if format == "text" else report._latex_()) + "\n"

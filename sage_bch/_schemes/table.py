@@ -44,8 +44,8 @@ def spelled(c: Entry) -> str:
     """Return a coefficient as text, in which a decimal has a point."""
     if isinstance(c, Fraction):
         return str(c)
-    whole, _, places = f"{c:f}".partition(".")
-    return f"{whole}.{places.rstrip('0') or 0}"
+    units, _, places = f"{c:f}".partition(".")
+    return f"{units}.{places.rstrip('0') or 0}"
 
 
 def as_json(table: Table, notes: Mapping[str, Any]) -> str:

@@ -3,6 +3,7 @@
 from argparse import Namespace
 
 from ..._formats.format_names import REPORT_FORMATS
+from ..._formats.reports import exported
 from ..options import Command, Output
 
 
@@ -12,7 +13,7 @@ def run(args: Namespace) -> Output:
 
     report = cross_check(args.N)
     args.failure = None if report.ok else "the series disagrees with the referee"
-    yield report._export(args.format)
+    yield exported(report, args.format)
 
 
 COMMAND = Command(

@@ -3,6 +3,7 @@
 from argparse import Namespace
 
 from ..._formats.format_names import REPORT_FORMATS
+from ..._formats.reports import exported
 from ..options import Command, Output
 
 
@@ -10,7 +11,7 @@ def run(args: Namespace) -> Output:
     """Yield Table 1."""
     from ..._paper.table_one import table_one
 
-    yield table_one(args.N)._export(args.format)
+    yield exported(table_one(args.N), args.format)
 
 
 COMMAND = Command(
