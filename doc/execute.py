@@ -1,5 +1,6 @@
 """Executes the worksheets in a folder, in place, on the SageMath kernel."""
 
+import re
 import sys
 from pathlib import Path
 
@@ -14,8 +15,11 @@ def execute(path: Path) -> None:
     worksheet = nbformat.read(path, as_version=4)
     nbclient.NotebookClient(worksheet, kernel_name="sagemath", timeout=600).execute()
     for cell in worksheet.cells:
-        if cell.get("outputs"):  # a progress bar leaves the line that it drew on
-            cell.outputs = [out for out in cell.outputs if "\r" not in out.get("text", "")]
+        for out in list(cell.get("outputs", [])):
+            if "\r" in out.get("text", ""):  # a progress bar draws over its own line
+                out.text = re.sub(r"\r[^\r\n]*(?=\r|$)|\r", "", out.text)
+                if not out.text:
+                    cell.outputs.remove(out)
     shown = [out.get("data", {}) for cell in worksheet.cells for out in cell.get("outputs", [])]
     if not any("text/latex" in data for data in shown):
         sys.exit(f"{path.name} shows no typeset mathematics")

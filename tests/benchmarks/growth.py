@@ -11,7 +11,7 @@ from sage_bch._logarithm.typed import rational_product
 
 PLAIN, GENERAL = "exp(X) exp(Y)", "exp(X/3) exp(Y/2) exp(2X/3) exp(Y/2)"
 JOBS = [
-    *(("basis", PLAIN, degree) for degree in (17, 19, 21, 23, 25)),
+    *(("basis", PLAIN, degree) for degree in (17, 19, 21, 23, 26)),
     *(("lyndon", PLAIN, degree) for degree in (21, 23, 25, 27)),
     *(("hall", PLAIN, degree) for degree in (21, 23)),
     ("lyndon", GENERAL, 22),
