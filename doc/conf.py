@@ -1,22 +1,17 @@
 """The configuration of the manual."""
 
 from pygments.lexer import RegexLexer, bygroups, using
-from pygments.lexers import PythonLexer
+from pygments.lexers import BashLexer, PythonLexer
 from pygments.token import Generic
 from sphinx.highlighting import lexers
 
 import sage_bch
 
 
-class SageLexer(RegexLexer):
-    """Tells the prompt, what is typed after it, and the output apart."""
-
-    tokens = {  # noqa: RUF012 (Pygments reads it from the class)
-        "root": [
-            (r"(sage: |\.\.\.\.: )(.*\n)", bygroups(Generic.Prompt, using(PythonLexer))),
-            (r".*\n", Generic.Output),
-        ]
-    }
+def prompt_lexer(prompt: str, language: type) -> RegexLexer:
+    """Return a lexer that tells the prompt, what is typed after it, and the output apart."""
+    typed = (rf"({prompt})(.*\n)", bygroups(Generic.Prompt, using(language)))
+    return type("Lexer", (RegexLexer,), {"tokens": {"root": [typed, (r".*\n", Generic.Output)]}})()
 
 
 project = "sage_bch"
@@ -31,7 +26,8 @@ extensions = [
 exclude_patterns = ["_build", "**/.ipynb_checkpoints"]
 default_role = "math"  # as in Sage's docstrings
 highlight_language = "sage"
-lexers["sage"] = SageLexer()
+lexers["sage"] = prompt_lexer(r"sage: |\.\.\.\.: ", PythonLexer)
+lexers["console"] = prompt_lexer(r"\$ ", BashLexer)
 lexers["ipython3"] = PythonLexer()
 html_theme = "furo"
 html_title = project
