@@ -11,7 +11,7 @@ from sage_bch._logarithm.product import plain_product
 from sage_bch._sage import QQ
 
 TABLES = [
-    ("bchLyndon20.dat.gz", ["20", "--form", "lyndon"]),
+    pytest.param("bchLyndon20.dat.gz", ["20", "--form", "lyndon"], marks=pytest.mark.slow),
     ("bchHall15.dat", ["15", "--form", "hall"]),
     ("sbchHall8.dat", ["8", "--form", "hall", "--symmetric"]),
     ("sbchLyndon8.dat", ["8", "--form", "lyndon", "--symmetric"]),
