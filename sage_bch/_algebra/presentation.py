@@ -7,9 +7,10 @@ an element is its coordinates in the basis, and its *spelling* is the brackets t
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import suppress
 from fractions import Fraction
+from functools import cache
 from math import lcm
 from operator import itemgetter
 from typing import TYPE_CHECKING, Any, TypeAlias, TypeVar
@@ -240,6 +241,18 @@ def presentation_of(algebra: RightNestedLieAlgebra) -> Presentation:
 def value_of(x: LieElement) -> Terms:
     """Return the coordinates of an element in the basis."""
     return _translated(x._monomial_coefficients, presentation_of(x.parent()).letters)
+
+
+def brackets_of(image: Callable[[int], LieElement]) -> Callable[[Word], LieElement]:
+    """Return the map from a word to its bracket of the letters' images. It computes each once."""
+
+    @cache
+    def nested(word: Word) -> LieElement:
+        if len(word) == 1:
+            return image(word[0])
+        return nested(word[:1]).bracket(nested(word[1:]))
+
+    return nested
 
 
 def own_spelling_of(x: LieElement) -> Terms | None:

@@ -5,15 +5,15 @@ letter of the Dyson series (see ``dyson``), and is put for its letter at the end
 """
 
 from collections.abc import Iterable, Sequence
-from functools import cache, partial
+from functools import partial
 from typing import Any
 
 from .. import _sage
 from .._algebra.element import LieElement
 from .._algebra.lie import RightNestedLieAlgebra
-from .._algebra.presentation import presentation_of, value_of
+from .._algebra.presentation import brackets_of, presentation_of, value_of
 from .._errors import InputError
-from .._kernel.brackets import Terms, Word, collect
+from .._kernel.brackets import Terms, collect
 from .._kernel.coordinates import from_words
 from .._kernel.grading import Degrees
 from .._parser.names import Names
@@ -177,12 +177,7 @@ def _substituted(series: Terms, algebra: RightNestedLieAlgebra, images: Sequence
     renames = sum(map(len, images)) == len(images) == len(letters)
     if renames and letters == sorted(set(letters)) and not presentation.ideal:
         return {tuple(letters[a] for a in word): c for word, c in series.items()}  # still a basis
-
-    @cache
-    def image(word: Word) -> LieElement:
-        first = presentation.element(images[word[0]])
-        return first.bracket(image(word[1:])) if len(word) > 1 else first
-
+    image = brackets_of(lambda letter: presentation.element(images[letter]))
     return collect(
         (w, c * x) for word, c in series.items() for w, x in value_of(image(word)).items()
     )

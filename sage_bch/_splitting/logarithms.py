@@ -15,7 +15,7 @@ from functools import cache, lru_cache
 from .._algebra.element import LieElement
 from .._algebra.lie import RightNestedLieAlgebra
 from .._algebra.logarithm import log_element
-from .._algebra.presentation import presentation_of, value_of
+from .._algebra.presentation import brackets_of, presentation_of, value_of
 from .._expansions.magnus import taylor_series
 from .._kernel.brackets import Terms, Word, collect
 from .._runtime.progress import Bar
@@ -31,12 +31,7 @@ def _substituted(
     terms: Terms, image: Callable[[int], LieElement], algebra: RightNestedLieAlgebra
 ) -> LieElement:
     """Return brackets with an element put for each letter. ``algebra`` holds the result."""
-
-    @cache
-    def bracket(word: Word) -> LieElement:
-        if len(word) == 1:
-            return image(word[0])
-        return bracket(word[:1]).bracket(bracket(word[1:]))
+    bracket = brackets_of(image)
 
     def multiple(word: Word) -> Iterator[tuple[Word, Scalar]]:
         times = cache(lambda k: terms[word] * k)  # on many parts, the same few numbers recur
