@@ -31,6 +31,12 @@ z = bch(6, form='basis')
 S = ProductFormula('exp(A/2) exp(B) exp(A/2)')
 import numpy
 A, B = numpy.array([[0.0, 1], [1, 0]]), numpy.array([[1.0, 0], [0, -1]])
+scheme, formula = bch_scheme(4), S.bound_formula()
+ansatz = ProductFormula('exp(a A) exp(B/2) exp((1 - 2a) A) exp(B/2) exp(a A)')
+found = S.compose(['a', 'b', 'a']).solve(4, 12)
+timed = ProductFormula('exp(-i t A/2) exp(-i t B) exp(-i t A/2)')
+gauss = ProductFormula.commutator_free(['1/2 - sqrt(3)/6', '1/2 + sqrt(3)/6'], [['1/2', '1/2']])
+graded = RightNestedLieAlgebra(QQ, 'A,B', degrees=[1, 2])
 def refusal(call):
     try:
         call()
@@ -77,6 +83,24 @@ ProductFormula.lie_trotter(3), ProductFormula.strang('T,V'), ProductFormula.suzu
 ProductFormula.yoshida(4), ProductFormula.yoshida(4).leading_error()
 ProductFormula.yoshida(6).rounded(12).order(), ProductFormula.yoshida(10).order()
 isinstance(refusal(lambda: bch(-1)), ValueError), isinstance(refusal(lambda: 0.5 * X), TypeError)
+graded, graded.bch(*graded.gens(), 4), bch(5, 'T,V', 'basis', modulo='mechanics(T,V)'), bch(3).n(20)
+scheme, scheme.commutator_count(), scheme.expand(4), scheme.evaluate(A, B).round(9).tolist()
+[scheme.export(f) for f in ('text', 'latex', 'python', 'c')], bch(2).export('python')
+timed, timed == S, timed.order(), timed.leading_error(), timed * timed, timed**2 == S * S
+timed.adjoint(), timed.inverse(), timed.compose(['1/3', '2/3']), timed.log(3), timed * S
+ProductFormula('exp(h A/2) exp(h B) exp(h A/2)') == S, ProductFormula('exp(-tau A) exp(-tau B)')
+ProductFormula('exp(a h A) exp(h B) exp(b h A)').order_conditions(2)
+ProductFormula('exp(A/2) exp(eps B) exp(A/2)').generalized_order(), S.generalized_order('B')
+S.effective_order(), S.processor(2), S.inverse(), S**2, gauss, gauss.order(), gauss.leading_error()
+ansatz.order_conditions((4, 2), small='B'), ansatz.order_conditions(4, effective=True)
+found, found.values, found.complete, found.summary, len(found), found[0], isinstance(found, list)
+ansatz.optimize(2, 10, starts=10), found[0].refined(20), round(float(found[0].efficiency()), 9)
+[S.export(f) for f in ('text', 'latex', 'json', 'python', 'c')], gauss.export('python')
+ProductFormula(found[0].export('json')), found[0].export(), found[0].export('latex')
+formula, formula.terms(), [formula.export(f) for f in ('text', 'latex', 'json')]
+'%.4e' % S.trotter_bound(A, B, step=0.1, depth=0), '%.4e' % timed.trotter_bound([A, B], step=0.1)
+S.trotter_steps(A, B, time=1, error=1e-3, depth=0), S.trotter_steps(A, B, time=9, error=0.1) <= 48
+magnus(2, [(0, 'T', 'H + t V')]), magnus_taylor(3, 'H + sin(t) V')
 """
 COMMANDS = """
 series 5
@@ -99,6 +123,12 @@ magnus 4 --midpoint
 convert polynomial.json --form lyndon
 convert hall.dat --names A,B --form basis --left-nested
 convert identities.json --format latex
+convert graded.tsv --format json
+scheme 4 --format latex
+bound 'exp(A/2) exp(B) exp(A/2)' --depth 1
+order 'exp(A/2) exp(B + [B,[A,B]]/24) exp(A/2)' --small B --format json
+design 'exp(A/2) exp(B) exp(A/2)' --compose a,b,a --order 4 --digits 6
+design method.json --format python
 """
 FILES = {
     "polynomial.json": "series 3 --of 'exp(a X) exp(2^(1/3) Y)'",
@@ -112,6 +142,14 @@ FILES = {
     "series.txt": "series 4 --of 'exp(sqrt(2) X) exp(b Y)'",
     "hall.dat": "series 4 --form hall",
     "phi8.json": "compact 8 --from-scratch --prove --checkpoint phi8.checkpoint",
+    "graded.json": "magnus 4 --midpoint",
+    "graded.tsv": "magnus 4 --midpoint",
+    "mechanics.json": "series 5 --names T,V --modulo 'mechanics(T,V)'",
+}
+METHODS = {
+    "method.json": "design 'exp(A/2) exp(B) exp(A/2)' --compose a,b,a --order 4 --digits 12",
+    "ansatz.json": "design 'exp(a h A) exp(h B + h^3 [B,A,B]/24) exp((1 - a) h A)' --order 2",
+    "decimals.json": "design 'exp(0.19318 A) exp(B/2) exp(0.61364 A) exp(B/2) exp(0.19318 A)'",
 }
 PICKLED = """
 L
@@ -138,6 +176,17 @@ ProductFormula.yoshida(4)
 ProductFormula.yoshida(4).rounded(8)
 ProductFormula.suzuki(6, 3)
 refusal(lambda: 0.5 * X).with_traceback(None)
+graded.bch(*graded.gens(), 4)
+bch(5, 'T,V', 'basis', modulo='mechanics(T,V)')
+bch(3).n(20)
+scheme
+bch_scheme(6)
+formula
+found
+found[0]
+ansatz
+timed
+gauss
 """
 
 
@@ -157,7 +206,7 @@ def signatures():
     """Return the parameters of each public function and method: name, kind and default."""
     names = namespace()
     found = {name: getattr(sage_bch, name) for name in sage_bch.__all__}
-    for owner in "L", "z", "W", "W.gen(0)", "S":
+    for owner in "L", "z", "W", "W.gen(0)", "S", "scheme", "formula":
         value = eval(owner, names)
         own = (kind for kind in type(value).__mro__ if kind.__module__.startswith("sage_bch"))
         methods = {name for kind in own for name in vars(kind) if name.islower()}
@@ -194,7 +243,7 @@ def record(folder):
     names = namespace()
     if not folder.exists():
         folder.mkdir()
-        for name, command in FILES.items():
+        for name, command in (FILES | METHODS).items():
             _run(f"{command} -o {name}", folder)
         promises = {
             "signatures": signatures(),
@@ -202,6 +251,7 @@ def record(folder):
             "calls": {call: repr(eval(call, names)) for call in CALLS.strip().split("\n")},
             "commands": {line: _run(line, folder) for line in COMMANDS.strip().split("\n")},
             "files": {name: repr(sage_bch.load_series(folder / name)) for name in FILES},
+            "methods": {name: repr(sage_bch.ProductFormula(folder / name)) for name in METHODS},
         }
         lines = (
             f"{json.dumps(kind)}: {{\n"

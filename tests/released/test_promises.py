@@ -21,7 +21,7 @@ def promised(kind):
     return [
         pytest.param(folder, key, value, id=f"{folder.name}-{key[:40]}")
         for folder in RELEASES
-        for key, value in json.loads((folder / "promises.json").read_text())[kind].items()
+        for key, value in json.loads((folder / "promises.json").read_text()).get(kind, {}).items()
     ]
 
 
@@ -89,6 +89,11 @@ def test_stored_files_open_whole(folder, name, shown):
     assert repr(load_series(folder / name)) == shown
 
 
+@pytest.mark.parametrize(("folder", "name", "shown"), promised("methods"))
+def test_stored_methods_open_whole(folder, name, shown):
+    assert repr(ProductFormula(folder / name)) == shown
+
+
 @pytest.mark.parametrize("folder", RELEASES, ids=lambda folder: folder.name)
 def test_a_stored_checkpoint_resumes(folder, tmp_path):
     path = shutil.copy(folder / "phi8.checkpoint", tmp_path)
@@ -106,7 +111,11 @@ def test_pickles_open_whole(call, data, names):
     assert repr(old) == repr(new) == repr(pickle.loads(pickle.dumps(old)))
     if isinstance(new, ProductFormula):
         assert (old, old.order(), old.log(3)) == (new, new.order(), new.log(3))
-    elif hasattr(new, "terms"):
+    elif hasattr(new, "export") and not hasattr(new, "parent"):
+        assert old.export("latex") == new.export("latex")
+    elif hasattr(new, "complete"):
+        assert (list(old), old.values, old.complete) == (list(new), new.values, new.complete)
+    elif hasattr(new, "parent") and hasattr(new, "terms"):
         assert (old, old.parent()) == (new, new.parent())
     elif hasattr(new, "lower_bound"):
         assert (old.element, old.least, old.blocks) == (new.element, new.least, new.blocks)
