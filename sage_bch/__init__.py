@@ -14,10 +14,11 @@ from importlib import import_module as _import_module
 from typing import TYPE_CHECKING
 
 from . import _moved
-from ._errors import CheckError, InexactError, InputError, MissingDependencyError
+from ._errors import AssumptionWarning, CheckError, InexactError, InputError, MissingDependencyError
 
 __version__ = "0.1.0"
 __all__ = [
+    "AssumptionWarning",
     "CheckError",
     "InexactError",
     "InputError",

@@ -1,4 +1,7 @@
-"""The errors that the package raises on purpose. Tracebacks show their public names."""
+"""The errors and the warning that we raise on purpose. Tracebacks show their public names."""
+
+import sys
+import warnings
 
 
 class InputError(ValueError):
@@ -53,3 +56,27 @@ class MissingDependencyError(ImportError):
     """
 
     __module__ = "sage_bch"
+
+
+class AssumptionWarning(UserWarning):
+    r"""Input that has two readings. It says which one was taken, and how to write the other.
+
+    To have such input refused, call ``warnings.simplefilter('error', AssumptionWarning)``.
+
+    EXAMPLES::
+
+        sage: issubclass(AssumptionWarning, UserWarning)
+        True
+    """
+
+    __module__ = "sage_bch"
+
+
+def warn_assumed(message: str) -> None:
+    """Issue an :class:`AssumptionWarning` at the user's line, however deep the call is."""
+    frame, depth, outermost = sys._getframe(), 1, 1
+    while frame.f_back is not None:
+        if frame.f_globals.get("__name__", "").startswith("sage_bch."):
+            outermost = depth
+        frame, depth = frame.f_back, depth + 1
+    warnings.warn(message, AssumptionWarning, stacklevel=outermost + 1)

@@ -22,7 +22,7 @@ except ImportError as _error:
 from sage.algebras.free_algebra import FreeAlgebra, FreeAlgebra_generic
 from sage.algebras.free_algebra_element import FreeAlgebraElement
 from sage.algebras.lie_algebras.free_lie_algebra import FreeLieAlgebra
-from sage.algebras.lie_algebras.lie_algebra import FinitelyGeneratedLieAlgebra
+from sage.algebras.lie_algebras.lie_algebra import FinitelyGeneratedLieAlgebra, LieAlgebra
 from sage.algebras.lie_algebras.lie_algebra_element import (
     GradedLieBracket,
     LieAlgebraElement,
@@ -31,6 +31,8 @@ from sage.algebras.lie_algebras.lie_algebra_element import (
     LyndonBracket,
 )
 from sage.algebras.lie_algebras.morphism import LieAlgebraHomomorphism_im_gens, LieAlgebraHomset
+from sage.algebras.lie_algebras.structure_coefficients import LieAlgebraWithStructureCoefficients
+from sage.arith.misc import bernoulli
 from sage.categories.action import Action
 from sage.categories.commutative_additive_groups import CommutativeAdditiveGroups
 from sage.categories.enumerated_sets import EnumeratedSets
@@ -96,9 +98,11 @@ __all__ = [
     "IndexedGenerators",
     "Infinity",
     "Integer",
+    "LieAlgebra",
     "LieAlgebraElement",
     "LieAlgebraHomomorphism_im_gens",
     "LieAlgebraHomset",
+    "LieAlgebraWithStructureCoefficients",
     "LieAlgebras",
     "LieBracket",
     "LieGenerator",
@@ -122,6 +126,7 @@ __all__ = [
     "Sets",
     "UnicodeArt",
     "UniqueRepresentation",
+    "bernoulli",
     "cached_method",
     "coercion_model",
     "matrix",
@@ -174,6 +179,11 @@ def sage_basis(ring: Any, names: tuple[str, ...], form: str) -> Any:
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", FutureWarning)  # 9.5 calls the Hall basis experimental
         return getattr(FreeLieAlgebra(ring, names), form.title())()
+
+
+def bch_module() -> Any:
+    """Return the module whose ``bch_iterator`` Sage's ``LieAlgebra.bch`` looks up at each call."""
+    return import_module("sage.algebras.lie_algebras.bch")
 
 
 def echelon_form(rows: Any) -> Any:

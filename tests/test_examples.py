@@ -41,6 +41,7 @@ def namespace():
     return names | {name: getattr(sage_bch, name) for name in sage_bch.__all__}
 
 
+@pytest.mark.filterwarnings("error::UserWarning", "error::RuntimeWarning")
 @pytest.mark.parametrize("text", [*docstrings(), *pages("sage: ")])
 def test_sage_examples(text, tmp_path, monkeypatch):
     from sage.repl.preparse import preparse
@@ -65,5 +66,6 @@ def test_command_examples(text, cli, tmp_path, monkeypatch):
     flags = doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
     for command, shown in re.findall(r"(?m)^\$ sage-bch (.*)\n((?:(?!\$ |```).*\n)*)", text):
         code, out, err = cli(*shlex.split(command))
-        assert code == (2 if shown.startswith("sage-bch: ") else 0), (command, err)
+        assert code == (2 if re.match("sage-bch: (?!warning: )", shown) else 0), (command, err)
+        assert ("warning: " in err) == ("warning: " in shown), (command, err)
         assert doctest.OutputChecker().check_output(shown, err + out, flags), (command, err + out)

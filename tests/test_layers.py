@@ -15,6 +15,7 @@ LAYERS = [
     "_splitting",
     "_schemes",
     "_expansions",
+    "_concrete",
     "_algebra",
     "_evaluation",
     "_scalars",

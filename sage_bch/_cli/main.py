@@ -4,12 +4,13 @@ import os
 import signal
 import sys
 import threading
+import warnings
 from argparse import Namespace
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import closing, contextmanager
 from typing import BinaryIO
 
-from .._errors import CheckError, InputError, MissingDependencyError
+from .._errors import AssumptionWarning, CheckError, InputError, MissingDependencyError
 from .._formats import format_names
 from .._runtime import files, limits
 from . import arguments
@@ -33,6 +34,22 @@ def _unwinding_on_sigterm() -> Iterator[None]:
         yield
     finally:
         signal.signal(signal.SIGTERM, signal.SIG_DFL if previous is None else previous)
+
+
+@contextmanager
+def _showing_warnings() -> Iterator[None]:
+    """Print each warning once, on one line, with no place in our code."""
+    seen: set[str] = set()
+
+    def show(message: Warning | str, *_: object, **__: object) -> None:
+        if str(message) not in seen:
+            seen.add(str(message))
+            print(f"sage-bch: warning: {message}", file=sys.stderr)
+
+    with warnings.catch_warnings():
+        warnings.simplefilter("always", AssumptionWarning)
+        warnings.showwarning = show
+        yield
 
 
 def _write(pieces: Iterable[str | bytes], file: BinaryIO) -> None:
@@ -90,7 +107,7 @@ def _message(error: Exception) -> str:
 def main(argv: Sequence[str] | None = None) -> int:
     """Return 0 on success, 1 when a check fails, 2 on bad input, and 130 or 143 after a signal."""
     try:
-        with _unwinding_on_sigterm():
+        with _unwinding_on_sigterm(), _showing_warnings():
             _run(argv)
     except BrokenPipeError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # for the flush at exit
