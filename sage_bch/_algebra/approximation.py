@@ -2,20 +2,19 @@
 
 from collections.abc import Callable
 from functools import partial
+from itertools import repeat
 from typing import TYPE_CHECKING, Any
 
 from .. import _sage
-from .._errors import InputError
 from .._formats import formulas
 from .._formats.document import Document, spelled
 from .._formats.reports import SHOWN, Typeset
 from .._parser import names as naming
 from .._runtime import limits
 from .._sage import Scalar
+from .._scalars import expressions, floats, towers
 from . import refusals
 from .presentation import Key, presentation_of, spelling_of
-
-_GUARD_BITS = 1000
 
 
 def rounding(prec: Any, digits: Any) -> Callable[[Scalar], Scalar]:
@@ -30,7 +29,7 @@ def rounding(prec: Any, digits: Any) -> Callable[[Scalar], Scalar]:
 def round_coefficient(bits: int, c: Scalar) -> Scalar:
     """Round every number in a coefficient, and keep its symbols. Pickles name this function."""
     rounded, ring = partial(round_coefficient, bits), c.parent()
-    if isinstance(ring, _sage.FractionField_generic):
+    if towers.is_fraction_field(ring):
         if c.denominator() == 1:
             return rounded(c.numerator())
         return rounded(c.numerator()) / rounded(c.denominator())
@@ -39,35 +38,10 @@ def round_coefficient(bits: int, c: Scalar) -> Scalar:
         numbers = _sage.Sequence([rounded(_sage.QQ.one()), *terms.values()]).universe()
         return ring.change_ring(numbers)(terms)
     if _sage.is_symbolic(ring) and c.variables():
-        return _rounded_expression(c, rounded)
-    return _decimal(c, bits)
-
-
-def _decimal(c: Scalar, bits: int) -> Scalar:
-    """Round a number. It is first enclosed far more closely, as its terms may cancel."""
-    reals = _sage.RealField(bits)
-    if c.parent() is _sage.QQ:
-        return reals(c)
-    intervals = _sage.ComplexIntervalField(bits + _GUARD_BITS)
-    try:
-        if _sage.is_symbolic(c.parent()):
-            box = intervals(c.n(bits + _GUARD_BITS))
-        else:
-            box = _sage.QQbar(c).interval(intervals)
-    except (TypeError, ValueError):
-        raise InputError(f"{limits.shown(c)} has no numerical value") from None
-    real, imaginary = (
-        reals(0 if 0 in part else part.center()) for part in (box.real(), box.imag())
-    )
-    return _sage.ComplexField(bits)(real, imaginary) if imaginary else real
-
-
-def _rounded_expression(c: Scalar, rounded: Callable[[Scalar], Scalar]) -> Scalar:
-    """Round the constant factors of each term, and leave powers and functions as they are."""
-    operation = c.operator()
-    if getattr(operation, "__name__", "") in ("add_vararg", "mul_vararg"):
-        return operation(*map(rounded, c.operands()))
-    return c
+        is_open = expressions.operation(c) in ("add", "mul")  # powers and functions stay exact
+        return c.operator()(*map(rounded, c.operands())) if is_open else c
+    z = floats.approximation(c, bits)
+    return z if z.imag() else z.real()
 
 
 class Approximation(Typeset):
@@ -119,7 +93,7 @@ class Approximation(Typeset):
             terms.append(f"{sign}{number.removeprefix('-')} {spelled(word, letters)}")
         if len(terms) < len(self._terms):
             terms.append(r" + \cdots")
-        first, *others = ["".join(terms[i : i + 2]) for i in range(0, len(terms), 2)] or [""]
+        first, *others = formulas.in_lines(terms, 2, repeat(1))
         return formulas.aligned([formulas.opening(first), *others])
 
     def _typeset(self) -> str:

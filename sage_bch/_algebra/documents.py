@@ -1,9 +1,11 @@
 """Elements to and from the documents that files hold."""
 
+from collections.abc import Mapping
 from typing import Any
 
 from .. import _sage
 from .._errors import InputError
+from .._formats import jsonformat
 from .._formats.document import Document
 from .._formats.formula_reader import Formula
 from .._formats.identity_files import IdentityFile
@@ -74,6 +76,18 @@ def _ring_and_terms(document: Document) -> tuple[Ring, dict[Any, Scalar]]:
 def _presentation(document: Document, ring: Ring) -> Presentation:
     names, modulo, degrees = document.names, document.modulo, document.degrees
     return presentation_of(RightNestedLieAlgebra(ring, names, modulo, degrees=degrees))
+
+
+def json_header(algebra: RightNestedLieAlgebra) -> dict[str, Any]:
+    """Return the fields with which a JSON object states an algebra."""
+    return jsonformat.header(to_document(algebra.zero(), in_file=True))
+
+
+def stated_algebra(data: Mapping[str, Any]) -> RightNestedLieAlgebra:
+    """Return the algebra that those fields state."""
+    stated = jsonformat.stated_algebra(data)
+    ring = ring_json.from_description(data["ring"])
+    return RightNestedLieAlgebra(ring, stated.names, stated.modulo, degrees=stated.degrees)
 
 
 def _from_formula(formula: Formula, names: tuple[str, ...] | None) -> LieElement:

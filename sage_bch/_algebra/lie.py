@@ -9,7 +9,8 @@ from .._errors import InputError
 from .._formats import formulas
 from .._formats.document import Document
 from .._kernel.brackets import Word
-from .._kernel.grading import Degrees, graded_dimension
+from .._kernel.grading import Degrees
+from .._kernel.numbers import dimension
 from .._parser import names as naming
 from .._parser.names import Names
 from .._runtime import limits
@@ -344,7 +345,7 @@ class RightNestedLieAlgebra(_Refusals, _sage.FinitelyGeneratedLieAlgebra, _sage.
         if self._presentation.ideal:
             return ZZ(len(self._presentation.basis_words(k)))
         degree = limits.whole_number(k, "the degree", most=10_000)
-        return ZZ(graded_dimension(self._presentation.letter_degrees, degree))
+        return ZZ(dimension(self._presentation.letter_degrees, degree))
 
     def quotient(self, relations: Any) -> "RightNestedLieAlgebra":
         r"""Return this algebra modulo one or more homogeneous Lie polynomials.

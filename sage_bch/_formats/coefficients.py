@@ -1,4 +1,4 @@
-"""Coefficients in the syntax of each output: a fraction, or the parsed text of another scalar."""
+"""The coefficients of a file, each a fraction or text: read, and written in any language."""
 
 import re
 from collections.abc import Callable, Iterable
@@ -7,12 +7,14 @@ from typing import NamedTuple, TypeAlias
 
 from .._errors import InputError
 from .._kernel.numbers import digits
+from .._parser.literals import integer
 from .._parser.syntax import Node, parse_scalar
 from .._runtime import limits
 
 Coefficient: TypeAlias = Fraction | str
 _SUM, _PRODUCT, _POWER, _ATOM = range(4)
 _WORD = re.compile(r"(?<![\w.])[^\W\d_]\w*(?![\w(])")
+_FRACTION = re.compile(r"([-+]?[0-9]+)(?:/([0-9]+))?")
 _POWER_SIGN = re.compile(r"(\^|[0-9]e)$")  # what stands before the sign of an exponent
 
 
@@ -72,6 +74,29 @@ def symbol_words(
     texts = (c for c in coefficients if isinstance(c, str))
     words = {word for text in texts for word in _WORD.findall(text)}
     return sorted(words.difference(constants))
+
+
+def ratio(p: str, q: str) -> Fraction:
+    """Return the quotient of two integer literals."""
+    if not (denominator := integer(q)):
+        raise InputError("the denominator is zero")
+    return Fraction(integer(p), denominator)
+
+
+def coefficient(text: str, known: Iterable[str] = (), symbolic: bool = False) -> Coefficient:
+    """Return a fraction, or else the text itself, which the parser has accepted.
+
+    In the ``symbolic`` ring, every word is known.
+    """
+    if match := _FRACTION.fullmatch(text):
+        return ratio(match[1], match[2] or "1")
+    from .._parser.reader import Reader  # which the command `series` starts without
+    from .._parser.roles import irrational_leaves
+
+    parsed = parse_scalar(text, symbol_words([text]) if symbolic else known)
+    if any(irrational_leaves(parsed.root, ())):
+        return text.strip()
+    return Fraction(Reader(parsed, ()).scalar(parsed.root))
 
 
 def symbols_in(coefficients: Iterable[Coefficient], known: Iterable[str]) -> set[str]:

@@ -107,19 +107,40 @@ def latex(document: Document, most: int | None = None, suffix: str = "") -> str:
             return as_text(_plain_factor(c))
 
     terms = ((spelled(bracket, letters), c) for bracket, c in shown)
-    lines, room = [""], _LINE
-    for (bracket, c), term in zip(shown, signed_terms(terms, scalar, " "), strict=True):
-        width = 3 * degree(bracket) + (len(c) if isinstance(c, str) else len(fraction(c)) // 2 + 3)
-        if width > room and lines[-1]:
-            lines.append("")
-            room = _LINE
-        lines[-1] += term
-        room -= width
+    widths = (
+        3 * degree(bracket) + (len(c) if isinstance(c, str) else len(fraction(c)) // 2 + 3)
+        for bracket, c in shown
+    )
+    lines = in_lines(signed_terms(terms, scalar, " "), _LINE, widths)
     if left := len(document.terms) - len(shown):
-        lines.append(rf" + \cdots \quad \text{{({left:,} more terms)}}")
+        lines.append(" + " + more_terms(left))
     lines[0] = opening(lines[0])
     lines[-1] += suffix
     return aligned(lines)
+
+
+def more_terms(count: int) -> str:
+    """Return the LaTeX that stands for terms that are not shown."""
+    return rf"\cdots \quad \text{{({count:,} more terms)}}"
+
+
+def in_lines(
+    pieces: Iterable[str], room: int, widths: Iterable[int] | None = None, between: str = ""
+) -> list[str]:
+    """Return pieces of LaTeX joined into lines, of which there is at least one.
+
+    A line takes pieces while their ``widths`` fit its ``room``. By default those are their lengths.
+    """
+    pieces = list(pieces)
+    lines: list[list[str]] = [[]]
+    left = room
+    for piece, width in zip(pieces, widths or map(len, pieces), strict=False):
+        if width > left and lines[-1]:
+            lines.append([])
+            left = room
+        lines[-1].append(piece)
+        left -= width
+    return [between.join(line) for line in lines]
 
 
 def aligned(lines: Sequence[str]) -> str:

@@ -2,7 +2,7 @@
 
 import json
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from fractions import Fraction
 from typing import Any
 
@@ -11,8 +11,7 @@ from .._kernel.brackets import Tree
 from .._parser import names
 from .._runtime import limits
 from .bracket_forms import classified
-from .coefficient_reader import coefficient
-from .coefficients import plain
+from .coefficients import coefficient, plain
 from .document import Bracket, Document
 
 VERSION = 2  # which adds "degrees". A series without them is written as version 1
@@ -34,23 +33,33 @@ def algebra_fields(document: Document) -> dict[str, Any]:
     return graded | {"ring": document.ring, "modulo": document.modulo}
 
 
-def write(document: Document) -> Iterator[str]:
-    """Yield the lines of a series, with one term on each."""
+def header(document: Document) -> dict[str, Any]:
+    """Return the fields of an algebra, which :func:`stated_algebra` reads."""
     if document.ring is None:
         raise InputError("JSON holds rational, number field, polynomial and symbolic coefficients")
-    version = VERSION if document.degrees else 1
-    fields = {"format": "sage_bch.series", "version": version, "names": document.names}
-    fields |= {**algebra_fields(document), "form": document.form, **document.notes}
+    return {"names": document.names} | algebra_fields(document)
+
+
+def laid_out(fields: Mapping[str, Any], name: str, rows: Iterable[str]) -> Iterator[str]:
+    """Yield an object with a field on each line, and last a list whose ``rows`` are JSON text."""
     yield "{\n"
     for field, value in fields.items():
         yield f'"{field}": {json.dumps(value)},\n'
-    yield '"terms": ['
-    quoted = [json.dumps(name) for name in document.names]
+    yield f'"{name}": ['
     separator = "\n"
-    for bracket, c in document.terms:
-        yield f"{separator}[{_listed(bracket, quoted)}, {json.dumps(plain(c))}]"
+    for row in rows:
+        yield separator + row
         separator = ",\n"
     yield "\n]\n}\n"
+
+
+def write(document: Document) -> Iterator[str]:
+    """Yield the lines of a series, with one term on each."""
+    fields = {"format": "sage_bch.series", "version": VERSION if document.degrees else 1}
+    fields |= {**header(document), "form": document.form, **document.notes}
+    quoted = [json.dumps(name) for name in document.names]
+    terms = (f"[{_listed(b, quoted)}, {json.dumps(plain(c))}]" for b, c in document.terms)
+    yield from laid_out(fields, "terms", terms)
 
 
 def _unique(pairs: list[tuple[str, Any]]) -> dict[str, Any]:

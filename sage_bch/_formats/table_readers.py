@@ -12,8 +12,7 @@ from .._parser import names
 from .._parser.literals import integer
 from .._runtime import limits
 from .bracket_forms import classified
-from .coefficient_reader import ratio
-from .coefficients import Coefficient
+from .coefficients import Coefficient, ratio
 from .document import Document
 from .lines import GAP, Rows, Source
 

@@ -13,8 +13,7 @@ from .._parser.tokens import plain_bracket
 from .._runtime import limits
 from . import cells, identity_files
 from .bracket_forms import classified
-from .coefficient_reader import coefficient
-from .coefficients import Coefficient
+from .coefficients import Coefficient, coefficient
 from .document import RATIONAL, Document, degree
 from .identity_files import IdentityFile
 from .lines import GAP, Rows, Source

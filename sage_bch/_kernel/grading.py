@@ -4,11 +4,11 @@ A word's degree is the sum of its letters' degrees. The basis is the same set of
 the degrees are, since each block lies in one degree.
 """
 
-from collections import Counter
 from collections.abc import Callable, Iterator, Mapping
 from typing import Any, TypeAlias
 
 from .brackets import Word
+from .numbers import dimension
 
 Degrees: TypeAlias = tuple[int, ...]  # one for each letter
 
@@ -54,20 +54,4 @@ def contents(degrees: Degrees, degree: int) -> Iterator[Word]:
     return extended((), 0, degree)
 
 
-def graded_dimension(degrees: Degrees, degree: int) -> int:
-    """Return the dimension of one degree of the free Lie algebra, by Witt's formula.
-
-    With f(t) the sum of t^d over the generators, the coefficient p(n) of t^n in t f'/(1 - f) is
-    the sum of d dim(d) over the divisors d of n.
-    """
-    counts = Counter(degrees)
-    power_sums = [0]
-    for n in range(1, degree + 1):
-        longer = sum(k * power_sums[n - d] for d, k in counts.items() if d < n)
-        power_sums.append(n * counts[n] + longer)
-    dimensions: dict[int, int] = {}
-    for n in range(1, degree + 1):
-        if degree % n == 0:
-            shorter = sum(d * size for d, size in dimensions.items() if n % d == 0)
-            dimensions[n] = (power_sums[n] - shorter) // n
-    return dimensions.get(degree, 0)
+graded_dimension = dimension

@@ -1,6 +1,7 @@
 """Integers: their widths, primes, counts of words, and the denominators of a logarithm."""
 
 import os
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from decimal import Decimal
 from functools import cache
@@ -27,10 +28,18 @@ def multinomial(content: Sequence[int]) -> int:
 
 
 @cache
-def dimension(letters: int, degree: int) -> int:
-    """Return the dimension of one degree of the free Lie algebra, by Witt's formula."""
-    shorter = sum(d * dimension(letters, d) for d in range(1, degree) if degree % d == 0)
-    return (int(letters**degree) - shorter) // degree if degree else 0
+def dimension(generators: int | tuple[int, ...], degree: int) -> int:
+    """Return the dimension of one degree of the free Lie algebra, by Witt's formula.
+
+    Give the number of generators of degree 1, or the degree of each. With f(t) the sum of t^d over
+    them, the coefficient of t^n in t f'/(1 - f) is the sum of d dim(d) over the divisors d of n.
+    """
+    counts = Counter(generators if isinstance(generators, tuple) else {1: generators})
+    sums = [0]
+    for n in range(1, degree + 1):
+        sums.append(n * counts[n] + sum(k * sums[n - d] for d, k in counts.items() if d < n))
+    shorter = sum(d * dimension(generators, d) for d in range(1, degree) if degree % d == 0)
+    return (sums[degree] - shorter) // degree if degree > 0 else 0
 
 
 def block_dimension(content: Sequence[int]) -> int:

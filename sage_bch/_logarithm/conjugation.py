@@ -8,7 +8,8 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from .._kernel.brackets import Terms, Word, bracket, collect, word_bound
-from .._kernel.grading import Degrees, degree_function, graded_dimension
+from .._kernel.grading import Degrees, degree_function
+from .._kernel.numbers import dimension
 from .._runtime.interrupt import check
 from .arithmetic import Arithmetic
 
@@ -22,8 +23,8 @@ def is_short_conjugate(
     if len(exponents) % 2 == 0 or not all(inverses):
         return False
     letters = tuple(degrees[a] for a in {a for terms in exponents for w in terms for a in w})
-    dimension = sum(graded_dimension(letters, n) for n in range(prec + 1))
-    return size(exponents, degrees, prec) <= dimension
+    terms = sum(dimension(letters, n) for n in range(prec + 1))
+    return size(exponents, degrees, prec) <= terms
 
 
 def size(exponents: Sequence[Mapping[Word, Any]], degrees: Degrees, prec: int) -> int:

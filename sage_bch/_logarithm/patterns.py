@@ -10,7 +10,8 @@ from functools import cache
 from typing import Any, NamedTuple, TypeAlias
 
 from .._kernel.brackets import Terms, Word
-from .._kernel.grading import Degrees, degree_function, graded_dimension
+from .._kernel.grading import Degrees, degree_function
+from .._kernel.numbers import dimension
 from .product import is_odd, merged
 
 Term: TypeAlias = tuple[int, Word, int]
@@ -60,7 +61,7 @@ def reached_terms(words: Iterable[Word], degrees: Degrees, prec: int) -> int:
     needed = [n for n, content in generators if len(content) == 1 or not linear >= set(content)]
     letters = [degrees[a] for a in {a for _, content in generators for a in content}]
     return max(
-        min(graded_dimension(tuple(needed), n), graded_dimension(tuple(letters), n))
+        min(dimension(tuple(needed), n), dimension(tuple(letters), n))
         for n in range(prec // 2, prec + 1)
     )
 

@@ -1,7 +1,8 @@
-"""The limits on input, which the manual's page on formats lists."""
+"""The limits on input, which the manual's page on formats lists, and the checks of arguments."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Iterator, Mapping, ValuesView
 from itertools import islice
+from math import inf, isfinite
 from operator import index
 from typing import Any
 
@@ -40,11 +41,64 @@ def whole_number(value: Any, what: str, least: int = 0, most: int = DEGREE) -> i
     return number
 
 
+def finite_number(value: Any, what: str) -> complex:
+    """Return a real or complex number of any library, if floating point can hold it."""
+    try:
+        number = None if isinstance(value, str | bool) else complex(value)
+    except (TypeError, ValueError, ArithmeticError):
+        number = None
+    if number is None or not (isfinite(number.real) and isfinite(number.imag)):
+        raise InputError(f"{what} must be a finite number, not {shown(value)}")
+    if not number and value:
+        raise InputError(f"{what} is too small for floating point: {shown(value)}")
+    return number
+
+
+def real_number(value: Any, what: str, least: float = -inf, positive: bool = False) -> float:
+    """Return a finite real number of any library as a float, or refuse it under a name."""
+    number = finite_number(value, what)
+    if number.imag:
+        raise InputError(f"{what} must be real, not {shown(value)}")
+    if positive and number.real <= 0:
+        raise InputError(f"{what} must be a positive number, not {shown(value)}")
+    if number.real < least:
+        raise InputError(f"{what} must be a number of at least {least:g}, not {shown(value)}")
+    return number.real
+
+
+def seconds(value: Any) -> float:
+    """Return a time limit, which may be infinite."""
+    try:
+        time = float(value)
+    except (TypeError, ValueError, ArithmeticError):
+        time = -1
+    if not time >= 0:
+        raise InputError(f"seconds must be a number of at least 0, not {shown(value)}")
+    return time
+
+
 def choice(value: Any, what: str, options: tuple[str, ...]) -> str:
     """Return ``value`` if it is one of ``options``."""
     if not isinstance(value, str) or value not in options:
         raise InputError(f"unknown {what} {shown(value)}: choose from {', '.join(options)}")
     return value
+
+
+def is_list(value: object, of_operands: bool = False) -> bool:
+    """Return whether this holds items in order, and is not one thing that has parts.
+
+    Among operands only a plain list, tuple or iterator counts: an array or a subclass of ``list``
+    may be an operand itself, and OpenFermion's operators are iterators.
+    """
+    if of_operands:
+        is_iterator = isinstance(value, Iterator | ValuesView) and not hasattr(value, "__add__")
+        return is_iterator or type(value) in (list, tuple)
+    if isinstance(value, str | bytes | Mapping | set | frozenset):
+        return False
+    if hasattr(value, "base_ring"):  # of Sage's parents and elements, only a vector is a list
+        return hasattr(value, "dot_product")
+    is_iterable = isinstance(value, Iterable) or hasattr(value, "__len__")
+    return is_iterable and getattr(value, "ndim", None) != 0
 
 
 def listed(values: Any, what: str, most: int = FACTORS, ordered: bool = True) -> list[Any]:

@@ -23,7 +23,7 @@ from .._logarithm.arithmetic import (
     random_prime,
 )
 from .._sage import QQ, ZZ, Ring, Scalar
-from . import linear_maps, sizes
+from . import linear_maps, sizes, towers
 from .packing import packed
 
 Homomorphism: TypeAlias = tuple[int, Callable[[Scalar], int]]  # onto the field of a prime
@@ -34,16 +34,16 @@ def _homomorphism(ring: Ring) -> Homomorphism | None:
     if ring is QQ:
         modulus = ZZ(process_prime())
         return int(modulus), lambda c: int(QQ(c) % modulus)
-    if isinstance(ring, _sage.NumberField_absolute):
+    if towers.is_number_field(ring):
         return _to_root(ring)
-    is_fraction_field = isinstance(ring, _sage.FractionField_generic)
-    if not (is_fraction_field or _sage.is_polynomial_ring(ring)):
+    has_fractions = towers.is_fraction_field(ring)
+    if not (has_fractions or _sage.is_polynomial_ring(ring)):
         return None
-    base = ring.base() if is_fraction_field else ring.base_ring()
+    base = ring.base() if has_fractions else ring.base_ring()
     if (inner := _homomorphism(base)) is None:
         return None
     prime, residue = inner
-    if is_fraction_field:
+    if has_fractions:
         return prime, lambda c: residue(c.numerator()) * pow(residue(c.denominator()), -1, prime)
     point, moduli = [random_bits(61) for _ in ring.gens()], [prime] * ring.ngens()
 
@@ -98,7 +98,7 @@ class RingArithmetic(Arithmetic):
         ring = self._ring
         if ring is QQ:
             return super().numerators(polynomials)
-        if isinstance(ring, _sage.FractionField_generic):
+        if towers.is_fraction_field(ring):
             return self._without_fractions(polynomials)
         return packed(polynomials, ring, self._prec, self._unchanged(polynomials))
 

@@ -4,10 +4,10 @@ from collections.abc import Callable, Mapping
 from fractions import Fraction
 from typing import Any, TypeAlias, TypeVar
 
-from .. import _sage
 from .._kernel.brackets import Word, by_block, collect
 from .._kernel.coordinates import over_fractions
 from .._sage import QQ, Ring, Scalar
+from . import towers
 from .rings import components, lifted, rational, tidy
 
 Source = TypeVar("Source")
@@ -19,7 +19,7 @@ Monomial: TypeAlias = tuple[Any, ...]  # the powers at each level of a ring, as 
 def _as_scalar(monomial: Monomial, ring: Ring) -> Scalar:
     if not monomial:
         return ring.one()
-    if isinstance(ring, _sage.NumberField_absolute):
+    if towers.is_number_field(ring):
         return ring.gen() ** monomial[0]
     return ring({monomial[0]: _as_scalar(monomial[1:], ring.base_ring())})
 

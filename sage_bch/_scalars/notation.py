@@ -10,11 +10,10 @@ from .._parser.products import Typed, typed_scalar
 from .._parser.reader import Reader
 from .._runtime import limits
 from .._sage import QQ, Ring, Scalar
-from . import radicals, rings
+from . import radicals, rings, towers
 from .least_ring import ring_for
 from .ring_json import described
 from .ring_scalars import RingScalars
-from .towers import symbols, tower
 
 
 def _sum(terms: Iterable[tuple[str, Coefficient]]) -> str:
@@ -26,9 +25,9 @@ def as_coefficient(c: Scalar) -> Coefficient:
     if (value := rings.fraction(c)) is not None:
         return value
     ring = c.parent()
-    if not radicals.radicals_of(tower(ring)[-1]):
+    if not radicals.radicals_of(towers.tower(ring)[-1]):
         return repr(c)
-    if isinstance(ring, _sage.FractionField_generic):
+    if towers.is_fraction_field(ring):
         above, below = (plain(as_coefficient(x)) for x in (c.numerator(), c.denominator()))
         return f"({above})/({below})"
     if not _sage.is_polynomial_ring(ring):
@@ -58,7 +57,7 @@ def reads_back(c: Scalar, ring_is_known: bool = True) -> bool:
     symbolic = _sage.is_symbolic(ring)
     try:
         if ring_is_known:
-            known = symbol_words([text]) if symbolic else symbols(ring)
+            known = symbol_words([text]) if symbolic else towers.symbols(ring)
             again = _read(typed_scalar(text, known), ring)
         else:
             typed = typed_scalar(text)
@@ -81,7 +80,7 @@ def require_readable(coefficients: Iterable[Scalar], ring: Ring, in_file: bool =
     is_described = described(ring) is not None
     if is_described and not _sage.is_symbolic(ring):
         # Sums and products of the generators print faithfully if the generators do.
-        coefficients = [ring(x) for level in tower(ring) for x in level.gens()]
+        coefficients = [ring(x) for level in towers.tower(ring) for x in level.gens()]
     for c in coefficients:
         if not reads_back(c, ring_is_known=is_described or not in_file):
             raise InputError(

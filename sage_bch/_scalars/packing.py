@@ -13,7 +13,7 @@ from .._kernel.brackets import Terms, Word
 from .._logarithm.arithmetic import Numerators, cleared
 from .._logarithm.polynomials import Polynomial
 from .._sage import QQ, ZZ, Ring, Scalar
-from . import sizes
+from . import sizes, towers
 
 _MONOMIAL_BITS = 127
 _MAX_FIELD_DEGREE = 4  # above which the unreduced powers cost more than they save
@@ -59,7 +59,7 @@ def packed(
 ) -> Numerators:
     """Return numerators in machine words if the scalars allow it, or else ``unpacked``."""
     field = ring.base_ring()
-    is_small = isinstance(field, _sage.NumberField_absolute) and field.degree() <= _MAX_FIELD_DEGREE
+    is_small = towers.is_number_field(field) and field.degree() <= _MAX_FIELD_DEGREE
     if not (_sage.is_polynomial_ring(ring) and (field is QQ or is_small)):
         return unpacked
     scaled, scales = cleared(polynomials, _denominator)

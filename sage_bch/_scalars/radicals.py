@@ -18,7 +18,7 @@ from .._parser.reader import Reader, Scalars
 from .._parser.roles import IMAGINARY, irrational_leaves
 from .._parser.syntax import Node, Parsed, parse
 from .._sage import AA, QQ, QQbar, Ring, Scalar
-from . import rings
+from . import floats, rings, towers
 
 NAME = "root"
 MAX_DEGREE = 128  # of a field made of one radical
@@ -87,7 +87,7 @@ def radicals_in(
 def approximation(c: Scalar, numbers: Ring = NUMBERS) -> Scalar:
     """Return an algebraic number in a field of approximate ``numbers``."""
     field = c.parent()
-    if not isinstance(field, _sage.NumberField_absolute):
+    if not towers.is_number_field(field):
         return numbers(c)
     if field.gen_embedding() is None:
         raise InputError(f"{field} has no embedding, so its elements have no numerical value")
@@ -108,7 +108,7 @@ class Algebraic(Scalars):
 
     def size(self, value: Any) -> tuple[int, int]:
         if (parts := rings.components(value)) is None:
-            return 1, int(abs(abs(approximation(value)).log2())) + 1 if value else 1
+            return 1, int(abs(abs(floats.approximation(value)).log2())) + 1 if value else 1
         return 1, max((x.height().nbits() for _, x in parts), default=1)
 
     def power(self, base: Any, exponent: Any) -> Any:
@@ -122,7 +122,7 @@ class Algebraic(Scalars):
         roots = [base] if q == 1 or not base else []
         if field in (AA, QQbar):
             roots = [root for root in [QQbar(base) ** (QQ(1) / q)] if root in field]
-        elif not roots and field is not QQ and isinstance(field, _sage.NumberField_absolute):
+        elif not roots and field is not QQ and towers.is_number_field(field):
             n = field.degree()
             if n % q == 0 and field.gen() ** n == base:
                 roots = [field.gen() ** (n // q)]
@@ -135,10 +135,8 @@ class Algebraic(Scalars):
 def _principal(roots: list[Any], base: Any, q: int) -> list[Any]:
     if base.parent().gen_embedding() is None:
         return [root for root in roots if root == base.parent().gen()]
-    z = approximation(base)
-    z = NUMBERS(z.real()) if abs(z.imag()) < abs(z) * 1e-60 else z  # stay off the branch cut
-    wanted = z ** (QQ(1) / q)
-    return [root for root in roots if abs(approximation(root) - wanted) < abs(wanted) * 1e-30]
+    wanted = floats.approximation(base, 300) ** (QQ(1) / q)
+    return [root for root in roots if abs(floats.approximation(root, 300) / wanted - 1) < 1e-30]
 
 
 def _value(text: str, field: Ring) -> Scalar:
@@ -202,7 +200,7 @@ def field_from_text(text: str) -> Ring:
 @lru_cache(maxsize=32)
 def radicals_of(field: Ring) -> tuple[Radical, ...]:
     """Return the radicals of a field that :func:`field_of` made, and none for any other ring."""
-    if not isinstance(field, _sage.NumberField_absolute) or field.variable_name() != NAME:
+    if not towers.is_number_field(field) or field.variable_name() != NAME:
         return ()
     try:
         parsed = parse(field.gen()._latex_())

@@ -9,8 +9,7 @@ from .._errors import InputError
 from .._formats.coefficient_reader import coefficient
 from .._parser import names
 from .._sage import QQ, QQbar, Ring
-from . import radicals, rings
-from .towers import tower
+from . import radicals, rings, towers
 
 
 def described(ring: Ring) -> dict[str, Any] | None:
@@ -19,7 +18,7 @@ def described(ring: Ring) -> dict[str, Any] | None:
         return {"type": "rational" if ring is QQ else "symbolic"}
     if found := radicals.radicals_of(ring):
         return {"type": "radicals", "radicals": [radical.power() for radical in found]}
-    if isinstance(ring, _sage.NumberField_absolute):
+    if towers.is_number_field(ring):
         point = ring.gen_embedding()
         point = None if point is None else radicals.NUMBERS(point)
         return {
@@ -28,9 +27,9 @@ def described(ring: Ring) -> dict[str, Any] | None:
             "polynomial": [str(c) for c in ring.defining_polynomial()],
             "embedding": None if point is None else [str(x.n(130)) for x in point],
         }
-    if len(below := tower(ring)) == 1 or (base := described(below[1])) is None:
+    if len(below := towers.tower(ring)) == 1 or (base := described(below[1])) is None:
         return None
-    if isinstance(ring, _sage.FractionField_generic):
+    if towers.is_fraction_field(ring):
         return {"type": "fraction", "base": base}
     return {"type": "polynomial", "base": base, "names": list(ring.variable_names())}
 

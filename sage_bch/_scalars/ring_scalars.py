@@ -10,8 +10,7 @@ from .._errors import InputError
 from .._parser.reader import Scalars
 from .._parser.roles import IMAGINARY
 from .._sage import QQ, QQbar, Ring, Scalar
-from . import radicals, rings
-from .towers import symbols, tower
+from . import radicals, rings, towers
 
 _CONSTANTS = {"I": "I", "i": "I", "pi": "pi", "e": "e"}  # of the symbolic ring
 
@@ -20,11 +19,11 @@ class RingScalars(Scalars):
     """The scalars of a Sage ring."""
 
     def __init__(self, ring: Ring) -> None:
-        self._ring, self._symbols = ring, symbols(ring)
+        self._ring, self._symbols = ring, towers.symbols(ring)
         self._symbolic = _sage.symbolics() if _sage.is_symbolic(ring) else None
-        self._constants = radicals.Algebraic(tower(ring)[-1])
+        self._constants = radicals.Algebraic(towers.tower(ring)[-1])
         field = self._constants.field
-        is_number_field = field is QQ or isinstance(field, _sage.NumberField_absolute)
+        is_number_field = field is QQ or towers.is_number_field(field)
         self._is_polynomial = is_number_field and _sage.is_polynomial_ring(ring)
         # The factors of a long product repeat their scalars.
         self._root = lru_cache(maxsize=256)(self._constants.power)
@@ -75,7 +74,7 @@ class RingScalars(Scalars):
 
     def _measured(self, value: Scalar) -> tuple[int, int]:
         ring = value.parent()
-        if isinstance(ring, _sage.FractionField_generic):
+        if towers.is_fraction_field(ring):
             return max(self.size(value.numerator()), self.size(value.denominator()))
         if _sage.is_polynomial_ring(ring):
             sizes = [self.size(c) for c in value.coefficients()] or [(1, 1)]
@@ -85,7 +84,7 @@ class RingScalars(Scalars):
             terms = text.count(" + ") + text.count(" - ") + 1
             power_digits = max(map(_power_digits, text.split("^")[1:]), default=0)
             return terms, 4 * len(text) // terms + 10**power_digits
-        numbers = ring in (QQ, QQbar, _sage.AA) or isinstance(ring, _sage.NumberField_absolute)
+        numbers = ring in (QQ, QQbar, _sage.AA) or towers.is_number_field(ring)
         return self._constants.size(value) if numbers else (1, 1)
 
 

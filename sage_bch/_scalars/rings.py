@@ -170,7 +170,7 @@ def components(c: Scalar) -> list[tuple[tuple[Any, ...], Scalar]] | None:
     ring = c.parent()
     if ring is QQ:
         return [((), c)]
-    if isinstance(ring, _sage.NumberField_absolute):
+    if towers.is_number_field(ring):
         return [((i,), x) for i, x in enumerate(c.list()) if x]
     if not _sage.is_polynomial_ring(ring):
         return None

@@ -11,6 +11,7 @@ from .._kernel.brackets import Word
 from .._logarithm.arithmetic import integer_size
 from .._runtime import memory
 from .._sage import QQ, Ring, Scalar
+from . import towers
 
 Pairs: TypeAlias = Sequence[tuple[Word, Scalar]]
 OfBlock: TypeAlias = Callable[[Word], int]  # is given the sorted word of a block
@@ -38,7 +39,7 @@ def highest_power(terms: Pairs, prec: int) -> int:
 
 def require_powers(terms: Pairs, ring: Ring, prec: int) -> None:
     """Refuse terms whose products of up to ``prec`` letters have powers too high for Singular."""
-    if isinstance(ring, _sage.FractionField_generic):
+    if towers.is_fraction_field(ring):
         halves = [(word, half) for word, c in terms for half in (c.numerator(), c.denominator())]
         require_powers(halves, ring.base(), prec)
     elif _sage.is_polynomial_ring(ring):
@@ -79,10 +80,10 @@ def of_products(terms: Pairs, ring: Ring) -> OfBlock:
     """Return about how many bytes one coefficient of a block takes, in products of these terms."""
     if ring is QQ:
         return integer_size((word, int(c.numerator() * c.denominator())) for word, c in terms)
-    if isinstance(ring, _sage.NumberField_absolute):
+    if towers.is_number_field(ring):
         size = of_products([(word, x) for word, c in terms for x in c.list()], QQ)
         return lambda content: ring.degree() * size(content)
-    if isinstance(ring, _sage.FractionField_generic):
+    if towers.is_fraction_field(ring):
         return of_products([(w, c.numerator() * c.denominator()) for w, c in terms], ring.base())
     if _sage.is_polynomial_ring(ring):
         size = of_products([(w, x) for w, c in terms for x in c.coefficients()], ring.base_ring())

@@ -13,8 +13,7 @@ from typing import Any
 
 from .._errors import CheckError, InputError
 from .._formats import jsonformat
-from .._formats.coefficient_reader import coefficient
-from .._formats.coefficients import fraction
+from .._formats.coefficients import coefficient, fraction
 from .._kernel.brackets import Word
 from .._runtime import files, limits
 from .cover import Cover

@@ -5,11 +5,10 @@ from collections.abc import Callable, Iterable, Mapping
 from concurrent.futures import Executor
 from contextlib import suppress
 from fractions import Fraction
-from math import inf, nan
+from math import inf
 from time import monotonic
 from typing import Any, NamedTuple
 
-from .._errors import InputError
 from .._formats.reports import Report
 from .._kernel.brackets import Word
 from .._runtime import files, limits, tasks
@@ -29,16 +28,6 @@ def _warn(message: str) -> None:
     warnings.warn(message, RuntimeWarning, stacklevel=1)
 
 
-def _seconds(value: Any) -> float:
-    try:
-        seconds = float(value)
-    except (TypeError, ValueError, ArithmeticError):
-        seconds = nan
-    if not seconds >= 0:
-        raise InputError(f"seconds must be a number of at least 0, not {limits.shown(value)}")
-    return seconds
-
-
 class Options(NamedTuple):
     """How long to search, where, and whether to prove. ``warn`` hears of a failed checkpoint."""
 
@@ -54,7 +43,7 @@ class Options(NamedTuple):
         """Return the seconds, steps and seed as plain numbers, with ``inf`` for no limit."""
         steps = inf if self.steps is None else limits.whole_number(self.steps, "steps", 0, 10**18)
         if self.seconds is not None:
-            seconds = _seconds(self.seconds)
+            seconds = limits.seconds(self.seconds)
         elif self.steps is None or self.prove:
             seconds = DEFAULT_SECONDS
         else:
