@@ -68,6 +68,7 @@ class LieElement(BasisMethods, _Refusals, Typeset, _sage.LieAlgebraElement):
     """
 
     _spelling: Terms | None = None  # where it is not the basis spelling
+    _typed_order: Key | None = None  # of the generators, in the text that it came from
 
     def _inner(self) -> Presentation:
         return presentation_of(self.parent())

@@ -255,6 +255,16 @@ def brackets_of(image: Callable[[int], LieElement]) -> Callable[[Word], LieEleme
     return nested
 
 
+def with_typed_order(x: LieElement, order: Key | None) -> LieElement:
+    """Return a copy that knows in which order the user's text named the generators.
+
+    It warns if it is given operands by position, and the algebra has another order.
+    """
+    copy = presentation_of(x.parent()).from_keys(x._monomial_coefficients, x._spelling)
+    copy._typed_order = order
+    return copy
+
+
 def own_spelling_of(x: LieElement) -> Terms | None:
     """Return the spelling of an element, or ``None`` if it is spelled in the basis."""
     return x._spelling
