@@ -9,7 +9,7 @@ from .._kernel.grading import Degrees
 from .._parser import names as naming
 from .._runtime import limits
 
-Algebra = TypeVar("Algebra")
+A = TypeVar("A")
 
 
 def _are_names(value: Any) -> bool:
@@ -69,7 +69,7 @@ def generator_index(i: object, names: tuple[str, ...]) -> int:
     return names.index(i)
 
 
-def itself(algebra: Algebra, other: object) -> Algebra:
+def itself(algebra: A, other: object) -> A:
     """Return an algebra if ``other`` is the same, since it lies in no larger one."""
     if other is not algebra:
         raise InputError("this algebra lies in no other: intersect two of its submodules instead")

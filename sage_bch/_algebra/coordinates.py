@@ -48,7 +48,7 @@ def coordinates(x: Any, brackets: Any) -> Any:
         found: dict[int, Scalar] = {}
         for group, chosen in groups.items():
             bar(len(found), len(rows))
-            system = _System(presentation, [rows[i] for i in chosen])
+            system = _BracketMatrix(presentation, [rows[i] for i in chosen])
             if (dependent := system.first_dependent()) is not None:
                 raise _no_basis(written, chosen[dependent], "is a combination of those before it")
             dimension = sum(_dimension(presentation, part) for part in group)
@@ -81,7 +81,7 @@ def _dimension(presentation: Presentation, part: Word) -> int:
     return free - len(ideal.rules(part)) if ideal else free
 
 
-class _System:
+class _BracketMatrix:
     """Brackets as the rows of a matrix, which is over the rationals if that is possible."""
 
     def __init__(self, presentation: Presentation, rows: Sequence[Terms]) -> None:

@@ -12,7 +12,7 @@ from .. import _sage
 from .._errors import InputError
 from .._evaluation.operands import Bracket, Operand, Operands
 from .._formats import formats, formulas
-from .._formats.bracket_forms import left_nested as as_left_nested
+from .._formats.document import left_nested as as_left_nested
 from .._formats.reports import SHOWN, Typeset
 from .._kernel.brackets import Terms, expand, least_word
 from .._kernel.coordinates import in_basis
@@ -26,7 +26,7 @@ from .._search.compaction import Options, Proof, search, shortest_spelling
 from .._search.problems import FREE
 from . import conversion, morphisms, refusals, sage_bases, substitution
 from .approximation import Approximation, rounding
-from .basis_methods import BasisMethods
+from .basis import BasisMethods
 from .coordinates import coordinates
 from .extension import inverse_of
 from .presentation import (

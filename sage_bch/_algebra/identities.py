@@ -5,13 +5,16 @@ them are the new identities, and all others come from bracketing lower ones with
 """
 
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from fractions import Fraction
 from functools import lru_cache
 from math import gcd
+from typing import Any
 
 from .. import _sage
 from .._errors import InputError
+from .._formats import formulas
+from .._formats.reports import SHOWN, Typeset
 from .._kernel.brackets import Word, collect, content, expand, increasing_words, least_word
 from .._kernel.coordinates import lyndon_vector, solver
 from .._kernel.grading import Degrees, contents
@@ -19,6 +22,7 @@ from .._kernel.numbers import block_dimension, multinomial
 from .._runtime.progress import Bar
 from .._sage import ZZ
 from . import blocks
+from .presentation import Presentation, brief_text_of, document_of
 
 Identity = dict[Word, int]
 MAX_DIMENSION = 1500  # of one block
@@ -26,6 +30,7 @@ MAX_WORDS = 50_000  # in all: basis words for new identities, and any brackets o
 MAX_MATRIX_WORDS = 4096  # columns of the paper's matrices
 _SMALL = 1000  # larger coefficients are reduced by LLL
 _SHORTENING = 300_000  # terms looked at to shorten the identities of one block
+_SHOWN = SHOWN // 3  # identities, and terms of each, in a worksheet
 
 
 def _primitive(identity: Identity) -> Identity:
@@ -193,3 +198,30 @@ def matrices(
     for one in augmented, reduced:
         one.subdivide(None, len(words))
     return augmented, reduced, brackets, words
+
+
+class Identities(Typeset, list[Any]):
+    """A list of spellings of zero, which a worksheet shows as equations."""
+
+    def _latex_(self, most: int | None = None) -> str:
+        lines = [formulas.latex(document_of(x), most, " = 0") for x in self[:most]]
+        if hidden := len(self) - len(lines):
+            lines.append(rf"\text{{({hidden:,} more identities)}}")
+        body = " \\\\\n".join(lines or [r"\text{(none)}"])
+        return f"\\begin{{array}}{{l}}\n{body}\n\\end{{array}}"
+
+    def _typeset(self) -> str:
+        return self._latex_(_SHOWN)
+
+    def _brief(self) -> str:
+        lines = [brief_text_of(x) for x in self[:_SHOWN]]
+        if len(self) > _SHOWN:
+            lines.append("...")
+        return "[" + ",\n ".join(lines) + "]"
+
+
+def identity_list(
+    presentation: Presentation, spellings: Iterable[Mapping[Word, object]]
+) -> Identities:
+    """Return spellings that are known to be zero as elements."""
+    return Identities(presentation.element({}, presentation.scalars(one)) for one in spellings)

@@ -18,14 +18,24 @@ from .._runtime.progress import Bar
 from .._sage import QQ, ZZ, Integer, Ring, Scalar
 from .._scalars import rings, towers
 from . import arguments, conversion, identities, morphisms, refusals, words
-from .basis_keys import BasisKeys
+from .basis import BasisKeys
 from .element import LieElement
 from .extension import Functor, required_scalar, scalar_action
-from .identity_list import identity_list
+from .identities import identity_list
 from .logarithm import log_element
 from .presentation import Key, Presentation, presentation_of, value_of
 from .relations import Mechanics, Relations, relation_list, standard
-from .sampling import random_element
+
+
+def _random_word(degrees: Degrees, room: int) -> Word:
+    """Add letters from the inside out while they fit in ``room``. Sage's own seed repeats them."""
+    word: Word = ()
+    while letters := [a for a, d in enumerate(degrees) if d <= room]:
+        if len(word) == 1:  # so that the innermost bracket is not zero
+            letters = [a for a in letters if a != word[0]] or letters
+        letter = letters[_sage.randint(0, len(letters) - 1)]
+        word, room = (letter, *word), room - degrees[letter]
+    return word
 
 
 def restore(
@@ -320,7 +330,14 @@ class RightNestedLieAlgebra(_Refusals, _sage.FinitelyGeneratedLieAlgebra, _sage.
             sage: L[x, y] == -L[y, x]
             True
         """
-        return random_element(self._presentation, n, degree)
+        ring, degrees = self.base_ring(), self._presentation.letter_degrees
+        highest = max(degrees) + 4 if degree is None else limits.whole_number(degree, "the degree")
+        source = QQ if _sage.is_symbolic(ring) else ring
+        spelling = {}
+        for _ in range(limits.whole_number(n, "the number of terms", most=limits.TERMS)):
+            if word := _random_word(degrees, _sage.randint(min(*degrees, highest), highest)):
+                spelling[word] = ring(source.random_element() or 1)
+        return self._presentation.from_spelling(spelling)
 
     def graded_basis(self, k: int) -> tuple[LieElement, ...]:
         r"""Return the basis of degree ``k``.

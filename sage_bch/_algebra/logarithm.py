@@ -14,9 +14,9 @@ from typing import TYPE_CHECKING, Any
 
 from .._kernel.brackets import Terms
 from .._kernel.grading import Degrees, degree_function
-from .._logarithm import blockwise, forms
+from .._logarithm import blockwise, forms, stored
 from .._logarithm.certificate import RandomMatrices
-from .._logarithm.literal import literal
+from .._logarithm.paper import literal
 from .._logarithm.product import Product, merged, product
 from .._runtime import limits, memory
 from .._runtime.progress import Bar
@@ -32,7 +32,7 @@ if TYPE_CHECKING:
     from .lie import RightNestedLieAlgebra
 
 
-class _Logarithm:
+class _RingLogarithm:
     """The logarithm of one product up to degree ``prec``, in the free Lie algebra over a ring."""
 
     def __init__(self, exponents: list[Terms], ring: Ring, degrees: Degrees, prec: int) -> None:
@@ -112,11 +112,11 @@ class _Logarithm:
         spelling = literal(self._exponents, self._lengths, form, rings.rational)
         return self._certified({w: c for w, c in spelling.items() if degree(w) <= self._prec})
 
-    def stored(self) -> Terms:
+    def records(self) -> Terms:
         """Return the stored spellings of those numbers of letters that have one."""
         if self._rational is None:
             return {}
-        records = filter(None, (forms.record(self._rational, n) for n in self._lengths))
+        records = filter(None, (stored.of_product(self._rational, n) for n in self._lengths))
         terms = (term for record in records for term in record.terms.items())
         return self._from_rational(rings.lifted(terms, QQ))
 
@@ -136,7 +136,7 @@ def log_element(
     degree, degrees = presentation.degree, presentation.letter_degrees
     kept = [{w: c for w, c in exponent.items() if degree(w) <= prec} for exponent in exponents]
     ring, moved, restore = stand_in(kept, presentation.ring)
-    logarithm = _Logarithm(merged(moved), ring, degrees, prec)
+    logarithm = _RingLogarithm(merged(moved), ring, degrees, prec)
     if presentation.ideal and len(logarithm.letters) == len(degrees) > 1:
         presentation.ideal.require_degree(prec)
     with Bar("series"):
@@ -146,8 +146,8 @@ def log_element(
                 return sage_bases.element(ring, presentation.names, form, trees.items())
         spelling = restore(logarithm.literal(form)) if form in forms.LITERAL else None
         value = presentation.reduced(restore(logarithm.value(executor)))
-        if form == "compact" and (stored := logarithm.stored()):
-            spelling = _shorter(presentation, value, restore(stored))
+        if form == "compact" and (records := logarithm.records()):
+            spelling = _shorter(presentation, value, restore(records))
         x = presentation.element(value, spelling)
         return getattr(x, form)() if form in forms.SAGE_BASES else x
 

@@ -25,7 +25,7 @@ from .._scalars import linear_maps, rings, towers
 from .._scalars.ring_scalars import RingScalars
 from . import arguments, refusals, substitution
 from .approximation import rounding
-from .basis_methods import BasisMethods
+from .basis import BasisMethods
 from .extension import Functor, inverse_of, required_scalar, scalar_action
 from .presentation import is_lie_algebra, presentation_of, scalar_in
 

@@ -1,12 +1,15 @@
-"""A series as the readers return it and the writers take it."""
+"""A series as the readers return it and the writers take it, and the form of its brackets."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any, NamedTuple, TypeAlias
 
-from .coefficients import Coefficient, symbol_words
+from .._errors import InputError
+from .._kernel.bases import are_hall, are_lyndon
+from .._kernel.brackets import Tree, mirror, nested, nested_word
+from .coefficients import Coefficient, signed, symbol_words
 
 # A letter, or brackets nested to the right: a word and a tree of pairs are both of this kind.
-Bracket: TypeAlias = "int | tuple[Bracket, ...]"
+Nesting: TypeAlias = "int | tuple[Nesting, ...]"
 RATIONAL = {"type": "rational"}
 
 
@@ -27,7 +30,7 @@ class Document(NamedTuple):
     notes: Mapping[str, Any] = {}
     degrees: tuple[int, ...] | None = None
 
-    def degree_of(self, bracket: Bracket) -> int:
+    def degree_of(self, bracket: Nesting) -> int:
         """Return the sum of the degrees of the letters in a bracket."""
         if isinstance(bracket, tuple):
             return sum(map(self.degree_of, bracket))
@@ -71,12 +74,12 @@ def shape(form: str) -> str:
     return form if form in ("lyndon", "hall") else "nested"
 
 
-def degree(bracket: Bracket) -> int:
+def degree(bracket: Nesting) -> int:
     """Return the number of letters in a bracket."""
     return sum(map(degree, bracket)) if isinstance(bracket, tuple) else 1
 
 
-def spelled(bracket: Bracket, names: Sequence[str], comma: str = ", ", opener: str = "[") -> str:
+def spelled(bracket: Nesting, names: Sequence[str], comma: str = ", ", opener: str = "[") -> str:
     """Return a bracket with all its commas and square brackets."""
     if not isinstance(bracket, tuple):
         return names[bracket]
@@ -85,3 +88,41 @@ def spelled(bracket: Bracket, names: Sequence[str], comma: str = ", ", opener: s
     ]
     opened = "".join([opener + part + comma for part in parts[:-1]])
     return opened + parts[-1] + "]" * (len(parts) - 1)
+
+
+def _negated(c: Coefficient) -> Coefficient:
+    if not isinstance(c, str):
+        return -c
+    negative, size = signed(c)
+    return size if negative else f"-({c})"
+
+
+def mirrored(terms: Iterable[tuple[Tree, Coefficient]]) -> list[tuple[Tree, Coefficient]]:
+    """Return the same terms with every bracket reversed, and the signs that this costs."""
+    return [(mirror(tree), c if degree(tree) % 2 else _negated(c)) for tree, c in terms]
+
+
+def left_nested(document: Document) -> Document:
+    """Return a right-nested series in left-nested brackets."""
+    if document.form != "nested":
+        raise InputError("only a right-nested form can be written left-nested")
+    terms = mirrored((nested(word), c) for word, c in document.terms)
+    return document._replace(terms=terms, form="brackets")
+
+
+def classified(
+    empty: Document, terms: Mapping[Tree, Coefficient], likely: str = "nested"
+) -> Document:
+    """Return a document of these terms, in the form that their brackets have.
+
+    The classical Hall basis becomes its mirror image, which is Sage's.
+    """
+    kept = [(tree, c) for tree, c in terms.items() if c]
+    for form in dict.fromkeys([likely, "nested", "lyndon", "hall"]):
+        if form == "nested" and all(nested_word(tree) for tree, _ in kept):
+            return empty._replace(terms=[(nested_word(tree), c) for tree, c in kept], form=form)
+        if form in ("lyndon", "hall") and (are_lyndon if form == "lyndon" else are_hall)(terms):
+            return empty._replace(terms=kept, form=form)
+    if are_hall(map(mirror, terms)):
+        return empty._replace(terms=mirrored(kept), form="hall")
+    return empty._replace(terms=kept, form="brackets")

@@ -1,19 +1,58 @@
-"""Writes a series or identities in any format, and recognises what a file holds."""
+"""Writes a series or identities in any format, and recognises and reads what a file holds."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from fractions import Fraction
 from itertools import chain, islice
+from typing import NamedTuple
 
 from .._errors import InputError
+from .._kernel.brackets import Tree
+from .._parser.products import generators_of, typed_polynomial
+from .._parser.reader import Reader
 from .._runtime import limits
-from . import formula_reader, identity_files, jsonformat, lines, preamble
+from . import identity_files, jsonformat, lines, mathematica, preamble
 from .document import Document
 from .format_names import FORMATS, IDENTITY_FORMATS, TABLE, function
-from .formula_reader import Formula
 from .identity_files import IdentityFile
 from .lines import Source
 
+_COMMENT = re.compile(r"(?m)^[ \t]*(?:#|%|```|\(\*.*\*\)[ \t]*$).*")
+_ENDS_IN_ZERO = re.compile(r"=\s*0\s*(?:\\end\{aligned\}\s*)?$")
 _TITLE_LINES = 12  # that may stand above a table
+
+
+class Formula(NamedTuple):
+    """The text of a Lie polynomial, and the algebra that its preamble states, if it has one."""
+
+    text: str
+    stated: Document | None = None
+
+
+def _identities(lines: Sequence[str], given: tuple[str, ...] | None) -> IdentityFile:
+    texts = [typed_polynomial(line, given or ()) for line in lines]
+    names = given or generators_of(texts)
+    sums: list[dict[Tree, Fraction]] = [
+        Reader(one.parsed, names).element(one.parsed.root) for one in texts
+    ]
+    return identity_files.of_brackets(names, sums)
+
+
+def _formula(
+    text: str, names: tuple[str, ...] | None, stated: Document | None
+) -> Formula | IdentityFile:
+    """Return the formula in a file, without its comments, or else the identities."""
+    text = _COMMENT.sub("", text)
+    if 'sym["' in text or (stated and stated.notes["for"] == "mathematica"):
+        text = mathematica.in_plain_names(text)
+    lines = [line for line in text.split("\n") if line.strip()]
+    if lines and all(_ENDS_IN_ZERO.search(line[-40:]) for line in lines):
+        try:
+            return _identities(lines, names)
+        except InputError:
+            if len(lines) > 1:  # one such line may be any polynomial, written as a relation
+                raise
+    return Formula(text, stated)
 
 
 def write(document: Document, format: str, in_file: bool = False) -> Iterable[str]:
@@ -86,4 +125,4 @@ def read(text: str, given: tuple[str, ...] | None = None) -> Document | Identity
             raise InputError(f"line {number}: a table needs integers, not {limits.shown(cell[1])}")
         if re.match(r"[0-9]+\s+[0-9]|[0-9]+\t|[0-9]+$(?<!^0)|degree\s", line):
             raise InputError(f"line {number}: not a whole row or header of a known table")
-    return formula_reader.read(text, names, stated)
+    return _formula(text, names, stated)

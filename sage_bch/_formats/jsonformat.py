@@ -10,9 +10,8 @@ from .._errors import InputError
 from .._kernel.brackets import Tree
 from .._parser import names
 from .._runtime import limits
-from .bracket_forms import classified
 from .coefficients import coefficient, plain
-from .document import Bracket, Document
+from .document import Document, Nesting, classified
 
 VERSION = 2  # which adds "degrees". A series without them is written as version 1
 _FORMS = ("nested", "lyndon", "hall", "brackets")
@@ -20,7 +19,7 @@ _RINGS = ("rational", "radicals", "number_field", "polynomial", "fraction", "sym
 _FIELDS = ("format", "version", "names", "degrees", "ring", "modulo", "form", "terms")
 
 
-def _listed(bracket: Bracket, quoted: list[str]) -> str:
+def _listed(bracket: Nesting, quoted: list[str]) -> str:
     if not isinstance(bracket, tuple):
         return quoted[bracket]
     parts = [_listed(b, quoted) if isinstance(b, tuple) else quoted[b] for b in bracket]

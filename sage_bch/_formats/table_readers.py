@@ -11,9 +11,8 @@ from .._kernel.numbers import dimension
 from .._parser import names
 from .._parser.literals import integer
 from .._runtime import limits
-from .bracket_forms import classified
 from .coefficients import Coefficient, ratio
-from .document import Document
+from .document import Document, classified
 from .lines import GAP, Rows, Source
 
 _DAT_ROW = re.compile(GAP.join([r"([0-9]{1,12})"] * 3 + [r"([-+]?[0-9]+)", r"([0-9]+)"]))
@@ -31,7 +30,7 @@ def _require_next(index: int, count: int) -> None:
         raise InputError("a row is missing, repeated or out of order")
 
 
-class _Table:
+class _NumberedRows:
     """Rows that are letters, or brackets of earlier rows."""
 
     def __init__(self) -> None:
@@ -103,7 +102,7 @@ def dat(source: Source) -> Document | None:
     """Return the series in rows ``i i' i'' p q``."""
     if not _DAT_ROW.fullmatch(source.line):
         return None
-    rows, table = Rows(source.text, source.number), _Table()
+    rows, table = Rows(source.text, source.number), _NumberedRows()
     with rows.placed():
         for line in rows:
             if not (row := _DAT_ROW.fullmatch(line)):
@@ -147,7 +146,7 @@ def bch(source: Source) -> Document | None:
     """
     if not _BCH_ROW.fullmatch(source.line):
         return None
-    rows, table, generators = Rows(source.text, source.number), _Table(), list[str]()
+    rows, table, generators = Rows(source.text, source.number), _NumberedRows(), list[str]()
     with rows.placed():
         found = _bch_rows(rows)
         if any(row.degree > 1 and max(row.left, row.right) >= len(found) for row in found):

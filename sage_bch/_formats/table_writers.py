@@ -7,10 +7,9 @@ from .._errors import InputError
 from .._kernel.brackets import Tree, collect, increasing, nested
 from .._kernel.numbers import digits, dimension
 from .._kernel.table import Table
-from .bracket_forms import mirrored
 from .cells import protected
 from .coefficients import fraction
-from .document import Document, degree, spelled
+from .document import Document, degree, mirrored, spelled
 
 TSV_HEADER = "degree\tbracket\tcoefficient\n"
 SPARSE = "# sparse table of {} rows\n"

@@ -12,9 +12,8 @@ from .._parser import names
 from .._parser.tokens import plain_bracket
 from .._runtime import limits
 from . import cells, identity_files
-from .bracket_forms import classified
 from .coefficients import Coefficient, coefficient
-from .document import RATIONAL, Document, degree
+from .document import RATIONAL, Document, classified, degree
 from .identity_files import IdentityFile
 from .lines import GAP, Rows, Source
 

@@ -15,7 +15,7 @@ from .brackets import Tree, Word, least_word, mirror
 from .chibrikov import basis_word
 
 BASES = ("basis", "lyndon", "hall")
-Key = tuple[Any, ...]  # orders the elements of a basis: a Lyndon word, or a degree and two keys
+Rank = tuple[Any, ...]  # orders the elements of a basis: a Lyndon word, or a degree and two keys
 
 
 def lyndon_words(letters: int, degree: int) -> Iterator[Word]:
@@ -97,9 +97,9 @@ def is_basis_word(word: Word) -> bool:
 
 
 def _eliminated(
-    items: list[tuple[Key, Tree]],
-    join: Callable[[Key, Key], Key],
-    pick: Callable[[Iterable[Key]], Key],
+    items: list[tuple[Rank, Tree]],
+    join: Callable[[Rank, Rank], Rank],
+    pick: Callable[[Iterable[Rank]], Rank],
 ) -> Tree:
     """Bracket the item that ``pick`` chooses onto its left neighbours, until one is left.
 
@@ -107,7 +107,7 @@ def _eliminated(
     """
     while len(items) > 1:
         eliminated = pick(key for key, _ in items)
-        merged: list[tuple[Key, Tree]] = []
+        merged: list[tuple[Rank, Tree]] = []
         for key, tree in items:
             if key == eliminated:
                 left_key, left = merged.pop()
@@ -131,15 +131,15 @@ def hall_tree(word: Word) -> Tree:
 class _Element(NamedTuple):
     """The keys of a basis element and, unless it is a letter, of its halves."""
 
-    key: Key
-    left: Key | None = None
-    right: Key | None = None
+    key: Rank
+    left: Rank | None = None
+    right: Rank | None = None
 
 
 def _all_admitted(
     trees: Iterable[Tree],
-    letter: Callable[[int], Key],
-    join: Callable[[_Element, _Element], Key | None],
+    letter: Callable[[int], Rank],
+    join: Callable[[_Element, _Element], Rank | None],
 ) -> bool:
     """Return whether ``join`` admits every subbracket, by giving it a key."""
 
@@ -158,7 +158,7 @@ def _all_admitted(
 def are_lyndon(trees: Iterable[Tree]) -> bool:
     """Return whether these are all standard bracketings of Lyndon words."""
 
-    def join(u: _Element, v: _Element) -> Key | None:
+    def join(u: _Element, v: _Element) -> Rank | None:
         if u.key < v.key and (u.right is None or u.right >= v.key):
             return u.key + v.key
         return None
@@ -169,7 +169,7 @@ def are_lyndon(trees: Iterable[Tree]) -> bool:
 def are_hall(trees: Iterable[Tree]) -> bool:
     """Return whether these are all brackets of Sage's Hall basis."""
 
-    def join(u: _Element, v: _Element) -> Key | None:
+    def join(u: _Element, v: _Element) -> Rank | None:
         if u.key < v.key and (v.left is None or v.left <= u.key):
             return u.key[0] + v.key[0], u.key, v.key
         return None

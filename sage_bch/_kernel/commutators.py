@@ -20,7 +20,7 @@ Integers = Mapping[Word, int]
 _WORDS_PER_TERM = 40  # a dense word costs about this much less than a spelled term
 
 
-class _Factor:
+class _Side:
     """One block of one side of a bracket."""
 
     def __init__(self, terms: Integers) -> None:
@@ -41,15 +41,15 @@ class _Factor:
         return Expander(Block(counts)).words(encoded(alphabet, self.terms), limbs)
 
 
-Pairs = list[tuple[_Factor, _Factor]]
+SidePairs = list[tuple[_Side, _Side]]
 
 
-def _spelled_terms(left: _Factor, right: _Factor) -> int:
+def _spelled_terms(left: _Side, right: _Side) -> int:
     shorter, longer = (left, right) if len(left.word) <= len(right.word) else (right, left)
     return shorter.word_count * len(longer.terms)
 
 
-def _dense(pairs: Pairs, alphabet: Word, counts: tuple[int, ...]) -> dict[Word, int]:
+def _dense(pairs: SidePairs, alphabet: Word, counts: tuple[int, ...]) -> dict[Word, int]:
     engine = solver(counts)
 
     def run(limbs: int) -> Coordinates:
@@ -69,13 +69,13 @@ def commutator(left: Integers, right: Integers) -> dict[Word, int]:
 def sum_of_commutators(summands: Iterable[tuple[Integers, Integers]]) -> dict[Word, int]:
     """Return the coordinates of the sum of the brackets of pairs of spellings."""
     spelled: list[tuple[Word, int]] = []
-    blocks: dict[Word, Pairs] = {}
+    blocks: dict[Word, SidePairs] = {}
     for left, right in summands:
         lefts, rights = by_block(left).values(), by_block(right).values()
         if len(left) * len(right) <= 2 * len(lefts) * len(rights):  # about a term to a block
             spelled += bracket(left, right).items()
             continue
-        for first, second in product(map(_Factor, lefts), map(_Factor, rights)):
+        for first, second in product(map(_Side, lefts), map(_Side, rights)):
             blocks.setdefault(tuple(sorted(first.word + second.word)), []).append((first, second))
     solved: dict[Word, int] = {}
     for word, pairs in blocks.items():

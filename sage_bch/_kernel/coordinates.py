@@ -33,8 +33,8 @@ from .solve import Solver
 from .trees import TreeExpander
 
 _CACHED_WORDS = 25_000  # solvers of blocks up to this size are kept
-Source = TypeVar("Source")
-Target = TypeVar("Target")
+K = TypeVar("K")
+J = TypeVar("J")
 Coordinates = tuple[Word, bytes, bytearray]  # an alphabet, foliages in it, and their values
 
 
@@ -227,8 +227,8 @@ def _dense_trees(
 
 
 def over_fractions(
-    linear: Callable[[dict[Source, int]], Mapping[Target, int]], terms: Mapping[Source, Fraction]
-) -> dict[Target, Fraction]:
+    linear: Callable[[dict[K, int]], Mapping[J, int]], terms: Mapping[K, Fraction]
+) -> dict[J, Fraction]:
     """Apply an integer linear map to rational coefficients."""
     common = lcm(*{c.denominator for c in terms.values()})
     image = linear({key: c.numerator * (common // c.denominator) for key, c in terms.items()})

@@ -24,7 +24,7 @@ from .._runtime import memory, tasks
 from .._runtime.progress import Bar
 from . import conjugation
 from .arithmetic import Arithmetic, Numerators
-from .multidegree import LARGE_BLOCK, block_numerators
+from .blocks import LARGE_BLOCK, block_numerators
 from .patterns import patterns, reached_terms
 from .product import is_odd, leading_scalars, merged, product
 from .subwords import Subwords

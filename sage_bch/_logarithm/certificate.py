@@ -23,7 +23,7 @@ from .product import Product
 from .residues import Residues
 
 Diagonal: TypeAlias = list[Any]
-Matrix: TypeAlias = dict[int, Diagonal]
+Diagonals: TypeAlias = dict[int, Diagonal]
 Row: TypeAlias = dict[int, Any]  # the first entry of each diagonal
 
 _DIGIT = 1024  # a grade has one such digit for the degree, and may have one for each letter
@@ -81,12 +81,12 @@ class RandomMatrices:
             self._trees[tree] = self._commutator(self._of_tree(tree[0]), self._of_tree(tree[1]))
         return self._trees[tree]
 
-    def _add(self, matrix: Matrix, grade: int, entries: Diagonal) -> None:
+    def _add(self, matrix: Diagonals, grade: int, entries: Diagonal) -> None:
         if grade in matrix:
             entries = [x + y for x, y in zip(matrix[grade], entries, strict=True)]
         matrix[grade] = self._reduced(entries)
 
-    def _sum(self, terms: Iterable[tuple[Word, Any]]) -> Matrix:
+    def _sum(self, terms: Iterable[tuple[Word, Any]]) -> Diagonals:
         by_grade: dict[int, tuple[list[Any], list[Diagonal]]] = {}
         for word, c in terms:
             if (grade := self.grade(word)) in self._grades:
@@ -100,8 +100,8 @@ class RandomMatrices:
             for grade, (scalars, diagonals) in by_grade.items()
         }
 
-    def _multiply(self, left: Matrix, right: Matrix, scalar: Any) -> Matrix:
-        product: Matrix = {}
+    def _multiply(self, left: Diagonals, right: Diagonals, scalar: Any) -> Diagonals:
+        product: Diagonals = {}
         for m, a in left.items():
             for n, b in right.items():
                 if m + n in self._grades:
@@ -109,7 +109,7 @@ class RandomMatrices:
                     self._add(product, m + n, [scalar * x * y for x, y in pairs])
         return product
 
-    def _logarithm(self, rest: Matrix) -> Row:
+    def _logarithm(self, rest: Diagonals) -> Row:
         """Return the first row of log(1 + rest)."""
         total: Row = {}
         power: Row = {0: -1}  # of -rest, negated
@@ -126,7 +126,7 @@ class RandomMatrices:
 
     def log_of_product(self, exponents: Iterable[Iterable[tuple[Word, Any]]]) -> Row:
         """Return the logarithm of a product, given the right-nested terms of each exponent."""
-        product: Matrix = {0: [self._residue(self._one)] * (self._prec + 1)}
+        product: Diagonals = {0: [self._residue(self._one)] * (self._prec + 1)}
         for terms in exponents:
             exponent, term = self._sum(terms), dict(product)
             for inverse in self._inverses.values():

@@ -19,14 +19,13 @@ from .._kernel.coordinates import Coordinates
 from .._kernel.numbers import dimension, limbs_for, multinomial
 from .._kernel.table import Part, Table
 from .._runtime import memory, tasks
-from .blocks import BCH, has_run_table, is_short, log_block
+from .blocks import BCH, has_run_table, is_short, log_block, word_bits
 from .certificate import Certificate
-from .multidegree import word_bits
 from .product import Product, truncated
 
 Progress = Callable[[int, int], object]  # is told the words done, and their total
 Content = tuple[Word, tuple[int, ...]]  # the letters of a block, and how often each occurs
-Job = tuple[Product, Word, tuple[int, ...], str, int]  # the arguments of log_block
+BlockTask = tuple[Product, Word, tuple[int, ...], str, int]  # the arguments of log_block
 
 _INLINE_WORDS = 40_000  # fewer are not worth starting threads for
 
@@ -148,7 +147,7 @@ class Logarithm:
                     elif n in self.degrees:
                         yield known.pop(n)
 
-    def _jobs(self, blocks: list[Content], limbs: int) -> list[Job]:
+    def _jobs(self, blocks: list[Content], limbs: int) -> list[BlockTask]:
         return [(self._source, alphabet, counts, self.basis, limbs) for alphabet, counts in blocks]
 
     def _direct_part(
@@ -193,7 +192,7 @@ class Logarithm:
 
 
 def _counted(
-    results: Iterator[Coordinates], jobs: list[Job], total: int, progress: Progress | None
+    results: Iterator[Coordinates], jobs: list[BlockTask], total: int, progress: Progress | None
 ) -> Iterator[Coordinates]:
     done = 0
     for job, coordinates in zip(jobs, results, strict=True):
@@ -203,7 +202,7 @@ def _counted(
         yield coordinates
 
 
-class Rows:
+class TableBrackets:
     """The rows of a table as Python brackets or words, which share their inner parts."""
 
     def __init__(self, table: Table, words: bool = False) -> None:

@@ -5,7 +5,7 @@ from concurrent.futures import Executor
 from contextlib import closing
 from fractions import Fraction
 from functools import partial
-from math import factorial, prod
+from math import factorial
 from typing import Any, TypeAlias
 
 from .._kernel.bases import BASES
@@ -14,23 +14,22 @@ from .._kernel.brackets import (
     Word,
     by_block,
     collect,
-    increasing,
     least_word,
     nested,
     nested_word,
     ordered,
 )
-from .._kernel.coordinates import in_basis, over_fractions, rational_normal_form
+from .._kernel.coordinates import in_basis, over_fractions
 from .._kernel.numbers import block_dimension
 from .._kernel.table import Part
 from .._runtime import memory
 from .._runtime.progress import Bar
 from . import stored
 from .arithmetic import FRACTIONS
+from .blocks import LARGE_BLOCK, certify_block, log_multidegree
 from .certificate import certify
 from .conjugation import is_short_conjugate
-from .degrees import Logarithm, Rows
-from .multidegree import LARGE_BLOCK, certify_block, log_multidegree
+from .degrees import Logarithm, TableBrackets
 from .product import Product, plain_product, symmetric_product
 from .product import product as product_of
 
@@ -38,53 +37,13 @@ LITERAL = ("permutation", "dynkin", "conjugation")  # the paper's formulas
 SAGE_BASES = ("lyndon", "hall")
 FORMS = ("compact", *BASES, *LITERAL)
 Spelling: TypeAlias = dict[Word, Fraction]
-Images: TypeAlias = list[tuple[int, Fraction]]  # the letters and factors that replace X and Y
+
+record = stored.of_product
 
 
 def standard_product(letters: int, symmetric: bool) -> Product:
     """Return the product of the BCH series, or of the symmetric one."""
     return symmetric_product(letters) if symmetric else plain_product(letters)
-
-
-def _stored_series(product: Product) -> tuple[str, Images] | None:
-    """Return which stored series a product is, once its letters are renamed and rescaled."""
-    images = []
-    for (word, c), *others in product.exponents:
-        if others or len(word) > 1:
-            return None
-        images.append((word[0], c))
-    if len(images) == 2:
-        return "bch", images
-    if len(images) == 3 and images[0] == images[2]:
-        (x, half), y = images[:2]
-        return "symmetric", [(x, 2 * half), y]
-    return None
-
-
-def record(product: Product, degree: int) -> stored.Record | None:
-    """Return the stored spelling of one degree, where the product is a stored one rescaled."""
-    series = _stored_series(product)
-    if series is None or (found := stored.record(series[0], degree)) is None:
-        return None
-    if (images := series[1]) != [(0, Fraction(1)), (1, Fraction(1))]:
-        terms = {
-            tuple(images[a][0] for a in word): c * prod(images[a][1] for a in word)
-            for word, c in found.terms.items()
-        }
-        bounds = {tuple(sorted(images[a][0] for a in w)): b for w, b in found.bounds.items()}
-        found = stored.Record(increasing(terms), bounds)
-    certify(product, [degree], found.terms.items())
-    return found
-
-
-def stored_spelling(value: Spelling) -> Spelling | None:
-    """Return the stored spelling of a homogeneous value in the basis, if there is one."""
-    degree = len(next(iter(value), ()))
-    for series in "bch", "symmetric":
-        found = stored.record(series, degree)
-        if found and rational_normal_form(found.terms) == value:
-            return found.terms
-    return None
 
 
 def fills_tables(product: Product, prec: int) -> bool:
@@ -126,7 +85,7 @@ def counts(
     """Return the number of terms of each degree over a table, in a basis or the compact form."""
     found = []
     for part in parts(product, degrees, form, executor):
-        shortest = record(product, part.degree) if form == "compact" else None
+        shortest = stored.of_product(product, part.degree) if form == "compact" else None
         found.append(len(shortest.terms) if shortest else len(part))
     return found
 
@@ -137,7 +96,7 @@ def numerators(
     """Yield the terms of each degree of a table, as words or as trees, and their denominator."""
     rows = None
     for part in parts(product, degrees, form, executor, memory.PYTHON_TERM):
-        rows = rows or Rows(part.table, words=form not in SAGE_BASES)
+        rows = rows or TableBrackets(part.table, words=form not in SAGE_BASES)
         yield rows.terms(part), part.denominator
 
 
@@ -168,7 +127,7 @@ def _in_basis(
     return sorted(trees, key=lambda term: _row_order(term[0], form))
 
 
-def _conjugated(letters: int, images: Images, degrees: Sequence[int]) -> Spelling:
+def _conjugated(letters: int, images: stored.Images, degrees: Sequence[int]) -> Spelling:
     """Return exp(-ad X / 2) of the compact BCH series, which is the symmetric series."""
     (x, p), (y, q) = images
     plain = product_of(letters, [{(x,): p}, {(y,): q}])
@@ -181,10 +140,10 @@ def _conjugated(letters: int, images: Images, degrees: Sequence[int]) -> Spellin
 
 
 def _literal(product: Product, degrees: Sequence[int], form: str) -> Spelling:
-    from .literal import literal
+    from .paper import literal  # only here, since the tables must start quickly
 
     kept = [n for n in degrees if n % 2 or not product.is_odd()]  # not terms that add up to zero
-    series = _stored_series(product)
+    series = stored.series_of(product)
     if form == "conjugation" and series and series[0] == "symmetric":
         spelling = _conjugated(product.letters, series[1], kept)
     else:
@@ -199,7 +158,9 @@ def terms(
     """Return the terms of some degrees in a form, in the order in which they are printed."""
     if form in LITERAL:
         return ordered(_literal(product, degrees, form))
-    records = {n: found for n in degrees if form == "compact" and (found := record(product, n))}
+    records = {
+        n: found for n in degrees if form == "compact" and (found := stored.of_product(product, n))
+    }
     computed = _in_basis(product, [n for n in degrees if n not in records], form, executor)
     if not records:
         return computed
@@ -211,7 +172,7 @@ def block_terms(
 ) -> list[tuple[Any, Fraction]]:
     """Return the terms of one multidegree, with no work on the others where the form allows."""
     content = least_word(multidegree)
-    if form in LITERAL or (form == "compact" and record(product, len(content))):
+    if form in LITERAL or (form == "compact" and stored.of_product(product, len(content))):
         spelling = terms(product, [len(content)], form)
         block = [(word, c) for word, c in spelling if tuple(sorted(word)) == content]
         certify_block(product, multidegree, ((nested(word), c) for word, c in block))

@@ -3,6 +3,7 @@
 The part of log(exp(X1) ... exp(Xn)) that is linear in each letter is the sum of all permutations,
 each with a ``weight`` that depends on its descents alone. Putting letters equal gives any other
 part, and keeping the words that end in one letter gives it in right-nested brackets.
+``literal`` spells the logarithm of any product by one of these formulas.
 """
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
@@ -12,10 +13,13 @@ from itertools import pairwise, permutations, product
 from math import comb, factorial
 from typing import Any
 
+from .._errors import InputError
 from .._kernel.brackets import Terms, Word, bracket, collect, increasing
 from .._kernel.coordinates import normal_form
 from .._runtime import memory
+from .._runtime.progress import Bar
 from .goldberg import by_runs
+from .product import merged
 
 # The brackets that the paper's identities (i), (ii) and (iii) rewrite, with what replaces each.
 _HEADS = {
@@ -134,3 +138,34 @@ def rewritten(
         for word, c in increasing(spelling).items()
         for suffix, k in _rule(word[-grade:], grade == 6).items()
     )
+
+
+def literal(
+    exponents: Sequence[Mapping[Word, Any]],
+    lengths: Sequence[int],
+    form: str,
+    lift: Callable[[Fraction], Any] = Fraction,
+) -> Terms:
+    """Return the brackets of these ``lengths``, with the exponents put for the formula's variables.
+
+    ``lift`` turns a fraction into a factor of the coefficients.
+    """
+    if form == "conjugation":
+        raise InputError("the form conjugation is for the symmetric series on two generators")
+    exponents, top = merged(exponents), max(lengths, default=0)
+    words = sum(map(len, exponents)) ** top
+    if form == "permutation":
+        formula, words = permutation_formula, words // 2
+    else:
+        formula = dynkin_formula
+    require_words(words, f"the form {form} at degree {top}")
+    linear = all(len(word) == 1 for exponent in exponents for word in exponent)
+    spelling: Terms = {}
+    with Bar("series"):
+        for n in lengths if linear else range(1, top + 1):
+            spelling.update((word, lift(c)) for word, c in formula(len(exponents), n).items())
+        if any(exponent != {(a,): 1} for a, exponent in enumerate(exponents)):
+            spelling = substituted(spelling, exponents, top)
+            if form == "permutation":
+                spelling = increasing(spelling)
+    return {word: c for word, c in spelling.items() if len(word) in lengths}

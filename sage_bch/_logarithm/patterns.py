@@ -14,7 +14,7 @@ from .._kernel.grading import Degrees, degree_function
 from .._kernel.numbers import dimension
 from .product import is_odd, merged
 
-Term: TypeAlias = tuple[int, Word, int]
+NumberedTerm: TypeAlias = tuple[int, Word, int]
 
 
 class Pattern(NamedTuple):
@@ -96,7 +96,7 @@ class _Restrictions:
     def __init__(self, exponents: Sequence[Mapping[Word, Any]], letters: int) -> None:
         numbers: dict[Any, int] = {}
         self._linear: list[list[tuple[int, int]]] = [[] for _ in range(letters)]
-        self._brackets: list[list[tuple[Term, set[int]]]] = [[] for _ in range(letters)]
+        self._brackets: list[list[tuple[NumberedTerm, set[int]]]] = [[] for _ in range(letters)]
         for factor, exponent in enumerate(exponents):
             for word, c in exponent.items():
                 number = numbers.setdefault(c, len(numbers))
@@ -107,9 +107,9 @@ class _Restrictions:
         self._scalars = list(numbers)
         self._renamed = cache(lambda a, i: [(f, (i,), number) for f, number in self._linear[a]])
 
-    def terms(self, alphabet: Word) -> tuple[Term, ...]:
+    def terms(self, alphabet: Word) -> tuple[NumberedTerm, ...]:
         """Return the terms in an alphabet, with their letters and factors numbered afresh."""
-        terms: list[Term] = []
+        terms: list[NumberedTerm] = []
         for i, a in enumerate(alphabet):
             terms += self._renamed(a, i)
             for (factor, word, number), letters in self._brackets[a]:
@@ -123,7 +123,7 @@ class _Restrictions:
             renumbered.append((count, word, number))
         return tuple(renumbered)
 
-    def exponents(self, terms: Iterable[Term]) -> list[Terms]:
+    def exponents(self, terms: Iterable[NumberedTerm]) -> list[Terms]:
         """Return the exponents that have these terms."""
         exponents: dict[int, Terms] = {}
         for factor, word, number in terms:
@@ -134,7 +134,7 @@ class _Restrictions:
 def patterns(exponents: Sequence[Mapping[Word, Any]], degrees: Degrees, prec: int) -> list[Pattern]:
     """Return the patterns of the alphabets that a product reaches up to degree ``prec``."""
     restrictions = _Restrictions(exponents, len(degrees))
-    alike: dict[tuple[tuple[Term, ...], Degrees], list[Word]] = {}
+    alike: dict[tuple[tuple[NumberedTerm, ...], Degrees], list[Word]] = {}
     for alphabet in _alphabets((word for e in exponents for word in e), degrees, prec):
         key = restrictions.terms(alphabet), tuple(map(degrees.__getitem__, alphabet))
         alike.setdefault(key, []).append(alphabet)

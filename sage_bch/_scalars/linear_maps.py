@@ -10,9 +10,9 @@ from .._sage import QQ, Ring, Scalar
 from . import towers
 from .rings import components, lifted, rational, tidy
 
-Source = TypeVar("Source")
-Target = TypeVar("Target")
-Linear: TypeAlias = Callable[[dict[Source, int]], Mapping[Target, int]]
+K = TypeVar("K")
+J = TypeVar("J")
+Linear: TypeAlias = Callable[[dict[K, int]], Mapping[J, int]]
 Monomial: TypeAlias = tuple[Any, ...]  # the powers at each level of a ring, as ``components`` gives
 
 
@@ -24,9 +24,9 @@ def _as_scalar(monomial: Monomial, ring: Ring) -> Scalar:
     return ring({monomial[0]: _as_scalar(monomial[1:], ring.base_ring())})
 
 
-def _by_monomial(terms: Mapping[Source, Scalar]) -> dict[Monomial, dict[Source, Fraction]] | None:
+def _by_monomial(terms: Mapping[K, Scalar]) -> dict[Monomial, dict[K, Fraction]] | None:
     """Return the rational terms of each monomial, unless there are more monomials than terms."""
-    split: dict[Monomial, dict[Source, Fraction]] = {}
+    split: dict[Monomial, dict[K, Fraction]] = {}
     for key, c in terms.items():
         if (parts := components(c)) is None:
             return None
@@ -37,9 +37,7 @@ def _by_monomial(terms: Mapping[Source, Scalar]) -> dict[Monomial, dict[Source, 
     return split
 
 
-def mapped(
-    linear: Linear[Source, Target], terms: Mapping[Source, Scalar], ring: Ring
-) -> dict[Target, Scalar]:
+def mapped(linear: Linear[K, J], terms: Mapping[K, Scalar], ring: Ring) -> dict[J, Scalar]:
     """Return the image of terms over a ring under an integer linear map.
 
     The map is applied monomial by monomial or, where that takes more calls, term by term.
@@ -59,8 +57,8 @@ def mapped(
 
 
 def mapped_by_block(
-    linear: Linear[Word, Target], terms: Mapping[Word, Scalar], ring: Ring
-) -> dict[Target, Scalar]:
+    linear: Linear[Word, J], terms: Mapping[Word, Scalar], ring: Ring
+) -> dict[J, Scalar]:
     """Return the same for a map on words that keeps blocks apart, which keeps numbers small."""
     blocks = by_block(terms).values()
     return {key: c for block in blocks for key, c in mapped(linear, block, ring).items()}

@@ -13,13 +13,13 @@ from .._runtime import memory
 from .._sage import QQ, Ring, Scalar
 from . import towers
 
-Pairs: TypeAlias = Sequence[tuple[Word, Scalar]]
+TermList: TypeAlias = Sequence[tuple[Word, Scalar]]
 OfBlock: TypeAlias = Callable[[Word], int]  # is given the sorted word of a block
 
 MAX_POWER = 2**15 - 1  # of a symbol, which Singular can hold in any number of variables
 
 
-def terms_of(polynomials: Sequence[Mapping[Word, Scalar]]) -> Pairs:
+def terms_of(polynomials: Sequence[Mapping[Word, Scalar]]) -> TermList:
     """Return the terms of all the polynomials."""
     return [term for terms in polynomials for term in terms.items()]
 
@@ -31,13 +31,13 @@ def powers_of(c: Scalar) -> list[tuple[int, ...]]:
     return [(int(power),) for power in c.exponents()]
 
 
-def highest_power(terms: Pairs, prec: int) -> int:
+def highest_power(terms: TermList, prec: int) -> int:
     """Return a bound on the power of any symbol, in products of up to ``prec`` letters."""
     rates = ((max(powers), len(word)) for word, c in terms for powers in powers_of(c))
     return max((max(power, power * prec // length) for power, length in rates), default=0)
 
 
-def require_powers(terms: Pairs, ring: Ring, prec: int) -> None:
+def require_powers(terms: TermList, ring: Ring, prec: int) -> None:
     """Refuse terms whose products of up to ``prec`` letters have powers too high for Singular."""
     if towers.is_fraction_field(ring):
         halves = [(word, half) for word, c in terms for half in (c.numerator(), c.denominator())]
@@ -53,7 +53,7 @@ def require_powers(terms: Pairs, ring: Ring, prec: int) -> None:
         require_powers(inner, ring.base_ring(), prec)
 
 
-def monomial_count(terms: Pairs) -> OfBlock:
+def monomial_count(terms: TermList) -> OfBlock:
     """Return a bound on the monomials in one coefficient of a block.
 
     Each copy of a letter brings one monomial of a term that starts with it, or 1. The count is
@@ -76,7 +76,7 @@ def monomial_count(terms: Pairs) -> OfBlock:
     return count
 
 
-def of_products(terms: Pairs, ring: Ring) -> OfBlock:
+def of_products(terms: TermList, ring: Ring) -> OfBlock:
     """Return about how many bytes one coefficient of a block takes, in products of these terms."""
     if ring is QQ:
         return integer_size((word, int(c.numerator() * c.denominator())) for word, c in terms)

@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 from .._kernel.brackets import Word
 from .._runtime import interrupt, tasks
-from .cover import Cover, Coverer, Level, Matrix, Node, Space, Support
+from .cover import Cover, Coverer, IntegerColumns, Level, Piece, Space, Support
 
 BATCH_WORK = 200_000  # about a second
 _LONGEST_TASK = 30  # times that work. A longer completion is itself cut into batches
@@ -25,7 +25,7 @@ class Batch(NamedTuple):
 
     prime: int
     words: list[Word]
-    vectors: Matrix
+    vectors: IntegerColumns
     side: int
     pairs: Space
     size: int
@@ -43,14 +43,16 @@ def complete_batch(batch: Batch, seconds: float) -> Cover | None:
 
     coverer = Coverer(batch.prime, tick)
     try:
-        node, _ = coverer.node(batch.words, batch.vectors)
-        return coverer.complete(Level(node, batch.side, batch.pairs, batch.size), batch.supports, 0)
+        piece, _ = coverer.piece(batch.words, batch.vectors)
+        return coverer.complete(
+            Level(piece, batch.side, batch.pairs, batch.size), batch.supports, 0
+        )
     except TimeoutError:
         return None
 
 
-def _digest(node: Node, space: Space, *numbers: int) -> str:
-    return sha256(node.name + repr(numbers).encode() + space).hexdigest()
+def _digest(piece: Piece, space: Space, *numbers: int) -> str:
+    return sha256(piece.name + repr(numbers).encode() + space).hexdigest()
 
 
 class RecordingCoverer(Coverer):
@@ -68,24 +70,24 @@ class RecordingCoverer(Coverer):
             self.records[key] = cover
         return cover
 
-    def split(self, node: Node, space: Space, size: int) -> Cover:
-        key = _digest(node, space, size)
+    def split(self, piece: Piece, space: Space, size: int) -> Cover:
+        key = _digest(piece, space, size)
         if key in self.records:
             return self.records[key]
-        cover = super().split(node, space, size)
+        cover = super().split(piece, space, size)
         if cover.work >= BATCH_WORK:
             self._record(key, cover)
         return cover
 
     def complete(self, level: Level, supports: Sequence[Support], each: int) -> Cover:
-        node = level.node
-        work = BATCH_WORK + node.columns.count * node.columns.length  # a worker must split anew
+        piece = level.piece
+        work = BATCH_WORK + piece.columns.count * piece.columns.length  # a worker must split anew
         if each * len(supports) < work:
             return super().complete(level, supports, each)
         step = max(1, work // each)
-        question = level.size, level.side, node.halves[1].start
+        question = level.size, level.side, piece.halves[1].start
         batches = [supports[i : i + step] for i in range(0, len(supports), step)]
-        keyed = {_digest(node, level.pairs, *question, *batch): batch for batch in batches}
+        keyed = {_digest(piece, level.pairs, *question, *batch): batch for batch in batches}
         covers = {key: self.records[key] for key in keyed if key in self.records}
         missing = {key: batch for key, batch in keyed.items() if key not in covers}
         if self._executor is not None and each < _LONGEST_TASK * BATCH_WORK:
@@ -100,8 +102,8 @@ class RecordingCoverer(Coverer):
         self, executor: Executor, level: Level, batches: dict[str, Sequence[Support]]
     ) -> dict[str, Cover]:
         """Complete the batches on the executor, and record each as it arrives."""
-        node, side, pairs, size = level
-        common = self.prime, node.words, node.columns.lists(), side, pairs, size
+        piece, side, pairs, size = level
+        common = self.prime, piece.words, piece.columns.lists(), side, pairs, size
         waiting, window = list(batches), 2 * tasks.width(executor)
         running: dict[Future[Cover | None], str] = {}
         covers = {}

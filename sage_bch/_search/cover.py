@@ -24,7 +24,7 @@ from .subspaces import Vectors
 
 Space: TypeAlias = bytes  # an affine subspace, as `subspaces` keeps it
 Support: TypeAlias = int  # a set of columns, as bits
-Matrix: TypeAlias = list[list[int]]  # by columns
+IntegerColumns: TypeAlias = list[list[int]]  # by columns
 
 LEAF = 16  # the most columns that are not split
 MAX_SUPPORTS = 500_000  # in one cover
@@ -42,7 +42,7 @@ class Cover(NamedTuple):
     work: int
 
 
-class Node:
+class Piece:
     """Columns in the coordinates of the first basis among them, and their two ``halves``."""
 
     def __init__(self, name: bytes, words: list[Word], columns: Vectors) -> None:
@@ -52,21 +52,21 @@ class Node:
 
 
 class Half(NamedTuple):
-    """One half of a node, whose columns begin at ``start``.
+    """One half of a piece, whose columns begin at ``start``.
 
     A pair is written as 1, its part in this half, and its part in the other.
     """
 
-    node: Node
+    piece: Piece
     start: int
     identities: Vectors  # the pairs whose sum is zero
-    places: list[int]  # of 1 and of the whole node's coordinates, in a pair
+    places: list[int]  # of 1 and of the whole piece's coordinates, in a pair
 
 
 class Level(NamedTuple):
-    """The half ``side`` of a node, its ``pairs``, and the ``size`` left for the other half."""
+    """The half ``side`` of a piece, its ``pairs``, and the ``size`` left for the other half."""
 
-    node: Node
+    piece: Piece
     side: int
     pairs: Space
     size: int
@@ -92,29 +92,29 @@ class Coverer:
 
     def __init__(self, prime: int, tick: Callable[[], object]) -> None:
         self.prime, self.tick = prime, tick
-        self._nodes: dict[bytes, Node] = {}
-        self._covers: dict[tuple[Node, Space, int], Cover] = {}
+        self._pieces: dict[bytes, Piece] = {}
+        self._covers: dict[tuple[Piece, Space, int], Cover] = {}
 
-    def _coordinates(self, vectors: Matrix) -> tuple[list[int], Matrix]:
+    def _coordinates(self, vectors: IntegerColumns) -> tuple[list[int], IntegerColumns]:
         return Vectors(vectors, len(vectors[0]), self.prime).coordinates()
 
-    def node(self, words: list[Word], vectors: Matrix) -> tuple[Node, list[int]]:
-        """Return the node of sorted words, and its basis. Equal sub-blocks share one node."""
+    def piece(self, words: list[Word], vectors: IntegerColumns) -> tuple[Piece, list[int]]:
+        """Return the piece of sorted words, and its basis. Equal sub-blocks share one piece."""
         self.tick()
         basis, vectors = self._coordinates(vectors)
         columns = Vectors(vectors, len(basis), self.prime)
         name = sha256(repr((self.prime, len(basis))).encode() + columns.store).digest()
-        if name not in self._nodes:
-            node = Node(name, words, columns)
+        if name not in self._pieces:
+            piece = Piece(name, words, columns)
             if len(words) > LEAF:
-                node.halves = self._halves(words, vectors)
-            self._nodes[name] = node
-        return self._nodes[name], basis
+                piece.halves = self._halves(words, vectors)
+            self._pieces[name] = piece
+        return self._pieces[name], basis
 
-    def _halves(self, words: list[Word], vectors: Matrix) -> tuple[Half, Half]:
+    def _halves(self, words: list[Word], vectors: IntegerColumns) -> tuple[Half, Half]:
         cut = _cut(words)
-        left, left_basis = self.node(words[:cut], vectors[:cut])
-        right, right_basis = self.node(words[cut:], vectors[cut:])
+        left, left_basis = self.piece(words[:cut], vectors[:cut])
+        right, right_basis = self.piece(words[cut:], vectors[cut:])
         right_basis = [cut + j for j in right_basis]
         # The first basis of all the columns lies in those of the halves.
         both = left_basis + right_basis
@@ -123,33 +123,33 @@ class Coverer:
             dict(zip(basis, vectors[j], strict=True)) | {j: -1} for j in both if j not in basis
         ]
 
-        def half(node: Node, start: int, order: list[int]) -> Half:
+        def half(piece: Piece, start: int, order: list[int]) -> Half:
             rows = [[0, *(identity.get(j, 0) for j in order)] for identity in identities]
             places = [0, *(1 + order.index(j) for j in basis)]
-            return Half(node, start, Vectors(rows, 1 + len(order), self.prime), places)
+            return Half(piece, start, Vectors(rows, 1 + len(order), self.prime), places)
 
         return half(left, 0, both), half(right, cut, right_basis + left_basis)
 
-    def point(self, vectors: Matrix, target: list[int]) -> Space | None:
-        """Return the target in the node of these vectors, or ``None`` if they do not span it."""
+    def point(self, vectors: IntegerColumns, target: list[int]) -> Space | None:
+        """Return the target in the piece of these vectors, or ``None`` if they do not span it."""
         basis, coordinates = self._coordinates([*vectors, target])
         if len(vectors) in basis:
             return None
         return Vectors([[1, *coordinates[-1]]], 1 + len(basis), self.prime).span()
 
-    def cover(self, node: Node, space: Space, size: int) -> Cover:
+    def cover(self, piece: Piece, space: Space, size: int) -> Cover:
         """Return a cover of a subspace, up to ``size``."""
-        if known := self._covers.get((node, space, size)):
+        if known := self._covers.get((piece, space, size)):
             return known
-        if node.halves:
-            cover = self.split(node, space, size)
+        if piece.halves:
+            cover = self.split(piece, space, size)
         else:
-            supports = node.columns.branch(space, size)
-            work = 1 + 2 ** min(size, node.columns.length) // 8 + len(supports)
-            cover = Cover(node.columns.distinct(space, supports), work)
+            supports = piece.columns.branch(space, size)
+            work = 1 + 2 ** min(size, piece.columns.length) // 8 + len(supports)
+            cover = Cover(piece.columns.distinct(space, supports), work)
         if len(self._covers) >= _REMEMBERED:
             self._forget()
-        self._covers[node, space, size] = cover
+        self._covers[piece, space, size] = cover
         return cover
 
     def _forget(self) -> None:
@@ -157,11 +157,11 @@ class Coverer:
         by_work = sorted(self._covers.items(), key=lambda item: -item[1].work)
         self._covers = dict(by_work[: _REMEMBERED // 10])
 
-    def split(self, node: Node, space: Space, size: int) -> Cover:
+    def split(self, piece: Piece, space: Space, size: int) -> Cover:
         """Treat levels until they add up to more than ``size``, always where it looks cheaper."""
         self.tick()
         found: set[Support] = set()
-        steps = [self._steps(node, side, space, size, found) for side in (0, 1)]
+        steps = [self._steps(piece, side, space, size, found) for side in (0, 1)]
         levels, forecasts, total = [0, 0], [0, 0], 1
         while levels[0] + levels[1] <= size:
             side = 0 if forecasts[0] <= forecasts[1] else 1
@@ -169,21 +169,21 @@ class Coverer:
             total += work
             if len(found) > MAX_SUPPORTS:
                 raise TooManySupports
-        return Cover(node.columns.distinct(space, found), total + len(found))
+        return Cover(piece.columns.distinct(space, found), total + len(found))
 
     def _steps(
-        self, node: Node, side: int, space: Space, size: int, found: set[Support]
+        self, piece: Piece, side: int, space: Space, size: int, found: set[Support]
     ) -> Iterator[tuple[int, int, int]]:
         """Treat the levels of one half, step by step, and add to ``found``.
 
         Yield the first level not yet treated, a forecast of the work to finish it, and the work
         of this step. The first supports of a level show what the others will cost.
         """
-        half = node.halves[side]
+        half = piece.halves[side]
         pairs = half.identities.lift(space, half.places)
-        part = half.node.columns.project(pairs)
+        part = half.piece.columns.project(pairs)
         for terms in count():
-            supports, work = self.cover(half.node, part, terms)
+            supports, work = self.cover(half.piece, part, terms)
             forecast = 2 * work + terms
             supports = [support for support in supports if support.bit_count() == terms]
             done = spent = each = 0
@@ -192,7 +192,7 @@ class Coverer:
                     yield terms, each * (len(supports) - done), work
                     work = 0
                 some = supports[done : 8 * done + 1]
-                completed = self.complete(Level(node, side, pairs, size - terms), some, each)
+                completed = self.complete(Level(piece, side, pairs, size - terms), some, each)
                 found.update(completed.supports)
                 work += completed.work
                 spent += completed.work
@@ -202,12 +202,12 @@ class Coverer:
 
     def complete(self, level: Level, supports: Sequence[Support], each: int) -> Cover:
         """Complete supports of one half from the other. ``each`` forecasts the work of one."""
-        node, side, pairs, size = level
-        half, other = node.halves[side], node.halves[1 - side]
+        piece, side, pairs, size = level
+        half, other = piece.halves[side], piece.halves[1 - side]
         found, total = [], 0
         for support in supports:
-            partners = half.node.columns.partners(pairs, support)
-            completions, work = self.cover(other.node, partners, size)
+            partners = half.piece.columns.partners(pairs, support)
+            completions, work = self.cover(other.piece, partners, size)
             for completion in completions:
                 found.append(support << half.start | completion << other.start)
             total += work + 1

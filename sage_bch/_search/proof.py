@@ -3,21 +3,79 @@
 Independent columns that span the target over QQ still do so modulo every prime that does not
 divide a certain minor. Primes whose product exceeds a bound on that minor cannot all divide it.
 So if the target has no spelling of k terms modulo any of them, it has none over QQ.
+``Minors`` says how many primes that takes, and ``cover`` answers the question for each.
 """
 
 from collections.abc import Callable
 from concurrent.futures import Executor
-from math import gcd
+from functools import cached_property
+from math import gcd, inf, prod, sqrt
+from operator import mul
 from time import monotonic
 
 from .._kernel.numbers import primes_below
 from .batches import RecordingCoverer
 from .columns import solve_exactly
-from .cover import Cover, Node, Space, TooManySupports
-from .minors import Minors
+from .cover import Cover, IntegerColumns, Piece, Space, TooManySupports
 from .problems import MAX_LISTED_CELLS, Problem
+from .subspaces import Vectors
 
+_PRIME = 2**61 - 1
 _REPORT_EVERY = 0.1  # seconds
+
+
+def _hadamard_squared(vectors: IntegerColumns, size: int) -> int:
+    squares = sorted(sum(x * x for x in vector) for vector in vectors)
+    return prod(squares[-size:])
+
+
+def _orthonormalising(vectors: IntegerColumns) -> IntegerColumns:
+    """Return the rows of M, up to the diagonal: the inverse of a Cholesky factor, rounded."""
+    rows = [list(map(float, row)) for row in zip(*vectors, strict=True)]
+    inverse: list[list[float]] = []
+    for i, row in enumerate(rows):
+        products = [sum(map(mul, row, earlier)) for earlier in rows[: i + 1]]
+        factor = [sum(map(mul, line, products)) for line in inverse]
+        height = sqrt(products[i] - sum(map(mul, factor, factor)))
+        line = [-sum(factor[k] * inverse[k][j] for k in range(j, i)) for j in range(i)]
+        inverse.append([x / height for x in (*line, 1)])
+    return [[round(x * 2**60) for x in line] for line in inverse]
+
+
+class Minors:
+    """A bound on the minors of non-zero integer columns, which could vanish modulo a prime.
+
+    Hadamard's inequality bounds a minor by the product of the columns' lengths. That is wasteful
+    for long columns that are nearly parallel, as brackets are. So also extend them to a basis B,
+    and apply the inequality to M B, where det(M B) = det M det B. A triangular M that makes the
+    rows nearly orthonormal saves up to two thirds of the digits. Floats only choose M: the bound
+    is computed in integers, and holds for every M.
+    """
+
+    def __init__(self, vectors: IntegerColumns) -> None:
+        self._vectors, self._rows = vectors, len(vectors[0])
+
+    def squared_bound(self, size: int) -> float:
+        """Return N such that up to ``size`` independent columns stay so modulo each prime that
+        does not divide a certain integer, which is not zero and whose square is at most N."""
+        plain = _hadamard_squared(self._vectors, size)
+        if plain.bit_length() < max(122, 3 * self._rows):  # nothing to gain
+            return plain
+        return min(plain, self._of_bases)
+
+    @cached_property
+    def _of_bases(self) -> float:
+        """A bound on the square of det B for every basis B of columns, or ``inf``."""
+        basis, _ = Vectors(self._vectors, self._rows, _PRIME).coordinates()
+        if len(basis) < self._rows:
+            return inf
+        try:
+            change = _orthonormalising(self._vectors)
+            images = [[sum(map(mul, line, vector)) for line in change] for vector in self._vectors]
+            determinant = prod(line[-1] for line in change)
+            return _hadamard_squared(images, self._rows) // determinant**2
+        except (ArithmeticError, ValueError):  # the floats did not suffice
+            return inf
 
 
 def _primitive(vector: list[int]) -> list[int]:
@@ -25,7 +83,7 @@ def _primitive(vector: list[int]) -> list[int]:
     return [x // divisor for x in vector]
 
 
-class _System:
+class _PrimitiveColumns:
     """A problem's columns in the order of their words, and its target, with no common factors."""
 
     def __init__(self, problem: Problem, deadline: float) -> None:
@@ -35,7 +93,7 @@ class _System:
         self.vectors = [_primitive(columns.vectors[j]) for j in self.order]
         self.target = _primitive(target)
         self.minors = Minors(self.vectors)
-        self.roots: dict[int, tuple[Node, Space | None]] = {}  # by prime
+        self.roots: dict[int, tuple[Piece, Space | None]] = {}  # by prime
 
 
 class Prover:
@@ -49,7 +107,7 @@ class Prover:
     ) -> None:
         self._executor, self._deadline, self._report = executor, deadline, report
         self._reported = monotonic()
-        self._systems: dict[Problem, _System] = {}
+        self._systems: dict[Problem, _PrimitiveColumns] = {}
         self._coverers: dict[int, RecordingCoverer] = {}
 
     def run(self, problems: list[Problem]) -> None:
@@ -73,7 +131,7 @@ class Prover:
         Return the work that it took.
         """
         if problem not in self._systems:
-            self._systems[problem] = _System(problem, self._deadline)
+            self._systems[problem] = _PrimitiveColumns(problem, self._deadline)
         system, size = self._systems[problem], problem.bound
         needed = system.minors.squared_bound(size)
         primes = primes_below(1 << 62)
@@ -92,7 +150,7 @@ class Prover:
         problem.bound = size + 1
         return total
 
-    def _cover(self, problem: Problem, system: _System, prime: int, size: int) -> Cover:
+    def _cover(self, problem: Problem, system: _PrimitiveColumns, prime: int, size: int) -> Cover:
         """Return one shortest spelling modulo a prime, if it has at most ``size`` terms."""
         if prime not in self._coverers:
             self._coverers[prime] = RecordingCoverer(
@@ -100,13 +158,13 @@ class Prover:
             )
         coverer = self._coverers[prime]
         if prime not in system.roots:
-            node, _ = coverer.node(system.words, system.vectors)
-            system.roots[prime] = node, coverer.point(system.vectors, system.target)
-        node, point = system.roots[prime]
+            piece, _ = coverer.piece(system.words, system.vectors)
+            system.roots[prime] = piece, coverer.point(system.vectors, system.target)
+        piece, point = system.roots[prime]
         if point is None:
             return Cover((), 0)
         coverer.records = problem.covers
-        return coverer.cover(node, point, size)
+        return coverer.cover(piece, point, size)
 
     def _tick(self) -> None:
         now = monotonic()

@@ -13,7 +13,7 @@ from sage_bch import (
     symmetric_bch,
     zassenhaus,
 )
-from sage_bch._logarithm import blockwise, conjugation, degrees, forms, multidegree, paper, stored
+from sage_bch._logarithm import blockwise, conjugation, degrees, forms, paper, stored
 from sage_bch._logarithm import zassenhaus as factors
 from sage_bch._logarithm.certificate import certify
 from sage_bch._logarithm.product import plain_product
@@ -108,7 +108,7 @@ def test_one_multidegree(form, block, alter, cli):
     request = ["series", sum(map(int, counts)), "--multidegree", block, "--form", form]
     request += ["--names", ",".join("ABCD"[: len(counts)])]
     assert cli(*request)[0] == 0
-    alter(multidegree, "block_numerators")
+    alter(blocks, "block_numerators")
     assert fails(cli, *request)
 
 

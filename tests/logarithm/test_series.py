@@ -12,8 +12,8 @@ from sage_bch._errors import CheckError, InputError
 from sage_bch._kernel.bases import BASES
 from sage_bch._kernel.brackets import foliage, least_word
 from sage_bch._logarithm import degrees as module
-from sage_bch._logarithm.degrees import Logarithm, Rows
-from sage_bch._logarithm.multidegree import log_multidegree
+from sage_bch._logarithm.blocks import log_multidegree
+from sage_bch._logarithm.degrees import Logarithm, TableBrackets
 from sage_bch._logarithm.product import plain_product, product, symmetric_product
 from sage_bch._runtime import memory
 
@@ -35,7 +35,7 @@ HUGE = product(2, [{(0,): Fraction(10**40 + 1, 7**30)}, {(1,): -(3**70), (0, 1):
 def terms(factors, prec, basis, executor=None, **options):
     rows, found = None, {}
     for part in Logarithm(factors, range(1, prec + 1), basis, **options).parts(executor):
-        rows = rows or Rows(part.table)
+        rows = rows or TableBrackets(part.table)
         found |= {tree: Fraction(c, part.denominator) for tree, c in rows.terms(part)}
     return found
 

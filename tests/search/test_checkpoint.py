@@ -55,7 +55,7 @@ def no_search(monkeypatch):
 
 
 class Splits:
-    """Counts the nodes that a proof splits, and presses Ctrl-C at the ``last``."""
+    """Counts the pieces that a proof splits, and presses Ctrl-C at the ``last``."""
 
     def __init__(self, patch, last=inf):
         self.count, tick = 0, proof.Prover._tick

@@ -24,7 +24,7 @@ from sage_bch._logarithm import forms
 from sage_bch._logarithm.product import plain_product, symmetric_product
 from sage_bch._runtime import tasks
 from sage_bch._sage import ZZ, matrix
-from sage_bch._search import batches, cover, minors, proof
+from sage_bch._search import batches, cover, proof
 from sage_bch._search.columns import Columns, ListedSystem
 from sage_bch._search.compaction import Options, search
 
@@ -162,8 +162,8 @@ def check_the_definition_of_a_cover(patch):
         rows, size = random.randint(3, 5), random.randint(0, 4)
         vectors = [v for _ in range(9) if any(v := random.choices([0, 0, 1, 2], k=rows))]
         coverer = cover.Coverer(3, lambda: None)
-        node, basis = coverer.node([(j,) for j in range(len(vectors))], vectors)
-        vectors, zero = node.columns.lists(), [0] * len(basis)
+        piece, basis = coverer.piece([(j,) for j in range(len(vectors))], vectors)
+        vectors, zero = piece.columns.lists(), [0] * len(basis)
         point, *directions = (random.choices(range(3), k=len(basis)) for _ in range(4))
         directions = directions[: random.randint(0, 3)]
         generators = [[1, *point], *([0, *direction] for direction in directions)]
@@ -177,7 +177,7 @@ def check_the_definition_of_a_cover(patch):
                     found.setdefault(y, len(support))
             return found
 
-        listed = coverer.cover(node, space, size).supports
+        listed = coverer.cover(piece, space, size).supports
         every = (s for k in range(size + 1) for s in combinations(range(len(vectors)), k))
         assert weights([j for j in range(9) if s >> j & 1] for s in listed) == weights(every)
 
@@ -207,10 +207,10 @@ def check_that_records_change_no_cover(patch):
     for vectors, *_ in plain_cases()[:8]:
         covers = []
         for coverer in COVER(PRIME, lambda: None), RECORDING(PRIME, lambda: None, None, inf):
-            node, basis = coverer.node([(j,) for j in range(len(vectors))], vectors)
+            piece, basis = coverer.piece([(j,) for j in range(len(vectors))], vectors)
             point, direction = [1] + [1] * len(basis), [0, 1] + [0] * (len(basis) - 1)
             line = cover.Vectors([point, direction], len(point), PRIME).span()
-            covers.append([coverer.cover(node, line, size).supports for size in range(6)])
+            covers.append([coverer.cover(piece, line, size).supports for size in range(6)])
         assert covers[0] == covers[1]
 
 
@@ -260,13 +260,13 @@ def check_the_bound_on_minors(patch):
         short = matrix(ZZ, 7, 4, lambda i, j: random.randint(-999, 999))
         columns = short * shear
         largest = max(minor**2 for minor in columns.minors(4))
-        bound = minors.Minors([[int(x) for x in row] for row in columns]).squared_bound(4)
+        bound = proof.Minors([[int(x) for x in row] for row in columns]).squared_bound(4)
         assert largest <= bound < 100 * largest
     # With no basis of the whole space among the columns, only the plain bound holds.
     for _ in range(10):
         pair = matrix(ZZ, 2, 3, lambda i, j: random.randint(2**40, 2**41))
         vectors = [[int(x) for x in row] for row in (*pair, pair[0] + pair[1])]
-        assert minors.Minors(vectors).squared_bound(2) >= (pair * pair.transpose()).det()
+        assert proof.Minors(vectors).squared_bound(2) >= (pair * pair.transpose()).det()
 
 
 CHECKS = [
@@ -362,8 +362,8 @@ MUTATIONS = {
     "one half is never first": (
         check_random_lie_polynomials,
         COVER.split,
-        "self._steps(node, side, space, size, found)",
-        "self._steps(node, side, space, size, set() if side else found)",
+        "self._steps(piece, side, space, size, found)",
+        "self._steps(piece, side, space, size, set() if side else found)",
     ),
     "a half cannot be empty": (
         check_random_lie_polynomials,
@@ -410,8 +410,8 @@ MUTATIONS = {
     "a smaller cover is remembered": (
         check_random_columns,
         COVER.cover,
-        "get((node, space, size))",
-        "get((node, space, size - 1))",
+        "get((piece, space, size))",
+        "get((piece, space, size - 1))",
     ),
     "only the first batch is examined": (
         check_batches,
@@ -422,8 +422,8 @@ MUTATIONS = {
     "a record forgets its size": (
         check_batches,
         RECORDING.split,
-        "_digest(node, space, size)",
-        "_digest(node, space)",
+        "_digest(piece, space, size)",
+        "_digest(piece, space)",
     ),
     "a record forgets its batch": (
         check_batches,
@@ -471,7 +471,7 @@ MUTATIONS = {
     "the bound rises by two": (check_random_columns, proof.Prover.raise_bound, "+ 1", "+ 2"),
     "the shortest columns bound the minors": (
         check_the_bound_on_minors,
-        minors._hadamard_squared,
+        proof._hadamard_squared,
         "[-size:]",
         "[:size]",
     ),

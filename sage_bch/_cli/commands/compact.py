@@ -51,7 +51,7 @@ def run(args: Namespace) -> Output:
         document = Document(names, [])
         spelling = dict(forms.terms(product, range(max(args.N, 1), args.N + 1), form))
         if not args.from_scratch:
-            own = forms.record(product, args.N)
+            own = stored.of_product(product, args.N)
             bounds = own.bounds if own and not args.prove else None
     else:
         from ..._algebra.presentation import document_of, presentation_of, rational_spelling_of

@@ -5,10 +5,9 @@ from argparse import Namespace
 
 from ..._errors import InputError
 from ..._formats import format_names, formats
-from ..._formats.bracket_forms import left_nested
-from ..._formats.document import Document
+from ..._formats.document import Document, left_nested
 from ..._formats.format_names import FORMATS
-from ..._formats.formula_reader import Formula
+from ..._formats.formats import Formula
 from ..._formats.identity_files import IdentityFile
 from ..._logarithm import forms
 from ..._parser import names
