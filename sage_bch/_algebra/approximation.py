@@ -60,10 +60,10 @@ class Approximation(Typeset):
         return Approximation, (self._exact, self._rounded)
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, Approximation) and repr(self) == repr(other)
+        return isinstance(other, Approximation) and self.terms() == other.terms()
 
     def __hash__(self) -> int:
-        return hash(repr(self))
+        return hash(frozenset(self.terms()))
 
     def terms(self) -> dict[Key, Scalar]:
         """Return the spelling."""

@@ -1,10 +1,10 @@
 """The arguments that make a parent, in the one form that identifies it."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from numbers import Integral
 from typing import Any, TypeVar
 
-from .._errors import InputError
+from .._errors import InputError, warn_assumed
 from .._kernel.grading import Degrees
 from .._parser import names as naming
 from .._runtime import limits
@@ -67,6 +67,18 @@ def generator_index(i: object, names: tuple[str, ...]) -> int:
     if i not in names:
         raise InputError(f"{i} is not a generator")
     return names.index(i)
+
+
+def letters_of(text: str, names: Collection[str]) -> list[str] | None:
+    """Return the generators in text such as ``'XXY'``, if each character is one."""
+    if not set(text) <= set(names):
+        return None
+    if longer := [name for name in names if len(name) > 1 and name in text]:
+        warn_assumed(
+            f"{text} was cut into single letters, though {longer[0]} is a generator too: "
+            "give a tuple of names"
+        )
+    return list(text)
 
 
 def itself(algebra: A, other: object) -> A:

@@ -72,6 +72,7 @@ class BasisMethods:
 
     _monomial_coefficients: dict[Any, Scalar]  # where Sage keeps the coordinates
     _is_in_order = False
+    _typed_order: Key | None = None  # of the generators, in the text that the element came from
     __array_ufunc__ = None  # NumPy scalars then leave products to this class
 
     def _mpmath_(self, *_: object) -> NoReturn:

@@ -13,6 +13,7 @@ from .._parser.syntax import parse
 from .._runtime import limits
 from .._scalars import rings
 from . import sage_bases, words
+from .arguments import letters_of
 from .presentation import (
     Presentation,
     is_lie_algebra,
@@ -77,7 +78,7 @@ def _from_lie_element(target: Presentation, x: Any) -> Any:
 
     spelling = own_spelling_of(x)
     keyed = moved(x._monomial_coefficients)
-    return target.from_keys(keyed, None if spelling is None else moved(spelling))
+    return x._passed_on(target.from_keys(keyed, None if spelling is None else moved(spelling)))
 
 
 def _relations_hold(source: Presentation, target: Presentation) -> bool:
@@ -148,9 +149,11 @@ def bracket_of(target: Presentation, written: Any) -> Any:
     """Return a bracket however it is written. ``'XXY'`` and ``'[XXY]'`` are [X, [X, Y]] too."""
     if isinstance(written, str) and written not in target.letters:
         inside = written.strip().removeprefix("[").removesuffix("]")
-        for names in inside.split(), list(inside):
-            if len(names) > 1 and set(names) <= target.letters.keys():
-                return target.algebra(names)
+        names = inside.split()
+        if len(names) == 1:
+            names = letters_of(inside, target.letters) or []
+        if len(names) > 1 and set(names) <= target.letters.keys():
+            return target.algebra(names)
     return target.algebra(written)
 
 

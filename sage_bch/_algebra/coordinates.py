@@ -10,7 +10,7 @@ from .._kernel.numbers import block_dimension
 from .._runtime import limits, memory
 from .._runtime.progress import Bar
 from .._sage import QQ, Scalar
-from .._scalars import rings
+from .._scalars import floats, rings
 from .conversion import bracket_of, over_common_ring
 from .presentation import Presentation, presentation_of, value_of
 
@@ -22,7 +22,7 @@ def coordinates(x: Any, brackets: Any) -> Any:
     bracket ties two together.
     """
     if brackets is x.parent().basis():
-        raise InputError("the whole basis has no end: use graded_basis(n)")
+        raise InputError("the whole basis may have no end: use graded_basis(n)")
     written = limits.listed(brackets, "the brackets", limits.TOKENS)
     algebra = over_common_ring(presentation_of(x.parent()), [x, written])
     presentation = presentation_of(algebra)
@@ -109,6 +109,9 @@ class _BracketMatrix:
         given = [target.get(word, zero) for word in self._words]
         if self._ring is QQ:
             return list(self._matrix.solve_left(_sage.vector(QQ, given)))
+        is_symbolic = _sage.is_symbolic(self._matrix.base_ring())
+        if is_symbolic and not floats.is_certainly_nonzero(self._matrix.determinant()):
+            raise InputError("Sage cannot decide whether the brackets are a basis: simplify them")
         return [
             sum((k * c for k, c in zip(column, given, strict=True) if k), zero)
             for column in self._matrix.inverse().columns()

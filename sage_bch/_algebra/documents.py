@@ -33,6 +33,7 @@ from .presentation import (
     rational_spelling_of,
     spelling_of,
     value_of,
+    with_typed_order,
 )
 
 
@@ -127,6 +128,7 @@ def from_document(
             x = _presentation(found, ring).from_spelling(terms, keep=True)
         else:
             x = _presentation(found, ring).from_trees(terms)
+        x = with_typed_order(x, found.typed_order)
     if form is None:
         return x
     if form == "compact":
@@ -147,7 +149,7 @@ def _shortest_known(x: LieElement) -> LieElement:
             options.insert(0, rings.lifted(known.items(), presentation.ring))
         shortest = min(options, key=len)
         spelling |= shortest
-    return presentation.element(value_of(x), spelling)
+    return x._respelled(spelling)
 
 
 def converted(

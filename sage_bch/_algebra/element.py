@@ -60,27 +60,39 @@ class LieElement(BasisMethods, _Refusals, Typeset, _sage.LieAlgebraElement):
     :meth:`terms` see the spelling. Arithmetic returns the basis spelling. Components,
     truncations, copies and pickles keep the spelling.
 
+    Elements come from :func:`bch`, :func:`log_product` and their relatives, or from the parent.
+    The class is public so that results can be annotated and tested for.
+
     EXAMPLES::
 
         sage: z = bch(6).homogeneous_component(6)
+        sage: isinstance(z, LieElement), z.parent()
+        (True, Free Lie algebra on X, Y over Rational Field in the right-nested basis)
+
+    The stored spelling is shorter than the one in the basis, and has the same value::
+
         sage: len(z.terms()), len(z.normal_form().terms()), z == z.normal_form()
         (4, 5, True)
     """
 
     _spelling: Terms | None = None  # where it is not the basis spelling
-    _typed_order: Key | None = None  # of the generators, in the text that it came from
 
     def _inner(self) -> Presentation:
         return presentation_of(self.parent())
 
+    def _passed_on(self, x: LieElement, other: LieElement | None = None) -> LieElement:
+        """Tell a new element, made from this one, in which order its generators were typed."""
+        if order := self._typed_order or (None if other is None else other._typed_order):
+            x._typed_order = order
+        return x
+
     def _where(self, keep: Callable[[Key], bool]) -> LieElement:
         """Return the terms of the value, and of the spelling, whose keys pass a test."""
         kept = {key: c for key, c in self._monomial_coefficients.items() if keep(key)}
-        presentation = self._inner()
-        if self._spelling is None:
-            return presentation.from_keys(kept)
-        spelling = {w: c for w, c in self._spelling.items() if keep(presentation.key(w))}
-        return presentation.from_keys(kept, spelling)
+        presentation, spelling = self._inner(), self._spelling
+        if spelling is not None:
+            spelling = {w: c for w, c in spelling.items() if keep(presentation.key(w))}
+        return self._passed_on(presentation.from_keys(kept, spelling))
 
     def _in_order(self) -> dict[Key, Scalar]:
         return self._inner().keyed(value_of(self))
@@ -113,7 +125,16 @@ class LieElement(BasisMethods, _Refusals, Typeset, _sage.LieAlgebraElement):
         return brief_text_of(self)
 
     def _bracket_(self, other: LieElement) -> LieElement:
-        return self._inner().bracket(value_of(self), value_of(other))
+        return self._passed_on(self._inner().bracket(value_of(self), value_of(other)), other)
+
+    def _add_(self, other: LieElement) -> LieElement:
+        return self._passed_on(super()._add_(other), other)
+
+    def _sub_(self, other: LieElement) -> LieElement:
+        return self._passed_on(super()._sub_(other), other)
+
+    def _neg_(self) -> LieElement:
+        return self._passed_on(super()._neg_())
 
     def _acted_upon_(self, scalar: Any, self_on_left: bool = False) -> LieElement | None:
         scalar, ring = rings.scalar(scalar), self.base_ring()
@@ -123,7 +144,7 @@ class LieElement(BasisMethods, _Refusals, Typeset, _sage.LieAlgebraElement):
         terms = {key: scalar * c for key, c in self._monomial_coefficients.items()}
         if not (ring is _sage.QQ and scalar):
             terms = rings.tidy(terms, ring)
-        return type(self)(self.parent(), terms)
+        return self._passed_on(type(self)(self.parent(), terms))
 
     def _times(self, other: Any, multiply: Callable[[Any, Any], Any]) -> Any:
         if isinstance(other, _sage.LieAlgebraElement):
@@ -239,7 +260,7 @@ class LieElement(BasisMethods, _Refusals, Typeset, _sage.LieAlgebraElement):
             sage: bch(2, form='dynkin'), bch(2, form='dynkin').normal_form()
             (X + Y + 1/4*[X, Y] - 1/4*[Y, X], X + Y + 1/2*[X, Y])
         """
-        return type(self)(self.parent(), self._monomial_coefficients)
+        return self._passed_on(type(self)(self.parent(), self._monomial_coefficients))
 
     def homogeneous_component(self, n: int) -> LieElement:
         r"""Return the terms of degree ``n``, as they are spelled.
@@ -322,7 +343,8 @@ class LieElement(BasisMethods, _Refusals, Typeset, _sage.LieAlgebraElement):
         x = self
         if symbols or not operands:
             ring, terms = substitution.with_values(spelling_of(self), self.base_ring(), symbols)
-            x = presentation_of(self.parent().change_ring(ring)).from_spelling(terms, keep=True)
+            presentation = presentation_of(self.parent().change_ring(ring))
+            x = self._passed_on(presentation.from_spelling(terms, keep=True))
         return x.evaluate(operands) if operands else x
 
     substitute = subs
@@ -346,7 +368,7 @@ class LieElement(BasisMethods, _Refusals, Typeset, _sage.LieAlgebraElement):
     ) -> LieElement:
         """Return the value with a function applied to its coordinates in the basis."""
         ring, value = substitution.mapped(value_of(self), f, self.base_ring(), new_base_ring)
-        return presentation_of(self.parent().change_ring(ring)).element(value)
+        return self._passed_on(presentation_of(self.parent().change_ring(ring)).element(value))
 
     def numerical_approx(
         self, prec: int | None = None, digits: int | None = None, algorithm: None = None
@@ -385,7 +407,9 @@ class LieElement(BasisMethods, _Refusals, Typeset, _sage.LieAlgebraElement):
         algebra = self.parent().universal_enveloping_algebra()
         with Bar("words"):
             words = linear_maps.mapped_by_block(expand, value_of(self), self.base_ring())
-            return word_element(algebra, words)
+            p = word_element(algebra, words)
+        p._typed_order = self._typed_order
+        return p
 
     def exp(self, prec: int | None = None) -> WordElement:
         r"""Return the exponential up to degree ``prec``, in the :class:`WordAlgebra`.
@@ -441,16 +465,18 @@ class LieElement(BasisMethods, _Refusals, Typeset, _sage.LieAlgebraElement):
         """
         grade = limits.whole_number(grade, "the grade", 1)
         spelling = rewritten(spelling_of(self), grade, rings.rational)
-        return self._inner().element(value_of(self), rings.tidy(spelling, self.base_ring()))
+        return self._respelled(rings.tidy(spelling, self.base_ring()))
+
+    def _respelled(self, spelling: Terms) -> LieElement:
+        return self._passed_on(self._inner().from_keys(self._monomial_coefficients, spelling))
 
     def _search(self, options: Options) -> Proof:
         algebra = self.parent()
         proof = search(
             rational_spelling_of(self), algebra.ngens(), options, self._inner().ideal or FREE
         )
-        proof.element = self._inner().element(
-            value_of(self), rings.lifted(shortest_spelling(proof).items(), self.base_ring())
-        )
+        spelling = rings.lifted(shortest_spelling(proof).items(), self.base_ring())
+        proof.element = self._respelled(spelling)
         return proof
 
     def compact(

@@ -445,7 +445,7 @@ class RightNestedLieAlgebra(_Refusals, _sage.FinitelyGeneratedLieAlgebra, _sage.
             X + [X, Y] + 1/2*[X, [X, Y]] + 1/12*[X, [X, [X, Y]]]
         """
         if prec is None:
-            raise InputError("the series is infinite, so you must specify the precision")
+            raise InputError("the series may be infinite, so you must specify the precision")
         algebra = conversion.over_common_ring(self._presentation, [X, Y])
         return log_element(
             algebra, [value_of(algebra(X)), value_of(algebra(Y))], prec, form, executor

@@ -14,16 +14,16 @@ _TORSION_FREE = "every element but zero has infinite additive order"
 
 LIE_ALGEBRA = {
     "addition_table": _INFINITE,
-    "get_order quotient_module": "the basis has no end, so list one degree with graded_basis",
+    "get_order quotient_module": "the basis is known degree by degree: use graded_basis",
     "ideal subalgebra": "use quotient for an ideal, and submodule for a span",
-    "center_universal_enveloping_algebra killing_form": "it needs a finite dimension",
+    "center_universal_enveloping_algebra killing_form": "it needs a dimension known to be finite",
     "lie_group": "bch is the group law, and log_product multiplies exponentials",
     "tensor tensor_square": "take the tensor product of module() instead",
 }
 LIE_ELEMENT = {
     "additive_order order": _TORSION_FREE,
     "degree_on_basis": "call it on the parent, or use degree",
-    "killing_form": "it needs a finite dimension",
+    "killing_form": "it needs a dimension known to be finite",
     "tensor": "take the tensor product of to_vector() instead",
     "_matrix_": f"{_ON_MATRICES}, or use coordinates for its coefficients",
 }

@@ -21,7 +21,7 @@ from .._parser.syntax import parse
 from .._runtime import limits
 from .._runtime.progress import Bar
 from .._sage import QQ, ZZ, Integer, Ring, Scalar
-from .._scalars import linear_maps, rings, towers
+from .._scalars import floats, linear_maps, rings, towers
 from .._scalars.ring_scalars import RingScalars
 from . import arguments, refusals, substitution
 from .approximation import rounding
@@ -55,8 +55,16 @@ def lie_coordinates(words: Terms, ring: Any) -> Terms | None:
         return None
     with Bar("normal form"):
         terms = linear_maps.mapped_by_block(from_words, words, ring)
-        is_lie = linear_maps.mapped_by_block(expand, terms, ring) == rings.tidy(words, ring)
-    return terms if is_lie else None
+        expanded = linear_maps.mapped_by_block(expand, terms, ring)
+    if expanded == (words := rings.tidy(words, ring)):
+        return terms
+    rest = rings.tidy(collect([*words.items(), *((w, -c) for w, c in expanded.items())]), ring)
+    if rest and not any(map(floats.is_certainly_nonzero, rest.values())):
+        raise InputError(
+            f"this is a Lie polynomial if {limits.shown(next(iter(rest.values())))} is zero, "
+            "which Sage cannot decide: simplify the coefficients"
+        )
+    return None if rest else terms
 
 
 def word_element(algebra: WordAlgebra, words: Mapping[Word, Scalar]) -> WordElement:
@@ -85,13 +93,18 @@ def restore(
 
 
 class WordElement(BasisMethods, _ElementRefusals, _sage.FreeAlgebraElement):
-    r"""A polynomial in words.
+    r"""An element of a :class:`WordAlgebra`: a polynomial in generators that do not commute.
+
+    Elements come from the parent, or from :meth:`LieElement.lift`. The class is public so that
+    results can be annotated and tested for.
 
     EXAMPLES::
 
         sage: W.<X,Y> = WordAlgebra(QQ)
-        sage: (X.exp(2) * Y.exp(2)).log(2)
+        sage: p = (X.exp(2) * Y.exp(2)).log(2); p
         X + Y + 1/2*X*Y - 1/2*Y*X
+        sage: isinstance(p, WordElement), p['YX'], p.is_lie()
+        (True, -1/2, True)
     """
 
     def _words(self) -> Terms:
@@ -99,7 +112,9 @@ class WordElement(BasisMethods, _ElementRefusals, _sage.FreeAlgebraElement):
 
     def _with(self, words: Terms, ring: Ring | None = None) -> WordElement:
         ring = self.base_ring() if ring is None else ring
-        return word_element(self.parent().change_ring(ring), rings.tidy(words, ring))
+        p = word_element(self.parent().change_ring(ring), rings.tidy(words, ring))
+        p._typed_order = self._typed_order
+        return p
 
     def _in_order(self) -> dict[Any, Scalar]:
         pairs = zip(self._words(), self._monomial_coefficients.items(), strict=True)
@@ -241,7 +256,7 @@ class WordElement(BasisMethods, _ElementRefusals, _sage.FreeAlgebraElement):
         """Return a power series in this polynomial less its constant term."""
         if prec is None:
             raise InputError(
-                "the series is infinite: give the highest degree, as in X.exp(5), or take the "
+                "a power series is cut at a degree: give the highest, as in X.exp(5), or take the "
                 "logarithm of exp(X)*exp(Y) by log_product([X, Y], 5)"
             )
         words, prec = self._words(), limits.whole_number(prec, "the degree")
@@ -357,8 +372,8 @@ class WordAlgebra(_AlgebraRefusals, _sage.FreeAlgebra_generic):
         """Return a word, however it is written, as the element of the monoid that indexes it."""
         if _sage.parent(word) is self.monoid():
             return word
-        if isinstance(word, str) and word not in self._letters and set(word) <= {*self._letters}:
-            word = list(word)
+        if isinstance(word, str) and word not in self._letters:
+            word = arguments.letters_of(word, self._letters) or word
         p = self.prod(map(self, word)) if isinstance(word, list | tuple) else self(word)
         if p.coefficients() != [1]:
             raise InputError(f"{limits.shown(word)} is not a word")

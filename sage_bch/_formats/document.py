@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any, NamedTuple, TypeAlias
 
-from .._errors import InputError
+from .._errors import InputError, warn_assumed
 from .._kernel.bases import are_hall, are_lyndon
 from .._kernel.brackets import Tree, mirror, nested, nested_word
 from .coefficients import Coefficient, signed, symbol_words
@@ -19,7 +19,8 @@ class Document(NamedTuple):
     ``form`` is ``nested`` for right-nested brackets, given as words. It is ``lyndon`` or ``hall``
     for those bases of Sage's and ``brackets`` for any others, all given as trees of pairs.
     ``ring`` is ``None`` where a file does not state it. ``degrees`` are those of the generators,
-    or ``None`` if all are 1.
+    or ``None`` if all are 1. ``typed_order`` is that in which a file names them, if ``names`` had
+    to be found by sorting.
     """
 
     names: tuple[str, ...]
@@ -29,6 +30,7 @@ class Document(NamedTuple):
     modulo: tuple[str, ...] = ()
     notes: Mapping[str, Any] = {}
     degrees: tuple[int, ...] | None = None
+    typed_order: tuple[str, ...] | None = None
 
     def degree_of(self, bracket: Nesting) -> int:
         """Return the sum of the degrees of the letters in a bracket."""
@@ -55,6 +57,17 @@ class Document(NamedTuple):
             if not is_gaussian(level):
                 names += level.get("names", [])
         return [name for name in names if name != "pi"]
+
+
+def renamed(own: Sequence[str], given: tuple[str, ...] | None) -> tuple[str, ...]:
+    """Return the names for generators that a file calls ``own``, which may exchange them."""
+    moved = [(a, b) for a, b in zip(own, given or (), strict=False) if a != b and b in own]
+    if moved:
+        warn_assumed(
+            f"the names rename the generators of this file, so its {moved[0][0]} became "
+            f"{moved[0][1]}: to reorder them instead, load it without names and convert it"
+        )
+    return given or tuple(own)
 
 
 def levels(ring: Mapping[str, Any] | None) -> Iterator[Mapping[str, Any]]:

@@ -12,7 +12,7 @@ from .._parser.products import generators_of, typed_polynomial
 from .._parser.reader import Reader
 from .._runtime import limits
 from . import identity_files, jsonformat, lines, mathematica, preamble
-from .document import Document
+from .document import Document, renamed
 from .format_names import FORMATS, IDENTITY_FORMATS, TABLE, function
 from .identity_files import IdentityFile
 from .lines import Source
@@ -102,7 +102,7 @@ def read_json(source: Source) -> Document | IdentityFile | None:
         raise InputError(f"the file has {len(document.names)} generators, not {len(given)}")
     if isinstance(document, Document) and document.modulo and given not in (None, document.names):
         raise InputError("the generators of a series with relations cannot be renamed")
-    return document._replace(names=given or document.names)
+    return document._replace(names=renamed(document.names, given))
 
 
 def read(text: str, given: tuple[str, ...] | None = None) -> Document | IdentityFile | Formula:

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from fractions import Fraction
+from functools import partial
 
 from .._errors import InputError
 from .._kernel.numbers import digits
@@ -93,19 +94,21 @@ def latex_syntax(known: Iterable[str] = ()) -> Syntax:
     )
 
 
+def latex_factor(c: Coefficient, syntax: Syntax, known: Iterable[str]) -> str:
+    """Return a coefficient in LaTeX, fit to stand before a bracket."""
+    try:
+        return _NEEDLESS_DOT.sub(" ", factor(c, syntax, known))
+    except InputError:  # such as an element of QQbar, which is shown as Sage prints it
+        return as_text(_plain_factor(c))
+
+
 def latex(document: Document, most: int | None = None, suffix: str = "") -> str:
     """Return a series in LaTeX, in lines if it is long, and cut after ``most`` terms."""
     shown = document.terms[:most]
     known = [*document.names, *document._replace(terms=shown).symbols()]
     syntax = latex_syntax(known)
     letters = [syntax.name(name) for name in document.names]
-
-    def scalar(c: Coefficient) -> str:
-        try:
-            return _NEEDLESS_DOT.sub(" ", factor(c, syntax, known))
-        except InputError:  # such as an element of QQbar, which is shown as Sage prints it
-            return as_text(_plain_factor(c))
-
+    scalar = partial(latex_factor, syntax=syntax, known=known)
     terms = ((spelled(bracket, letters), c) for bracket, c in shown)
     widths = (
         3 * degree(bracket) + (len(c) if isinstance(c, str) else len(fraction(c)) // 2 + 3)

@@ -1,7 +1,8 @@
 """Results that are shown as tables, and how a worksheet displays them and series."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Container, Sequence
 from importlib import import_module
+from operator import call
 from typing import Any
 
 from .._errors import InputError
@@ -49,6 +50,8 @@ def as_text(cell: object) -> str:
 class Report(Typeset):
     """A header and rows, with remarks below them."""
 
+    _text_columns: Container[int] = (0,)  # those that are aligned on the left
+
     def _rows(self) -> Sequence[Sequence[object]]:
         raise NotImplementedError
 
@@ -60,15 +63,17 @@ class Report(Typeset):
 
     def __repr__(self) -> str:
         rows = [[str(cell) for cell in row] for row in self._rows()]
-        first, *widths = (max(map(len, column)) for column in zip(*rows, strict=True))
-        lines = ["  ".join([row[0].ljust(first), *map(str.rjust, row[1:], widths)]) for row in rows]
+        widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+        pads = [str.ljust if k in self._text_columns else str.rjust for k in range(len(widths))]
+        lines = ["  ".join(map(call, pads, row, widths)) for row in rows]
         return "\n".join([line.rstrip() for line in lines] + self._remarks())
 
     def _latex_(self, most: int | None = None) -> str:
         header, *rows = (" & ".join(map(as_text, row)) + r" \\" for row in self._rows())
         if most is not None and len(rows) > most:
             rows[most:] = [r"\vdots \\"]
-        layout = "l|" + "r" * (len(self._rows()[0]) - 1)
+        sides = ["l" if k in self._text_columns else "r" for k in range(len(self._rows()[0]))]
+        layout = sides[0] + "|" + "".join(sides[1:])
         table = "\n".join(
             [rf"\begin{{array}}{{{layout}}}", header + r" \hline", *rows, r"\end{array}"]
         )

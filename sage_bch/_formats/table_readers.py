@@ -12,7 +12,7 @@ from .._parser import names
 from .._parser.literals import integer
 from .._runtime import limits
 from .coefficients import Coefficient, ratio
-from .document import Document, classified
+from .document import Document, classified, renamed
 from .lines import GAP, Rows, Source
 
 _DAT_ROW = re.compile(GAP.join([r"([0-9]{1,12})"] * 3 + [r"([-+]?[0-9]+)", r"([0-9]+)"]))
@@ -168,4 +168,6 @@ def bch(source: Source) -> Document | None:
                 raise InputError("the letters shown are not those of the bracket")
         rows.number = found[-1].line
         table.require_whole()
-    return table.document(source.empty(source.names or names.checked(generators)))
+    is_named = all(row.letters for row in found)
+    chosen = renamed(generators, source.names) if is_named else source.names or generators
+    return table.document(source.empty(names.checked(chosen)))

@@ -3,10 +3,11 @@
 import csv
 import re
 from collections import deque
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from fractions import Fraction
 from typing import Any
 
-from .._errors import InputError
+from .._errors import InputError, warn_assumed
 from .._kernel.brackets import Tree
 from .._parser import names
 from .._parser.tokens import plain_bracket
@@ -21,6 +22,7 @@ _COLUMNS = ("degree", "bracket", "coefficient")
 _HEADER = re.compile(f"(identity{GAP})?" + GAP.join(_COLUMNS), re.IGNORECASE)
 _INTEGER_CELL = re.compile(rf"([0-9]{{1,9}}){GAP}")
 _NAME = re.compile(r"[^\W\d]\w*")
+_LONG_DECIMAL = re.compile(r"[-+]?(?=[0.]*[1-9](?:\.?[0-9]){2})[0-9]*\.[0-9]+(?:[eE][-+]?[0-9]+)?")
 _LAST_CELL = re.compile(f"{GAP}(.+)")
 
 
@@ -89,8 +91,11 @@ def _looks_whole(entries: Sequence[str]) -> bool:
 
 def _sums(
     source: Source, letters: _Numbering, numbered: bool
-) -> dict[int, dict[Tree, Coefficient]]:
-    """Return the terms of each identity if the rows are ``numbered``, or else one sum."""
+) -> tuple[dict[int, dict[Tree, Coefficient]], list[str]]:
+    """Return the terms of each identity if the rows are ``numbered``, or else one sum.
+
+    Return the coefficients that have a decimal point too.
+    """
     text, stated = source.text, source.stated
     rows = Rows(text, source.number + 1)
     degree_of = stated.degree_of if stated else degree
@@ -98,6 +103,7 @@ def _sums(
     is_symbolic = stated is not None and stated.is_symbolic()
     sums: dict[int, dict[Tree, Coefficient]] = {}
     last: deque[tuple[int, str]] = deque(maxlen=1000)
+    decimals = []
     with rows.placed():
         for line in rows:
             identity, rest = _integer_cell(line, "identity") if numbered else (0, line)
@@ -112,13 +118,26 @@ def _sums(
                 raise InputError("this bracket is repeated")
             terms[tree] = coefficient(entry, symbols, is_symbolic)
             last.append((claimed, entry))
+            if "." in entry:
+                decimals.append(entry)
         unended = last and text.count("\n") < rows.number and text[-1] not in '" \t'
         if unended and not numbered and not _looks_whole([c for n, c in last if n == claimed]):
             raise InputError(
                 "the last line has no line end, so its coefficient may be cut off; "
                 "add one if the file is whole"
             )
-    return sums
+    return sums, decimals
+
+
+def _warn_if_rounded(entries: Iterable[str]) -> None:
+    """We write no decimals, so a long one may be what a spreadsheet left of a fraction."""
+    for entry in filter(_LONG_DECIMAL.fullmatch, entries):
+        if Fraction(coefficient(entry)).denominator.bit_count() > 1:
+            warn_assumed(
+                f"the decimal {limits.shown(entry)} was taken as exact, though it may be a rounded "
+                "fraction: write p/q, and import that column into a spreadsheet as text"
+            )
+            return
 
 
 def read(source: Source) -> Document | IdentityFile | None:
@@ -131,10 +150,12 @@ def read(source: Source) -> Document | IdentityFile | None:
         source = source._replace(text=arranged, line=arranged.lstrip("\n").partition("\n")[0])
     numbered = source.line.strip().lower().startswith("identity")
     letters = _Numbering({name: i for i, name in enumerate(source.names or ())})
-    sums = _sums(source, letters, numbered)
+    sums, decimals = _sums(source, letters, numbered)
     order = source.names or names.in_order(letters) or names.default_names(2)
     if letters and order != tuple(letters):
-        return read(source._replace(names=order))
+        found = read(source._replace(names=order))
+        return found._replace(typed_order=tuple(letters)) if isinstance(found, Document) else found
+    _warn_if_rounded(decimals)
     if numbered:
         return identity_files.of_brackets(order, list(sums.values()))
     document = classified(source.empty(order), sums.get(0, {}))

@@ -69,3 +69,11 @@ def atoms_in(expressions: Iterable[Scalar], divides: bool = True) -> list[Scalar
     for expression in expressions:
         in_atoms(expression, note, divides)
     return list(found)
+
+
+def is_plain(expression: Scalar) -> bool:
+    """Return whether an expanded expression is a sum of monomials, and so zero only if it is 0."""
+    name, operands = operation(expression), expression.operands()
+    if name == "pow":
+        return not operands[0].operands() and is_integer(operands[1])
+    return not name or (name in ("add", "mul") and all(map(is_plain, operands)))

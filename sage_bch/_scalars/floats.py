@@ -87,3 +87,15 @@ def _symbolic_box(c: Scalar, bits: int) -> Scalar:
         return _sage.ComplexIntervalField(bits + GUARD)(c.n(bits + GUARD))
     except _FAILURES:
         raise InputError(f"{limits.shown(c)} has no numerical value") from None
+
+
+def is_certainly_nonzero(c: Scalar) -> bool:
+    """Return whether a scalar is shown not to be 0. Sage calls non-zero what it cannot simplify."""
+    if not _sage.is_symbolic(c.parent()):
+        return bool(c)
+    for sign in 1, -1:
+        point = {v: QQ((sign * (11 + k * k), 17 + k)) for k, v in enumerate(c.variables())}
+        with suppress(RuntimeError, *_FAILURES):
+            if not _symbolic_box(c.subs(point), 53).contains_zero():
+                return True
+    return False

@@ -4,6 +4,7 @@ import re
 import sys
 from collections.abc import Iterable
 from decimal import Decimal
+from typing import Any
 
 from .. import _sage
 from .._errors import InexactError, InputError
@@ -92,11 +93,18 @@ def require_readable(coefficients: Iterable[Scalar], ring: Ring, in_file: bool =
             )
 
 
-def _digits(number: object) -> str:
+def _digits(number: Any) -> str:
     """Return a float as text: with the digits that were typed, if Sage's preparser kept them."""
     text = str(getattr(number, "literal", number))
     if re.search(r"(?i)\b(nan|inf|infinity|oo|zoo)j?\b", text):
         raise InputError(f"{limits.shown(number)} is not a finite number")
+    symbols = number.variables() if _is_symbolic(number) else getattr(number, "free_symbols", ())
+    for name in map(str, symbols):
+        if name in ("e", "E", "i", "I", "pi") or typed_scalar(name).parsed.root.kind != "name":
+            raise InputError(
+                f"beside a float, the symbol {name} would be read as a constant or a product: "
+                "write a fraction, or rename it"
+            )
     sympy = sys.modules.get("sympy")
     if sympy and isinstance(number, sympy.Expr) and number.has(sympy.E):
         text = re.sub(r"\bE\b", "exp(1)", text)

@@ -14,6 +14,7 @@ from .._parser.roles import IMAGINARY
 from .._parser.syntax import Node
 from .._sage import QQ, QQbar, Ring, Scalar
 from . import radicals, rings, towers
+from .expressions import is_integer, operation
 from .towers import symbols
 
 _CONSTANTS = {"I": "I", "i": "I", "pi": "pi", "e": "e"}  # of the symbolic ring
@@ -119,10 +120,9 @@ class RingScalars(Scalars):
             sizes = [self.size(c) for c in value.coefficients()] or [(1, 1)]
             return sum(n for n, _ in sizes), max(bits for _, bits in sizes) + max(value.degree(), 0)
         if self._symbolic:
-            text = repr(value.expand())
-            terms = text.count(" + ") + text.count(" - ") + 1
-            power_digits = max(map(_power_digits, text.split("^")[1:]), default=0)
-            return terms, 4 * len(text) // terms + 10**power_digits
+            expanded = value.expand()
+            terms = expanded.operands() if operation(expanded) == "add" else [expanded]
+            return len(terms), max(map(_bits, terms))
         numbers = ring in (QQ, QQbar, _sage.AA) or towers.is_number_field(ring)
         return self._constants.size(value) if numbers else (1, 1)
 
@@ -137,5 +137,12 @@ def _defined(compute: Callable[[], Scalar]) -> Scalar:
     raise InputError("this has no finite value")
 
 
-def _power_digits(text: str) -> int:
-    return len(text) - len(text.lstrip("0123456789"))
+def _bits(expression: Scalar) -> int:
+    """Return about how much a symbolic expression grows with each power of it that is taken."""
+    operands = expression.operands()
+    if operation(expression) == "pow" and is_integer(operands[1]):
+        return _bits(operands[0]) + abs(int(operands[1]))
+    if not expression.is_numeric():
+        return 1 + sum(map(_bits, operands))
+    parts = expression.real_part().pyobject(), expression.imag_part().pyobject()
+    return max(QQ(x).height().nbits() if x in QQ else 1 for x in parts)

@@ -13,6 +13,7 @@ from .._errors import InexactError, InputError
 from .._runtime import limits
 from .._sage import QQ, ZZ, Ring, Scalar
 from . import towers
+from .expressions import is_plain
 
 K = TypeVar("K")
 
@@ -161,7 +162,7 @@ def tidy(terms: Mapping[K, Scalar], ring: Ring) -> dict[K, Scalar]:
     if _sage.is_symbolic(ring):
         # Sage tries to prove each one zero, which is slow, and needless for a plain polynomial.
         expanded = ((key, c.expand()) for key, c in terms.items())
-        return {k: c for k, c in expanded if not c.is_trivial_zero() and ("(" not in repr(c) or c)}
+        return {k: c for k, c in expanded if not c.is_trivial_zero() and (is_plain(c) or c)}
     return {key: c for key, c in terms.items() if c}
 
 

@@ -65,11 +65,22 @@ def _multidegree(word: Word, letters: int) -> tuple[int, ...]:
 
 
 class Proof(Report):
-    """The outcome of :meth:`~sage_bch.RightNestedLieAlgebra.Element.prove`.
+    r"""The outcome of :meth:`LieElement.prove`. It prints as a table.
 
-    ``element`` is the shortest spelling found. ``blocks`` has a named tuple ``(multidegree,
-    terms, lower_bound, status)`` for each block, and ``lower_bound`` is the sum of their bounds.
-    ``least`` says whether that meets the number of terms.
+    ATTRIBUTES:
+
+    - ``element`` -- the shortest spelling found
+    - ``blocks`` -- a named tuple ``(multidegree, terms, lower_bound, status)`` for each block
+    - ``lower_bound`` -- the sum of their bounds: no spelling has fewer terms
+    - ``least`` -- whether ``element`` meets that bound. If not, it is only the best found
+
+    EXAMPLES::
+
+        sage: proof = bch(6, form='basis').homogeneous_component(6).prove()
+        sage: isinstance(proof, Proof), proof.least, proof.lower_bound, len(proof.element.terms())
+        (True, True, 4, 4)
+        sage: proof.blocks[1]
+        Block(multidegree=(3, 3), terms=2, lower_bound=2, status='least')
     """
 
     element: Any = None

@@ -13,7 +13,7 @@ from sage_bch import (
     symmetric_bch,
     zassenhaus,
 )
-from sage_bch._logarithm import blockwise, conjugation, degrees, forms, paper, stored
+from sage_bch._logarithm import blocks, blockwise, conjugation, degrees, forms, paper, stored
 from sage_bch._logarithm import zassenhaus as factors
 from sage_bch._logarithm.certificate import certify
 from sage_bch._logarithm.product import plain_product
