@@ -16,7 +16,7 @@ from .._errors import InputError
 from .._kernel import grading
 from .._kernel.brackets import Terms, Word, by_block, collect, content
 from .._kernel.coordinates import normal_form, rational_normal_form
-from .._kernel.numbers import block_dimension
+from .._kernel.numbers import block_dimension, dimension
 from .._runtime.progress import Bar
 from .._scalars import rings
 from . import blocks
@@ -62,7 +62,7 @@ class Ideal:
         """Refuse a word whose part is too large to reduce."""
         degree = self._degree(word)
         if self.mixes_blocks:
-            size = grading.graded_dimension(self._degrees, degree)
+            size = dimension(self._degrees, degree)
         else:
             size = block_dimension(content(word)[1])
         if size > MAX_DIMENSION:

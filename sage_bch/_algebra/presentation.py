@@ -7,7 +7,7 @@ an element is its coordinates in the basis, and its *spelling* is the brackets t
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from fractions import Fraction
 from functools import cache
@@ -22,9 +22,10 @@ from .._formats.document import Document
 from .._formats.reports import SHOWN
 from .._kernel import grading
 from .._kernel.bases import basis_words, is_basis_word
-from .._kernel.brackets import Terms, Tree, Word, bracket
+from .._kernel.brackets import Terms, Tree, Word, bracket, collect
 from .._kernel.commutators import commutator
 from .._kernel.coordinates import from_trees, normal_form
+from .._kernel.numbers import dimension
 from .._parser.reader import Reader
 from .._parser.syntax import Parsed, parse
 from .._runtime import limits, memory
@@ -189,7 +190,7 @@ class Presentation:
     def basis_words(self, degree: int) -> list[Word]:
         """Return the basis of one degree, in the order in which terms print."""
         degree = limits.whole_number(degree, "the degree")
-        size = grading.graded_dimension(self.letter_degrees, degree)
+        size = dimension(self.letter_degrees, degree)
         memory.require(2 * memory.PYTHON_TERM * size, f"the basis of degree {degree}")
         if self.ideal:
             self.ideal.require_degree(degree)
@@ -253,6 +254,17 @@ def brackets_of(image: Callable[[int], LieElement]) -> Callable[[Word], LieEleme
         return nested(word[:1]).bracket(nested(word[1:]))
 
     return nested
+
+
+def substituted_brackets(terms: Mapping[Word, Any], image: Callable[[int], LieElement]) -> Terms:
+    """Return the coordinates of brackets with an element put for each letter, not yet tidy."""
+    bracket = brackets_of(image)
+
+    def multiple(word: Word) -> Iterator[tuple[Word, Any]]:
+        times = cache(lambda k: terms[word] * k)  # on many parts, the same few numbers recur
+        return ((w, times(k)) for w, k in value_of(bracket(word)).items())
+
+    return collect(term for word in terms for term in multiple(word))
 
 
 def with_typed_order(x: LieElement, order: Key | None) -> LieElement:

@@ -34,7 +34,6 @@ if TYPE_CHECKING:
 
 _AlgebraRefusals: Any = refusals.refusing(refusals.WORD_ALGEBRA, {})
 _ElementRefusals: Any = refusals.refusing(refusals.WORD_ELEMENT, refusals.WORD_GUESSES)
-_FILLER = -1  # a letter that makes a word as long as its degree
 
 
 def words_of(p: Any, letters: Mapping[str, int]) -> Terms:
@@ -262,13 +261,9 @@ class WordElement(BasisMethods, _ElementRefusals, _sage.FreeAlgebraElement):
         words, prec = self._words(), limits.whole_number(prec, "the degree")
         if (found := words.pop((), 0)) != constant:
             raise InputError(f"the constant term must be {constant}, not {found}")
-        ring, degrees = self.base_ring(), self.parent()._graded
-        if degrees:
-            filled = [(a, *[_FILLER] * (d - 1)) for a, d in enumerate(degrees)]
-            words = {sum((filled[a] for a in word), ()): c for word, c in words.items()}
+        ring, degree = self.base_ring(), self.parent()._degree
         with Bar("power series"):
-            series = power_series(words, lambda k: ring(coefficient(k)), prec)
-            return self._with({tuple(a for a in w if a != _FILLER): c for w, c in series.items()})
+            return self._with(power_series(words, lambda k: ring(coefficient(k)), prec, degree))
 
     def dynkin(self) -> LieElement:
         r"""Return the Lie element that has a right-nested bracket for each word.

@@ -180,26 +180,36 @@ def spell(trees: Iterable[tuple[Tree, Any]]) -> Terms:
     return collect((word, k * c) for tree, c in trees for word, k in one(tree).items())
 
 
-def multiply(left: Mapping[Word, Any], right: Mapping[Word, Any], prec: int) -> Terms:
+def multiply(
+    left: Mapping[Word, Any],
+    right: Mapping[Word, Any],
+    prec: int,
+    degree: Callable[[Word], int] = len,
+) -> Terms:
     """Return the product of two polynomials in words, up to degree ``prec``."""
     by_degree: dict[int, list[tuple[Word, Any]]] = {}
     for term in right.items():
-        by_degree.setdefault(len(term[0]), []).append(term)
+        by_degree.setdefault(degree(term[0]), []).append(term)
     return collect(
         (u + v, c * d)
         for u, c in left.items()
-        for degree, terms in by_degree.items()
-        if len(u) + degree <= prec
+        for n, terms in by_degree.items()
+        if degree(u) + n <= prec
         for v, d in terms
     )
 
 
-def power_series(terms: Mapping[Word, Any], coefficient: Callable[[int], Any], prec: int) -> Terms:
+def power_series(
+    terms: Mapping[Word, Any],
+    coefficient: Callable[[int], Any],
+    prec: int,
+    degree: Callable[[Word], int] = len,
+) -> Terms:
     """Return sum(coefficient(k) * p^k) up to degree ``prec``, for p with no constant term."""
     total: Terms = {}
-    lowest = min(map(len, terms), default=prec + 1)
+    lowest = min(map(degree, terms), default=prec + 1)
     for k in range(prec // lowest, -1, -1):
-        total = multiply(terms, total, prec - k * lowest)
+        total = multiply(terms, total, prec - k * lowest, degree)
         require_terms(len(total) * 4)
         if constant := coefficient(k):
             total[()] = constant

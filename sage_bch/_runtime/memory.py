@@ -33,6 +33,7 @@ def available() -> int:
 def _amount(size: float) -> str:
     if size >= 2**60:
         return "more than a billion GB"
+    size = float(size)  # which may be one of Sage's integers
     return f"about {size / 2**30:,.1f} GB" if size >= 2**30 else f"about {size / 2**20:.0f} MB"
 
 
