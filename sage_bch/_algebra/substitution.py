@@ -1,15 +1,15 @@
 """Values for the symbols in coefficients, and operands for the generators."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from .. import _sage
 from .._errors import InputError
+from .._evaluation import binding
 from .._kernel.brackets import Terms
 from .._runtime import limits
 from .._sage import Ring, Scalar
 from .._scalars import rings, towers
-from .._scalars.substitution import substituted
 from .presentation import is_lie_element, scalar_in
 
 
@@ -21,6 +21,8 @@ def split(
         values = {values.lhs(): values.rhs()} if values.is_relational() else values
     if not isinstance(values, Mapping | None):
         raise InputError(f"give values as a dictionary or by name, not as {limits.shown(values)}")
+    if twice := named.keys() & set(map(str, values or {})):
+        raise InputError(f"{min(twice)} is given two values")
     symbols, operands = {}, {}
     for name, value in {**(values or {}), **named}.items():
         if str(name) in generators:
@@ -33,7 +35,7 @@ def split(
 def _variables(ring: Ring) -> set[str]:
     """Return the symbols that can take a value, which the generator of a number field cannot."""
     constants = towers.tower(ring)[-1]
-    fixed = towers.symbols(constants) if isinstance(constants, _sage.NumberField_absolute) else {}
+    fixed = towers.symbols(constants) if towers.is_number_field(constants) else {}
     return towers.symbols(ring).keys() - fixed.keys()
 
 
@@ -42,7 +44,7 @@ def _at(c: Scalar, values: Mapping[str, Scalar]) -> Scalar:
     ring = c.parent()
     if len(towers.tower(ring)) <= 2:
         return c.subs(**values)
-    return substituted(c, {**towers.symbols(ring), **values}, lambda number: number)
+    return towers.substituted(c, {**towers.symbols(ring), **values}, lambda number: number)
 
 
 def with_values(terms: Terms, ring: Ring, symbols: Mapping[Any, Any]) -> tuple[Ring, Terms]:
@@ -80,39 +82,28 @@ def mapped(terms: Terms, f: Any, ring: Ring, new_ring: Ring | None) -> tuple[Rin
     return ring, rings.tidy({word: scalar_in(ring, f(c)) for word, c in terms.items()}, ring)
 
 
-def operand_list(algebra: Any, operands: Sequence[Any], named: Mapping[Any, Any]) -> list[Any]:
-    """Return an operand for each generator, from those in order and those given by name.
+def operand_list(
+    algebra: Any,
+    operands: Sequence[Any],
+    named: Mapping[Any, Any],
+    typed: Sequence[str] | None = None,
+) -> list[Any]:
+    """Return an operand for each generator of an algebra, as ``binding.bind`` does.
 
     Where the operands are polynomials in the generators, one that is not named stays itself, and 0
     is the zero polynomial.
     """
     names = algebra.variable_names()
-    if len(operands) == 1 and isinstance(operands[0], Mapping):
-        named = {**operands[0], **named}
-        operands = []
-    elif len(operands) == 1 < len(names) and isinstance(operands[0], list | tuple | Iterator):
-        operands = limits.listed(operands[0], "the operands")
-    if len(operands) > len(names) or (len(operands) < len(names) and not named):
-        raise InputError(
-            f"expected {len(names)} operands, one for each generator, not {len(operands)}"
-        )
-    given = dict(zip(names, operands, strict=False))
-    for name, operand in named.items():
-        if str(name) not in names:
-            raise InputError(f"{name} is not a generator: subs gives values to symbols")
-        if str(name) in given:
-            raise InputError(f"{name} is given two operands")
-        given[str(name)] = operand
+    given = binding.by_name(names, operands, named, typed=typed)
     nonzero = {
         name: x for name, x in given.items() if not isinstance(x, int | _sage.Integer) or x != 0
     }
-    if (nonzero or named) and all(_is_polynomial_in(x, names) for x in nonzero.values()):
+    are_named = bool(named) or isinstance(operands[0], Mapping)
+    if (nonzero or are_named) and all(_is_polynomial_in(x, names) for x in nonzero.values()):
         home = next((x.parent() for x in nonzero.values()), algebra)
         given = {name: nonzero.get(name, home.zero()) for name in given}
         return [given[name] if name in given else home.gen(i) for i, name in enumerate(names)]
-    if missing := [name for name in names if name not in given]:
-        raise InputError(f"{missing[0]} is given no operand")
-    return [given[name] for name in names]
+    return binding.in_order(names, given)
 
 
 def _is_polynomial_in(x: object, names: tuple[str, ...]) -> bool:

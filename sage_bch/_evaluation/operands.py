@@ -1,6 +1,6 @@
 """Runs a plan on the values that stand for the generators."""
 
-from collections.abc import Iterator, Mapping, Sequence, ValuesView
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from typing import Any
 
@@ -22,13 +22,6 @@ def require_function(function: object, name: str) -> None:
         raise InputError(f"{name}= must be a function, not {limits.shown(function)}")
 
 
-def _is_list(x: object) -> bool:
-    """A subclass of ``list`` may be an operand, and OpenFermion's operators are iterators."""
-    if isinstance(x, Iterator | ValuesView):
-        return not hasattr(x, "__add__")
-    return type(x) in (list, tuple)
-
-
 class Operands:
     """One operand for each generator. ``values`` holds them in the working form of their ``kind``.
 
@@ -39,7 +32,7 @@ class Operands:
         self, operands: Sequence[Any], letters: int, bracket: Bracket | None, noun: str = "operands"
     ) -> None:
         require_function(bracket, "bracket")
-        if len(operands) == 1 and _is_list(operands[0]):
+        if len(operands) == 1 and limits.is_list(operands[0], of_operands=True):
             operands = limits.listed(operands[0], f"the {noun}")
         if len(operands) != letters:
             raise InputError(
