@@ -38,7 +38,9 @@ def _generator(given: object, names: Sequence[str], keywords: Sequence[str]) -> 
     if len(alike := [other for other in names if naming.key(other) == naming.key(name)]) == 1:
         return alike[0]
     name = name if naming.is_name(name) else limits.shown(given)
-    hint = f": did you mean {meant}=?" if (meant := meant_keyword(name, keywords)) else ""
+    hint = ": subs gives values to symbols" if tuple(keywords) == ("bracket",) else ""
+    if meant := meant_keyword(name, keywords):
+        hint = f": did you mean {meant}=?"
     raise InputError(f"{name} is not a generator ({_shown(names)}){hint}")
 
 
