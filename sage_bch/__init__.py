@@ -19,13 +19,19 @@ from ._errors import AssumptionWarning, CheckError, InexactError, InputError, Mi
 __version__ = "0.1.0"
 __all__ = [
     "AssumptionWarning",
+    "BoundFormula",
     "CheckError",
     "InexactError",
     "InputError",
+    "LieElement",
     "MissingDependencyError",
     "ProductFormula",
+    "Proof",
     "RightNestedLieAlgebra",
+    "Scheme",
+    "Solutions",
     "WordAlgebra",
+    "WordElement",
     "bch",
     "bch_scheme",
     "cross_check",
@@ -40,38 +46,47 @@ __all__ = [
     "word_coefficient",
     "zassenhaus",
 ]
-_MODULES = (
-    "_expansions.series",
-    "_algebra.words",
-    "_expansions.multilinear",
-    "_expansions.magnus",
-    "_splitting.product_formula",
-    "_algebra.storage",
-    "_schemes.scheme",
-    "_paper.table_one",
-    "_paper.cross_check",
-)
+_HOMES = {
+    "_algebra.documents": ("load_series", "save_series"),
+    "_algebra.element": ("LieElement",),
+    "_algebra.lie": ("RightNestedLieAlgebra",),
+    "_algebra.words": ("WordAlgebra", "WordElement"),
+    "_expansions.magnus": ("magnus", "magnus_taylor"),
+    "_expansions.multilinear": ("multilinear_part", "word_coefficient"),
+    "_expansions.series": ("bch", "log_product", "symmetric_bch", "zassenhaus"),
+    "_paper.cross_check": ("cross_check",),
+    "_paper.table_one": ("table_one",),
+    "_schemes.scheme": ("Scheme", "bch_scheme"),
+    "_search.compaction": ("Proof",),
+    "_splitting.design.solutions": ("Solutions",),
+    "_splitting.product_formula": ("ProductFormula",),
+    "_splitting.trotter.formula": ("BoundFormula",),
+}
 
 if TYPE_CHECKING:
+    from ._algebra.documents import load_series, save_series
+    from ._algebra.element import LieElement
     from ._algebra.lie import RightNestedLieAlgebra
-    from ._algebra.storage import load_series, save_series
-    from ._algebra.words import WordAlgebra
+    from ._algebra.words import WordAlgebra, WordElement
     from ._expansions.magnus import magnus, magnus_taylor
     from ._expansions.multilinear import multilinear_part, word_coefficient
     from ._expansions.series import bch, log_product, symmetric_bch, zassenhaus
     from ._paper.cross_check import cross_check
     from ._paper.table_one import table_one
-    from ._schemes.scheme import bch_scheme
+    from ._schemes.scheme import Scheme, bch_scheme
+    from ._search.compaction import Proof
+    from ._splitting.design.solutions import Solutions
     from ._splitting.product_formula import ProductFormula
+    from ._splitting.trotter.formula import BoundFormula
 else:
 
     def __getattr__(name: str) -> object:
         """Import Sage on first use, so that the command ``series`` never pays for it."""
-        if name not in __all__:
-            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-        modules = (_import_module(f".{module}", __name__) for module in _MODULES)
-        value = globals()[name] = next(vars(m)[name] for m in modules if name in vars(m))
-        return value
+        for home, names in _HOMES.items():
+            if name in names:
+                value = globals()[name] = getattr(_import_module(f".{home}", __name__), name)
+                return value
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
 
     def __dir__() -> list[str]:
         return [*__all__, "__version__"]

@@ -31,14 +31,21 @@ def pages(marker):
             yield pytest.param(text, id=path.name)
 
 
-def namespace():
+def names_of_sage():
     try:
         modules = [import_module("sage.all")]
     except ImportError:
         parts = ["combinat", "modules", "flint", "pari"]
         modules = [import_module(f"sage.all__sagemath_{part}") for part in parts]
-    names = {name: value for module in modules for name, value in vars(module).items()}
-    return names | {name: getattr(sage_bch, name) for name in sage_bch.__all__}
+    return {name: value for module in modules for name, value in vars(module).items()}
+
+
+def namespace():
+    return names_of_sage() | {name: getattr(sage_bch, name) for name in sage_bch.__all__}
+
+
+def test_importing_everything_hides_no_name_of_sage():
+    assert not names_of_sage().keys() & set(sage_bch.__all__)
 
 
 @pytest.mark.filterwarnings("error::UserWarning", "error::RuntimeWarning")

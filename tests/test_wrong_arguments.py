@@ -149,7 +149,9 @@ def is_ours(thing):
 def public_names(subject):
     """Return the names of the functions, classes and methods that we wrote for an object."""
     if subject is sage_bch:
-        return [name for name in sage_bch.__all__ if not name.endswith("Error")]
+        made_by_us = {"BoundFormula", "LieElement", "Proof", "Scheme", "Solutions", "WordElement"}
+        names = (name for name in sage_bch.__all__ if not name.endswith(("Error", "Warning")))
+        return [name for name in names if name not in made_by_us]
     classes = [c for c in type(subject).__mro__ if is_ours(c) and c.__name__ != "Refusals"]
     names = {name for c in classes for name in vars(c)}
     names |= {"__call__"} if subject is L or subject is W else set()
@@ -274,6 +276,22 @@ def test_every_result_pickles_and_typesets(kind):
     x = subjects()[kind]
     assert repr(pickle.loads(pickle.dumps(x))) == repr(x)
     assert latex(x)
+
+
+@pytest.mark.parametrize(
+    ("kind", "name"),
+    [
+        ("element", "LieElement"),
+        ("word", "WordElement"),
+        ("scheme", "Scheme"),
+        ("solutions", "Solutions"),
+        ("bound", "BoundFormula"),
+        ("proof", "Proof"),
+    ],
+)
+def test_the_classes_of_results_are_public(kind, name):
+    owners = [k for k, x in subjects().items() if isinstance(x, getattr(sage_bch, name))]
+    assert owners == [kind]
 
 
 def test_a_multidegree_is_not_taken_for_a_flag():
