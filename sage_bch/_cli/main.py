@@ -83,7 +83,7 @@ def _run(argv: Sequence[str] | None) -> None:
     argv = sys.argv[1:] if argv is None else list(argv)
     args = arguments.parse(argv)
     args.argv = argv
-    if "N" in args:
+    if getattr(args, "N", None) is not None:
         limits.whole_number(args.N, "the degree")
     if args.output == "-":
         args.output = None
