@@ -1,6 +1,5 @@
 """The entries of a product that is given as a list: exponents, and pairs with a coefficient."""
 
-from collections.abc import Iterable, Mapping
 from numbers import Integral
 from typing import NamedTuple, TypeAlias
 
@@ -9,7 +8,7 @@ from .._errors import InputError
 from .._parser import names as naming
 from .._runtime import limits
 from .._sage import Scalar
-from .._scalars.given import scalar_or_text
+from .._scalars.notation import scalar_or_text
 from . import sage_bases
 from .element import LieElement
 
@@ -32,19 +31,9 @@ def is_polynomial(x: object) -> bool:
     return bool(sage_bases.form_of(_sage.parent(x)))
 
 
-def _is_list(value: object) -> bool:
-    """Return whether this is an iterable of items in order, and not one thing that has parts."""
-    if isinstance(value, str | bytes | Mapping | set | frozenset | _sage.Parent):
-        return False
-    if isinstance(value, _sage.Element):
-        return hasattr(value, "dot_product")  # a vector
-    is_iterable = isinstance(value, Iterable) or hasattr(value, "__len__")
-    return is_iterable and getattr(value, "ndim", None) != 0
-
-
 def listed(given: object, expected: str) -> list[object]:
     """Return the items of any ordered iterable, or say what was ``expected``."""
-    if not _is_list(given):
+    if not limits.is_list(given):
         raise InputError(f"{expected}, not {limits.shown(given)}")
     return limits.listed(given, "a product")
 
@@ -73,7 +62,7 @@ def factors_of(given: object, floats: bool) -> list[Factor]:
     """Return the factors in a list. Their coefficients may be ``floats`` or not."""
     factors = []
     for entry in listed(given, "a product is text or a list of exponents"):
-        if _is_list(entry) and len(pair := limits.listed(entry, "a pair")) == 2:
+        if limits.is_list(entry) and len(pair := limits.listed(entry, "a pair")) == 2:
             factors.append(_pair(pair[0], pair[1], floats))
         else:
             factors.append(_exponent(entry))

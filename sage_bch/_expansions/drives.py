@@ -1,23 +1,27 @@
 """Reads a drive A(t): one formula in the time, or the list of the coefficients of its powers."""
 
 import re
-from collections.abc import Iterable, Mapping, Sequence
-from itertools import pairwise
+from collections.abc import Sequence
+from itertools import accumulate
 from types import FunctionType
 from typing import Any, NamedTuple
 
 from .. import _sage
 from .._algebra import reading
+from .._algebra.element import LieElement
 from .._algebra.lie import RightNestedLieAlgebra
-from .._errors import InputError
+from .._algebra.presentation import presentation_of
+from .._errors import InputError, warn_assumed
 from .._kernel.brackets import Terms, Word, collect
+from .._parser import doubts
 from .._parser import names as naming
-from .._parser.products import typed_polynomial, typed_scalar
-from .._parser.syntax import Node
+from .._parser.products import typed_polynomial
+from .._parser.roles import CONSTANTS, holds_generator, names_in
+from .._parser.syntax import split_at
 from .._runtime import limits
-from .._sage import QQ, Ring, Scalar
+from .._sage import Ring, Scalar
 from .._scalars import rings, towers
-from .._scalars.substitution import substituted
+from .._scalars.towers import substituted, symbols_in
 from . import time_functions
 from .time_functions import Term
 
@@ -35,35 +39,41 @@ class Piece(NamedTuple):
 
 
 class Drive(NamedTuple):
-    """Pieces whose ends and coefficients lie in one algebra, and the name of their time."""
+    """Pieces whose ends and coefficients lie in one algebra, and the name of their time.
+
+    ``named`` has the generators in the order in which the text first names them. If it
+    ``has_frame``, it held a conjugation, and is right only up to a power of the time.
+    """
 
     algebra: RightNestedLieAlgebra
     pieces: list[Piece]
     time: str
+    named: tuple[str, ...]
+    has_frame: bool
 
     def coefficients(self, of_formulas: bool) -> list[Scalar]:
         """Return the scalars in the formulas, or in the lists."""
         pieces = (piece for piece in self.pieces if piece.is_formula == of_formulas)
         return [c for piece in pieces for entry in piece.entries for c in entry.values()]
 
+    def symbols(self, of_formulas: bool) -> dict[str, Scalar]:
+        """Return by name the symbols in the formulas, or else in the lists and the ends."""
+        ends = [] if of_formulas else [end for piece in self.pieces for end in piece[:2]]
+        scalars = ends + self.coefficients(of_formulas)
+        return {name: v for c in scalars for name, v in symbols_in(c).items()}
+
     def time_symbol(self) -> Scalar:
         """Return the time in the symbolic ring."""
-        used = {str(v): v for c in self.coefficients(of_formulas=True) for v in c.variables()}
+        used = self.symbols(of_formulas=True)
         return used[self.time] if self.time in used else self.algebra.base_ring().symbol(self.time)
-
-
-def _is_list(value: object) -> bool:
-    return isinstance(value, Iterable) and not isinstance(
-        value, str | bytes | Mapping | _sage.Element
-    )
 
 
 def triples(pieces: Any) -> list[tuple[Any, ...]]:
     """Return the pieces that a user gave, of which a single one may stand alone."""
-    listed = limits.listed(pieces, "the pieces") if _is_list(pieces) else []
-    if len(listed) == 3 and not _is_list(listed[0]):
+    listed = limits.listed(pieces, "the pieces") if limits.is_list(pieces) else []
+    if len(listed) == 3 and not limits.is_list(listed[0]):
         listed = [listed]
-    found = [tuple(limits.listed(p, "a piece")) if _is_list(p) else () for p in listed]
+    found = [tuple(limits.listed(p, "a piece")) if limits.is_list(p) else () for p in listed]
     if {len(piece) for piece in found} != {3}:
         raise InputError(_PIECES)
     return found
@@ -71,27 +81,20 @@ def triples(pieces: Any) -> list[tuple[Any, ...]]:
 
 def _entries(drive: Any) -> tuple[list[Any], bool]:
     """Return the entries of a drive, and whether it is a formula. Text may list with commas."""
-    if _is_list(drive):
+    if limits.is_list(drive) or isinstance(drive, set | frozenset):
         return limits.listed(drive, "the coefficients"), False
     if isinstance(drive, FunctionType):
         raise InputError("a drive is a formula such as 'X + t Y', not a Python function")
     if not isinstance(drive, str):
         return [drive], True
-    cuts, depth = [-1], 0
-    for match in re.finditer(r"\\,|[][(){},]", drive):
-        depth += (match[0] in "([{") - (match[0] in ")]}")
-        if match[0] == "," and not depth:
-            cuts.append(match.start())
-    return [drive[i + 1 : j] for i, j in pairwise([*cuts, len(drive)])], len(cuts) == 1
+    entries = split_at(drive, ",")
+    return entries, len(entries) == 1
 
 
 def _check_spelling(formula: str, time: str) -> None:
-    """Refuse a product such as the wt of sin(wt), which reads as one name and hides the time."""
-
-    def names_in(node: Node) -> set[str]:
-        return {part.value for part in node.walk() if part.kind == "name"}
-
-    root = typed_polynomial(formula).parsed.root
+    """Refuse the wt of sin(wt), which reads as one name, and an unknown function such as f(t)."""
+    parsed = typed_polynomial(formula).parsed
+    root = parsed.root
     hidden = names_in(root) - names_in(typed_polynomial(formula, [time]).parsed.root)
     for node in root.walk():
         if node.kind in ("call", "power") and time not in names_in(node):
@@ -100,26 +103,61 @@ def _check_spelling(formula: str, time: str) -> None:
         if name.endswith(time) and name != time:
             factor = name.removesuffix(time).rstrip("_")
             raise InputError(f"{name} reads as one name: write {factor}*{time} for a product")
+    for application in doubts.applications(root, ()):
+        name, argument = application.name.value, application.argument
+        if application.touches and name not in (*CONSTANTS, time):
+            if argument.value == time:
+                raise parsed.error(
+                    application.name,
+                    f"the function {name} is not supported: give its formula, "
+                    f"or write {name}*{time} for a product",
+                )
+            inside = names_in(argument)
+            if time in inside and not application.has_time and all(map(str.islower, inside)):
+                parsed.assume("application", application.warning(is_generator=False))
 
 
-def _as_multiple(end: Any, generator: Any) -> Any:
-    """Return an end of an interval times a generator, so that it is read with the drive."""
-    if _INFINITY.search(str(end)):
+def _checked_end(end: Any) -> Scalar | str:
+    """Return an end of an interval as text, or as an exact scalar."""
+    if _INFINITY.search(str(end)):  # each library has its own infinity, and all print it so
         raise InputError("the ends of an interval must be finite")
     if isinstance(end, str):
-        typed_scalar(end)  # so that a mistake is shown in the user's own text
-        if clash := set(re.findall(r"\w+", end)) & set(generator.parent().variable_names()):
-            raise InputError(f"{min(clash)} is both a generator and part of an end of an interval")
-        return f"({end})*{generator}"
+        return end
     end = rings.exact(end)
     if not (isinstance(end, _sage.Element) and end.parent() in _sage.Rings()):
         raise InputError("the ends of an interval must be exact numbers or symbols")
     rings.checked_ring(rings.common_ring([end.parent()]))
-    return generator * end
+    return end
 
 
-def read(pieces: Sequence[tuple[Any, ...]], time: Any, names: Any, modulo: Any) -> Drive:
-    """Return the drive that triples (start, end, drive) stand for."""
+def _check_time(drive: Drive, formulas: Sequence[Any], is_given: bool) -> None:
+    """Refuse a given time that no formula holds, and warn if another name may be the time."""
+    used = drive.symbols(of_formulas=True)
+    if drive.time in used:
+        return
+    if formulas and drive.time in towers.symbols(towers.tower(drive.algebra.base_ring())[-1]):
+        raise InputError(
+            f"the time {drive.time} must be a variable of a polynomial ring, or a symbol"
+        )
+    if is_given:
+        raise InputError(f"the time {drive.time} occurs in no formula; in a list it is a parameter")
+    labels = (text.partition("=")[0] for text in formulas if isinstance(text, str) and "=" in text)
+    customary = {"s", "tau", "time", *re.findall(r"\w+", " ".join(labels))}
+    if names := used.keys() & customary - drive.symbols(of_formulas=False).keys():
+        warn_assumed(
+            f"the drive is taken to be constant, as it has no t: give time='{min(names)}' if that "
+            "is the time, or else write the drive as a list of one coefficient"
+        )
+
+
+def read(
+    pieces: Sequence[tuple[Any, ...]], time: Any, names: Any, modulo: Any, frame: int | None = None
+) -> Drive:
+    """Return the drive that triples (start, end, drive) stand for.
+
+    Of a conjugation exp(S) H exp(-S), whose S must vanish at the time 0, so many terms are kept as
+    ``frame`` says. By default it is refused.
+    """
     name = "t" if time is None else str(time)
     if not naming.is_name(name):
         raise InputError(f"the time must be a name, not {limits.shown(time)}")
@@ -131,36 +169,69 @@ def read(pieces: Sequence[tuple[Any, ...]], time: Any, names: Any, modulo: Any) 
     for text in formulas:
         if isinstance(text, str):
             _check_spelling(text, name)
-    generators = reading.exponents(entries, names, modulo).algebra.variable_names()
-    if formulas and name in generators:
+    ends = [_checked_end(end) for piece in pieces for end in piece[:2]]
+    frames: list[LieElement] = []
+
+    def conjugate(S: LieElement, H: LieElement) -> LieElement:
+        frames.append(S)
+        return _in_frame(S, H, name if formulas else None, frame)
+
+    found = reading.listed_product(entries, names, modulo, conjugate=conjugate, numbers=ends)
+    if formulas and name in found.algebra.variable_names():
         raise InputError(f"the time {name} stands where a generator must: multiply it by one")
-    unit = RightNestedLieAlgebra(QQ, generators[:1]).gen(0)
-    ends = [_as_multiple(end, unit) for piece in pieces for end in piece[:2]]
-    algebra, values, _ = reading.exponents(ends + entries, generators, modulo)
-    ring = algebra.base_ring()
-    times = [value.get((0,), ring.zero()) for value in values[: len(ends)]]
-    if any(end - start for end, start in zip(times[1::2], times[2::2], strict=False)):
+    if frames:
+        _refuse_poles(formulas[0], found.algebra, name)
+    starts, stops, rest = found.numbers[::2], found.numbers[1::2], iter(found.terms)
+    if any(stop - start for stop, start in zip(stops, starts[1:], strict=False)):
         raise InputError("each interval must start where the last one ends")
-    rest = iter(values[len(ends) :])
-    found = [
+    read = [
         Piece(start, end, [next(rest) for _ in listed], is_formula)
-        for start, end, (listed, is_formula) in zip(times[::2], times[1::2], drives, strict=True)
+        for start, end, (listed, is_formula) in zip(starts, stops, drives, strict=True)
     ]
-    drive = Drive(algebra, found, name)
-    if time is not None and not any(_holds_time(c, name) for c in drive.coefficients(True)):
-        raise InputError(f"the time {name} occurs in no formula; in a list it is a parameter")
+    drive = Drive(found.algebra, read, name, found.named, bool(frames))
+    if not frames:
+        _check_time(drive, formulas, is_given=time is not None)
     return drive
+
+
+def _in_frame(S: LieElement, H: LieElement, time: str | None, count: int | None) -> LieElement:
+    """Return the first terms of exp(S) H exp(-S), of which the k-th has the order k in the time."""
+    if count is None:
+        raise InputError(
+            "a conjugation exp(S) H exp(-S) is an infinite series, and so is each Magnus term of "
+            "it: magnus_taylor gives the series in the step. If S is a scalar, give names="
+        )
+    if time is None or any(_at_0(c, time) != 0 for c in S.coefficients()):
+        raise InputError(
+            "in a drive, the S of exp(S) H exp(-S) must vanish at the time 0, as i t H0 does: "
+            "otherwise each power of the step has an infinite series"
+        )
+    terms = accumulate(range(1, count), lambda term, k: S.bracket(term) / k, initial=H)
+    return sum(terms, H.parent().zero())
+
+
+def _at_0(c: Scalar, time: str) -> Scalar | None:
+    """Return a scalar at the time 0, or ``None`` where it is not finite."""
+    variable = symbols_in(c).get(time)
+    return c if variable is None else time_functions.value_at(c, variable, 0)
+
+
+def _refuse_poles(formula: str, algebra: RightNestedLieAlgebra, time: str) -> None:
+    """Refuse a factor such as 1/t, which would bring up terms of a conjugation that were cut."""
+    presentation = presentation_of(algebra)
+    parsed = typed_polynomial(formula, presentation.known_names()).parsed
+    for node in parsed.root.walk():
+        if node.kind not in ("inverse", "power", "call") or holds_generator(
+            node, presentation.names
+        ):
+            continue
+        if _at_0(presentation.reader(parsed).scalar(node), time) is None:
+            raise parsed.error(node, f"a factor of a conjugation must be finite at {time} = 0")
 
 
 def divides_by_time(drive: Drive) -> bool:
     """Return whether a formula over a field of fractions has the time in a denominator."""
-    if not isinstance(drive.algebra.base_ring(), _sage.FractionField_generic):
-        return False
-    return any(_holds_time(c.denominator(), drive.time) for c in drive.coefficients(True))
-
-
-def _holds_time(c: Scalar, time: str) -> bool:
-    return time in re.findall(r"\w+", repr(c))
+    return any(drive.time in symbols_in(towers.halves(c)[1]) for c in drive.coefficients(True))
 
 
 def _without_symbol(ring: Ring, name: str) -> Ring:
@@ -168,7 +239,7 @@ def _without_symbol(ring: Ring, name: str) -> Ring:
     if name not in towers.symbols(ring) or len(towers.tower(ring)) == 1:
         return ring
     below = _without_symbol(towers.tower(ring)[1], name)
-    if isinstance(ring, _sage.FractionField_generic):
+    if towers.is_fraction_field(ring):
         return below.fraction_field()
     others = [other for other in ring.variable_names() if other != name]
     return _sage.PolynomialRing(below, others) if others else below
@@ -176,11 +247,7 @@ def _without_symbol(ring: Ring, name: str) -> Ring:
 
 def ring_of_result(drive: Drive) -> Ring:
     """Return the ring of a drive less the time, unless an end or a list has it as a parameter."""
-    parameters = [end for piece in drive.pieces for end in piece[:2]]
-    parameters += drive.coefficients(of_formulas=False)
-    if any(_holds_time(c, drive.time) for c in parameters) or not any(
-        _holds_time(c, drive.time) for c in drive.coefficients(of_formulas=True)
-    ):
+    if drive.time in drive.symbols(of_formulas=False) or drive.time not in drive.symbols(True):
         return drive.algebra.base_ring()
     return _without_symbol(drive.algebra.base_ring(), drive.time)
 
@@ -195,14 +262,12 @@ def in_ring(c: Scalar, ring: Ring) -> Scalar:
 def _polynomial(c: Scalar, time: str, t: Scalar) -> Scalar:
     """Return ``c`` with the polynomial ``t`` put for the time."""
     ring = t.parent()
-    if not _holds_time(c, time):
+    if time not in symbols_in(c):
         return ring(in_ring(c, ring.base_ring()))
-    if isinstance(c.parent(), _sage.FractionField_generic):
-        if _holds_time(c.denominator(), time):
+    if towers.is_fraction_field(c.parent()):
+        if time in symbols_in(c.denominator()):
             raise time_functions.not_integrable(c, time)
         return _polynomial(c.numerator(), time, t) / in_ring(c.denominator(), ring.base_ring())
-    if not _sage.is_polynomial_ring(c.parent()):
-        raise InputError(f"the time {time} must be a variable of a polynomial ring, or a symbol")
     return substituted(c, towers.symbols(ring.base_ring()) | {time: t}, ring)
 
 
@@ -238,4 +303,4 @@ def over_symbolics(drive: Drive) -> Drive:
         )
         for start, end, entries, formula in drive.pieces
     ]
-    return Drive(drive.algebra.change_ring(ring), pieces, drive.time)
+    return drive._replace(algebra=drive.algebra.change_ring(ring), pieces=pieces)

@@ -15,7 +15,7 @@ from functools import cache
 from typing import Any, NamedTuple, TypeAlias
 
 from .._errors import CheckError
-from .._kernel.brackets import Terms, Word, collect
+from .._kernel.brackets import Terms, Word, collect, power_series
 from .._kernel.grading import Degrees, degree_function
 from .._kernel.numbers import random_bits
 from .._runtime import memory
@@ -39,7 +39,7 @@ def require_words(degrees: Degrees, prec: int, terms: int) -> None:
     counts = [1]
     for n in range(1, prec + 1):
         counts.append(sum(counts[n - d] for d in degrees if d <= n))
-    size = sum(counts) * (4 * memory.PYTHON_TERM + 100 * terms)
+    size = sum(counts) * (4 * memory.PYTHON_TERM + 100 * int(terms))
     memory.require(size, f"the Magnus series of degree {prec}")
 
 
@@ -50,13 +50,13 @@ def magnus_series(
     in_basis: Callable[[Terms], Terms],
 ) -> Terms:
     """Return the ``wanted`` degrees of log U, as ``in_basis`` gives them from their words."""
-    prec = wanted[-1]
+    prec, degree = wanted[-1], degree_function(degrees)
     series: Terms = {}
     with Bar("Magnus series") as bar:
-        words = _logarithm(_dyson_series(intervals, degrees, prec, bar), bar)
+        words = _logarithm(_dyson_series(intervals, degrees, prec, bar), degrees, bar)
         bar(2, 3, "brackets")
         for n in wanted:
-            series |= in_basis(words[n])
+            series |= in_basis({word: c for word, c in words.items() if degree(word) == n})
         _certify(series, intervals, degrees, wanted)
     return series
 
@@ -87,23 +87,16 @@ def _dyson_series(intervals: Sequence[Interval], degrees: Degrees, prec: int, ba
     return [{word: c for word, c in part.items() if c} for part in values]
 
 
-def _logarithm(series: Graded, bar: Bar) -> Graded:
-    """Return log(1 + series), by Horner's rule."""
+def _logarithm(series: Graded, degrees: Degrees, bar: Bar) -> Terms:
+    """Return log(1 + series) in words."""
     prec = len(series) - 1
-    total: Graded = [{}]
-    for k in range(prec, 0, -1):
+
+    def coefficient(k: int) -> Any:
         bar(2 - k / prec, 3, "logarithm")
-        total[0] = {(): QQ((-1) ** (k + 1)) / k}
-        total = [
-            collect(
-                (u + v, c * d)
-                for degree in range(1, n + 1)
-                for u, c in series[degree].items()
-                for v, d in total[n - degree].items()
-            )
-            for n in range(len(total) + 1)
-        ]
-    return total
+        return QQ((-1) ** (k + 1)) / k if k else 0
+
+    terms = {word: c for part in series for word, c in part.items()}
+    return power_series(terms, coefficient, prec, degree_function(degrees))
 
 
 def _certify(series: Terms, intervals: Sequence[Interval], degrees: Degrees, wanted: range) -> None:

@@ -11,8 +11,8 @@ from typing import Any
 from .. import _sage
 from .._algebra.element import LieElement
 from .._algebra.lie import RightNestedLieAlgebra
-from .._algebra.presentation import brackets_of, presentation_of, value_of
-from .._errors import InputError
+from .._algebra.presentation import presentation_of, substituted_brackets, with_typed_order
+from .._errors import InputError, warn_assumed
 from .._kernel.brackets import Terms, collect
 from .._kernel.coordinates import from_words
 from .._kernel.grading import Degrees
@@ -22,10 +22,11 @@ from .._runtime.progress import Bar
 from .._sage import QQ, Integer, Ring, Scalar
 from .._scalars import linear_maps, rings, towers
 from . import drives, dyson, time_functions
+from .atoms import Atoms
 from .drives import Drive
 from .dyson import Interval
 from .multilinear import multilinear_part
-from .quasipolynomials import Quasipolynomials
+from .quasipolynomials import HiddenResonanceError, Quasipolynomials
 
 
 def magnus(
@@ -74,36 +75,44 @@ def magnus(
         sage: magnus(5, [(0, 1, 'Y'), (1, 2, 'X')]) == bch(5).homogeneous_component(5)
         True
     """
+    if isinstance(m, str) or isinstance(pieces, str | int | Integer):
+        raise InputError(
+            "give the degree and then triples (start, end, drive), as in "
+            "magnus(2, [(0, 'T', 'A + t B')]), or call magnus_taylor(2, 'A + t B') for one step"
+        )
     m = limits.whole_number(m, "the degree", 1)
     if pieces is None:
         _require_defaults(time, names, modulo)
         return multilinear_part(m, names=[f"A{k + 1}" for k in range(m)])
     with Bar("Magnus series"):
         drive = drives.read(drives.triples(pieces), time, names, modulo)
-        if _sage.is_symbolic(drive.algebra.base_ring()):
-            return _symbolic_term(m, drive)
-        return _polynomial_term(m, drive)
+        term = _symbolic_term if _sage.is_symbolic(drive.algebra.base_ring()) else _polynomial_term
+        return with_typed_order(term(m, drive), drive.named)
 
 
 def magnus_taylor(
     prec: Integer | int,
     coefficients: Any = None,
     *,
+    step: Any = None,
     midpoint: bool = False,
     time: str | Scalar | None = None,
     names: Names | None = None,
     modulo: Any = None,
-) -> LieElement:
+) -> Any:
     r"""Return the Magnus series over one step from 0 to `h`, up to the power ``prec`` of `h`.
 
     INPUT:
 
     - ``coefficients`` -- the list `A_0, A_1, \ldots` of `A(t) = A_0 + t A_1 + \cdots`, or one
-      formula for `A(t)`, which may hold any smooth function. By default they are generators
-      ``A0``, ``A1``, ...
+      formula for `A(t)`, which may hold any smooth function, and an interaction frame
+      ``exp(i t H) V exp(-i t H)``. By default they are generators ``A0``, ``A1``, ... They may
+      also be operands, such as matrices, on which the series is then computed
+    - ``step`` -- the step `h`, a number or a symbol. By default it is the symbol ``h``, and
+      operands need one
     - ``midpoint`` -- whether to expand about `h/2`, which leaves only odd powers of `h` before
       the brackets. A list then holds the coefficients of `A(h/2 + t)`. A formula is still `A(t)`,
-      and its derivatives at `h/2` are not expanded in `h`
+      and its derivatives at `h/2` are not expanded in `h`, unless it has a frame
     - ``time``, ``names``, ``modulo`` -- as for :func:`magnus`
 
     EXAMPLES::
@@ -114,22 +123,28 @@ def magnus_taylor(
         h*A0 + 1/12*h^3*A2 - 1/12*h^3*[A0, A1]
         sage: magnus_taylor(2, 'H + cos(t) V', midpoint=True)
         h*H + h*cos(1/2*h)*V
+        sage: magnus_taylor(2, 'exp(i t H) V exp(-i t H)')
+        h*V + 1/2*I*h^2*[H, V]
     """
+    if isinstance(prec, str) or limits.is_list(prec):
+        raise InputError("give the degree first, as in magnus_taylor(2, 'A + t B')")
     prec = limits.whole_number(prec, "the degree", 1)
+    if coefficients is None:
+        _require_defaults(time, names, modulo)
+        coefficients = names = [f"A{k}" for k in range(prec)]
+    elif limits.is_list(coefficients):
+        coefficients = limits.listed(coefficients, "the coefficients")
     with Bar("Magnus series"):
-        if coefficients is None:
-            _require_defaults(time, names, modulo)
-            generic = RightNestedLieAlgebra(QQ, [f"A{k}" for k in range(prec)])
-            algebra = generic.change_ring(_with_step(QQ)[0])
-            images = [value_of(x) for x in algebra.gens()]
-        else:
-            drive = drives.read([(0, 1, coefficients)], time, names, modulo)
-            algebra, images = _taylor_coefficients(drive, prec, midpoint)
-        _, h = _with_step(algebra.base_ring())
+        drive = drives.read(
+            [(0, 1 if step is None else step, coefficients)], time, names, modulo, prec
+        )
+        midpoint = midpoint and not drive.has_frame
+        algebra, h, images = _taylor_coefficients(drive, prec, midpoint, step is not None)
         powers = [k for k, image in enumerate(images[:prec]) if image]
         series = _series_in_step(tuple(k + 1 for k in powers), prec, midpoint)
         scaled = {w: c * h ** sum(powers[a] + 1 for a in w) for w, c in series.items()}
-        return _element(algebra, _substituted(scaled, algebra, [images[k] for k in powers]))
+        x = _element(algebra, _substituted(scaled, algebra, [images[k] for k in powers]))
+        return with_typed_order(x, drive.named)
 
 
 def taylor_series(algebra: RightNestedLieAlgebra, prec: int, midpoint: bool = True) -> LieElement:
@@ -177,10 +192,7 @@ def _substituted(series: Terms, algebra: RightNestedLieAlgebra, images: Sequence
     renames = sum(map(len, images)) == len(images) == len(letters)
     if renames and letters == sorted(set(letters)) and not presentation.ideal:
         return {tuple(letters[a] for a in word): c for word, c in series.items()}  # still a basis
-    image = brackets_of(lambda letter: presentation.element(images[letter]))
-    return collect(
-        (w, c * x) for word, c in series.items() for w, x in value_of(image(word)).items()
-    )
+    return substituted_brackets(series, lambda letter: presentation.element(images[letter]))
 
 
 def _polynomial_term(m: int, drive: Drive) -> LieElement:
@@ -220,13 +232,25 @@ def _symbolic_term(m: int, drive: Drive) -> LieElement:
         return drive.algebra.zero()
     terms = [term for piece in pieces for function in piece.values() for term in function]
     dyson.require_words((1,) * len(words), m, 10 * m * len(terms))
-    ring = Quasipolynomials(terms, [end for piece in drive.pieces for end in piece[:2]])
-    rational = ring.atoms.rational
-    intervals = [
-        Interval(rational(piece.start), rational(piece.end), [ring(own.get(w, [])) for w in words])
-        for piece, own in zip(drive.pieces, pieces, strict=True)
-    ]
-    series = dyson.magnus_series(intervals, (1,) * len(words), range(m, m + 1), _term_by_term)
+    ends = [end for piece in drive.pieces for end in piece[:2]]
+    atoms = Atoms([*(c for x in terms for c in (x.amplitude, x.frequency, x.phase)), *ends])
+    while True:  # each resonance that was hidden removes an atom
+        ring = Quasipolynomials(atoms, terms, ends)
+        intervals = [
+            Interval(
+                atoms.rational(piece.start),
+                atoms.rational(piece.end),
+                [ring(own.get(w, [])) for w in words],
+            )
+            for piece, own in zip(drive.pieces, pieces, strict=True)
+        ]
+        try:
+            series = dyson.magnus_series(
+                intervals, (1,) * len(words), range(m, m + 1), _term_by_term
+            )
+            break
+        except HiddenResonanceError as resonance:
+            atoms.identify(*resonance.args)
     value = _substituted(series, drive.algebra.change_ring(QQ), [{word: QQ(1)} for word in words])
     tidy = {word: ring.expression(c) for word, c in value.items()}
     nonzero = rings.tidy(tidy, drive.algebra.base_ring())  # which multiplies out the denominators
@@ -243,26 +267,37 @@ def _with_step(ring: Ring) -> tuple[Ring, Scalar]:
 
 
 def _taylor_coefficients(
-    drive: Drive, prec: int, midpoint: bool
-) -> tuple[RightNestedLieAlgebra, list[Terms]]:
-    """Return an algebra whose ring holds the step, and the coefficients of the drive in it."""
+    drive: Drive, prec: int, midpoint: bool, has_step: bool
+) -> tuple[RightNestedLieAlgebra, Scalar, list[Terms]]:
+    """Return an algebra whose ring holds the step, the step, and the coefficients of the drive.
+
+    The step is the end of the drive's one piece if it ``has_step``, and otherwise the symbol h.
+    """
     if drives.divides_by_time(drive):
         drive = drives.over_symbolics(drive)
-    (piece,) = drive.pieces
-    if piece.is_formula and drive.time == "h":
+    (piece,), ring = drive.pieces, drives.ring_of_result(drive)
+    if has_step:
+        h = drives.in_ring(piece.end, ring)
+    elif piece.is_formula and drive.time == "h":
         raise InputError("h is the step: give the time another name")
-    ring, h = _with_step(drives.ring_of_result(drive))
+    else:
+        if "h" in drive.symbols(piece.is_formula):
+            warn_assumed(
+                "the h in the drive is taken for the step: give step='h' to say so, "
+                "or another step such as step='dt'"
+            )
+        ring, h = _with_step(ring)
     point = h / 2 if midpoint and piece.is_formula else ring.zero()
     if not _sage.is_symbolic(ring):
         t = _sage.PolynomialRing(ring, "time_").gen()
         functions = drives.polynomials(piece, drive.time, point + t)
         images = [{word: f[k] for word, f in functions.items() if f[k]} for k in range(prec)]
-        return drive.algebra.change_ring(ring), images
+        return drive.algebra.change_ring(ring), h, images
     if not piece.is_formula:
-        return drive.algebra, piece.entries
+        return drive.algebra, h, piece.entries
     expansions = {
         word: time_functions.taylor_coefficients(c, drive.time_symbol(), point, prec)
         for word, c in piece.entries[0].items()
     }
     images = [{word: c[k] for word, c in expansions.items()} for k in range(prec)]
-    return drive.algebra, [rings.tidy(image, ring) for image in images]
+    return drive.algebra, h, [rings.tidy(image, ring) for image in images]

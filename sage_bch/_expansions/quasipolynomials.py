@@ -9,9 +9,7 @@ from functools import reduce
 from typing import Any, TypeAlias
 
 from .. import _sage
-from .._errors import InputError
 from .._kernel.brackets import collect
-from .._runtime import limits
 from .._sage import QQ, Scalar
 from .atoms import Atoms
 from .time_functions import Term
@@ -19,12 +17,15 @@ from .time_functions import Term
 Key: TypeAlias = tuple[int, Scalar, Scalar]  # k, f and p, the last two times a common denominator
 
 
+class HiddenResonanceError(ArithmeticError):
+    """A frequency may be 0 by a relation among atoms. The argument is that relation."""
+
+
 class Quasipolynomials:
     """The ring of the quasipolynomials that some terms and times give rise to."""
 
-    def __init__(self, terms: Sequence[Term], times: Sequence[Scalar]) -> None:
-        scalars = [c for term in terms for c in (term.amplitude, term.frequency, term.phase)]
-        self.atoms = atoms = Atoms([*scalars, *times])
+    def __init__(self, atoms: Atoms, terms: Sequence[Term], times: Sequence[Scalar]) -> None:
+        self.atoms = atoms
         groups = [term.frequency for term in terms], [term.phase for term in terms], times
         self._denominator = atoms.field.ring().one()
         for group in groups:
@@ -61,11 +62,8 @@ class Quasipolynomials:
     def inverse(self, frequency: Scalar) -> Scalar:
         """Return 1/f for the frequency of a key."""
         if frequency not in self._inverses:
-            if self.atoms.hides_zero(frequency):
-                raise InputError(
-                    "some frequencies are equal or resonant, but are not written so: "
-                    f"simplify them, since {limits.shown(self.atoms.expression(frequency))} is 0"
-                )
+            if (zero := self.atoms.hidden_zero(frequency)) is not None:
+                raise HiddenResonanceError(zero)
             self._inverses[frequency] = self._denominator / frequency
         return self._inverses[frequency]
 

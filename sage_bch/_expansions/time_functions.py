@@ -9,7 +9,7 @@ from .. import _sage
 from .._errors import InputError
 from .._runtime import limits
 from .._sage import QQ, Scalar
-from .atoms import is_integer, operation
+from .._scalars.expressions import is_integer, operation
 
 _CIRCULAR = ("sin", "cos", "tan", "cot", "sec", "csc")
 _ANALYTIC = {"", "add", "mul", "pow", "exp", "log", "erf", "erfc", "erfi"} | {
@@ -81,9 +81,9 @@ def _exponential(exponent: Scalar, time: Scalar, within: Scalar) -> Term:
 
 
 def _collected(terms: Iterable[Term]) -> list[Term]:
-    found: dict[str, Term] = {}
+    found: dict[tuple[object, ...], Term] = {}
     for term in terms:
-        key = repr(term[1:])
+        key = term[1:]
         earlier = found[key].amplitude if key in found else 0
         found[key] = term._replace(amplitude=(earlier + term.amplitude).expand())
     return [term for term in found.values() if not term.amplitude.is_trivial_zero()]
@@ -104,25 +104,25 @@ def _parts_with(function: Scalar, time: Scalar) -> Iterator[Scalar]:
         yield function
 
 
-def _value(function: Scalar, time: Scalar, point: Scalar) -> Scalar | None:
+def value_at(function: Scalar, time: Scalar, point: Scalar | int) -> Scalar | None:
     """Return a function at a point, or ``None`` where it is not finite."""
     try:
-        value = function.subs({time: point})
+        value = function.parent()(function.subs(**{str(time): point}))
     except (ArithmeticError, RuntimeError, ValueError):
         return None
-    return None if value.is_infinity() else value
+    return None if _sage.is_symbolic(value.parent()) and value.is_infinity() else value
 
 
 def taylor_coefficients(function: Scalar, time: Scalar, point: Scalar, count: int) -> list[Scalar]:
     """Return the first Taylor coefficients at a point, or refuse a function that has none."""
     for part in _parts_with(function, time):
         if operation(part) not in _ANALYTIC or any(
-            _value(f, time, point) is None for f in (part, part.derivative(time))
+            value_at(f, time, point) is None for f in (part, part.derivative(time))
         ):
             raise InputError(f"{limits.shown(part)} has no Taylor series at {time} = {point}")
     coefficients = []
     for k in range(count):
-        if (value := _value(function, time, point)) is None:
+        if (value := value_at(function, time, point)) is None:
             raise InputError(f"{limits.shown(function)} has no Taylor series at {time} = {point}")
         coefficients.append(value * (QQ(1) / factorial(k)))
         function = function.derivative(time)

@@ -1,6 +1,7 @@
 """A typed product whose coefficients are plainly rational, which needs no Sage."""
 
 from .._kernel.coordinates import from_trees, over_fractions
+from .._parser import doubts
 from .._parser import names as naming
 from .._parser.products import generators_of, typed
 from .._parser.reader import Reader
@@ -15,5 +16,7 @@ def rational_product(text: str, names: str | None) -> tuple[tuple[str, ...], Pro
     if found.leaves(generators):
         return None
     exponents = Reader(found.parsed, generators).exponents()
+    if not given:
+        doubts.warn_of_roles(found.parsed, generators, set())
     spellings = [over_fractions(from_trees, exponent) for exponent in exponents]
     return generators, product(len(generators), spellings)

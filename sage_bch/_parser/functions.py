@@ -58,8 +58,10 @@ _REFUSED = re.compile(
     """,
     re.VERBOSE,
 )
-SCALAR_OR_FUNCTION = ("gamma", "zeta")
-_LETTER_OR_FUNCTION = (*SCALAR_OR_FUNCTION, "Gamma", "Γ", "O")
+# Of the functions that are not read, these are as common for a scalar or a generator. Before a
+# parenthesis, the letters are in doubt only if they touch it, and the nouns only if they do not.
+_LETTERS = ("gamma", "zeta", "Gamma", "Γ", "O", "si", "ci", "ei", "li", "tr", "gd", "ad", "angle")
+_NOUNS = ("sign", "norm", "power")
 
 
 def called(word: str) -> str | None:
@@ -71,11 +73,13 @@ def called(word: str) -> str | None:
     return _CALLED.get(word.lower())
 
 
-def is_refused(word: str, touches: bool) -> bool:
-    """Return whether a word before a parenthesis is a function that is not read.
+def is_also_a_name(word: str, touches: bool) -> bool:
+    """Return whether a word before a parenthesis could be a factor as well as a function."""
+    return word.replace("\\Gamma", "Gamma") in (_LETTERS if touches else _NOUNS)
 
-    A letter such as gamma counts only if it ``touches`` the parenthesis.
-    """
-    if len(word) <= 2 or word in _LETTER_OR_FUNCTION:
-        return touches and (word in _LETTER_OR_FUNCTION or bool(_REFUSED.fullmatch(word.lower())))
+
+def is_refused(word: str, touches: bool) -> bool:
+    """Return whether a word before a parenthesis is a function that is not read, and no factor."""
+    if word in _LETTERS or (not touches and (len(word) <= 2 or word in _NOUNS)):
+        return False
     return bool(_REFUSED.fullmatch(word.lower()))

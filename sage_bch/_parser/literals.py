@@ -28,41 +28,39 @@ def integer(digits: str) -> int:
     return int(digits) if len(digits) < 600 else int(Decimal(digits))
 
 
-def _has_exponent(match: re.Match[str], is_declared: Callable[[str], bool]) -> bool:
-    """Return whether the letter after a mantissa starts an exponent, and not a name.
+def _has_exponent(match: re.Match[str], is_declared: Callable[[str], bool]) -> tuple[bool, bool]:
+    """Return whether the letter after a mantissa starts an exponent, and whether that is in doubt.
 
-    So it does in 0.5D+00, 0.5d-1 and 1d-3, but not in 2d1 or 2D+3A. What could be both is refused.
+    So it does in 0.5D+00, 0.5d-1 and 1d-3, but not in 2d1 or 2D+3A. Where both readings make
+    sense, an e starts an exponent and any other letter is a name.
     """
     mantissa, letter, sign, exponent = match.group("mantissa", "letter", "sign", "exponent")
     rest = match.string[match.end() : match.end() + 20]
     decimal_follows = bool(re.match(r"\.[0-9]", rest))
     if letter == "*^" or (sign and exponent[0] == "0" and not decimal_follows):
-        return True
-    name = letter if sign else letter + exponent
-    if letter in "eE":
-        return not (is_declared(name) or decimal_follows)
+        return True, False
+    name, starts_a_term = letter if sign else letter + exponent, rest[:1].isalpha()
     in_use = is_declared(name) or name in _names_like_exponents(match.string)
+    if letter in "eE":
+        if is_declared(name) or decimal_follows:
+            return False, False
+        return True, in_use or (letter == "E" and sign == "+" and starts_a_term)
     like_fortran = "." in mantissa or mantissa == "1" or exponent == "0"
     if not sign:
-        return like_fortran and not in_use
-    starts_a_term = rest[:1].isalpha()
+        return like_fortran and not in_use, False
     if decimal_follows or in_use + starts_a_term + (not like_fortran) >= 2:  # signs of a name
-        return False
+        return False, False
     if not in_use and letter == "d" and (like_fortran or _CAPITAL_FOLLOWS.match(rest)):
-        return True
-    if not in_use and like_fortran and not starts_a_term:
-        return True
-    raise InputError(
-        f"{limits.shown(match[0])} is ambiguous: write e for an exponent, "
-        f"or put spaces around the sign if {letter} is a name"
-    )
+        return True, False
+    is_exponent = not in_use and like_fortran and not starts_a_term
+    return is_exponent, not is_exponent
 
 
 @lru_cache(maxsize=4)
 def _names_like_exponents(text: str) -> frozenset[str]:
     """Return the names such as D and d1 that stand in a text where no exponent can."""
-    with_no_mantissa = r"(?<![\w.])[dDqQ][0-9]*(?![a-z_0-9])"
-    with_no_digits = r"(?<=[0-9])[dDqQ](?![-+−]?[0-9]|[a-z_])"
+    with_no_mantissa = r"(?<![\w.])[dDeEqQ][0-9]*(?![a-z_0-9]|\s*(?:\^|\*\*))"
+    with_no_digits = r"(?<=[0-9])[dDeEqQ](?![-+−]?[0-9]|[a-z_^])"
     return frozenset(re.findall(f"{with_no_mantissa}|{with_no_digits}", text))
 
 
@@ -82,15 +80,26 @@ def imaginary_unit(text: str, end: int, is_declared: Callable[[str], bool]) -> s
 
 
 def read_number(
-    text: str, at: int, is_declared: Callable[[str], bool]
+    text: str, at: int, is_declared: Callable[[str], bool], assumed: dict[str, str]
 ) -> tuple[Fraction | Decimal, int]:
-    """Return the number that starts at ``at``, and its end. A decimal keeps its typed digits."""
+    """Return the number that starts at ``at``, and its end. A decimal keeps its typed digits.
+
+    A reading that is in doubt is noted in ``assumed``.
+    """
     match = _NUMBER.match(text, at)
     assert match
     mantissa, scale, end = match["mantissa"], "0", match.end()
     if "." in mantissa:
         mantissa = re.sub(r"[^0-9.]", "", mantissa)
-    if match["letter"] and _has_exponent(match, is_declared):
+    has_exponent, in_doubt = _has_exponent(match, is_declared) if match["letter"] else (0, 0)
+    if in_doubt or (mantissa != match["mantissa"] and text.startswith("^", end)):
+        assumed["number"] = (
+            f"{limits.shown(match[0])} is read as one number: write * after its first factor"
+            if has_exponent or not in_doubt
+            else f"{limits.shown(match[0])} is read with {match['letter']} as a name: write * "
+            "before it to say so, or e for an exponent"
+        )
+    if has_exponent:
         scale = match["sign"].replace("−", "-") + match["exponent"]
     else:
         if match["letter"]:

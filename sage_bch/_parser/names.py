@@ -20,6 +20,8 @@ GREEK |= {"ϵ": "epsilon", "ϑ": "theta", "ϕ": "phi", "µ": "mu", "ℏ": "hbar"
 GREEK_WORDS = frozenset(GREEK.values()) - {"omicron"}  # those that are LaTeX commands
 SUBSCRIPTS = dict(zip("₀₁₂₃₄₅₆₇₈₉", "0123456789", strict=True))
 _ASCII = str.maketrans(GREEK | SUBSCRIPTS)
+_TIME = re.compile(r"t(?:[0-9]+|_?[ijkmn]|_[a-z]+)?|time")
+_STEP = re.compile(r"(?:h|tau|dt|dtau|[dD]elta_?t)(?:[0-9]+|_[a-z])?|delta|step")
 
 
 def is_name(name: object) -> bool:
@@ -30,6 +32,16 @@ def is_name(name: object) -> bool:
         and name[0].isalpha()
         and all(c.isalpha() or c in "0123456789_" for c in name)
     )
+
+
+def is_time(name: str) -> bool:
+    """Return whether a name is customary for a time, as t, t0 and t_n are."""
+    return bool(_TIME.fullmatch(name))
+
+
+def is_step(name: str) -> bool:
+    """Return whether a name is customary for a step, as h, dt and tau are."""
+    return bool(_STEP.fullmatch(name))
 
 
 def checked_name(item: object) -> str:

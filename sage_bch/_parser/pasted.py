@@ -33,7 +33,7 @@ def _start(text: str, is_declared: Callable[[str], bool]) -> int:
     return equals.end()
 
 
-def _end(text: str) -> int:
+def _end(text: str, is_declared: Callable[[str], bool]) -> int:
     """Return where the formula ends, before a remainder such as ``+ O(h^3)`` and a full stop."""
     offset = max(len(text) - _MARGIN, 0)
     tail = re.sub(LAYOUT, lambda layout: " " * len(layout[0]), text[offset:]).rstrip()
@@ -41,7 +41,8 @@ def _end(text: str) -> int:
         tail = tail[:-1].rstrip()
     elif not tail.endswith(")"):
         return len(text)
-    for remainder in _REMAINDER.finditer(tail):
+    is_a_name = is_declared("O") or re.search(r"(?<![\w{])O(?!\w|\s*[(\\])", text)
+    for remainder in () if is_a_name else _REMAINDER.finditer(tail):
         inside = tail[remainder.end() : -1]
         while _INNERMOST.search(inside):
             inside = _INNERMOST.sub("", inside)
@@ -52,4 +53,4 @@ def _end(text: str) -> int:
 
 def formula_span(text: str, is_declared: Callable[[str], bool]) -> tuple[int, int]:
     """Return the start and the end of the formula itself."""
-    return _start(text, is_declared), _end(text)
+    return _start(text, is_declared), _end(text, is_declared)

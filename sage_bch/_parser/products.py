@@ -1,13 +1,14 @@
 """Typed products, Lie polynomials and scalars, with the places of their Lie elements found."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Container, Iterable, Sequence
 from contextlib import suppress
 from typing import NamedTuple
 
 from .._errors import InputError
 from .._runtime import limits
+from . import roles
 from .reader import Reader
-from .roles import find_generators, irrational_leaves, lie_terms, product_root, split_product
+from .roles import find_generators, irrational_leaves
 from .syntax import Node, Parsed, parse, parse_scalar
 
 
@@ -24,9 +25,28 @@ class Typed(NamedTuple):
         nodes = self.polynomials + self.scalars
         return [leaf for node in nodes for leaf in irrational_leaves(node, known)]
 
+    def opened(self, generators: Container[str]) -> "Typed":
+        """Return this with each exp(G) of a conjugation replaced by G, to choose a ring for it."""
+
+        def opened(node: Node) -> Node:
+            if roles.is_exponential(node) and roles.holds_generator(node, generators):
+                node = Node("sum", node.at, None, tuple(x for x, _ in roles.split_product(node)))
+            return node._replace(parts=tuple(map(opened, node.parts)))
+
+        if not any(roles.exponent_of(node) for root in self.polynomials for node in root.walk()):
+            return self
+        return self._replace(polynomials=list(map(opened, self.polynomials)))
+
 
 def _as_product(parsed: Parsed) -> Typed:
-    pieces = list(split_product(product_root(parsed)))
+    root = roles.product_root(parsed)
+    if terms := roles.sandwiches(parsed.root):  # whose outer exponents are Lie elements
+        factors = [factor for term in terms for factor in roles.flattened(term)]
+        if terms == [parsed.root]:
+            rest = tuple(factor for factor in factors if not roles.is_exponential(factor))
+            root = root._replace(parts=(parsed.root._replace(parts=rest),))
+        root = Node("product", root.at, None, (*filter(roles.is_exponential, factors), root))
+    pieces = list(roles.split_product(root))
     exponents = [node for node, is_exponent in pieces if is_exponent]
     powers = [node for node, is_exponent in pieces if not is_exponent]
     return Typed(parsed, exponents, powers)
@@ -66,12 +86,9 @@ def typed_scalar(text: str, known: Iterable[str] = ()) -> Typed:
     return Typed(parsed, [], [parsed.root])
 
 
-def generators_of(
-    texts: Sequence[Typed], relations: Iterable[Parsed] = (), known: Iterable[str] = ()
-) -> tuple[str, ...]:
-    """Return ``known`` and the generators in texts and relations, sorted by name."""
+def generators_of(texts: Sequence[Typed], known: Iterable[str] = ()) -> tuple[str, ...]:
+    """Return ``known`` and the generators in some texts, sorted by name."""
     places = [(one.parsed, node) for one in texts for node in one.polynomials]
-    places += [(relation, term) for relation in relations for term in lie_terms(relation)]
     if not (found := find_generators(places, known)):
         for one in texts:
             Reader(one.parsed, ()).exponents()  # which names the cause, if there is a better one

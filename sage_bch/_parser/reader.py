@@ -3,15 +3,17 @@
 from collections.abc import Callable, Sequence
 from fractions import Fraction
 from math import comb
-from typing import Any
+from typing import Any, TypeVar
 
 from .._errors import InputError
 from .._kernel.brackets import Tree, collect, foliage
 from .._runtime import limits
-from .roles import conjugation, exponent_of, product_root
+from . import doubts, roles
 from .syntax import Node, Parsed
 
 Sum = dict[Any, Any]  # of brackets, or of words
+Conjugate = Callable[[Sum, Sum], Sum]  # exp(S) H exp(-S) for S and H, as a series that is cut
+T = TypeVar("T")
 _BITS = limits.DIGITS * 10 // 3 + 10
 
 
@@ -53,7 +55,8 @@ class Reader:
     """Evaluates the nodes of a formula, with each generator as its position in ``generators``.
 
     A scalar stays a ``Fraction`` while it can. An element is a dictionary from brackets to
-    scalars or, if ``associative``, from words.
+    scalars or, if ``associative``, from words. With no way to ``conjugate``, exp(S) H exp(-S) is
+    read only as a whole exponent, where it is a product of three exponentials.
     """
 
     def __init__(
@@ -62,39 +65,100 @@ class Reader:
         generators: Sequence[str],
         scalars: Scalars = RATIONALS,
         associative: bool = False,
+        conjugate: Conjugate | None = None,
     ) -> None:
         self._parsed, self._scalars, self._associative = parsed, scalars, associative
+        self._conjugate, self._has_constants = conjugate, associative
         self._letters = {name: i for i, name in enumerate(generators)}
 
     def scalar(self, node: Node) -> Any:
         """Return a node that must be a scalar."""
+        return self._with_warnings(self._scalar(node), node)
+
+    def element(self, node: Node) -> Sum:
+        """Return a node that must be an element."""
+        return self._with_warnings(self._element(node), node)
+
+    def relation(self) -> Sum:
+        """Return the formula as an element that may have a central constant, under the key ()."""
+        self._has_constants = True
+        return self.element(self._parsed.root)
+
+    def exponents(self) -> list[Sum]:
+        """Return the exponents of a product of exponentials, or of a conjugation as one."""
+        for term in roles.sandwiches(self._parsed.root):
+            if not self._conjugation(term):
+                raise self._parsed.error(term, "expected an exponential, such as exp(X) or e^{X}")
+        root = roles.product_root(self._parsed)
+        return self._with_warnings(self._exponents(root), root)
+
+    def _with_warnings(self, value: T, node: Node) -> T:
+        self._parsed.warn()
+        doubts.warn_of_products(self._parsed, node, self._letters)
+        return value
+
+    def _scalar(self, node: Node) -> Any:
         value = self._value(node)
         if isinstance(value, dict):
             raise self._parsed.error(node, "expected a scalar, found a Lie element")
         return value
 
-    def element(self, node: Node) -> Sum:
-        """Return a node that must be an element."""
+    def _element(self, node: Node) -> Sum:
         terms = self._as_element(self._value(node), node)
         return {key: self._scalars.lift(c) for key, c in terms.items()}
 
-    def exponents(self) -> list[Sum]:
-        """Return the exponents of a product of exponentials, or of a conjugation as one."""
-        if not (pieces := conjugation(self._parsed)):
-            return self._exponents(product_root(self._parsed))
-        before, after = self._exponents(pieces[0]), self._exponents(pieces[2])
+    def _conjugation(self, node: Node) -> tuple[list[Sum], Node] | None:
+        """Return the exponents G and the rest c H of a product c exp(G) H exp(-G), if it is one."""
+        if node.kind != "product" or all(x.kind in ("number", "name", "tree") for x in node.parts):
+            return None
+        if not any(map(roles.is_exponential, factors := list(roles.flattened(node)))):
+            return None
+        sides: tuple[list[Sum], list[Sum]] = [], []
+        rest, passed = [], False  # the Lie factor
+        for factor in factors:
+            is_operator = roles.holds_generator(factor, self._letters)
+            if is_operator and roles.is_exponential(factor):
+                sides[passed].extend(self._exponents(factor))
+            else:
+                rest.append(factor)
+                passed = passed or is_operator
+        before, after = sides
+        if not (before or after):
+            return None
         pairs = zip(before, reversed(after), strict=False)
         if len(before) != len(after) or any(collect([*a.items(), *b.items()]) for a, b in pairs):
             raise self._parsed.error(
-                pieces[1],
-                "expected an exponential, or a conjugation such as exp(G) H exp(-G), "
-                "whose outer factors are inverse to each other",
+                rest[0] if rest else node,
+                "not a Lie polynomial: expected an exponential, or a conjugation such as "
+                "exp(G) H exp(-G), whose outer factors are inverse to each other",
             )
-        return [*before, self.element(pieces[1]), *after]
+        return before, node._replace(parts=tuple(rest))
+
+    def _conjugated(self, exponents: list[Sum], inner: Node) -> Sum:
+        if self._conjugate is None:
+            raise self._parsed.error(
+                inner,
+                "a conjugation is an infinite series. It may be a whole exponent, or stand where "
+                "the series is cut at a degree: in log_product, and in magnus_taylor",
+            )
+        value = self._element(inner)
+        for exponent in reversed(exponents):
+            value = self._conjugate(exponent, value)
+        return value
+
+    def _exponential(self, exponent: Node) -> list[Sum]:
+        """Return the factors of one exponential. That of exp(G) H exp(-G) has G, H and -G."""
+        sign, inner = 1, exponent
+        if inner.kind == "negative":
+            sign, inner = -1, inner.parts[0]
+        if not (pieces := self._conjugation(inner)):
+            return [self._element(exponent)]
+        outer, middle = pieces[0], self._times(Fraction(sign), self._element(pieces[1]))
+        return [*outer, middle, *(self._times(Fraction(-1), x) for x in reversed(outer))]
 
     def _exponents(self, node: Node) -> list[Sum]:
-        if exponent := exponent_of(node):
-            return [self.element(exponent)]
+        if exponent := roles.exponent_of(node):
+            return self._exponential(exponent)
         if (node.kind, node.value) == ("number", 1):
             return []
         if node.kind == "product":
@@ -106,7 +170,7 @@ class Reader:
         if node.kind not in ("inverse", "power"):
             raise self._parsed.error(node, "expected an exponential, such as exp(X) or e^{X}")
         exponents = self._exponents(node.parts[0])
-        power = Fraction(-1) if node.kind == "inverse" else self.scalar(node.parts[1])
+        power = Fraction(-1) if node.kind == "inverse" else self._scalar(node.parts[1])
         if len(exponents) > 1:
             if not _is_integer(power):
                 raise self._parsed.error(node.parts[1], "expected an integer power of a product")
@@ -122,13 +186,15 @@ class Reader:
     def _as_element(self, value: Any, node: Node) -> Sum:
         if isinstance(value, dict):
             return value
-        if value and not self._associative:
+        if value and not self._has_constants:
             raise self._parsed.error(node, "not a Lie polynomial: this term has no generator")
         return {(): value} if value else {}
 
     def _value(self, node: Node) -> Any:
         if node.kind == "number":
             return node.value
+        if pieces := self._conjugation(node):
+            return self._conjugated(*pieces)
         values = [self._value(part) for part in node.parts]
         if node.kind == "bracket" or (node.kind == "sum" and dict in map(type, values)):
             values = [self._as_element(*pair) for pair in zip(values, node.parts, strict=True)]
@@ -251,6 +317,7 @@ class Reader:
 
     def _bracket(self, a: Sum, b: Sum) -> Sum:
         if not self._associative:
+            a, b = ({tree: c for tree, c in x.items() if tree != ()} for x in (a, b))
             return self._pairs(a, b, lambda u, v: (u, v))
         return collect(
             [*self._times(a, b).items(), *((w, -c) for w, c in self._times(b, a).items())]

@@ -1,12 +1,14 @@
 """Tells the generators of a formula from its scalars, and finds the exponents of a product."""
 
-from collections.abc import Callable, Container, Iterable, Iterator
+import re
+from collections.abc import Callable, Container, Iterable, Iterator, Mapping, Sequence
 
 from .._kernel.brackets import foliage
 from . import names
 from .syntax import Node, Parsed
 
 IMAGINARY = ("I", "i")
+CONSTANTS = frozenset({*IMAGINARY, "pi"})
 
 
 def exponent_of(node: Node) -> Node | None:
@@ -18,42 +20,39 @@ def exponent_of(node: Node) -> Node | None:
     return None
 
 
-def _is_exponential(node: Node) -> bool:
+def is_exponential(node: Node) -> bool:
     """Return whether a node is an exponential, or a product or power of some."""
     if exponent_of(node):
         return True
     if node.kind in ("power", "inverse"):
-        return _is_exponential(node.parts[0])
-    return node.kind == "product" and all(map(_is_exponential, node.parts))
+        return is_exponential(node.parts[0])
+    return node.kind == "product" and all(map(is_exponential, node.parts))
 
 
-def conjugation(parsed: Parsed) -> tuple[Node, Node, Node] | None:
-    """Return the three pieces of a formula such as exp(G) H exp(-G), and ``None`` for others."""
-    root = parsed.root
-    if root.kind != "product":
-        return None
-    others = [i for i, part in enumerate(root.parts) if not _is_exponential(part)]
-    if not others or others[0] == 0 or others[-1] == len(root.parts) - 1:
-        return None
-    start, stop = others[0], others[-1] + 1
-    if len(others) < stop - start:
-        return None
-    before, middle, after = (
-        Node("product", parts[0].at, None, parts)
-        for parts in (root.parts[:start], root.parts[start:stop], root.parts[stop:])
-    )
-    return before, middle, after
+def flattened(product: Node) -> Iterator[Node]:
+    """Yield the factors of a product, and of the products in parentheses among them."""
+    for part in product.parts:
+        yield from flattened(part) if part.kind == "product" else (part,)
+
+
+def sandwiches(root: Node) -> list[Node]:
+    """Return the terms of a formula that have the shape of exp(G) H exp(-G)."""
+
+    def shape(term: Node) -> str:
+        factors = flattened(term) if term.kind == "product" else ()
+        return "".join("e" if is_exponential(x) else "x" for x in factors if x.value != 1)
+
+    return [term for term in terms_of(root) if re.fullmatch("x*e+x+e+x*", shape(term))]
 
 
 def product_root(parsed: Parsed) -> Node:
     """Return the product in a formula, which may be written as its logarithm.
 
-    A conjugation exp(G) H exp(-G) is the logarithm of exp(G) exp(H) exp(-G).
+    A conjugation such as exp(G) H exp(-G) is the logarithm of its own exponential.
     """
     root = parsed.root
-    if pieces := conjugation(parsed):
-        before, middle, after = pieces
-        return root._replace(parts=(before, Node("call", middle.at, "exp", (middle,)), after))
+    if sandwiches(root):
+        return Node("call", root.at, "exp", (root,))
     return root.parts[0] if (root.kind, root.value) == ("call", "log") else root
 
 
@@ -69,43 +68,81 @@ def split_product(node: Node) -> Iterator[tuple[Node, bool]]:
             yield from split_product(part)
 
 
-def _names_in(node: Node) -> set[str]:
+def names_in(node: Node) -> set[str]:
+    """Return the names in a formula, other than those in plain brackets."""
     return {n.value for n in node.walk() if n.kind == "name"}
 
 
-def _linear_names(node: Node) -> set[str]:
+def holds_generator(node: Node, generators: Container[str]) -> bool:
+    """Return whether a formula holds a bracket or one of the generators."""
+    return _has_bracket(node) or any(name in generators for name in names_in(node))
+
+
+def linear_names(node: Node) -> set[str]:
     """Return the names that stand in no divisor, exponent or argument of a function."""
     if node.kind in ("inverse", "call"):
         return set()
     if node.kind == "name":
         return {node.value}
     parts = node.parts[:1] if node.kind == "power" else node.parts
-    return {name for part in parts for name in _linear_names(part)}
+    return {name for part in parts for name in linear_names(part)}
 
 
 def _has_bracket(node: Node) -> bool:
     return any(n.kind in ("tree", "bracket") for n in node.walk())
 
 
-def _is_capital(name: str) -> bool:
+def is_capital(name: str) -> bool:
+    """Return whether a name looks like a generator's."""
     return name[0].isupper() and name != "I"
 
 
-def _lie_factors(node: Node, found: set[str], increments: frozenset[str]) -> list[Node]:
+def _may_be_generator(name: str, found: Container[str]) -> bool:
+    return name in found or (is_capital(name) and not name.startswith("Delta_"))
+
+
+def exponents_in(factors: Iterable[Node]) -> list[Node]:
+    """Return the exponents of those factors that are exponentials."""
+    pieces = (piece for x in factors if is_exponential(x) for piece in split_product(x))
+    return [node for node, is_exponent in pieces if is_exponent]
+
+
+def _frame(factors: list[Node], found: Container[str]) -> list[Node]:
+    """Return the exponents that are Lie elements in a product such as exp(G) H exp(-G).
+
+    They hold a bracket, or else a name that stands on both sides of H, and that looks like a
+    generator or is the only one. Sides that plainly are not inverse to each other have none, as in
+    exp(-Gamma t) V exp(-Gamma t).
+    """
+    inner = [factor for factor in factors if not is_exponential(factor)]
+    if len(inner) == len(factors) or not (middle := _lie_factors(inner, found, frozenset())):
+        return []
+    cut = factors.index(middle[0])
+    sides = [[x for x in side if is_exponential(x)] for side in (factors[:cut], factors[cut:])]
+    left, right = ({n for x in exponents_in(side) for n in linear_names(x)} for side in sides)
+    both = left & right - CONSTANTS
+    is_only = len((left | right) - CONSTANTS) == 1 and not any(map(names.is_time, both))
+    shared = {name for name in both if is_only or _may_be_generator(name, found)}
+    shapes = [[(n.kind, n.value) for x in side for n in x.walk()] for side in sides]
+    has_sign = any(kind in ("negative", "inverse") for kind, _ in shapes[0] + shapes[1])
+    if shapes[0] == shapes[1] or not has_sign:
+        shared = set()
+    return [x for x in exponents_in(factors) if _has_bracket(x) or linear_names(x) & shared]
+
+
+def _lie_factors(
+    parts: Iterable[Node], found: Container[str], increments: frozenset[str]
+) -> list[Node]:
     """Return the factors of a product with the best claim to be Lie elements."""
-    factors = [part for part in node.parts if part.kind != "inverse"]
+    factors = [part for part in parts if part.kind != "inverse"]
     brackets = [f for f in factors if _has_bracket(f)]
     others = [f for f in factors if not _has_bracket(f)]
-
-    def is_generator(name: str) -> bool:
-        return name in found or (_is_capital(name) and not name.startswith("Delta_"))
-
     claims: list[tuple[Callable[[Node], set[str]], Callable[[str], bool]]] = [
-        (_linear_names, is_generator),
-        (_names_in, lambda name: name in found or (_is_capital(name) and name not in increments)),
-        (_linear_names, lambda name: name not in IMAGINARY and name not in increments),
-        (_names_in, lambda name: name not in IMAGINARY),
-        (_names_in, lambda name: True),
+        (linear_names, lambda name: _may_be_generator(name, found)),
+        (names_in, lambda name: name in found or (is_capital(name) and name not in increments)),
+        (linear_names, lambda name: name not in IMAGINARY and name not in increments),
+        (names_in, lambda name: name not in IMAGINARY),
+        (names_in, lambda name: True),
     ]
     for names_of, claim in claims:
         if best := brackets + [f for f in others if any(map(claim, names_of(f)))]:
@@ -113,12 +150,29 @@ def _lie_factors(node: Node, found: set[str], increments: frozenset[str]) -> lis
     return []
 
 
-def lie_terms(relation: Parsed) -> list[Node]:
-    """Return the terms of a relation, without the constants of one such as [X,P] = i hbar."""
-    terms = relation.root.parts if relation.root.kind == "sum" else (relation.root,)
-    if not _has_bracket(relation.root):
-        return list(terms)
-    return [t for t in terms if _has_bracket(t) or any(map(_is_capital, _names_in(t)))]
+def terms_of(node: Node) -> list[Node]:
+    """Return the terms of a sum, and of the sums among them, without their signs."""
+    if node.kind in ("sum", "negative"):
+        return [term for part in node.parts for term in terms_of(part)]
+    return [node]
+
+
+def relation_generators(relations: Sequence[Parsed], known: Iterable[str] = ()) -> set[str]:
+    """Return the generators of some relations: what stands in a bracket, or has a capital.
+
+    So s and c are scalars in [x,y] = s x + c, and so is a capital that multiplies x.
+    """
+    roots = [(x, x.root) for x in relations if not _has_bracket(x.root)]
+    brackets = [(x, n) for x in relations for n in x.root.walk() if n.kind in ("tree", "bracket")]
+    sure = set(find_generators(roots + brackets, known))
+    terms = [(x, term) for x in relations for term in terms_of(x.root)]
+    places = [
+        (x, term)
+        for x, term in terms
+        if any(map(is_capital, names_in(term)))
+        and not any(factor.kind == "tree" or factor.value in sure for factor in term.parts)
+    ]
+    return sure.union(filter(is_capital, find_generators(places, sure)))
 
 
 def find_generators(
@@ -137,7 +191,12 @@ def find_generators(
         elif node.kind == "tree":
             found.update(foliage(node.value))  # type: ignore[arg-type]
         elif node.kind == "product":
-            factors = _lie_factors(node, found, parsed.increments)
+            parts = list(flattened(node))
+            frame = _frame(parts, found)
+            for exponent in frame:
+                visit(parsed, exponent, last)
+            others = [x for x in parts if not is_exponential(x)] if frame else node.parts
+            factors = _lie_factors(others, found, parsed.increments)
             if len(factors) > 1 and not last:
                 doubts.append((parsed, node))
             elif len(factors) > 1:
@@ -159,6 +218,27 @@ def find_generators(
     for parsed, node in doubts:
         visit(parsed, node, True)
     return names.checked(names.in_order(found)) if found else ()
+
+
+def degrees_of(node: Node, degrees: Mapping[str, int]) -> set[int]:
+    """Return the degrees of the terms of a formula as it is written, given its generators'."""
+    if node.kind == "tree":
+        return {sum(degrees[str(name)] for name in foliage(node.value))}
+    if node.kind in ("sum", "negative"):
+        return set().union(*(degrees_of(part, degrees) for part in node.parts))
+    if node.kind in ("product", "bracket"):
+        found = {0}
+        for part in node.parts:
+            found = {m + n for n in degrees_of(part, degrees) for m in found}
+        return found
+    return set() if node.value == 0 else {degrees.get(node.value, 0)}
+
+
+def as_named(roots: Iterable[Node], generators: Container[str]) -> list[str]:
+    """Return the generators in some formulas, each time that they are named."""
+    leaves = (n.value for root in roots for n in root.walk() if n.kind in ("name", "tree"))
+    every = (name for x in leaves for name in (foliage(x) if isinstance(x, tuple) else (x,)))
+    return [str(name) for name in every if name in generators]
 
 
 def irrational_leaves(node: Node, known: Container[str]) -> Iterator[Node]:

@@ -1,11 +1,13 @@
 """The parser: from tokens to a tree that does not yet tell scalars from Lie elements."""
 
-from collections.abc import Iterable, Iterator
+import re
+from collections.abc import Container, Iterable, Iterator
 from decimal import Decimal
 from fractions import Fraction
+from itertools import pairwise
 from typing import Any, NamedTuple
 
-from .._errors import InputError
+from .._errors import InputError, warn_assumed
 from .._runtime import limits
 from . import names, pasted
 from .tokens import Token, Tokenizer, located
@@ -13,6 +15,9 @@ from .tokens import Token, Tokenizer, located
 _CLOSERS = {"(": ")", "[": "]", "{": "}"}
 _ROOTS = {"sqrt": 2, "cbrt": 3}
 _OPERANDS = {"number", "name", "function", "tree", "frac", "root", *_CLOSERS}
+CUT = "the terms that dots or O(...) stand for are taken to be 0: write them out, or leave that out"
+_SIZE = re.compile(r"(?:\\left|\\[bB]igg?l?)\Z")  # of a parenthesis
+_SPACE = re.compile(r"(?:\s|~|\\[,;:]|\\q?quad)\Z")
 
 
 class Node(NamedTuple):
@@ -20,12 +25,16 @@ class Node(NamedTuple):
 
     The leaves are ``number``, ``name`` and ``tree``, a bracket of names. The others are ``sum``,
     ``negative``, ``product``, ``inverse``, ``power``, ``bracket``, and ``call`` of ``value``.
+
+    A parenthesis after a name, and a factor that touches a divisor, keep how they were ``written``
+    together with those, as ``A(t)`` or ``1/2a``. ``doubts`` tells what that means.
     """
 
     kind: str
     at: int
     value: Any = None
     parts: tuple["Node", ...] = ()
+    written: str = ""
 
     def walk(self) -> Iterator["Node"]:
         """Yield this node and all below it."""
@@ -37,12 +46,35 @@ class Node(NamedTuple):
 
 
 class Parsed(NamedTuple):
-    """A formula, with the decimals as they were typed, and the names that were typed like Δt."""
+    """A formula, and what its tree does not show.
+
+    - ``decimals`` have the digits that were typed.
+    - ``increments`` are the names that were typed like Δt, and ``declared`` those known before.
+    - ``assumed`` has a warning for each kind of assumption, which is empty once it is issued.
+    - ``has_written`` tells whether a node has a ``written``.
+    - ``is_cut`` tells whether dots or a remainder were left out.
+    """
 
     text: str
     root: Node
     decimals: list[Decimal]
-    increments: frozenset[str] = frozenset()
+    increments: frozenset[str]
+    declared: Container[str]
+    assumed: dict[str, str]
+    has_written: bool
+    is_cut: bool
+
+    def assume(self, kind: str, message: str) -> None:
+        """Issue a warning, unless this text has had one of its kind."""
+        self.assumed.setdefault(kind, message)
+        self.warn()
+
+    def warn(self) -> None:
+        """Issue the warnings that are noted and not yet issued."""
+        for kind, message in self.assumed.items():
+            if message:
+                self.assumed[kind] = ""
+                warn_assumed(message)
 
     def error(self, node: Node, message: str) -> InputError:
         """Return an error that points at a node."""
@@ -68,6 +100,25 @@ def parse_scalar(text: str, known: Iterable[str] = ()) -> Parsed:
     return _Parser(_tokenizer(text, known), 0, len(text), dots=False).formula(equation=False)
 
 
+def split_at(text: str, signs: str) -> list[str]:
+    """Return the pieces of a text between those of some signs that stand in no parentheses."""
+    cuts, depth = [-1], 0
+    for match in re.finditer(r"\\[,;]|[][(){},;]|=+", text):
+        depth += (match[0] in "([{") - (match[0] in ")]}")
+        if match[0] in signs and not depth:
+            cuts.append(match.start())
+    return [text[i + 1 : j] for i, j in pairwise([*cuts, len(text)])]
+
+
+def equations(text: str) -> list[str]:
+    """Return the relations in a text that lists some with commas, or chains them as a = b = 0."""
+    found = []
+    for piece in split_at(text, ",;"):
+        *left, right = split_at(piece, "=")
+        found += [f"{side.strip()} ={right}" for side in left] if len(left) > 1 else [piece]
+    return [relation for relation in found if relation.strip()] or [text]
+
+
 def _tokenizer(text: str, known: Iterable[str]) -> Tokenizer:
     if len(text) > limits.FILE_BYTES:
         raise InputError(f"a formula may have at most {limits.FILE_BYTES:,} characters")
@@ -80,13 +131,6 @@ def _rooted(radicand: Node, index: Node) -> Node:
     return Node("power", radicand.at, None, (radicand, Node("inverse", index.at, None, (index,))))
 
 
-def _is_applied(name: Node, parenthesised: Node) -> bool:
-    """Return whether two factors are like f(t) or a(1), which nobody writes for a product."""
-    if parenthesised.kind == "number":
-        return name.kind == "name" and parenthesised.value.denominator == 1
-    return name.kind == parenthesised.kind == "name" and parenthesised.value[0].islower()
-
-
 class _Parser:
     """Recursive descent, with a method for each level of precedence."""
 
@@ -95,6 +139,8 @@ class _Parser:
         self.text = tokenizer.text
         self.tokens = tokenizer.tokens(start, stop)
         self.dots = dots  # whether a sum may end in them
+        self.is_cut = "(" in self.text[stop:]
+        self.has_written = False
         self.depth = 0
         self.next = next(self.tokens)
 
@@ -121,8 +167,16 @@ class _Parser:
                 )
         if self.next.kind != "end":
             raise self.expected("an operator or the end")
+        tokenizer = self.tokenizer
         return Parsed(
-            self.text, root, self.tokenizer.decimals, frozenset(self.tokenizer.increments)
+            self.text,
+            root,
+            tokenizer.decimals,
+            frozenset(tokenizer.increments),
+            tokenizer.words.exact,
+            tokenizer.assumed,
+            self.has_written,
+            self.is_cut,
         )
 
     def negated(self) -> bool:
@@ -147,14 +201,17 @@ class _Parser:
         self.take()
         if self.next.kind not in ("end", ")", "}"):
             raise error
+        self.is_cut = True
+        if self.depth:
+            self.tokenizer.assumed["cut"] = CUT
 
     def product(self) -> Node:
-        factors = [self.power()]
+        starts, factors = [self.next.at], [self.power()]
         while True:
-            kind, last = self.next.kind, factors[-1]
+            kind, at, last = self.next.kind, self.next.at, factors[-1]
             if kind in ("*", "/"):
                 self.take()
-                factor = self.signed()
+                at, factor = self.next.at, self.signed()
                 factors.append(
                     Node("inverse", factor.at, None, (factor,)) if kind == "/" else factor
                 )
@@ -165,19 +222,27 @@ class _Parser:
             elif last.kind == "inverse" and self.is_doubtful(factors[-2]):
                 raise located(self.text, self.next.at, "a/bc is ambiguous: add parentheses")
             else:
-                touches = kind == "(" and not self.text[self.next.at - 1].isspace()
-                factors.append(self.power())
-                is_applied = touches and _is_applied(last, factors[-1])
-                if is_applied and not self.tokenizer.is_scalar(last.value, factors[-1].value):
-                    raise located(
-                        self.text,
-                        last.at,
-                        f"the function {last.value} is not supported; "
-                        f"for a product, write {last.value}*{factors[-1].value}",
-                    )
+                factor = self.power()
+                if last.kind == "inverse" and self.touches(at):
+                    factor = self.as_written(factor, starts[-2])
+                elif (
+                    kind in "(["
+                    and (last.parts[0] if last.kind == "negative" else last).kind == "name"
+                ):
+                    factor = self.as_written(factor, starts[-1])
+                factors.append(factor)
+            starts.append(at)
         if len(factors) == 1:
             return factors[0]
         return Node("product", factors[0].at, None, tuple(factors))
+
+    def touches(self, at: int) -> bool:
+        """Return whether the token that starts here has no space before it."""
+        return not _SPACE.search(_SIZE.sub("", self.text[max(at - 20, 0) : at]))
+
+    def as_written(self, factor: Node, start: int) -> Node:
+        self.has_written = True
+        return factor._replace(written=self.text[start : self.next.at][:60].strip())
 
     def follows_a_digit(self) -> bool:
         before = self.text[max(self.next.at - 80, 0) : self.next.at].rstrip()
@@ -237,10 +302,10 @@ class _Parser:
         return self.adjoint(token) if token.value.startswith("ad_") else self.call(token)
 
     def adjoint(self, function: Token) -> Node:
-        """Read ad_X Y as [X,Y], and ad_X^2 Y as [X,[X,Y]]."""
+        """Read ad_X Y as [X,Y], and ad_X^2 Y as [X,[X,Y]]. By itself, ad_X is a name."""
+        if self.next.kind not in (*_OPERANDS, "^"):
+            return Node(*self.tokenizer.name(function.value, function.at))
         name = function.value.removeprefix("ad_")
-        if not names.is_name(name):
-            raise located(self.text, function.at, "expected a generator in ad_X")
         times = Fraction(1)
         if self.next.kind == "^":
             self.take()
@@ -254,7 +319,7 @@ class _Parser:
         return Node("bracket", function.at, None, (*entries, self.operand()))
 
     def call(self, function: Token) -> Node:
-        """Read sin(t), sin t or sin^2(t), and refuse sin 2t."""
+        """Read sin(t), sin t or sin^2(t), and refuse sin 2t. Warn of log 2/2."""
         power = None
         if self.next.kind == "^":
             self.take()
@@ -266,8 +331,15 @@ class _Parser:
         scalar_follows = self.next.kind == "name" and self.next.value[0].islower()
         goes_on = scalar_follows or self.next.kind in ("number", "^", "/")
         if goes_on and not enclosed:
-            message = f"the argument of {function.value} is ambiguous: put it in parentheses"
-            raise located(self.text, function.at, message)
+            at, is_time = self.next.at, scalar_follows and names.is_time(self.next.value)
+            is_phase = is_time and function.value != "log" and "\\," not in self.text[at - 3 : at]
+            if self.next.kind == "^" or is_phase or (self.next.kind != "/" and self.touches(at)):
+                message = f"the argument of {function.value} is ambiguous: put it in parentheses"
+                raise located(self.text, function.at, message)
+            self.tokenizer.assumed["argument"] = (
+                f"{self.text[function.at : at].strip()} is read as one factor: "
+                f"put the argument of {function.value} in parentheses"
+            )
         return node if power is None else Node("power", node.at, None, (node, power))
 
     def argument(self) -> Node:

@@ -18,9 +18,7 @@ from .words import vocabulary
 _PLAIN = re.compile(r" *(?:(\[)|(\])|(,)|(\w+(?:_\{\w+\})?)|(.?))", re.DOTALL)
 _OPENER = re.compile(r"(\s*)(?:\\left|\\[bB]igg?l?)?([(\[{])")
 _INDEX = re.compile(r"\[([0-9]{1,9})\]")
-_ALONE = re.compile(r"(?<![^\W\d])[^\W\d]\w*(?![\w(^])")
-_FLAT_PARENTHESIS = re.compile(r"\(([^()]+)\)")
-_CAPITALISED = re.compile(r"[A-Z]\w*")
+_ALONE = re.compile(r"(?<![^\W\d])[^\W\d]\w*(?![\w^]|\s*(?:\\left)?[(\[])")
 _STEP = re.compile(rf"(?:[a-df-hj-z]|{signs.SMALL_GREEK})[0-9]*")  # what Δ joins
 
 
@@ -87,8 +85,8 @@ def plain_bracket(text: str, at: int, leaves: Mapping[str, Any]) -> tuple[Any, i
 class Tokenizer:
     """The tokens of ``text``. The ``known`` names are never cut up or taken for keywords.
 
-    On the way it collects the ``decimals``, and the ``increments``: names such as ``Delta_t``
-    that were typed as Δt.
+    On the way it collects the ``decimals``, the ``increments``, which are names such as
+    ``Delta_t`` that were typed as Δt, and a warning for each kind of reading that it ``assumed``.
     """
 
     def __init__(self, text: str, known: Iterable[str] = ()) -> None:
@@ -96,6 +94,7 @@ class Tokenizer:
         self.text = signs.in_plain_letters(text, known)
         self.decimals: list[Decimal] = []
         self.increments: set[str] = set()
+        self.assumed: dict[str, str] = {}
         self.words = vocabulary(known)
         self._by_key = dict(self.words.by_key)  # the first spelling of each name
         self._leaves = dict(self.words.exact)  # the words that have been seen to be one name
@@ -147,7 +146,7 @@ class Tokenizer:
         if match["layout"]:
             return [], end
         if match["number"]:
-            number, end = read_number(text, at, self.words.is_declared)
+            number, end = read_number(text, at, self.words.is_declared, self.assumed)
             if isinstance(number, Decimal):
                 self.decimals.append(number)
             tokens = [Token("number", at, (Fraction(number), text[at:end]))]
@@ -168,6 +167,8 @@ class Tokenizer:
             return [Token("function", at, "cbrt")], end
         if found == "∆":  # the increment sign, which looks like the letter
             return [self.name("Delta", at)], end
+        if text.startswith("_{", at):
+            raise InputError("a subscript cannot hold a formula: write t_n + h for t_{n+1}")
         if match["other"]:
             raise InputError(f"unexpected character {found!r}")
         return self._letters(match)
@@ -193,8 +194,7 @@ class Tokenizer:
         else:
             word = re.sub("^var", "", match[0][1:])
             function = functions.called(word)
-            gamma_function = word + subscript == "Gamma" and self._is_called(word, end)
-            if gamma_function or (function and subscript):
+            if function and subscript:
                 raise _unsupported(word + subscript)
             if not function and word not in signs.LETTERS:
                 raise InputError(f"unknown command {match[0][:30]}")
@@ -214,7 +214,7 @@ class Tokenizer:
         """Return the function that a word means here, if any."""
         if self.words.is_declared(word):
             return word if word in ("exp", "sqrt") and self.text.startswith("(", end) else None
-        if word.startswith("ad_"):
+        if word.startswith("ad_") and names.is_name(word[3:]):
             return word
         if word.lower() in functions.KEYWORDS:
             return functions.KEYWORDS[word.lower()]
@@ -223,36 +223,13 @@ class Tokenizer:
         function, touches = functions.called(word), not self.text[end].isspace()
         if function and (touches or len(word) > 2):
             return function
-        is_factor = word in functions.SCALAR_OR_FUNCTION and (
-            self.is_scalar(word) or self._encloses_generators(end)
-        )
-        if functions.is_refused(word, touches) and not is_factor:
+        if functions.is_refused(word, touches) and word not in self._standing_alone:
             raise _unsupported(word)
         return None
-
-    def is_scalar(self, word: str, argument: object = None) -> bool:
-        """Return whether a word is known to be no function, as it is declared or stands alone.
-
-        Standing alone does not tell if the ``argument`` may be the time, as in f(t) beside f.
-        """
-        if not word[0].islower():
-            return False
-        if word == "i" or self.words.is_declared(word):
-            return True
-        may_be_time = argument == "t" or argument in self.words.exact
-        return word in self._standing_alone and not may_be_time
 
     @cached_property
     def _standing_alone(self) -> frozenset[str]:
         return frozenset(_ALONE.findall(self.text))
-
-    def _encloses_generators(self, at: int) -> bool:
-        """Return whether a parenthesis starts here with a generator in each term, as (A + B)."""
-        if not (match := _FLAT_PARENTHESIS.match(self.text, at)):
-            return False
-        terms = [_CAPITALISED.findall(term) for term in re.split("[-+−]", match[1]) if term.strip()]
-        is_open = not self.words.exact
-        return all(term and (is_open or self.words.is_declared(term[-1])) for term in terms)
 
     def name(self, word: str, at: int) -> Token:
         """Return a word as a name, in the spelling that was declared or came first."""
@@ -276,6 +253,11 @@ class Tokenizer:
             factors = self._word(word[:cut], "", at, at + cut)
             return factors + self._word(word[cut:], "", at + cut, end)
         pieces = self.words.factors(word)
+        may_be_cut = (
+            not subscript and len(word) > 1 and word[-1].isalpha() and word not in self._leaves
+        )
+        if may_be_cut and (doubt := self.words.doubt(word, pieces, self._standing_alone)):
+            self.assumed.setdefault("word", doubt)
         starts = accumulate(map(len, pieces[:-1]), initial=at)
         pieces = [*pieces[:-1], pieces[-1] + subscript]
         return list(map(self.name, pieces, starts))

@@ -1,6 +1,7 @@
 """Cuts a word into the names and the function that are written in it without spaces."""
 
 import re
+from collections.abc import Container
 from functools import lru_cache
 from itertools import pairwise
 
@@ -54,6 +55,30 @@ class Vocabulary:
             if re.fullmatch("[A-Z][a-z]", first + second) and not self.is_declared(first):
                 raise InputError(f"{word} is ambiguous: put * or a space between its factors")
         return pieces
+
+    def doubt(self, word: str, pieces: list[str], alone: Container[str]) -> str | None:
+        """Return a warning if a word may be meant otherwise, beside those that stand ``alone``."""
+        if len(pieces) > 1:
+            small = re.search(r"[a-hj-z][a-z]+", "".join(p if len(p) == 1 else " " for p in pieces))
+            is_a_name = small and (small[0] == "dt" or len(small[0]) > 2 or small[0] in alone)
+            is_a_tail = re.fullmatch("[a-z]{2,}", pieces[-1]) and not self._is_usual(pieces[-1])
+            if is_a_name or is_a_tail or (word.isupper() and "I" in pieces):
+                return (
+                    f"{word} is read as {'*'.join(pieces)}: write * between the factors, "
+                    "or list a generator of that name in names="
+                )
+        elif not self._is_usual(word):
+            for first, rest in ((word[:cut], word[cut:]) for cut in range(1, len(word))):
+                is_factor = len(first) == 1 or first in names.GREEK_WORDS
+                is_step = rest in alone and (rest == "t" or names.is_step(rest))
+                both = rest in alone and (first in alone or first == "i")
+                if both or (is_factor and is_step) or (first == "i" and self._is_usual(rest)):
+                    return f"{word} is read as one name: write {first}*{rest} for a product"
+        return None
+
+    def _is_usual(self, word: str) -> bool:
+        is_customary = word in names.GREEK_WORDS or names.is_step(word) or names.is_time(word)
+        return is_customary or self.is_declared(word)
 
 
 @lru_cache(maxsize=8)

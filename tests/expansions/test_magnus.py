@@ -7,7 +7,15 @@ import pytest
 from numpy import cos, exp, pi, sin
 from scipy.integrate import solve_ivp
 
-from sage_bch import CheckError, InputError, RightNestedLieAlgebra, bch, magnus, magnus_taylor
+from sage_bch import (
+    AssumptionWarning,
+    CheckError,
+    InputError,
+    RightNestedLieAlgebra,
+    bch,
+    magnus,
+    magnus_taylor,
+)
 from sage_bch._expansions import dyson, quasipolynomials
 from sage_bch._expansions.magnus import taylor_series
 from sage_bch._sage import QQ, Infinity, symbolics
@@ -187,11 +195,64 @@ def test_quotients_graded_generators_and_large_coefficients():
     assert magnus(3, [(0, 1, [bch(4), Y])]) == magnus(3, [(0, 1, [X, Y])]).evaluate(bch(4), Y)
 
 
+@pytest.mark.parametrize(
+    ("first", "second"),
+    [
+        ("log(6)", "(log(2) + log(3))"),
+        ("sqrt(6)", "sqrt(2) sqrt(3)"),
+        ("w log(4)", "2 w log(2)"),
+        ("sqrt(3 + 2 sqrt(2))", "(1 + sqrt(2))"),
+        ("sin(2 a)", "2 sin(a) cos(a)"),
+    ],
+)
+def test_a_resonance_that_is_not_written_so(first, second):
+    hidden, plain = (
+        magnus(2, [(0, 1, f"cos({first} t) X + sin({frequency} t) Y")])["X", "Y"]
+        for frequency in (second, first)
+    )
+    values = {"w": 1.7, "a": 0.8}
+    assert complex(hidden.subs(**values)) == pytest.approx(complex(plain.subs(**values)))
+
+
+@pytest.mark.parametrize("midpoint", [False, True])
+@pytest.mark.parametrize("envelope", ["1", "cos(t)", "1/(1 + t)"])
+def test_an_interaction_frame(envelope, midpoint):
+    x = magnus_taylor(4, f"exp(-t X) ({envelope}) Y exp(t X)", midpoint=midpoint)
+    # The solution is exp(-h X) times that for the drive X + f(t) Y.
+    whole = magnus_taylor(4, f"X + ({envelope}) Y").change_ring(SR)
+    expected = bch(-SR("h") * X.change_ring(SR), whole, 4)
+    expected = expected.map_coefficients(lambda c: c.series(SR("h"), 5).truncate())
+    assert x.change_ring(SR) == expected
+
+
+def test_the_step_may_be_given():
+    assert magnus_taylor(3, "X + t Y", step="1/2") == X / 2 + Y / 8 - L[X, Y] / 96
+    assert repr(magnus_taylor(2, "h X + t Y", step="dt")) == "dt*h*X + 1/2*dt^2*Y"
+    assert repr(magnus_taylor(2, "X + t Y", step="t", midpoint=True)) == "t*X + 1/2*t^2*Y"
+    assert repr(magnus_taylor(1, step=2)) == "2*A0"
+
+
+@pytest.mark.parametrize(
+    ("attempt", "message"),
+    [
+        (lambda: magnus_taylor(2, "h X + t Y"), "taken for the step"),
+        (lambda: magnus(2, [(0, 1, "X + s Y")]), "time='s'"),
+        (lambda: magnus(2, [(0, 1, "A(u) = X + u Y")]), "time='u'"),
+        (lambda: magnus(2, [(0, 1, "X + Y(t - 1)")]), "read as a product"),
+        (lambda: magnus(2, [(0, 1, "X + Y(s/2)")], time="s"), "read as a product"),
+        (lambda: magnus_taylor(3, "X + t Y + ..."), "taken to be 0"),
+    ],
+)
+def test_what_is_assumed_is_said(attempt, message):
+    with pytest.warns(AssumptionWarning, match=message):
+        attempt()
+
+
 def test_the_certificate_catches_a_wrong_coefficient(monkeypatch):
     logarithm = dyson._logarithm
 
-    def doubled(series, bar):
-        return [{w: c * 2 for w, c in part.items()} for part in logarithm(series, bar)]
+    def doubled(*arguments):
+        return {w: c * 2 for w, c in logarithm(*arguments).items()}
 
     monkeypatch.setattr(dyson, "_logarithm", doubled)
     for drive in "X + t Y", "X + sin(t) Y":
@@ -235,7 +296,18 @@ def test_the_certificate_catches_a_wrong_integral(monkeypatch):
         (lambda: magnus(2, [(0, 1, "X + t Y")], time="s"), "occurs in no formula"),
         (lambda: magnus(2, [(0, 1, "X + t Y")], time=3), "must be a name"),
         (lambda: magnus(2, time="s"), "none is given"),
-        (lambda: magnus(2, [(0, 1, "cos(sqrt(6) t) X + sin(sqrt(2) sqrt(3) t) Y")]), "resonant"),
+        (lambda: magnus(2, [(0, 1, "cos(t) X + sin((cos(a)^2 + sin(a)^2) t) Y")]), "resonant"),
+        (lambda: magnus(2, [(0, 1, "cos(sqrt(a^2) t) X + sin(a t) Y")]), "resonant"),
+        (lambda: magnus(1, [(0, "T", "exp(i t H) V exp(-i t H)")]), "magnus_taylor"),
+        (lambda: magnus(1, [(0, 1, "X + (exp(i t H) V)(2 exp(-i t H))")]), "magnus_taylor"),
+        (lambda: magnus(2, [(0, 1, "X + f(t) Y")]), "function f is not"),
+        (lambda: magnus(2, [(0, 1, "X + Y(s)")], time="s"), "function Y is not"),
+        (lambda: magnus("A + t B", 2), r"magnus\(2, \["),
+        (lambda: magnus_taylor("A + t B", 2), "degree first"),
+        (lambda: magnus_taylor(40), "memory"),
+        (lambda: magnus_taylor(3, "exp(i (t - 1) H) V exp(i (1 - t) H)"), "must vanish"),
+        (lambda: magnus_taylor(3, ["exp(t H) V exp(-t H)"]), "must vanish"),
+        (lambda: magnus_taylor(3, "(exp(t H) V exp(-t H) - V)/t"), "must be finite"),
         (lambda: magnus_taylor(3, "X + sqrt(t) Y"), "sqrt.* no Taylor series"),
         (lambda: magnus_taylor(3, "X + abs(t) Y"), "abs.* no Taylor series"),
         (lambda: magnus_taylor(3, "X + Y/t"), "no Taylor series"),

@@ -175,6 +175,7 @@ PIECES = [
 soup = st.lists(st.sampled_from(PIECES), max_size=10).map("".join) | st.text(max_size=8)
 
 
+@pytest.mark.filterwarnings("ignore::sage_bch.AssumptionWarning")
 @settings(max_examples=1500)
 @given(soup)
 def test_fuzz_gives_a_value_that_reads_back_or_our_error(text):
