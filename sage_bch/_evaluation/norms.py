@@ -9,6 +9,7 @@ from .._kernel.brackets import Word
 from .._runtime import limits
 from .._runtime.progress import Bar
 from .._sage import Scalar
+from .kinds.paulis import PauliSums
 from .numerical import as_number
 from .operands import Norm, Operands, require_function
 
@@ -30,6 +31,7 @@ def sum_of_norms(spelling: Mapping[Word, Scalar], operands: Operands, norm: Norm
     """Return the sum over a spelling of |coefficient| times the norm of the commutator."""
     require_function(norm, "norm")
     kind = operands.kind
+    for_user = kind.from_floating if isinstance(kind, PauliSums) else kind.returned
 
     @cache
     def commutator(word: Word) -> Any:
@@ -41,6 +43,6 @@ def sum_of_norms(spelling: Mapping[Word, Scalar], operands: Operands, norm: Norm
         for done, (word, c) in enumerate(spelling.items()):
             bar(done, len(spelling))
             x = commutator(word)
-            size = kind.norm(x) if norm is None else checked_norm(norm(kind.returned(x)))
+            size = kind.norm(x) if norm is None else checked_norm(norm(for_user(x)))
             total = total + abs(as_number(c)) * size
     return total if getattr(total, "ndim", 0) else float(total)

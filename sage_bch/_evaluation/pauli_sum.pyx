@@ -5,257 +5,402 @@ Site s has two letters, 2s and 2s + 1, which square to 1 and anticommute: X and 
 the two Majorana operators of a fermion mode. Letters of different sites commute for qubits, and
 anticommute for fermions. A string is a product of letters in increasing order, and is unitary.
 
+A string is stored in *chunks* of 64 bits. The low half of a chunk is a mask of 32 letters, and the
+high half says which 32. Empty chunks are left out, so a local string is short in any system.
+
 Two strings commute or anticommute. Unless both are odd products of Majorana operators, they
-anticommute only if they overlap. So a commutator looks up partners in an index by letter, and
+anticommute only if they overlap. So a commutator looks up partners in an index by chunk, and
 never forms all pairs. A term is left out only if its coefficient is exactly zero.
 """
 
 cimport cython
-from cpython.exc cimport PyErr_CheckSignals
-from cpython.mem cimport PyMem_Free, PyMem_Realloc
-from libc.math cimport hypot
-from libc.stdint cimport int32_t, uint32_t, uint64_t
-from libc.string cimport memcmp, memcpy, memset
+from libc.math cimport fabs, hypot
+from libc.stdint cimport uint16_t as u16, uint32_t as u32, uint64_t as u64
+from libc.stdlib cimport free, realloc
+from libc.string cimport memcpy, memset
+
+from .._kernel.lattice cimport spend
 
 from .._runtime import memory
 
 cdef extern from *:
     int parity "__builtin_parity"(unsigned int) nogil
+    int lowest_bit "__builtin_ctz"(unsigned int) nogil
+    void prefetch "__builtin_prefetch"(const void*) nogil
 
+# The terms of a sum lie end to end in one array of 64-bit cells, and are known by their offsets.
 cdef struct Term:
     double complex coefficient
-    uint64_t hash  # the exclusive or of those of its letters
-    uint32_t start  # of its letters
-    uint32_t length
+    u32 hash  # the exclusive or of those of its letters, so a product's is known beforehand
+    u16 length
+    u16 is_marked
+    u64 chunks[1]  # and as many more as the length says
 
 cdef struct Occurrence:
-    int32_t term
-    int32_t previous  # of the same letter, or -1
+    u32 mask
+    u32 term
+
+cdef struct Bucket:  # the terms that have a given chunk
+    Occurrence* items
+    Py_ssize_t count, room
 
 cdef enum:
-    COPIES = 32  # arrays of one size that a computation may hold at once
-    NEARBY = 16  # pieces that are tried for a support
-    SEEN = 2
-    ODD = 1
+    HEADER = 3  # cells of a term before its chunks
+    FIRST_LETTERS = 0x55555555  # of the sites of a chunk
+    LETTERS = 1 << 20  # fewer than this make a string of at most 2^15 chunks
+    COPIES = 6  # arrays of one size that a computation may hold at once
+    AHEAD = 12  # terms by which memory is fetched before it is needed
 
 
-cdef void* resized(void* array, size_t size) except NULL:
+cdef void* resized(void* array, size_t size) except NULL nogil:
     if size > 1 << 24:
-        memory.require(COPIES * size, "a commutator of these operators")
-    array = PyMem_Realloc(array, size + 1) if size < <size_t>1 << 33 else NULL
+        with gil:
+            memory.require(COPIES * size, "a commutator of these operators")
+    array = realloc(array, size + 1) if size < <size_t>1 << 34 else NULL
     if array == NULL:
-        raise MemoryError
+        with gil:
+            raise MemoryError
     return array
 
 
-cdef inline uint64_t letter_hash(uint64_t letter) noexcept:
-    letter = (letter + 1) * 0x9E3779B97F4A7C15ULL
-    letter = (letter ^ letter >> 30) * 0xBF58476D1CE4E5B9ULL
-    return letter ^ letter >> 31
+cdef u32 string_hash(const u64* chunks, Py_ssize_t length) noexcept nogil:
+    cdef u64 x, code = 0
+    cdef u32 mask
+    for i in range(length):
+        mask = <u32>chunks[i]
+        while mask:
+            x = (32 * (chunks[i] >> 32) + lowest_bit(mask) + 1) * 0x9E3779B97F4A7C15ULL
+            x = (x ^ x >> 30) * 0xBF58476D1CE4E5B9ULL
+            code ^= x ^ x >> 31
+            mask &= mask - 1
+    return <u32>code
+
+
+cdef inline double size_of(double complex c) noexcept nogil:
+    return hypot(c.real, c.imag) if c.real and c.imag else fabs(c.real) + fabs(c.imag)
+
+
+cdef inline bint is_odd(const Term* term) noexcept nogil:
+    cdef u32 mask = 0
+    for i in range(term.length):
+        mask ^= <u32>term.chunks[i]
+    return parity(mask)
+
+
+cdef inline u32 sites_of(u64 chunk) noexcept nogil:
+    """Return the first letter of each site that a chunk acts on."""
+    return <u32>(chunk | chunk >> 1) & FIRST_LETTERS
+
+
+cdef inline u32 odd_below(u32 mask) noexcept nogil:
+    """Return the mask of the places that have an odd number of letters below them."""
+    cdef int k
+    for k in range(5):
+        mask ^= mask << (1 << k)
+    return mask << 1
+
+
+cdef list letters_of(const Term* term):
+    cdef list letters = []
+    cdef u32 mask
+    for i in range(term.length):
+        mask = <u32>term.chunks[i]
+        while mask:
+            letters.append(32 * (term.chunks[i] >> 32) + lowest_bit(mask))
+            mask &= mask - 1
+    return letters
 
 
 @cython.final
 cdef class PauliSum:
-    """A sum of strings with complex coefficients, as a hash table."""
+    """A sum of strings with complex coefficients, as a hash table. It serves one thread at a time.
+
+    The terms are given as pairs of increasing letters and a coefficient.
+    """
 
     cdef readonly bint fermionic
-    cdef Term* terms
-    cdef uint32_t* letters
-    cdef int32_t* slots  # twice as many as there is room for terms, with -1 for none
-    cdef Py_ssize_t count, room, used, letter_room, alphabet
-    # The index covers the first ``indexed`` terms, and is extended when it is needed.
-    cdef int32_t* latest  # the last occurrence of each letter
-    cdef Occurrence* occurrences
-    cdef char* marks
-    cdef int32_t* marked
-    cdef Py_ssize_t indexed, indexed_alphabet
+    cdef readonly Py_ssize_t stored  # terms, with those that have cancelled
+    cdef u64* cells
+    cdef u32* slots  # a power of two of them, each 0 or one more than the offset of a term
+    cdef Py_ssize_t used, room, slot_count, work
+    # The index covers the first ``indexed`` cells, and is extended when it is needed.
+    cdef Bucket* buckets
+    cdef u32* partners
+    cdef Py_ssize_t indexed, bucket_count
 
     def __init__(self, terms, bint fermionic):
-        cdef uint64_t code
-        cdef Py_ssize_t i
+        cdef Term* term
+        cdef u64 letter
         self.fermionic = fermionic
         for string, coefficient in terms:
-            self.reserve(len(string))
-            code = 0
-            for i, letter in enumerate(string):
-                self.letters[self.used + i] = letter
-                code ^= letter_hash(letter)
-            self.commit(len(string), code, coefficient)
+            term = self.draft(len(string))
+            for letter in string:
+                if letter >= LETTERS:
+                    raise OverflowError(f"an operator may act on {LETTERS // 2} sites")
+                if not term.length or term.chunks[term.length - 1] >> 32 != letter >> 5:
+                    term.chunks[term.length] = letter >> 5 << 32
+                    term.length += 1
+                term.chunks[term.length - 1] |= <u64>1 << (letter & 31)
+            self.commit(string_hash(term.chunks, term.length), coefficient)
 
     def __dealloc__(self):
-        PyMem_Free(self.terms)
-        PyMem_Free(self.letters)
-        PyMem_Free(self.slots)
-        PyMem_Free(self.latest)
-        PyMem_Free(self.occurrences)
-        PyMem_Free(self.marks)
-        PyMem_Free(self.marked)
+        for i in range(self.bucket_count):
+            free(self.buckets[i].items)
+        free(self.buckets)
+        free(self.partners)
+        free(self.slots)
+        free(self.cells)
 
-    cdef int reserve(self, Py_ssize_t length) except -1:
-        """Make room for one more term, whose letters are then written after the used ones."""
-        cdef Py_ssize_t i, room, slot
-        if self.used + length >= self.letter_room:
-            room = 2 * (self.used + length) + 32
-            self.letters = <uint32_t*>resized(self.letters, room * sizeof(uint32_t))
-            self.letter_room = room
-        if self.count == self.room:
-            room = max(2 * self.room, 4)
-            self.terms = <Term*>resized(self.terms, room * sizeof(Term))
-            self.slots = <int32_t*>resized(self.slots, 2 * room * sizeof(int32_t))
-            self.room = room
-            memset(self.slots, -1, 2 * room * sizeof(int32_t))
-            for i in range(self.count):
-                slot = self.terms[i].hash & (2 * room - 1)
-                while self.slots[slot] >= 0:
-                    slot = (slot + 1) & (2 * room - 1)
-                self.slots[slot] = i
+    cdef inline Term* at(self, Py_ssize_t offset) noexcept nogil:
+        return <Term*>(self.cells + offset)
+
+    cdef inline Term* after(self, Term* term) noexcept nogil:
+        """Return the next term that is not zero, or ``NULL``. The first comes after ``NULL``."""
+        cdef u64* cell = self.cells if term == NULL else term.chunks + term.length
+        while cell < self.cells + self.used:
+            if (<Term*>cell).coefficient != 0:
+                return <Term*>cell
+            cell += HEADER + (<Term*>cell).length
+        return NULL
+
+    cdef int rehash(self) except -1 nogil:
+        cdef Py_ssize_t slot, offset = 0, count = 8
+        while count <= 2 * self.stored:
+            count *= 2
+        self.slots = <u32*>resized(self.slots, count * sizeof(u32))
+        self.slot_count = count
+        memset(self.slots, 0, count * sizeof(u32))
+        while offset < self.used:
+            slot = self.at(offset).hash & (count - 1)
+            while self.slots[slot]:
+                slot = (slot + 1) & (count - 1)
+            self.slots[slot] = offset + 1
+            offset += HEADER + self.at(offset).length
         return 0
 
-    cdef void commit(self, Py_ssize_t length, uint64_t code, double complex c) noexcept:
-        """Add c times the string that was written after the used letters."""
-        cdef uint32_t* string = self.letters + self.used
-        cdef Py_ssize_t slot = code & (2 * self.room - 1)
+    cdef inline Term* draft(self, Py_ssize_t length) except NULL nogil:
+        """Return an empty term past the used cells, with room for some chunks, to ``commit``."""
+        cdef Py_ssize_t needed = self.used + HEADER + length
+        spend(&self.work, 16 + length)
+        if needed >= self.room:
+            self.cells = <u64*>resized(self.cells, 2 * needed * sizeof(u64))
+            self.room = 2 * needed
+        if 2 * self.stored >= self.slot_count:
+            self.rehash()
+        self.at(self.used).length = self.at(self.used).is_marked = 0
+        return self.at(self.used)
+
+    cdef inline u32* slot_of(self, const Term* string, u32 code) noexcept nogil:
+        """Return the slot that holds a string, or the empty one where it belongs."""
+        cdef Py_ssize_t i, slot = code & (self.slot_count - 1)
         cdef Term* term
-        while self.slots[slot] >= 0:
-            term = self.terms + self.slots[slot]
-            if term.hash == code and term.length == length:
-                if not memcmp(self.letters + term.start, string, length * sizeof(uint32_t)):
-                    term.coefficient += c
-                    return
-            slot = (slot + 1) & (2 * self.room - 1)
-        self.slots[slot] = self.count
-        self.terms[self.count] = Term(c, code, self.used, length)
-        self.count += 1
-        self.used += length
-        if length:
-            self.alphabet = max(self.alphabet, <Py_ssize_t>(string[length - 1] | 1) + 1)
+        while self.slots[slot]:
+            term = self.at(self.slots[slot] - 1)
+            if term.hash == code and term.length == string.length:
+                for i in range(term.length):
+                    if term.chunks[i] != string.chunks[i]:
+                        break
+                else:
+                    break
+            slot = (slot + 1) & (self.slot_count - 1)
+        return self.slots + slot
 
-    cdef inline int add_term(self, PauliSum other, Term term, double complex scalar) except -1:
-        if term.coefficient != 0:
-            self.reserve(term.length)
-            memcpy(self.letters + self.used, other.letters + term.start, 4 * term.length)
-            self.commit(term.length, term.hash, scalar * term.coefficient)
+    cdef inline void commit(self, u32 code, double complex c) noexcept nogil:
+        """Add c times the string of the draft."""
+        cdef Term* term = self.at(self.used)
+        cdef u32* slot = self.slot_of(term, code)
+        if slot[0]:
+            self.at(slot[0] - 1).coefficient += c
+        else:
+            slot[0], term.hash, term.coefficient = self.used + 1, code, c
+            self.used += HEADER + term.length
+            self.stored += 1
+
+    cdef inline int add_term(self, const Term* other, double complex c) except -1 nogil:
+        cdef Term* term = self.draft(other.length)
+        for i in range(other.length):
+            term.chunks[i] = other.chunks[i]
+        term.length = other.length
+        self.commit(other.hash, c)
         return 0
 
-    cdef int add_multiple(self, PauliSum other, double complex scalar) except -1:
-        for i in range(other.count):
-            self.add_term(other, other.terms[i], scalar)
-        return 0
-
-    cdef int extend_index(self) except -1:
-        cdef Py_ssize_t i, k
-        if self.indexed == self.count:
-            return 0
-        self.latest = <int32_t*>resized(self.latest, self.alphabet * sizeof(int32_t))
-        self.occurrences = <Occurrence*>resized(
-            self.occurrences, self.letter_room * sizeof(Occurrence)
-        )
-        self.marks = <char*>resized(self.marks, self.room)
-        self.marked = <int32_t*>resized(self.marked, self.room * sizeof(int32_t))
-        for k in range(self.indexed_alphabet, self.alphabet):
-            self.latest[k] = -1
-        for i in range(self.indexed, self.count):
-            self.marks[i] = 0
-            for k in range(self.terms[i].start, self.terms[i].start + self.terms[i].length):
-                self.occurrences[k] = Occurrence(i, self.latest[self.letters[k]])
-                self.latest[self.letters[k]] = k
-        self.indexed, self.indexed_alphabet = self.count, self.alphabet
-        return 0
-
-    cdef Py_ssize_t anticommuting(self, uint32_t* string, Py_ssize_t length) noexcept:
-        """List in ``marked`` the terms that anticommute with a string, and return their number."""
-        cdef Py_ssize_t i, k, letter, term, seen = 0, found = 0
-        if self.fermionic and length & 1:
-            for term in range(self.count):
-                self.marks[term] = SEEN | (self.terms[term].length & ODD)
-                self.marked[term] = term
-            seen = self.count
-        for i in range(length):
-            letter = string[i] if self.fermionic else string[i] ^ 1
-            k = self.latest[letter] if letter < self.alphabet else -1
-            while k >= 0:
-                term = self.occurrences[k].term
-                if not self.marks[term]:
-                    self.marked[seen] = term
-                    seen += 1
-                self.marks[term] = (self.marks[term] ^ ODD) | SEEN
-                k = self.occurrences[k].previous
-        for i in range(seen):
-            term = self.marked[i]
-            if self.marks[term] & ODD and self.terms[term].coefficient != 0:
-                self.marked[found] = term
-                found += 1
-            self.marks[term] = 0
-        return found
-
-    cdef int add_product(
-        self, uint32_t* a, Py_ssize_t m, uint32_t* b, Py_ssize_t n, uint64_t code, double complex c
-    ) except -1:
-        """Add c times the product of two strings, by merging their letters."""
-        self.reserve(m + n)
-        cdef uint32_t* product = self.letters + self.used
-        cdef Py_ssize_t i = 0, j, length = 0, swaps = 0
-        for j in range(n):
-            while i < m and a[i] < b[j]:
-                product[length] = a[i]
-                length += 1
-                i += 1
-            if i < m and a[i] == b[j]:
-                i += 1
+    cdef int add_product(self, const Term* a, const Term* b, double complex c) except -1 nogil:
+        """Add c times the product of two strings, by merging their chunks."""
+        cdef Term* term = self.draft(a.length + b.length)
+        cdef Py_ssize_t i = 0, j = 0
+        cdef u64 place
+        cdef u32 x, y, swaps = 0, earlier = 0  # all ones if b has an odd number of letters so far
+        while i < a.length or j < b.length:
+            place = min(
+                a.chunks[i] >> 32 if i < a.length else LETTERS,
+                b.chunks[j] >> 32 if j < b.length else LETTERS,
+            )
+            x = <u32>a.chunks[i] if i < a.length and a.chunks[i] >> 32 == place else 0
+            y = <u32>b.chunks[j] if j < b.length and b.chunks[j] >> 32 == place else 0
+            i, j = i + (x != 0), j + (y != 0)
+            if self.fermionic:
+                swaps ^= x & (odd_below(y) ^ earlier)
+                earlier ^= -parity(y)
             else:
-                product[length] = b[j]
-                length += 1
-            # b[j] has moved past the letters a[i:].
-            swaps += m - i if self.fermionic else i < m and a[i] == b[j] ^ 1
-        memcpy(product + length, a + i, (m - i) * sizeof(uint32_t))
-        self.commit(length + m - i, code, -c if swaps & 1 else c)
+                swaps ^= x >> 1 & y & FIRST_LETTERS
+            term.chunks[term.length] = place << 32 | x ^ y
+            term.length += x != y
+        self.commit(a.hash ^ b.hash, (1.0 - 2 * parity(swaps)) * c)
         return 0
+
+    cdef int extend_index(self) except -1 nogil:
+        cdef Term* term
+        cdef Bucket* bucket
+        cdef Py_ssize_t place
+        if self.indexed < self.used:
+            self.partners = <u32*>resized(self.partners, self.room * sizeof(u32))
+        while self.indexed < self.used:
+            term = self.at(self.indexed)
+            for i in range(term.length):
+                place = term.chunks[i] >> 32
+                if place >= self.bucket_count:
+                    self.buckets = <Bucket*>resized(self.buckets, (place + 1) * sizeof(Bucket))
+                    while self.bucket_count <= place:
+                        self.buckets[self.bucket_count] = Bucket(NULL, 0, 0)
+                        self.bucket_count += 1
+                bucket = self.buckets + place
+                if bucket.count == bucket.room:
+                    bucket.items = <Occurrence*>resized(bucket.items, 16 * bucket.count + 32)
+                    bucket.room = 2 * bucket.count + 4
+                bucket.items[bucket.count] = Occurrence(<u32>term.chunks[i], self.indexed)
+                bucket.count += 1
+            self.indexed += HEADER + term.length
+        return 0
+
+    cdef Py_ssize_t anticommuting(self, const Term* string) except -1 nogil:
+        """List in ``partners`` the terms that anticommute with a string, and count them."""
+        cdef Py_ssize_t i, k, listed = 0, found = 0
+        cdef u32* partners = self.partners
+        cdef Bucket bucket
+        cdef Term* term
+        cdef u32 mask
+        # A term is listed once for each reason to change the sign.
+        if self.fermionic and is_odd(string):
+            term = self.after(NULL)
+            while term:
+                partners[listed] = <u64*>term - self.cells
+                listed += is_odd(term)
+                term = self.after(term)
+        for i in range(string.length):
+            if <Py_ssize_t>(string.chunks[i] >> 32) < self.bucket_count:
+                bucket, mask = self.buckets[string.chunks[i] >> 32], <u32>string.chunks[i]
+                if not self.fermionic:
+                    mask = (mask & FIRST_LETTERS) << 1 | mask >> 1 & FIRST_LETTERS
+                spend(&self.work, bucket.count)
+                for k in range(bucket.count):
+                    partners[listed] = bucket.items[k].term
+                    listed += parity(bucket.items[k].mask & mask)
+        if string.length == 1 and not (self.fermionic and is_odd(string)):
+            return listed
+        for i in range(listed):
+            self.at(partners[i]).is_marked ^= 1
+        for i in range(listed):
+            term = self.at(partners[i])
+            partners[found] = partners[i]
+            found += term.is_marked
+            term.is_marked = 0
+        return found
 
     def commutator(self, PauliSum other not None):
         """Return self * other - other * self."""
+        if self.stored > other.stored:
+            return other.commutator_times(self, -1)
+        return self.commutator_times(other, 1)
+
+    cdef PauliSum commutator_times(self, PauliSum larger, double sign):
         cdef PauliSum result = PauliSum((), self.fermionic)
-        cdef PauliSum walked = self, indexed = other
-        cdef double factor = 2
-        cdef Py_ssize_t i, k
-        cdef Term* a
+        cdef Py_ssize_t k, count, slot
+        cdef Term* a = self.after(NULL)
         cdef Term* b
-        # Walk through the smaller if it touches few sites. Otherwise its index is the cheaper one.
-        cdef bint local = 4 * min(self.used, other.used) < max(self.alphabet, other.alphabet)
-        if local == (self.used > other.used):
-            walked, indexed, factor = other, self, -2
-        indexed.extend_index()
-        for i in range(walked.count):
-            a = walked.terms + i
-            if i & 1023 == 0:
-                PyErr_CheckSignals()
-            if a.coefficient != 0:
-                for k in range(indexed.anticommuting(walked.letters + a.start, a.length)):
-                    b = indexed.terms + indexed.marked[k]
-                    result.add_product(
-                        walked.letters + a.start, a.length, indexed.letters + b.start, b.length,
-                        a.hash ^ b.hash, factor * a.coefficient * b.coefficient,
-                    )
+        with nogil:
+            larger.extend_index()
+            while a:
+                count = larger.anticommuting(a)
+                for k in range(count):
+                    if k + 2 * AHEAD < count and result.slot_count > 1 << 14:
+                        slot = a.hash ^ larger.at(larger.partners[k + 2 * AHEAD]).hash
+                        prefetch(result.slots + (slot & (result.slot_count - 1)))
+                        slot = a.hash ^ larger.at(larger.partners[k + AHEAD]).hash
+                        prefetch(result.cells + result.slots[slot & (result.slot_count - 1)])
+                    b = larger.at(larger.partners[k])
+                    if b.coefficient != 0:
+                        result.add_product(a, b, 2 * sign * a.coefficient * b.coefficient)
+                a = self.after(a)
         return result
 
+    def anticommuting_weight(self, PauliSum other not None):
+        """Return the sum of |a| |b| over the pairs of terms that anticommute, forming no product.
+
+        Twice that bounds the norm of the commutator.
+        """
+        if self.stored > other.stored:
+            return other.anticommuting_weight(self)
+        cdef double own, total = 0
+        cdef Py_ssize_t k
+        cdef Term* a = self.after(NULL)
+        with nogil:
+            other.extend_index()
+            while a:
+                own = 0
+                for k in range(other.anticommuting(a)):
+                    own += size_of(other.at(other.partners[k]).coefficient)
+                total += own * size_of(a.coefficient)
+                a = self.after(a)
+        return total
+
+    def meetings(self, PauliSum other not None):
+        """Return how many pairs of chunks a commutator looks at, which measures its cost."""
+        if self.stored > other.stored:
+            return other.meetings(self)
+        cdef Py_ssize_t count = 0
+        cdef Term* a = self.after(NULL)
+        with nogil:
+            other.extend_index()
+            while a:
+                for i in range(a.length):
+                    if <Py_ssize_t>(a.chunks[i] >> 32) < other.bucket_count:
+                        count += other.buckets[a.chunks[i] >> 32].count
+                a = self.after(a)
+        return count
+
     def __len__(self):
-        cdef Py_ssize_t i, count = 0
-        for i in range(self.count):
-            count += self.terms[i].coefficient != 0
+        cdef Py_ssize_t count = 0
+        cdef Term* term = self.after(NULL)
+        while term:
+            count, term = count + 1, self.after(term)
         return count
 
     def __bool__(self):
-        for i in range(self.count):
-            if self.terms[i].coefficient != 0:
-                return True
-        return False
+        return self.after(NULL) != NULL
 
     def __rmul__(self, double complex scalar):
+        """The copy has no slots until something is added to it."""
         cdef PauliSum result = PauliSum((), self.fermionic)
-        result.add_multiple(self, scalar)
+        cdef Term* term = self.after(NULL)
+        with nogil:
+            result.cells = <u64*>resized(NULL, self.used * sizeof(u64))
+            result.room = self.used
+            while term:
+                memcpy(result.at(result.used), term, (HEADER + term.length) * sizeof(u64))
+                result.at(result.used).coefficient = scalar * term.coefficient
+                result.used += HEADER + term.length
+                result.stored += 1
+                term = self.after(term)
         return result
 
     def __iadd__(self, PauliSum other not None):
-        self.add_multiple(other, 1)
+        if other is self:
+            return 2 * self
+        cdef Term* term = other.after(NULL)
+        with nogil:
+            while term:
+                self.add_term(term, term.coefficient)
+                term = other.after(term)
         return self
 
     def __add__(self, PauliSum other not None):
@@ -263,102 +408,135 @@ cdef class PauliSum:
 
     def items(self):
         """Return the strings, as tuples of letters, with their coefficients."""
-        return [
-            (tuple([a for a in self.letters[t.start : t.start + t.length]]), t.coefficient)
-            for t in self.terms[: self.count]
-            if t.coefficient != 0
-        ]
+        cdef list found = []
+        cdef Term* term = self.after(NULL)
+        while term:
+            spend(&self.work, 1000)
+            found.append((tuple(letters_of(term)), term.coefficient))
+            term = self.after(term)
+        return found
 
     def adjoint(self):
         """Return the Hermitian conjugate, which reverses each string."""
         cdef PauliSum result = 1 * self
-        cdef Py_ssize_t i, k, swaps
-        cdef Term* term
-        for i in range(result.count):
-            term = result.terms + i
-            swaps = 0
-            for k in range(term.start + 1, term.start + term.length):
-                if self.fermionic:
-                    swaps += k - term.start
-                else:
-                    swaps += result.letters[k] == result.letters[k - 1] ^ 1
-            term.coefficient = (1 - 2 * (swaps & 1)) * term.coefficient.conjugate()
+        cdef Term* term = result.after(NULL)
+        cdef u32 mask, swaps, earlier
+        with nogil:
+            while term:
+                swaps = earlier = 0
+                for i in range(term.length):
+                    mask = <u32>term.chunks[i]
+                    if self.fermionic:
+                        swaps ^= mask & (odd_below(mask) ^ earlier)
+                        earlier ^= -parity(mask)
+                    else:
+                        swaps ^= mask >> 1 & mask & FIRST_LETTERS
+                term.coefficient = (1.0 - 2 * parity(swaps)) * term.coefficient.conjugate()
+                term = result.after(term)
         return result
 
-    def one_norm(self):
+    def one_norm(self, bint with_constant=True):
         """Return the sum of the absolute coefficients, which bounds the spectral norm."""
         cdef double total = 0
-        for i in range(self.count):
-            total += hypot(self.terms[i].coefficient.real, self.terms[i].coefficient.imag)
+        cdef Term* term = self.after(NULL)
+        while term:
+            total += size_of(term.coefficient) if term.length or with_constant else 0
+            term = self.after(term)
         return total
 
-    def sites(self, Py_ssize_t most):
-        """Return the sites that are acted on, or ``None`` if they are more than ``most``."""
-        cdef set found = set()
-        cdef Py_ssize_t i, k
-        for i in range(self.count):
-            if self.terms[i].coefficient != 0:
-                for k in range(self.terms[i].start, self.terms[i].start + self.terms[i].length):
-                    found.add(self.letters[k] >> 1)
-                if len(found) > most:
-                    return None
-        return sorted(found)
+    def inner(self, PauliSum other not None):
+        """Return the trace of the adjoint times another sum, over the trace of 1."""
+        cdef double complex total = 0
+        cdef Term* term = self.after(NULL)
+        cdef u32 slot
+        with nogil:
+            other.draft(0)  # which makes its slots
+            while term:
+                spend(&self.work, 16)
+                slot = other.slot_of(term, term.hash)[0]
+                if slot:
+                    total += term.coefficient.conjugate() * other.at(slot - 1).coefficient
+                term = self.after(term)
+        return total
 
-    def windows(self, Py_ssize_t width):
-        """Split the sum into pieces on at most ``width`` sites each, to bound its norm by theirs.
+    cdef Term* draft_support(self, const Term* string) except NULL nogil:
+        """Draft the string of the first letters of the sites that another string acts on."""
+        cdef Term* term = self.draft(string.length)
+        for i in range(string.length):
+            term.chunks[i] = string.chunks[i] >> 32 << 32 | sites_of(string.chunks[i])
+        term.length = string.length
+        term.hash = string_hash(term.chunks, term.length)
+        return term
 
-        Return the pieces, and the ``one_norm`` of the terms that are too wide for any. Wider
-        supports are placed first, each in the smallest piece that it then makes.
+    def supports(self):
+        """Return each set of sites that terms act on, as a tuple, with their ``one_norm``."""
+        cdef PauliSum found = PauliSum((), False)
+        cdef Term* term = self.after(NULL)
+        with nogil:
+            while term:
+                found.commit(found.draft_support(term).hash, size_of(term.coefficient))
+                term = self.after(term)
+        return {tuple([a // 2 for a in string]): c.real for string, c in found.items()}
+
+    def split(self, dict shares, Py_ssize_t count):
+        """Return some pieces. Each support lists the numbers of its pieces, with their shares."""
+        numbered = [([2 * site for site in support], j) for j, support in enumerate(shares)]
+        cdef PauliSum places = PauliSum(numbered, False)
+        cdef list pieces = [PauliSum((), self.fermionic) for _ in range(count)]
+        cdef list listed = list(shares.values())
+        cdef Term* term = self.after(NULL)
+        cdef Term* found
+        cdef double share
+        cdef u32 slot
+        while term:
+            found = places.draft_support(term)
+            slot = places.slot_of(found, found.hash)[0]
+            if slot:
+                for j, share in listed[<Py_ssize_t>places.at(slot - 1).coefficient.real]:
+                    (<PauliSum>pieces[j]).add_term(term, share * term.coefficient)
+            term = self.after(term)
+        return pieces
+
+    def sites(self):
+        """Return the sites that are acted on, in order."""
+        cdef dict masks = {}
+        cdef Term* term = self.after(NULL)
+        cdef u64 chunk = 0  # gathers sites for as long as the terms stay in one place
+        while term:
+            for i in range(term.length):
+                if (term.chunks[i] ^ chunk) >> 32:
+                    masks[chunk >> 32] = masks.get(chunk >> 32, 0) | sites_of(chunk)
+                    chunk = 0
+                chunk |= term.chunks[i]
+            term = self.after(term)
+        masks[chunk >> 32] = masks.get(chunk >> 32, 0) | sites_of(chunk)
+        return [16 * k + s for k in sorted(masks) for s in range(16) if masks[k] >> 2 * s & 1]
+
+    def on_qubits(self, list sites, u32[::1] flips, u32[::1] signs, double complex[::1] values):
+        """Write each term as value X^flips Z^signs, where bit j stands for the j-th of the sites.
+
+        They are at most 32 and in order, and hold all that are acted on. Fermions are put on
+        qubits by the Jordan-Wigner transformation.
         """
-        cdef dict by_support = {}, at_site = {}
-        cdef list pieces = [], covered = []
-        cdef double rest = 0
-        cdef PauliSum piece
-        cdef Term term
-        cdef Py_ssize_t i, k
-        for i in range(self.count):
-            term = self.terms[i]
-            support = {self.letters[k] >> 1 for k in range(term.start, term.start + term.length)}
-            if 0 < len(support) <= width:
-                by_support.setdefault(tuple(sorted(support)), []).append(i)
-            else:
-                rest += hypot(term.coefficient.real, term.coefficient.imag)
-        for support in sorted(sorted(by_support), key=len, reverse=True):
-            nearby = at_site.get(support[0], [])[-NEARBY:]
-            size, j = min([(len(covered[j].union(support)), j) for j in nearby] or [(width + 1, 0)])
-            if size > width:
-                j = len(pieces)
-                pieces.append(PauliSum((), self.fermionic))
-                covered.append(set())
-            for site in set(support) - covered[j]:
-                covered[j].add(site)
-                at_site.setdefault(site, []).append(j)
-            piece = pieces[j]
-            for i in by_support[support]:
-                piece.add_term(self, self.terms[i], 1)
-        return pieces, rest
-
-    def add_to_matrix(self, double complex[:, ::1] matrix, list sites):
-        """Add the matrix on some sites, which hold all that are acted on, to a given one.
-
-        Fermions are put on qubits by the Jordan-Wigner transformation.
-        """
-        cdef dict bits = {site: 1 << i for i, site in enumerate(sites)}
-        cdef unsigned int bit, column, flips, signs
-        cdef Py_ssize_t i, k
-        cdef double complex c
-        for i in range(self.count):
-            c, flips, signs = self.terms[i].coefficient, 0, 0  # the term is c X^flips Z^signs
-            if c == 0:
-                continue
-            for k in range(self.terms[i].start, self.terms[i].start + self.terms[i].length):
-                bit = bits[self.letters[k] >> 1]
-                if self.fermionic or not self.letters[k] & 1:
-                    flips ^= bit
-                if self.letters[k] & 1:
-                    signs ^= bit
-                if self.fermionic:
-                    signs ^= bit - 1
-                    c *= 1j if self.letters[k] & 1 else 1
-            for column in range(1u << len(sites)):
-                matrix[column ^ flips, column] += -c if parity(column & signs) else c
+        cdef u32[::1] bits = memoryview(bytearray(4 * (max(sites, default=0) + 1))).cast("I")
+        cdef Term* term = self.after(NULL)
+        cdef Py_ssize_t k = 0
+        cdef Py_ssize_t site
+        cdef u32 bit, letter, mask
+        for j, site in enumerate(sites):
+            bits[site] = 1 << j
+        with nogil:
+            while term:
+                spend(&self.work, 32)
+                flips[k], signs[k], values[k] = 0, 0, term.coefficient
+                for i in range(term.length):
+                    mask = <u32>term.chunks[i]
+                    while mask:
+                        letter, mask = lowest_bit(mask), mask & (mask - 1)
+                        bit = bits[16 * (term.chunks[i] >> 32) + letter // 2]
+                        flips[k] ^= bit if self.fermionic or not letter & 1 else 0
+                        signs[k] ^= bit if letter & 1 else 0
+                        if self.fermionic:
+                            signs[k] ^= bit - 1
+                            values[k] = values[k] * 1j if letter & 1 else values[k]
+                k, term = k + 1, self.after(term)

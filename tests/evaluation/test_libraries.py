@@ -49,6 +49,13 @@ def pennylane_operators(form="operation"):
     return parts, lambda x: qml.matrix(x, wire_order=list(wires))
 
 
+def cirq_operators():
+    cirq = pytest.importorskip("cirq")
+    qubits = cirq.LineQubit.range(3)
+    parts = [sum(c * cirq.DensePauliString(s).on(*qubits) for s, c in t.items()) for t in TERMS]
+    return parts, lambda x: x.matrix(qubits)
+
+
 def qutip_operators(form="csr"):
     qutip = pytest.importorskip("qutip")
     pauli = {"I": qutip.qeye(2), "X": qutip.sigmax(), "Y": qutip.sigmay(), "Z": qutip.sigmaz()}
@@ -63,6 +70,7 @@ def qutip_operators(form="csr"):
         fermion_operators,
         pennylane_operators,
         pytest.param(lambda: pennylane_operators("sentence"), id="pennylane_sentences"),
+        cirq_operators,
         qutip_operators,
         pytest.param(lambda: qutip_operators("dense"), id="qutip_dense"),
         pytest.param(lambda: qutip_operators("dia"), id="qutip_diagonals"),
@@ -142,16 +150,13 @@ def test_operators_that_do_not_fit():
 
 @pytest.mark.parametrize("small_rows", [256, 1])
 def test_trotter_bounds(library, small_rows, monkeypatch):
-    for module in "arrays", "paulis":
-        monkeypatch.setattr(f"sage_bch._evaluation.kinds.{module}.SMALL_ROWS", small_rows)
+    monkeypatch.setattr("sage_bch._splitting.trotter.parts.SMALL_ROWS", small_rows)
     parts, as_matrix = library
     suzuki = ProductFormula.suzuki(4)
     error = true_error(suzuki, list(map(as_matrix, parts)), 0.05)
     value = suzuki.trotter_bound(*parts, step=0.05)
     assert error <= value <= 1.05 * error
     assert suzuki.trotter_bound(*(1e-7j * x for x in parts), step=5e5) == pytest.approx(value)
-    with pytest.raises(InputError, match="part 2 is neither"):
-        suzuki.trotter_bound(parts[0], (1 + 1j) * parts[1], step=0.05)
 
 
 def test_a_bracket_that_drops_small_terms_does_not_lower_a_bound():

@@ -1,12 +1,16 @@
 """Our sums of strings against matrices that are built from Kronecker products."""
 
+import threading
+from concurrent.futures import ThreadPoolExecutor
 from functools import reduce
 
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from sage_bch._evaluation.pauli_norms import as_matrix
 from sage_bch._evaluation.pauli_sum import PauliSum
+from sage_bch._runtime import interrupt
 
 numpy = pytest.importorskip("numpy")
 SITES = 4
@@ -40,13 +44,35 @@ def test_arithmetic_agrees_with_matrices(first, second, third, fermionic):
         assert numpy.allclose(matrix_of(ours.items(), fermionic), expected)
         assert bool(ours) == expected.any()
         assert ours.one_norm() >= numpy.linalg.norm(expected, 2) - 1e-12
-        pieces, rest = ours.windows(3)
-        assert all(piece.sites(3) is not None for piece in pieces)
-        assert rest + sum(piece.one_norm() for piece in pieces) == pytest.approx(ours.one_norm())
-        assert all(dict(ours.items())[s] == c for piece in pieces for s, c in piece.items())
-        filled = numpy.zeros(expected.shape, complex)
-        ours.add_to_matrix(filled, list(range(SITES)))
+        filled = as_matrix(ours, list(range(SITES)))
         assert numpy.allclose(filled, expected)
+    assert x.inner(z) == pytest.approx(numpy.vdot(a, c) / 2**SITES)
+    assert 2 * x.anticommuting_weight(z) >= x.commutator(z).one_norm() - 1e-12
+
+
+@given(sums, sums, st.booleans(), st.sets(st.integers(0, 60), min_size=SITES, max_size=SITES))
+def test_sites_may_lie_anywhere(first, second, fermionic, sites):
+    places = [2 * site + a for site in sorted(sites) for a in (0, 1)]
+
+    def moved(terms):
+        return [(tuple(places[a] for a in string), c) for string, c in terms]
+
+    x, y = (PauliSum(terms, fermionic) for terms in (first, second))
+    u, v = (PauliSum(moved(terms), fermionic) for terms in (first, second))
+    for near, far in (x.commutator(y), u.commutator(v)), (x.adjoint(), u.adjoint()):
+        assert dict(far.items()) == dict(moved(near.items()))
+        assert far.sites() == [sorted(sites)[j] for j in near.sites()]
+        assert sum(far.supports().values()) == pytest.approx(near.one_norm())
+    assert u.anticommuting_weight(v) == pytest.approx(x.anticommuting_weight(y))
+
+
+def test_a_long_commutator_obeys_a_stop_in_another_thread():
+    rng = numpy.random.default_rng(0)
+    x = PauliSum([(row.nonzero()[0].tolist(), 1) for row in rng.random((3000, 12)) < 0.5], False)
+    stop = threading.Event()
+    stop.set()
+    with ThreadPoolExecutor(1, initializer=interrupt.obey, initargs=(stop,)) as pool:
+        assert isinstance(pool.submit(x.commutator, x).exception(), interrupt.Stopped)
 
 
 def test_a_local_term_finds_its_partners_in_a_growing_sum():
@@ -55,4 +81,4 @@ def test_a_local_term_finds_its_partners_in_a_growing_sum():
         total += PauliSum([((2 * site + 1, 2 * site + 3), 1)], False)
         assert len(x.commutator(total)) == (site >= 299) + (site >= 300)
     assert dict(total.commutator(x).items()) == {(599, 600, 601): -2e-200, (600, 601, 603): -2e-200}
-    assert (total.sites(500), len(total.sites(501))) == (None, 501)
+    assert total.sites() == list(range(501))

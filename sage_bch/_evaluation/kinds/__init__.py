@@ -6,12 +6,15 @@ from typing import Any, cast
 from ..._errors import InputError
 from .arrays import Arrays, LinearOperators, QutipOperators, SparseMatrices
 from .base import Floating, Kind, UnsuitedError
+from .bosons import BosonOperators
 from .paulis import (
+    CirqOperators,
     FermionOperators,
     PauliSums,
     PennyLaneOperators,
     QiskitOperators,
     QubitOperators,
+    TypedSums,
 )
 from .symbolic import ManifoldFields, MpmathMatrices, SageElements, SympyObjects
 
@@ -29,6 +32,9 @@ KINDS: tuple[type[Kind], ...] = (
     PennyLaneOperators,
     QubitOperators,
     FermionOperators,
+    BosonOperators,
+    CirqOperators,
+    TypedSums,
     PauliSums,
 )
 

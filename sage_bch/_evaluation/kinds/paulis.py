@@ -1,7 +1,8 @@
-"""The Pauli and fermion operators of Qiskit, OpenFermion and PennyLane.
+"""The Pauli and fermion operators of Qiskit, OpenFermion, PennyLane and Cirq, and typed ones.
 
-Their own products form every pair of terms, and their sums drop small ones. So each is taken
-into a ``PauliSum``, and handed back with every term that is not exactly zero.
+The libraries' own products form every pair of terms, and their sums drop small ones. So each is
+taken into a ``PauliSum``, and handed back with every term that is not exactly zero. An operator
+means what its library's matrix of it says.
 """
 
 import sys
@@ -16,13 +17,17 @@ from ..._errors import InputError
 from ..._kernel.brackets import Word, collect
 from ..._sage import Scalar
 from ..numerical import as_number
+from ..pauli_norms import norm_bound
 from ..pauli_sum import PauliSum
-from ..spectral import SMALL_ROWS, in_doubles, library, spectral_norm
+from ..pauli_text import TypedSum
+from ..spectral import library
 from .base import Floating, UnsuitedError, is_instance
 
 Factors: TypeAlias = Iterable[tuple[Any, Any]]  # sites, each with an operator on it
-_EXACT_SITES = 10  # of the largest system in which every norm is taken exactly
-_WINDOW = 6  # sites of the pieces whose norms are added up in a larger system
+Terms: TypeAlias = Iterable[tuple[Factors, Any]]
+_FAINT = 1e-300  # the coefficient of a term that only says that a site is there
+_MATRIX_WIRES = 8  # of the widest PennyLane gate that is read from its matrix
+_POWERS_OF_MINUS_I = 1, -1j, -1, 1j
 _LETTERS = {"I": (), "X": (0,), "Z": (1,), "Y": (0, 1)}  # and Y is i X Z
 _PAULIS = {letters: name for name, letters in _LETTERS.items()}
 # The two Majorana operators of a mode, and their product, in creation (1) and annihilation (0).
@@ -35,14 +40,6 @@ _LADDERS: dict[Word, list[tuple[Word, complex]]] = {
 
 class PauliSums(Floating):
     """Our own sums of strings."""
-
-    def __init__(self, operands: Sequence[Any], commutes: bool) -> None:
-        super().__init__(operands, commutes)
-        sites: set[int] = set()
-        for x in self.values:
-            found = x.sites(_EXACT_SITES)
-            sites.update(range(_EXACT_SITES + 1) if found is None else found)
-        self._system = sorted(sites) if len(sites) <= _EXACT_SITES else None
 
     @staticmethod
     def accepts(x: object) -> bool:
@@ -73,37 +70,14 @@ class PauliSums(Floating):
         return x.one_norm()
 
     def norm(self, x: PauliSum) -> float:
-        if self._system is not None:
-            return _exact_norm(x)
-        pieces, rest = x.windows(_WINDOW)
-        return rest + sum(map(_exact_norm, pieces))
-
-    def has_exact_norm(self) -> bool:
-        return self._system is not None
-
-    def small_arrays(self) -> list[Any] | None:
-        if self._system is None or 2 ** len(self._system) > SMALL_ROWS:
-            return None
-        return [in_doubles(_matrix(x, self._system)) for x in self.values]
+        return norm_bound(x)
 
 
-def _matrix(x: PauliSum, sites: list[int]) -> Any:
-    matrix = library("numpy").zeros((2 ** len(sites),) * 2, complex)
-    x.add_to_matrix(matrix, sites)
-    return matrix
-
-
-def _exact_norm(x: PauliSum) -> float:
-    sites = x.sites(_EXACT_SITES)
-    if sites is None or len(x) < 2:
-        return x.one_norm()
-    return float(spectral_norm(_matrix(x, sites)))
-
-
-def _number(c: Any) -> complex:
+def coefficient_of(c: Any) -> complex:
+    """Return the coefficient of a library's term as a finite number."""
     try:
         number = complex(c)
-    except (TypeError, ValueError, RuntimeError):
+    except (TypeError, ValueError, RuntimeError, OverflowError):
         raise UnsuitedError(
             "without bracket=, the coefficients of the operators must be numbers"
         ) from None
@@ -112,12 +86,32 @@ def _number(c: Any) -> complex:
     return number
 
 
-class _LibraryOperators(PauliSums):
-    """Operators of a library. Their sites, whatever they are called, are numbered as they come."""
+class NamedSites(PauliSums):
+    """Operators whose sites have names, and are numbered as they come.
+
+    A subclass reads the ``terms`` of its type, and writes a sum back in ``returned``.
+    """
 
     def __init__(self, operands: Sequence[Any], commutes: bool) -> None:
         self._numbers: dict[Hashable, int] = {}
         super().__init__(operands, commutes)
+
+    def terms(self, x: Any) -> Terms:
+        """Return the terms of an operator in their order, with 'I', 'X', 'Y' or 'Z' on a site."""
+        raise NotImplementedError
+
+    def taken(self, x: Any) -> PauliSum:
+        return self._from_paulis(self.terms(x))
+
+    def split(self, x: Any) -> list[Any]:
+        """Return each term as an operator of the user's type."""
+        return [self.returned(self._from_paulis([term])) for term in self.terms(x)]
+
+    def from_floating(self, x: PauliSum) -> Any:
+        """A library sizes a matrix by the sites that it sees, so an idle one gets a faint term."""
+        idle = set(self._numbers.values()).difference(x.sites())
+        strings = [(2 * s, 2 * s + 1) for s in sorted(idle)]
+        return self.returned(x + PauliSum([(s, 1j * _FAINT) for s in strings], x.fermionic))
 
     def _first_letter(self, site: Hashable) -> int:
         return 2 * self._numbers.setdefault(site, len(self._numbers))
@@ -129,12 +123,13 @@ class _LibraryOperators(PauliSums):
             groups = groupby(string, lambda letter: letter // 2)
             yield [(names[site], tuple([a % 2 for a in own])) for site, own in groups], c
 
-    def _from_paulis(self, terms: Iterable[tuple[Factors, Any]]) -> PauliSum:
+    def _from_paulis(self, terms: Terms) -> PauliSum:
         strings = []
         for factors, c in terms:
-            letters, number = [], _number(c)
+            letters, number = [], coefficient_of(c)
             for site, pauli in factors:
-                letters += [self._first_letter(site) + a for a in _LETTERS[pauli]]
+                first = self._first_letter(site)
+                letters += [first + a for a in _LETTERS[pauli]]
                 number *= 1j if pauli == "Y" else 1
             strings.append((sorted(letters), number))
         return PauliSum(strings, fermionic=False)
@@ -142,10 +137,10 @@ class _LibraryOperators(PauliSums):
     def _as_paulis(self, x: PauliSum) -> Iterator[tuple[dict[Any, str], complex]]:
         for factors, c in self._by_site(x):
             paulis = {site: _PAULIS[letters] for site, letters in factors}
-            yield paulis, c * (1, -1j, -1, 1j)[list(paulis.values()).count("Y") % 4]
+            yield paulis, c * _POWERS_OF_MINUS_I[list(paulis.values()).count("Y") % 4]
 
 
-class QiskitOperators(_LibraryOperators):
+class QiskitOperators(NamedSites):
     """Qiskit's ``SparsePauliOp`` and ``Pauli``."""
 
     def __init__(self, operands: Sequence[Any], commutes: bool) -> None:
@@ -159,20 +154,24 @@ class QiskitOperators(_LibraryOperators):
     def accepts(x: object) -> bool:
         return is_instance(x, "qiskit.quantum_info", "SparsePauliOp", "Pauli")
 
-    def taken(self, x: Any) -> PauliSum:
+    def terms(self, x: Any) -> Terms:
+        """The phases of the ``paulis`` are usually, but not always, moved to the coefficients."""
         x = x if isinstance(x, self._type) else self._type(x)
-        terms = []
-        for flips, signs, c in zip(x.paulis.x, x.paulis.z, x.coeffs, strict=True):
+        rows = zip(x.paulis.x, x.paulis.z, x.paulis.phase, x.coeffs, strict=True)
+        for flips, signs, phase, c in rows:
             qubits = (flips | signs).nonzero()[0].tolist()
-            terms.append(([(q, "IZXY"[2 * int(flips[q]) + int(signs[q])]) for q in qubits], c))
-        return self._from_paulis(terms)
+            factors = [(q, "IZXY"[2 * int(flips[q]) + int(signs[q])]) for q in qubits]
+            yield factors, coefficient_of(c) * _POWERS_OF_MINUS_I[phase]
+
+    def from_floating(self, x: PauliSum) -> Any:
+        return self.returned(x)
 
     def returned(self, x: PauliSum) -> Any:
         terms = [("".join(paulis.values()), list(paulis), c) for paulis, c in self._as_paulis(x)]
         return self._type.from_sparse_list(terms, self._qubits)
 
 
-class PennyLaneOperators(_LibraryOperators):
+class PennyLaneOperators(NamedSites):
     """PennyLane's operators that are sums of Pauli words, and its ``PauliSentence``."""
 
     @staticmethod
@@ -180,12 +179,24 @@ class PennyLaneOperators(_LibraryOperators):
         is_sentence = is_instance(x, "pennylane.pauli", "PauliSentence", "PauliWord")
         return is_sentence or is_instance(x, "pennylane.operation", "Operator")
 
-    def taken(self, x: Any) -> PauliSum:
+    def terms(self, x: Any) -> Terms:
+        """A ``pauli_rep`` may be stale or wrong. It is used only where the matrix is made of it."""
         if x.pauli_rep is None:
             raise UnsuitedError(
                 f"{x.name} is not a sum of Pauli words: use pauli_decompose, or its matrix"
             )
-        return self._from_paulis((word.items(), c) for word, c in x.pauli_rep.items())
+        for wire in x.wires:
+            self._first_letter(wire)
+        ops = sys.modules["pennylane"].ops
+        if isinstance(x, dict | ops.Sum | ops.Prod | ops.X | ops.Y | ops.Z | ops.Identity):
+            return [(word.items(), c) for word, c in x.pauli_rep.items()]
+        if isinstance(x, ops.SProd):
+            return [(factors, x.scalar * c) for factors, c in self.terms(x.base)]
+        if isinstance(x, ops.Adjoint):
+            return [(factors, coefficient_of(c).conjugate()) for factors, c in self.terms(x.base)]
+        if len(x.wires) > _MATRIX_WIRES:
+            raise UnsuitedError(f"{x.name} is too wide to read from its matrix: use simplify()")
+        return _decomposed(sys.modules["pennylane"].matrix(x, list(x.wires)), list(x.wires))
 
     def returned(self, x: PauliSum) -> Any:
         pauli = sys.modules["pennylane.pauli"]
@@ -195,15 +206,77 @@ class PennyLaneOperators(_LibraryOperators):
         return sentence.operation(wire_order=list(self._numbers) or self.sample.wires)
 
 
-class QubitOperators(_LibraryOperators):
+def _decomposed(matrix: Any, wires: list[Any]) -> Terms:
+    """Return the terms of a matrix, whose first wire is the most significant."""
+    if not wires:
+        return [((), matrix[0, 0])]
+    half, terms = len(matrix) // 2, []
+    (a, b), (c, d) = library("numpy").reshape(matrix, (2, half, 2, half)).swapaxes(1, 2)
+    for pauli, twice in ("I", a + d), ("X", b + c), ("Y", 1j * (b - c)), ("Z", a - d):
+        if twice.any():
+            rest = _decomposed(twice / 2, wires[1:])
+            terms += [([(wires[0], pauli), *factors], value) for factors, value in rest]
+    return terms
+
+
+class CirqOperators(NamedSites):
+    """Cirq's ``PauliSum`` and ``PauliString``."""
+
+    @staticmethod
+    def accepts(x: object) -> bool:
+        return is_instance(x, "cirq", "PauliSum", "PauliString")
+
+    def terms(self, x: Any) -> Terms:
+        cirq = sys.modules["cirq"]
+        names = {cirq.X: "X", cirq.Y: "Y", cirq.Z: "Z"}
+        strings = [x] if isinstance(x, cirq.PauliString) else x
+        return [([(q, names[pauli]) for q, pauli in s.items()], s.coefficient) for s in strings]
+
+    def returned(self, x: PauliSum) -> Any:
+        cirq = sys.modules["cirq"]
+        strings = [cirq.PauliString(paulis, coefficient=c) for paulis, c in self._as_paulis(x)]
+        return cirq.PauliSum.from_pauli_strings(strings)
+
+
+class TypedSums(NamedSites):
+    """Sums that were given as text or as pairs.
+
+    If all labels have one length, the end from which their qubits are counted changes no norm.
+    """
+
+    def __init__(self, operands: Sequence[TypedSum], commutes: bool) -> None:
+        widths = sorted({width for x in operands for width in x.widths})
+        if len(widths) > 1:
+            shown = "qubits by number" if widths[0] == 0 else f"labels of {widths[0]} qubits"
+            raise InputError(
+                f"the Pauli sums have {shown} and labels of {widths[1]} qubits, and we do not "
+                "guess from which end a label counts: number all qubits, as in 'X0 Z1'"
+            )
+        super().__init__(operands, commutes)
+
+    @staticmethod
+    def accepts(x: object) -> bool:
+        return isinstance(x, TypedSum)
+
+    def terms(self, x: TypedSum) -> Terms:
+        return x.terms
+
+    def split(self, x: TypedSum) -> list[TypedSum]:
+        return [TypedSum([term], x.widths) for term in x.terms]
+
+    def returned(self, x: PauliSum) -> Any:
+        raise InputError("norm= and bracket= need matrices or a library's operators, not text")
+
+
+class QubitOperators(NamedSites):
     """OpenFermion's ``QubitOperator``."""
 
     @staticmethod
     def accepts(x: object) -> bool:
         return is_instance(x, "openfermion", "QubitOperator")
 
-    def taken(self, x: Any) -> PauliSum:
-        return self._from_paulis(x.terms.items())
+    def terms(self, x: Any) -> Terms:
+        return list(x.terms.items())
 
     def returned(self, x: PauliSum) -> Any:
         result = sys.modules["openfermion"].QubitOperator()
@@ -211,7 +284,7 @@ class QubitOperators(_LibraryOperators):
         return result
 
 
-class FermionOperators(_LibraryOperators):
+class FermionOperators(NamedSites):
     """OpenFermion's ``FermionOperator``. Results are in its normal order."""
 
     @staticmethod
@@ -222,7 +295,7 @@ class FermionOperators(_LibraryOperators):
         """A creation operator is (p - i q)/2, for the Majorana operators p and q of its mode."""
         strings: list[tuple[Word, complex]] = []
         for ladders, c in x.terms.items():
-            terms: dict[Word, complex] = {(): _number(c)}
+            terms: dict[Word, complex] = {(): coefficient_of(c)}
             for mode, creates in ladders:
                 p = self._first_letter(mode)
                 halves = (p, 0.5), (p + 1, -0.5j if creates else 0.5j)
@@ -233,6 +306,15 @@ class FermionOperators(_LibraryOperators):
                 )
             strings += terms.items()
         return PauliSum(strings, fermionic=True)
+
+    def split(self, x: Any) -> list[Any]:
+        """Terms with the same ladder operators, or their adjoints, stay together."""
+        groups: dict[Hashable, Any] = {}
+        for ladders, c in x.terms.items():
+            adjoint = [(mode, 1 - creates) for mode, creates in ladders]
+            key = tuple(min(sorted(ladders), sorted(adjoint)))
+            groups.setdefault(key, type(x)()).terms[ladders] = c
+        return list(groups.values())
 
     def returned(self, x: PauliSum) -> Any:
         terms = []
