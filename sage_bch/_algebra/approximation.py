@@ -60,7 +60,10 @@ class Approximation(Typeset):
         return Approximation, (self._exact, self._rounded)
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, Approximation) and self.terms() == other.terms()
+        if not isinstance(other, Approximation):
+            return False
+        same_precision = self._rounded(_sage.QQ(0)).prec() == other._rounded(_sage.QQ(0)).prec()
+        return same_precision and self.terms() == other.terms()
 
     def __hash__(self) -> int:
         return hash(frozenset(self.terms()))

@@ -76,9 +76,7 @@ def _part(presentation: Presentation, word: Word) -> Word:
 
 def _dimension(presentation: Presentation, part: Word) -> int:
     ideal = presentation.ideal
-    blocks = ideal.contents(part) if ideal else [part]
-    free = sum(block_dimension(content(block)[1]) for block in blocks)
-    return free - len(ideal.rules(part)) if ideal else free
+    return len(ideal.basis(part)) if ideal else block_dimension(content(part)[1])
 
 
 class _BracketMatrix:

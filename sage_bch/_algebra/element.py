@@ -558,7 +558,7 @@ class LieElement(BasisMethods, _Refusals, Typeset, _sage.LieAlgebraElement):
             [  0   0   1]
             [  0   0   0]
         """
-        listed = substitution.operand_list(self.parent(), operands, named)
+        listed = substitution.operand_list(self.parent(), operands, named, self._typed_order)
         return Operands(listed, self.parent().ngens(), bracket).evaluate(spelling_of(self))
 
     def commutator_count(self) -> int:

@@ -1,15 +1,18 @@
 """The ideal that homogeneous relations generate, and normal forms modulo it.
 
-ALGORITHM: A *part* is a block or, if a relation mixes blocks, a whole degree. The ideal's share of
-a part is spanned by the relations there, and by the brackets of a letter with its share of a lower
-part. The echelon form of those vectors rewrites the last basis words that it can in the earlier
-ones, and the words that are left are the basis of the quotient.
+ALGORITHM: A *part* is a block or, if a relation mixes blocks, a whole degree. The quotient is built
+part by part from below, as in a nilpotent quotient algorithm. A part is spanned by its
+*candidates*: the brackets [a, w] of a letter and a basis word of the quotient. They are tied only
+by the relations of that part and by the new identities of the free Lie algebra, which are few. The
+echelon form of those rewrites the last candidates that it can, and the others are the basis. So
+the matrices are as wide as the quotient, which is mostly far smaller than the free Lie algebra.
 """
 
-from collections.abc import Mapping
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from fractions import Fraction
-from functools import lru_cache
-from itertools import combinations
+from functools import lru_cache, reduce
+from itertools import combinations, groupby
+from operator import itemgetter
 
 from .. import _sage
 from .._errors import InputError
@@ -18,16 +21,93 @@ from .._kernel.brackets import Terms, Word, by_block, collect, content
 from .._kernel.coordinates import normal_form, rational_normal_form
 from .._kernel.numbers import block_dimension, dimension
 from .._runtime.progress import Bar
+from .._sage import QQ, Matrix, Scalar
 from .._scalars import rings
 from . import blocks
 from .relations import Mechanics, Polynomial, Relations
 
 MAX_DIMENSION = 1500  # of a part that is reduced
-Rules = dict[Word, Terms]  # what replaces each basis word that is rewritten
+_DENSE = 20  # rational terms of one part, from which they are reduced as one vector
 
 
-def _renamed(terms: Mapping[Word, _sage.Scalar], letters: Mapping[int, int] | Word) -> Terms:
-    return {tuple([letters[a] for a in word]): c for word, c in terms.items()}
+def _renamed(word: Word, letters: Mapping[int, int] | Word) -> Word:
+    return tuple([letters[a] for a in word])
+
+
+def _suffixes(words: Iterable[Word]) -> dict[int, list[Word]]:
+    """Return what follows each first letter of some distinct words, all in lexicographic order."""
+    return {a: [w[1:] for w in group] for a, group in groupby(sorted(words), itemgetter(0))}
+
+
+class _Images:
+    """The coordinates of right-nested brackets in one part. This one holds the empty word alone."""
+
+    basis: Collection[Word] = ((),)
+
+    def of_words(self, words: Sequence[Word]) -> Matrix:
+        """Return a row for each bracket."""
+        return _sage.matrix(QQ, [[1]])
+
+
+class _Renamed(_Images):
+    """A part whose letters 0, 1, ... stand for those of an alphabet."""
+
+    def __init__(self, part: _Images, alphabet: Word) -> None:
+        self._part, self._local = part, {a: i for i, a in enumerate(alphabet)}
+        self.basis = dict.fromkeys(_renamed(word, alphabet) for word in part.basis)
+
+    def of_words(self, words: Sequence[Word]) -> Matrix:
+        return self._part.of_words([_renamed(word, self._local) for word in words])
+
+
+class _Eliminated(_Images):
+    """A part, given the non-zero part ``below`` it for each letter, and sums that are zero."""
+
+    def __init__(self, below: Mapping[int, _Images], zeros: Sequence[Terms]) -> None:
+        self._below = below
+        candidates = [(a, *word) for a, part in below.items() for word in part.basis]
+        rewritten, last = {}, len(candidates) - 1
+        if candidates and zeros:
+            reduced = _sage.echelon_form(self._in_candidates(zeros)[:, ::-1])
+            rewritten = {last - j: reduced[i][::-1] for i, j in enumerate(reduced.pivots())}
+        kept = [j for j in range(last + 1) if j not in rewritten]
+        self.basis = dict.fromkeys(candidates[j] for j in kept)
+        entries = {(j, k): 1 for k, j in enumerate(kept)}
+        for head, row in rewritten.items():
+            entries |= {(head, k): -c for k, j in enumerate(kept) if (c := row[j])}
+        self._rewriting = _sage.matrix(QQ, last + 1, len(kept), entries, sparse=False)
+        self._ad, start = {}, 0  # the matrix of each letter, from the part below
+        for a, part in below.items():
+            self._ad[a] = self._rewriting[start : start + len(part.basis)]
+            start += len(part.basis)
+        self._rows: dict[Word, int] = {}  # of the brackets that are known
+        self._known = _sage.matrix(QQ, 0, len(kept))
+
+    def _in_candidates(self, sums: Sequence[Terms]) -> Matrix:
+        suffixes = _suffixes({word for terms in sums for word in terms})
+        columns = []
+        for a, part in self._below.items():
+            if words := suffixes.get(a):
+                rows = [{w[1:]: c for w, c in terms.items() if w[0] == a} for terms in sums]
+                columns.append(blocks.as_matrix(rows, words) * part.of_words(words))
+            else:
+                columns.append(_sage.matrix(QQ, len(sums), len(part.basis)))
+        return reduce(lambda left, right: left.augment(right), columns)
+
+    def of_sum(self, terms: Terms) -> Terms:
+        """Return the coordinates of a rational sum, for less than those of its brackets cost."""
+        row = self._in_candidates([terms]) * self._rewriting
+        return collect(zip(self.basis, row.list(), strict=True))
+
+    def of_words(self, words: Sequence[Word]) -> Matrix:
+        for a, rest in _suffixes(w for w in words if w not in self._rows).items():
+            if a in self._below:
+                rows = self._below[a].of_words(rest) * self._ad[a]
+            else:
+                rows = _sage.matrix(QQ, len(rest), len(self.basis))
+            start, self._known = self._known.nrows(), self._known.stack(rows)
+            self._rows |= {(a, *word): i for i, word in enumerate(rest, start)}
+        return self._known.matrix_from_rows([self._rows[word] for word in words])
 
 
 class Ideal:
@@ -46,7 +126,8 @@ class Ideal:
             self._by_alphabet.setdefault(content(min(relation))[0], []).append(relation)
         self._whole_degrees: dict[int, tuple[Word, ...]] = {}
         self._restrictions: dict[tuple[int, Relations], Ideal] = {}
-        self._rules: dict[Word | int, Rules] = {}
+        self._parts: dict[Word | int, _Images] = {}
+        self._images: dict[Word, Terms] = {}  # of single brackets
 
     def contents(self, word: Word) -> tuple[Word, ...]:
         """Return the sorted word of each block in the part that holds ``word``."""
@@ -79,17 +160,33 @@ class Ideal:
         for word in grading.contents(self._degrees, degree):
             self.require(word)
 
-    def rules(self, word: Word) -> Rules:
-        """Return the rules of the part that holds ``word``."""
-        part = self._degree(word) if self.mixes_blocks else tuple(sorted(word))
-        if part not in self._rules:
-            self._rules[part] = self._find_rules(word)
-        return self._rules[part]
+    def top_degree(self, most: int) -> int | None:
+        """Return the highest degree of the quotient, if it is seen by ``most`` to have one."""
+        top = 0
+        for degree in range(1, most + 1):
+            try:
+                if any(map(self.basis, grading.contents(self._degrees, degree))):
+                    top = degree
+            except InputError:  # a part is too large
+                return None
+            if degree >= top + max(self._degrees):  # no generator bridges this gap
+                return top
+        return None
 
-    def _find_rules(self, word: Word) -> Rules:
+    def basis(self, word: Word) -> Collection[Word]:
+        """Return the words of the quotient's basis in the part that holds ``word``."""
+        return self._part(word).basis
+
+    def _key(self, word: Word) -> Word | int:
+        return self._degree(word) if self.mixes_blocks else tuple(sorted(word))
+
+    def _part(self, word: Word) -> _Images:
+        if (key := self._key(word)) not in self._parts:
+            self._parts[key] = self._new_part(word) if word else _Images()
+        return self._parts[key]
+
+    def _new_part(self, word: Word) -> _Images:
         """Eliminate once for all the blocks that differ only in the names of their letters."""
-        if not (word and self.relations):
-            return {}
         alphabet = content(word)[0]
         if self.mixes_blocks or len(alphabet) == len(self._degrees):
             self.require(word)
@@ -99,11 +196,7 @@ class Ideal:
         if len(alphabet) > 12:  # too many to try their subsets, and past the limit
             self.require(word)
         local = {a: i for i, a in enumerate(alphabet)}
-        rules = self._restricted(local).rules(tuple(local[a] for a in word))
-        return {
-            tuple([alphabet[a] for a in head]): _renamed(rest, alphabet)
-            for head, rest in rules.items()
-        }
+        return _Renamed(self._restricted(local)._part(_renamed(word, local)), alphabet)
 
     def _restricted(self, local: Mapping[int, int]) -> "Ideal":
         """Return the ideal of the relations among some letters, in their new numbers."""
@@ -115,7 +208,7 @@ class Ideal:
         for size in range(1, len(local) + 1):
             for letters in combinations(local, size):
                 for relation in self._by_alphabet.get(letters, ()):
-                    relations.append(tuple(_renamed(relation, local).items()))
+                    relations.append(tuple((_renamed(w, local), c) for w, c in relation.items()))
         key = len(local), tuple(relations)
         if key not in self._restrictions:
             self._restrictions[key] = Ideal((1,) * len(local), tuple(relations))
@@ -127,42 +220,69 @@ class Ideal:
             return blocks.shorter(tuple(sorted(word)))
         lower = []
         for a, d in enumerate(self._degrees):
-            if d < self._degree(word):
-                lower.append((a, next(grading.contents(self._degrees, self._degree(word) - d), ())))
+            rest = self._degree(word) - d
+            if rest == 0 or (rest > 0 and any(grading.contents(self._degrees, rest))):
+                lower.append((a, next(grading.contents(self._degrees, rest), ())))
         return lower
 
-    def _eliminate(self, word: Word) -> Rules:
-        part = self.contents(word)
-        columns = sorted((w for block in part for w in blocks.basis(block)), reverse=True)
-        vanishing = [w for w in columns if any(r.vanishes(w) for r in self.mechanics)]
-        if len(vanishing) == len(columns):
-            return {w: {} for w in columns}
-        own = [r for r in self.polynomials if tuple(sorted(min(r))) in part]
-        rows = [rings.lifted(r.items(), _sage.QQ) for r in own] + [{w: 1} for w in vanishing]
-        spanning = blocks.as_matrix(rows, columns)
-        for a, lower in self._lower_parts(word):
-            if rules := self.rules(lower):
-                rows = [{head: -1, **rest} for head, rest in rules.items()]
-                words = sorted({w for row in rows for w in row})
-                ad = blocks.as_matrix([normal_form({(a, *w): 1}) for w in words], columns)
-                spanning = spanning.stack(blocks.as_matrix(rows, words) * ad)
-        reduced = _sage.echelon_form(spanning)
-        return {
-            columns[head]: {columns[j]: -c for j, c in reduced[i].dict().items() if j != head}
-            for i, head in enumerate(reduced.pivots())
-        }
+    def _free_basis(self, word: Word) -> list[Word]:
+        return [w for block in self.contents(word) for w in blocks.basis(block)] if word else [()]
 
-    def reduce(self, terms: Mapping[Word, _sage.Scalar]) -> Terms:
+    def _eliminate(self, word: Word) -> _Images:
+        part, free = self.contents(word), set(self._free_basis(word))
+        vanishing = [w for w in free if any(r.vanishes(w) for r in self.mechanics)]
+        lower = self._lower_parts(word) if len(vanishing) < len(free) else []
+        below = {a: self._part(rest) for a, rest in lower if self.basis(rest)}
+        own = [r for r in self.polynomials if tuple(sorted(min(r))) in part]
+        zeros = [rings.lifted(r.items(), QQ) for r in own] + [{w: 1} for w in vanishing]
+        spanning = ((a, *w) for a, rest in lower for w in self._free_basis(rest))
+        if below:
+            zeros += [{w: -1} | normal_form({w: 1}) for w in spanning if w not in free]
+        return _Eliminated(below, zeros)
+
+    def images(self, words: Iterable[Word]) -> dict[Word, Terms]:
+        """Return the normal form of each right-nested bracket. The caller must not change it."""
+        wanted = dict.fromkeys(words)
+        for new in self._by_part(w for w in wanted if w not in self._images):
+            part = self._part(new[0])
+            self._images |= {word: {word: QQ.one()} for word in new if word in part.basis}
+            if others := [word for word in new if word not in part.basis]:
+                self._images |= {word: {} for word in others}
+                basis = list(part.basis)
+                for (i, j), c in part.of_words(others).dict(copy=False).items():
+                    self._images[others[i]][basis[j]] = c
+        return {word: self._images[word] for word in wanted}
+
+    def surviving(self, words: Iterable[Word]) -> set[Word]:
+        """Return those right-nested brackets that are not zero in the quotient."""
+        found = set()
+        for same in self._by_part(words):
+            rows = self._part(same[0]).of_words(same)
+            found |= {w for i, w in enumerate(same) if rows.nonzero_positions_in_row(i)}
+        return found
+
+    def _by_part(self, words: Iterable[Word]) -> Collection[list[Word]]:
+        parts: dict[Word | int, list[Word]] = {}
+        for word in words:
+            parts.setdefault(self._key(word), []).append(word)
+        return parts.values()
+
+    def reduce(self, terms: Mapping[Word, Scalar]) -> Terms:
         """Return the normal form of terms in the free basis, over any Sage ring."""
-        pairs = []
+        pairs: list[tuple[Word, Scalar]] = []
         with Bar("quotient") as bar:
-            for done, (word, c) in enumerate(terms.items()):
-                bar(done, len(terms))
-                rule = self.rules(word).get(word)
-                if rule is None:
-                    pairs.append((word, c))
-                else:
-                    pairs += [(other, k * c) for other, k in rule.items()]
+            for done, words in enumerate(parts := self._by_part(terms)):
+                bar(done, len(parts))
+                part = self._part(words[0])
+                is_dense = len(words) > _DENSE and all(terms[w].parent() is QQ for w in words)
+                if is_dense and part.basis and isinstance(part, _Eliminated):
+                    pairs += part.of_sum({word: terms[word] for word in words}).items()
+                    continue
+                for word, image in self.images(words).items():
+                    c = terms[word]
+                    pairs += (
+                        [(word, c)] if word in image else ((w, k * c) for w, k in image.items())
+                    )
             return collect(pairs)
 
     def normal(self, spelling: Mapping[Word, Fraction]) -> dict[Word, Fraction]:

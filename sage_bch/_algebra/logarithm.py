@@ -9,7 +9,6 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from concurrent.futures import Executor
-from fractions import Fraction
 from typing import TYPE_CHECKING, Any
 
 from .._kernel.brackets import Terms
@@ -133,6 +132,8 @@ def log_element(
     presentation = presentation_of(algebra)
     if limits.choice(form, "form", forms.FORMS) in forms.SAGE_BASES:
         presentation.require_free(f"the form {form}")
+    if presentation.ideal and form not in forms.LITERAL:  # a nilpotent quotient ends by itself
+        prec = presentation.ideal.top_degree(prec) or prec
     degree, degrees = presentation.degree, presentation.letter_degrees
     kept = [{w: c for w, c in exponent.items() if degree(w) <= prec} for exponent in exponents]
     ring, moved, restore = stand_in(kept, presentation.ring)
@@ -162,8 +163,7 @@ def _shorter(presentation: Presentation, value: Terms, stored: Terms) -> Terms:
     for word, c in value.items():
         own.setdefault(ideal.contents(word), {})[word] = c
     other: dict[Any, Terms] = {}
-    for word, c in stored.items():
-        if ideal.normal({word: Fraction(1)}):
-            other.setdefault(ideal.contents(word), {})[word] = c
+    for word in ideal.surviving(w for w in stored if ideal.contents(w) in own):
+        other.setdefault(ideal.contents(word), {})[word] = stored[word]
     shorter = (min(terms, other.get(part, terms), key=len) for part, terms in own.items())
     return {word: c for terms in shorter for word, c in terms.items()}

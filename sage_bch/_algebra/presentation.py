@@ -92,9 +92,10 @@ class Presentation:
         except TypeError:
             raise InputError(f"expected a tuple of names, not {limits.shown(key)}") from None
 
-    def key_degree(self, key: Key) -> int:
-        """Return the degree of a tuple of names."""
-        return len(key) if self.degrees is None else self.degree(self.word(key))
+    @property
+    def key_degree(self) -> Callable[[Key], int]:
+        """The function that gives the degree of a tuple of names."""
+        return len if self.degrees is None else lambda key: self.degree(self.word(key))
 
     def is_basis_key(self, key: object) -> bool:
         """Return whether this is a tuple of names whose bracket is in the basis."""
@@ -103,7 +104,7 @@ class Presentation:
         if not all(isinstance(name, str) and name in self.letters for name in key):
             return False
         word = self.word(key)
-        return is_basis_word(word) and not (self.ideal and word in self.ideal.rules(word))
+        return is_basis_word(word) and (not self.ideal or word in self.ideal.basis(word))
 
     def ordered(self, terms: Mapping[Word, Any]) -> list[tuple[Word, Any]]:
         """Return terms in the order in which they print."""
@@ -202,7 +203,7 @@ class Presentation:
                 words = sorted(word for content in contents for word in blocks.basis(content))
                 words.sort(key=len)
             if self.ideal:
-                return [word for word in words if word not in self.ideal.rules(word)]
+                return [word for word in words if word in self.ideal.basis(word)]
             return words
 
 

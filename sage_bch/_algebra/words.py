@@ -169,7 +169,7 @@ class WordElement(BasisMethods, _ElementRefusals, _sage.FreeAlgebraElement):
             p = self._with(words, ring)
             if not (operands or named):
                 return p
-        given = substitution.operand_list(p.parent(), operands, named)
+        given = substitution.operand_list(p.parent(), operands, named, self._typed_order)
         values = [ZZ(x) if isinstance(x, int) else x for x in given]
         if len(values) != p.parent().ngens() or not all(
             isinstance(x, _sage.Element) for x in values

@@ -15,12 +15,12 @@ from operator import mul
 from typing import Any, TypeAlias
 
 from .._errors import CheckError
-from .._kernel.brackets import Tree, Word, foliage
+from .._kernel.brackets import Tree, Word, foliage, nested
 from .._kernel.numbers import random_bits
 from .._kernel.table import Part, Table
 from .arithmetic import FRACTIONS, Arithmetic
 from .product import Product
-from .residues import Residues
+from .residues import Residues, spelling_values
 
 Diagonal: TypeAlias = list[Any]
 Diagonals: TypeAlias = dict[int, Diagonal]
@@ -138,24 +138,10 @@ class RandomMatrices:
         return self._logarithm(product)
 
     def of_spelling(self, terms: Iterable[tuple[Word, Any]]) -> Row:
-        """Return the value of a sum of right-nested brackets."""
-        row: Row = {}
-        residues: dict[int, tuple[Any, Any]] = {}  # many terms may share one scalar object
-        inner_grades: dict[Word, int] = {}
-        for word, c in terms:
-            if id(c) not in residues:
-                residues[id(c)] = self._residue(c), c
-            a, rest = self.letters[word[0]], word[1:]
-            entry, grade = a[0], self._letter_grades[word[0]]
-            if rest:
-                if rest not in inner_grades:
-                    inner_grades[rest] = self.grade(rest)
-                    self._of_nested(rest)
-                b, inner = self._nested[rest], inner_grades[rest]
-                entry = entry * b[grade % _DIGIT] - b[0] * a[inner % _DIGIT]
-                grade += inner
-            row[grade] = row.get(grade, 0) + residues[id(c)][0] * entry
-        return row
+        """Return the value of a sum of right-nested brackets, where no multidegree is checked."""
+        if self.prime:
+            return spelling_values(terms, self._residue, self.letters, self._prec, self.prime)
+        return self.of_trees((nested(word), c) for word, c in terms)
 
     def of_trees(self, terms: Iterable[tuple[Tree, Any]]) -> Row:
         """Return the value of a sum of brackets of any shape."""
@@ -174,14 +160,17 @@ class RandomMatrices:
 
 
 def certify(
-    product: Product, degrees: Sequence[int], terms: Iterable[tuple[Any, Any]], nested: bool = True
+    product: Product,
+    degrees: Sequence[int],
+    terms: Iterable[tuple[Any, Any]],
+    as_words: bool = True,
 ) -> None:
     """Raise ``CheckError`` unless terms add up to these degrees of the logarithm of a product.
 
     Their brackets are right-nested words, or else trees.
     """
     matrices = RandomMatrices([1] * product.letters, max(degrees, default=0))
-    found = matrices.of_spelling(terms) if nested else matrices.of_trees(terms)
+    found = matrices.of_spelling(terms) if as_words else matrices.of_trees(terms)
     matrices.require(found, matrices.log_of_product(product.exponents), degrees)
 
 

@@ -123,7 +123,7 @@ def _in_basis(
         return ordered(value)
     blocks = (over_fractions(partial(in_basis, basis=form), b) for b in by_block(value).values())
     trees = [term for block in blocks for term in block.items()]
-    certify(product, degrees, trees, nested=False)
+    certify(product, degrees, trees, as_words=False)
     return sorted(trees, key=lambda term: _row_order(term[0], form))
 
 

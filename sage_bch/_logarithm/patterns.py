@@ -5,8 +5,10 @@ other letters are zero. A *pattern* is such a restriction with its letters renam
 order. Renaming in order keeps the basis, so alphabets with one pattern have the same blocks.
 """
 
+from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from functools import cache
+from itertools import combinations
 from typing import Any, NamedTuple, TypeAlias
 
 from .._kernel.brackets import Terms, Word
@@ -134,11 +136,19 @@ class _Restrictions:
 def patterns(exponents: Sequence[Mapping[Word, Any]], degrees: Degrees, prec: int) -> list[Pattern]:
     """Return the patterns of the alphabets that a product reaches up to degree ``prec``."""
     restrictions = _Restrictions(exponents, len(degrees))
-    alike: dict[tuple[tuple[NumberedTerm, ...], Degrees], list[Word]] = {}
+
+    def restricted(alphabet: Word) -> tuple[tuple[NumberedTerm, ...], Degrees]:
+        return restrictions.terms(alphabet), tuple(map(degrees.__getitem__, alphabet))
+
+    # Among exponentials of letters, the patterns of its pairs settle that of an alphabet.
+    is_linear = all(len(word) == 1 for exponent in exponents for word in exponent)
+    numbers: dict[object, int] = {}
+    of_pair = cache(lambda pair: numbers.setdefault(restricted(pair), len(numbers)))
+    alike: dict[object, list[Word]] = defaultdict(list)
     for alphabet in _alphabets((word for e in exponents for word in e), degrees, prec):
-        key = restrictions.terms(alphabet), tuple(map(degrees.__getitem__, alphabet))
-        alike.setdefault(key, []).append(alphabet)
-    return [
-        Pattern(restrictions.exponents(terms), own_degrees, alphabets)
-        for (terms, own_degrees), alphabets in alike.items()
-    ]
+        if is_linear and len(alphabet) > 2:
+            alike[tuple(map(of_pair, combinations(alphabet, 2)))].append(alphabet)
+        else:
+            alike[restricted(alphabet)].append(alphabet)
+    found = ((restricted(alphabets[0]), alphabets) for alphabets in alike.values())
+    return [Pattern(restrictions.exponents(terms), own, same) for (terms, own), same in found]

@@ -1,13 +1,55 @@
 # cython: language_level=3, boundscheck=False, wraparound=False, cdivision=True
-"""The value of a table at matrices that are non-zero just above the diagonal, modulo a prime.
+"""The value of a table or a spelling at matrices that are non-zero just above the diagonal, modulo a prime.
 
 A bracket of degree n is then non-zero on diagonal n alone, so a row costs two products an entry.
 Those are reduced by Montgomery's method, which leaves a known power of 2^64 in each degree.
 """
 
-from .._kernel.lattice cimport spend
+from .._kernel.lattice cimport allocate, spend
 from .._kernel.limbs cimport cells_of, is_negative, montgomery, u64, u128
 from .._kernel.table cimport Part, Table
+
+from .._errors import CheckError
+
+
+def spelling_values(terms, residue, list letters, int prec, prime):
+    """Return, by degree m, entry (0, m) of a sum of right-nested brackets.
+
+    A letter of degree d is its diagonal of ``prec + 1 - d`` entries, and ``residue`` is the map of
+    the coefficients. Each bracket is evaluated from the inside out, where it can reach (0, m).
+    """
+    cdef u64 p = prime, inverse = -pow(prime, -1, 1 << 64) % (1 << 64), c = 0
+    cdef Py_ssize_t a, i, j, d, m, inner, work = 0
+    cdef list keep = []
+    cdef u64* entries = <u64*>allocate(keep, 8 * (len(letters) + 2) * (prec + 1))
+    cdef u64* sums = entries + len(letters) * (prec + 1)
+    cdef u64* b = sums + prec + 1
+    cdef u64* x
+    cdef tuple word
+    cdef dict residues = {}  # by identity, as many terms may share one scalar
+    for a in range(len(letters)):  # its degree, and then its diagonal
+        entries[a * (prec + 1)] = prec + 1 - len(letters[a])
+        for j, entry in enumerate(letters[a], 1):
+            entries[a * (prec + 1) + j] = (entry << 64) % prime
+    for word, scalar in terms:
+        if (known := residues.get(<size_t><void*>scalar)) is None:
+            known = residues[<size_t><void*>scalar] = residue(scalar) % prime, scalar
+        c, m, inner = known[0], 0, 0
+        for a in word:
+            m += entries[a * (prec + 1)]
+        if m > prec:
+            raise CheckError(f"degree {m} failed its modular check")
+        for i in range(len(word) - 1, -1, -1):
+            x = entries + <Py_ssize_t>word[i] * (prec + 1) + 1
+            d = x[-1]
+            for j in range(m - inner - d + 1):
+                b[j] = x[j] if not inner else montgomery(
+                    <u128>x[j] * b[j + d] + <u128>(p - b[j]) * x[j + inner], p, inverse
+                )
+            inner += d
+        sums[m] = (sums[m] + montgomery(<u128>c * b[0], p, inverse)) % p
+        spend(&work, 100 + m * m)
+    return {m: sums[m] for m in range(1, prec + 1)}
 
 
 cdef class Residues:

@@ -141,3 +141,10 @@ def test_a_chain_of_parts_of_which_only_neighbours_do_not_commute():
     pairs = combinations(enumerate(free.gens()), 2)
     chain = free.quotient(free[x, y] for (i, x), (j, y) in pairs if j > i + 1)
     assert dimensions(chain, 3) == [20, 19, 2 * 19 + 18]
+
+
+def test_a_series_in_a_nilpotent_quotient_stops():
+    x = bch(200, modulo=["[X,X,Y]", "[Y,X,Y]"])
+    assert x == x.parent()("X + Y + [X,Y]/2")
+    graded = RightNestedLieAlgebra(QQ, "X,Y", ["[X,X,Y]", "[Y,X,Y]"], degrees=(1, 5))
+    assert graded.bch(*graded.gens(), 200) == graded("X + Y + [X,Y]/2")
