@@ -1,7 +1,9 @@
-"""Runs a plan on the values that stand for the generators."""
+"""The arithmetic of the values that stand for the generators, and a plan run on them."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from fractions import Fraction
+from itertools import starmap
 from typing import Any
 
 from .._errors import InputError
@@ -25,7 +27,8 @@ def require_function(function: object, name: str) -> None:
 class Operands:
     """One operand for each generator. ``values`` holds them in the working form of their ``kind``.
 
-    The operands may also come as one list.
+    The operands may also come as one list. ``times``, ``total`` and ``sum_of_brackets`` take and
+    return ``None`` for a value that is zero, so that what depends on one is skipped.
     """
 
     def __init__(
@@ -40,19 +43,49 @@ class Operands:
             )
         self.kind = kind_of(operands, commutes=bracket is None)
         self.values = self.kind.values
-        self._bracket = bracket
+        self.given_bracket = bracket
+        self._fractions: dict[Fraction, Any] = {}
 
     def bracket(self, a: Any, b: Any) -> Any:
         """Return the bracket of two values in the working form."""
         kind = self.kind
-        if self._bracket is None:
+        if self.given_bracket is None:
             return kind.bracket(a, b)
-        result = self._bracket(kind.returned(a), kind.returned(b))
+        result = self.given_bracket(kind.returned(a), kind.returned(b))
         if type(result) is int and result == 0:
             return 0 * a
         if result is None or not kind.accepts(result):
             raise InputError(f"bracket= must return an operand, not {limits.shown(result)}")
         return kind.taken(result)
+
+    def times(self, c: Fraction, x: Any) -> Any:
+        """Return a multiple of a value."""
+        if x is None or c == 1:
+            return x
+        if (scalar := self._fractions.get(c)) is None:
+            scalar = self._fractions[c] = self.kind.scalar(rings.rational(c))
+        return scalar * x
+
+    def total(self, values: Iterable[Any]) -> Any:
+        """Return the sum of some values."""
+        result = None
+        for x in values:
+            if x is not None:
+                result = x if result is None else result + x
+        if result is None:
+            return None
+        result = self.kind.expanded(result)
+        return None if self.kind.is_zero(result) else result
+
+    def sum_of_brackets(self, pairs: Sequence[tuple[Any, Any]]) -> Any:
+        """Return the sum of the brackets of some pairs of values, none of which is ``None``."""
+        if self.given_bracket is None:
+            return self.total(self.kind.brackets(pairs))
+        return self.total(starmap(self.bracket, pairs))
+
+    def returned(self, x: Any) -> Any:
+        """Return a value, or zero for ``None``, as the user's type."""
+        return self.kind.returned(0 * self.values[0] if x is None else x)
 
     def evaluate(self, spelling: Mapping[Word, Any]) -> Any:
         """Return a spelling at these operands."""
@@ -60,13 +93,8 @@ class Operands:
 
     def run(self, program: Plan) -> Any:
         """Return the result of a plan whose coefficients are fractions or Sage's scalars."""
-
-        def converted(terms: Combination) -> Combination:
-            return [(None if c is None else self.kind.scalar(rings.exact(c)), j) for c, j in terms]
-
-        steps = [(converted(left), converted(right)) for left, right in program.steps]
         with self.refusing_mismatches():
-            return self.kind.returned(self._run(Plan(steps, converted(program.result))))
+            return self.returned(self.value_of(program))
 
     @contextmanager
     def refusing_mismatches(self) -> Iterator[None]:
@@ -80,12 +108,15 @@ class Operands:
                 f"the operands and the coefficients have no common parent: {error}"
             ) from error
 
-    def _run(self, program: Plan) -> Any:
-        """``None`` stands for a value that is zero, and what depends on it is skipped."""
-        is_zero = self.kind.is_zero
-        values = [None if is_zero(x) else x for x in self.values]
+    def value_of(self, program: Plan) -> Any:
+        """Return the result of a plan in the working form, or ``None`` if that is plainly zero."""
+        kind = self.kind
+        values = [None if kind.is_zero(x) else x for x in self.values]
 
-        def total(terms: Combination) -> Any:
+        def converted(terms: Combination) -> Combination:
+            return [(None if c is None else kind.scalar(rings.exact(c)), j) for c, j in terms]
+
+        def combined(terms: Combination) -> Any:
             result = None
             for c, j in terms:
                 if values[j] is not None:
@@ -93,14 +124,15 @@ class Operands:
                     result = term if result is None else result + term
             return result
 
+        steps = [(converted(left), converted(right)) for left, right in program.steps]
+        last = converted(program.result)
         with Bar("Commutators") as bar:
-            for (left, right), spent in zip(program.steps, program.last_uses(), strict=True):
-                bar(len(values) - len(self.values), len(program.steps))
-                outer = total(left)
-                inner = None if outer is None else total(right)
+            for (left, right), spent in zip(steps, program.last_uses(), strict=True):
+                bar(len(values) - len(self.values), len(steps))
+                outer = combined(left)
+                inner = None if outer is None else combined(right)
                 value = None if inner is None else self.bracket(outer, inner)
-                values.append(None if value is None or is_zero(value) else value)
+                values.append(None if value is None or kind.is_zero(value) else value)
                 for j in spent:
                     values[j] = None
-        result = total(program.result)
-        return 0 * self.values[0] if result is None else result
+        return combined(last)

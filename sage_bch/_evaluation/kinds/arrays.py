@@ -1,7 +1,7 @@
 """Matrices of floats: NumPy's arrays, SciPy's sparse matrices and linear operators, and QuTiP's."""
 
 import sys
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 from ..._errors import InputError
@@ -9,7 +9,7 @@ from ..._runtime import memory
 from ..._sage import Scalar
 from ..numerical import as_number
 from ..spectral import EXACT_ROWS, SMALL_ROWS, in_doubles, library
-from .base import Floating, Kind, check_shapes, is_instance
+from .base import Entries, Floating, Kind, UnsuitedError, check_shapes, is_instance, is_square
 from .symbolic import MpmathMatrices, SageElements, SympyObjects
 
 
@@ -32,6 +32,12 @@ class _Matrices(Floating):
     def scalar(self, c: Scalar) -> Any:
         is_long = self.dtype.char in "gG"
         return as_number(c, self.numpy.longdouble if is_long else float)
+
+    def precision(self) -> int | None:
+        return None if self.dtype.kind == "O" else int(self.numpy.finfo(self.dtype).nmant) + 1
+
+    def magnitude(self, x: Any) -> Any:
+        return abs(x).max() if x.size else 0
 
 
 class SparseMatrices(_Matrices):
@@ -70,13 +76,14 @@ class Arrays(_Matrices):
         arrays = [self.numpy.asarray(x, self.dtype) for x in self.values]
         shape = self.numpy.broadcast_shapes(*{x.shape for x in arrays})
         self.values = [x if x.shape == shape else self.numpy.broadcast_to(x, shape) for x in arrays]
-        self._entries: Kind | None = None  # the kind of the objects that the arrays hold
+        self._objects: Kind | None = None  # the kind of the objects that the arrays hold
         if self.dtype.kind == "O":
             entries = [entry for x in arrays for entry in x.flat]
-            self._entries = Kind(arrays, commutes)
+            self._objects = Kind(arrays, commutes)
+            self.dimension, self.rows = arrays[0].size, shape[0] if is_square(shape) else None
             for kind in SympyObjects, MpmathMatrices, SageElements:
                 if own := list(filter(kind.accepts, entries)):
-                    self._entries = kind(own, commutes=False)
+                    self._objects = kind(own, commutes=False)
 
     @staticmethod
     def accepts(x: object) -> bool:
@@ -86,12 +93,42 @@ class Arrays(_Matrices):
         return x.toarray() if SparseMatrices.accepts(x) else x
 
     def scalar(self, c: Scalar) -> Any:
-        if self._entries is None:
+        if self._objects is None:
             return super().scalar(c)
-        return self.numpy.full((), self._entries.scalar(c), object)
+        return self.numpy.full((), self._objects.scalar(c), object)
 
     def is_zero(self, x: Any) -> bool:
         return not (x.size and (x.flat[-1] or x.any()))
+
+    def brackets(self, pairs: Sequence[tuple[Any, Any]]) -> Iterable[Any]:
+        if len(pairs) < 4 or not self.is_small():
+            return super().brackets(pairs)
+        stacked = self.numpy.array(pairs)
+        return [self.bracket(stacked[:, 0], stacked[:, 1]).sum(0)]
+
+    def is_small(self) -> bool:
+        return self._objects is None and self.values[0].size <= 32**2
+
+    def bytes(self) -> int:
+        return int(self.values[0].nbytes)
+
+    def expanded(self, x: Any) -> Any:
+        if self._objects is None:
+            return x
+        return self.numpy.frompyfunc(self._objects.expanded, 1, 1)(x)
+
+    def precision(self) -> int | None:
+        return super().precision() if self._objects is None else self._objects.precision()
+
+    def entries(self, x: Any) -> Entries:
+        return dict(self.numpy.ndenumerate(x))
+
+    def from_entries(self, entries: Entries) -> Any:
+        result = self.numpy.zeros(self.values[0].shape, object)
+        for place, c in entries.items():
+            is_sympy = isinstance(self._objects, SympyObjects)
+            result[place] = self.scalar(c)[()] if is_sympy else c
+        return result
 
 
 class LinearOperators(_Matrices):
@@ -105,6 +142,9 @@ class LinearOperators(_Matrices):
         if len(getattr(x, "shape", ())) != 2:
             raise InputError("linear operators cannot be mixed with batches or vectors")
         return library("scipy.sparse.linalg").aslinearoperator(x)
+
+    def magnitude(self, x: Any) -> Any:
+        raise UnsuitedError("the terms of a series of linear operators have no known size")
 
     def floating(self, x: Any) -> Any:
         if x.shape[1] > EXACT_ROWS:
@@ -148,3 +188,6 @@ class QutipOperators(Floating):
 
     def is_zero(self, x: Any) -> bool:
         return not abs(x).sum()
+
+    def is_small(self) -> bool:
+        return self._matrices.is_small()

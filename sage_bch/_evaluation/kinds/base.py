@@ -1,9 +1,10 @@
 """What must be known of a kind of operand, and the little that is known of an unlisted type."""
 
 import sys
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from fractions import Fraction
 from functools import cached_property
+from itertools import starmap
 from typing import Any, Protocol, TypeAlias
 
 from ..._errors import InputError
@@ -23,6 +24,7 @@ class Operand(Protocol):
 
 Bracket: TypeAlias = Callable[[Any, Any], Operand]
 Norm: TypeAlias = Callable[[Any], Any]
+Entries: TypeAlias = Mapping[Hashable, Any]  # coordinates in a basis of the kind's choice
 
 
 class UnsuitedError(InputError):
@@ -61,6 +63,10 @@ class Kind:
     used, rather than one of the user's.
     """
 
+    characteristic = 0  # of the scalars
+    dimension: int | None = None  # of the space of exact operands, if it is known to be finite
+    rows: int | None = None  # of exact square matrices, whose ``entries`` have pairs for keys
+
     def __init__(self, operands: Sequence[Any], commutes: bool) -> None:
         self.sample = operands[0]
         self.values = [self.taken(x) for x in operands]
@@ -82,6 +88,18 @@ class Kind:
         """Return the commutator."""
         return a * b - b * a
 
+    def brackets(self, pairs: Sequence[tuple[Any, Any]]) -> Iterable[Any]:
+        """Return values whose sum is that of the commutators of some pairs."""
+        return starmap(self.bracket, pairs)
+
+    def is_small(self) -> bool:
+        """Return whether a commutator takes only microseconds."""
+        return False
+
+    def bytes(self) -> int:
+        """Return the memory that any value needs, as far as that is known."""
+        return 0
+
     @cached_property
     def _takes_fractions(self) -> bool:
         for half in Fraction(1, 2), 0.5:
@@ -102,6 +120,26 @@ class Kind:
     def is_zero(self, x: Any) -> bool:
         """Return whether a value is known to be zero."""
         return False
+
+    def expanded(self, x: Any) -> Any:
+        """Return a value with any symbolic expressions in it multiplied out."""
+        return x
+
+    def precision(self) -> int | None:
+        """Return the bits of operands that are floats, and ``None`` for all others."""
+        return None
+
+    def magnitude(self, x: Any) -> Any:
+        """Return a norm of a value in floats that is quick to find."""
+        return max(map(abs, self.entries(x).values()), default=0)
+
+    def entries(self, x: Any) -> Entries:
+        """Return the coordinates of a value. Those that are zero may be left out."""
+        raise UnsuitedError(f"operands of type {type(self.sample).__name__} have no coordinates")
+
+    def from_entries(self, entries: Entries) -> Any:
+        """Return the operand with some coordinates in the symbolic ring, as the user's type."""
+        raise NotImplementedError
 
     def is_operator(self, x: Any) -> bool:
         """Return whether a value is one operator with a commutator and a ``floating`` form."""
@@ -130,6 +168,12 @@ class Floating(Kind):
 
     def floating(self, x: Any) -> Any:
         return in_doubles(x)
+
+    def precision(self) -> int | None:
+        return 53
+
+    def magnitude(self, x: Any) -> Any:
+        return self.rough_norm(x)
 
     def adjoint(self, x: Any) -> Any:
         """Return the Hermitian conjugate."""

@@ -2,15 +2,75 @@
 
 import sys
 from collections.abc import Sequence
+from contextlib import suppress
+from functools import cached_property
+from math import prod
 from typing import Any
 
 from ... import _sage
 from ..._errors import InputError
+from ..._kernel.brackets import collect
 from ..._runtime import memory
 from ..._sage import Scalar
-from ..numerical import SympyScalars, for_ring, real_and_imaginary
+from ..._scalars import expressions, towers
+from ..._scalars.floats import approximation
+from ..numerical import SympyScalars, for_ring
 from ..spectral import SMALL_ROWS, in_doubles, library
-from .base import Kind, check_shapes, is_instance, is_square
+from .base import Entries, Kind, UnsuitedError, check_shapes, is_instance, is_square
+
+
+def _by_function(expression: Scalar, variables: Sequence[Scalar]) -> dict[Scalar, Scalar]:
+    """Return an expression as a sum of functions of some variables, with constant coefficients."""
+
+    def parts(x: Scalar, operation: str) -> list[Scalar]:
+        return list(x.operands()) if expressions.operation(x) == operation else [x]
+
+    terms: dict[Scalar, Scalar] = {}
+    for term in parts(expression.expand(), "add"):
+        varying = [x for x in parts(term, "mul") if any(map(x.has, variables))]
+        function = prod(varying, start=term.parent().one())
+        terms[function] = terms.get(function, 0) + term / function
+    return terms
+
+
+def _over_symbolics(parent: _sage.Parent) -> _sage.Parent:
+    """Return a parent over the symbolic ring. Most of Sage's Lie algebras have no way of their own."""
+    ring = _sage.symbolics().SR
+    if hasattr(parent, "change_ring"):
+        return parent.change_ring(ring)
+    if isinstance(parent, _sage.UniqueRepresentation):
+        rebuild, (cls, arguments, options) = parent.__reduce__()
+        if arguments and arguments[0] is parent.base_ring():
+            return rebuild(cls, (ring, *arguments[1:]), options)
+    raise UnsuitedError("the whole sum has symbolic coefficients, so give the operands over SR")
+
+
+def _matrix_in(x: Any) -> Any:
+    """Return the matrix that an element of a Lie algebra of matrices wraps, or else ``x``."""
+    is_wrapper = isinstance(x, _sage.LieAlgebraElementWrapper) and isinstance(x.value, _sage.Matrix)
+    return x.value if is_wrapper else x
+
+
+def _is_plain_zero(c: Scalar) -> bool:
+    return bool(c.is_trivial_zero() if _sage.is_symbolic(c.parent()) else not c)
+
+
+def _in_ring(c: Scalar, ring: _sage.Ring) -> Scalar:
+    """Return an expression in a ring that plainly holds it."""
+    if any(map(expressions.operation, expressions.atoms_in([c]))) and towers.symbols(ring):
+        raise TypeError("a function of a symbol")  # which Sage might turn into a series
+    return ring(c)
+
+
+def _element(parent: _sage.Parent, entries: Entries) -> Any:
+    """Return the element of a parent with some entries."""
+    zero = parent.zero()
+    if (matrix := _matrix_in(zero)) is not zero:
+        return parent.element_class(parent, matrix.parent()(dict(entries)))
+    if hasattr(zero, "dict"):
+        return parent(dict(entries))
+    basis = parent.basis()
+    return parent.sum(c * basis[key] for key, c in entries.items() if not _is_plain_zero(c))
 
 
 class SageElements(Kind):
@@ -28,6 +88,12 @@ class SageElements(Kind):
         if None in rings_of:
             raise InputError(f"the elements of {self.sample.parent()} have no scalar multiples")
         self._ring = next((ring for ring in rings_of if not ring.is_exact()), rings_of[0])
+        self._is_symbolic = any(map(_sage.is_symbolic, rings_of))
+        self.characteristic = max(ring.characteristic() for ring in rings_of)
+        if self.is_operator(matrix := _matrix_in(self.sample)):
+            self.dimension, self.rows = matrix.nrows() ** 2, matrix.nrows()
+        elif "FiniteDimensional" in self.sample.parent().category().axioms():
+            self.dimension = len(self.sample.parent().basis())
 
     @staticmethod
     def accepts(x: object) -> bool:
@@ -40,7 +106,57 @@ class SageElements(Kind):
         return for_ring(c, self._ring)
 
     def is_zero(self, x: Any) -> bool:
-        return not _sage.is_symbolic(x.base_ring()) and not x
+        if not self._is_symbolic:
+            return not x
+        with suppress(UnsuitedError):
+            return all(map(_is_plain_zero, self.entries(x).values()))
+        return False
+
+    def expanded(self, x: Any) -> Any:
+        if _sage.is_symbolic(x.parent()):
+            return x.expand()
+        if _sage.is_symbolic(x.base_ring()):
+            with suppress(UnsuitedError):
+                return _element(x.parent(), {k: c.expand() for k, c in self.entries(x).items()})
+        return x
+
+    def precision(self) -> int | None:
+        floats = [x.base_ring() for x in self.values if hasattr(x.base_ring(), "precision")]
+        if floats and not any(hasattr(ring.one(), "overlaps") for ring in floats):  # intervals
+            return min(int(ring.precision()) for ring in floats)
+        return None
+
+    def entries(self, x: Any) -> Entries:
+        x = _matrix_in(x)
+        if _sage.is_symbolic(x.parent()):
+            return _by_function(x, x.variables())
+        if isinstance(x, _sage.Matrix) and _sage.is_symbolic(x.base_ring()):
+            # Sage's own dictionary tries to prove each entry zero, which is slow.
+            return {divmod(k, x.ncols()): c for k, c in enumerate(x.list())}
+        for method in "dict", "monomial_coefficients":
+            with suppress(AttributeError, NotImplementedError):
+                return dict(getattr(x, method)())
+        return super().entries(x)
+
+    @cached_property
+    def _parent(self) -> _sage.Parent:
+        parents = [x.parent() for x in self.values]
+        symbolic = [parent for parent in parents if _sage.is_symbolic(parent.base_ring())]
+        return symbolic[0] if symbolic else _sage.coercion_model.common_parent(*parents)
+
+    def from_entries(self, entries: Entries) -> Any:
+        parent = self._parent
+        if _sage.is_symbolic(parent):
+            return parent.sum(c * function for function, c in entries.items())
+        ring = parent.base_ring()
+        if not _sage.is_symbolic(ring):
+            try:
+                entries = {key: _in_ring(c, ring) for key, c in entries.items()}
+            except (TypeError, ValueError, NotImplementedError):
+                is_wrapper = _matrix_in(self.sample) is not self.sample
+                space = _over_symbolics(self.sample.value.parent() if is_wrapper else parent)
+                parent = _sage.LieAlgebra(associative=space) if is_wrapper else space
+        return _element(parent, entries)
 
     def is_operator(self, x: Any) -> bool:
         return isinstance(x, _sage.Matrix) and x.is_square()
@@ -86,6 +202,27 @@ class ManifoldFields(Kind):
     def scalar(self, c: Scalar) -> Any:
         return _sage.symbolics().SR(c)
 
+    def is_zero(self, x: Any) -> bool:
+        return bool(x == 0)
+
+    def entries(self, x: Any) -> Entries:
+        """A key is a component in the default chart, with a function of the coordinates."""
+        chart = self.sample.domain().default_chart()
+        if chart is None or not hasattr(x, "bracket"):
+            return super().entries(x)
+        return {
+            (i, function): c
+            for i, component in enumerate(x[chart.frame(), :, chart])
+            for function, c in _by_function(component.expr("SR"), chart[:]).items()
+        }
+
+    def from_entries(self, entries: Entries) -> Any:
+        domain = self.sample.domain()
+        components = [0] * domain.dimension()
+        for (i, function), c in entries.items():
+            components[i] += c * function
+        return domain.vector_field(components, frame=domain.default_chart().frame())
+
 
 class SympyObjects(Kind):
     """SymPy's matrices and noncommutative expressions."""
@@ -96,6 +233,8 @@ class SympyObjects(Kind):
         check_shapes(shapes, square=commutes and any(shapes))
         found = [getattr(x, "free_symbols", None) for x in operands]
         self._scalars = SympyScalars(s for own in found if isinstance(own, set) for s in own)
+        if is_instance(self.sample, "sympy", "MatrixBase") and is_square(shapes[0]):
+            self.dimension, self.rows = prod(shapes[0]), shapes[0][0]
 
     @staticmethod
     def accepts(x: object) -> bool:
@@ -111,6 +250,32 @@ class SympyObjects(Kind):
     def is_zero(self, x: Any) -> bool:
         entries = x if is_instance(x, "sympy", "MatrixBase") else [x]
         return all(entry == 0 for entry in entries)
+
+    def expanded(self, x: Any) -> Any:
+        return x.expand() if hasattr(x, "expand") else x
+
+    def precision(self) -> int | None:
+        values = [x for x in self.values if hasattr(x, "atoms")]
+        floats = [f for x in values for f in x.atoms(sys.modules["sympy"].Float)]
+        has_symbols = any(x.free_symbols for x in values)
+        return None if has_symbols else min((f._prec for f in floats), default=None)
+
+    def entries(self, x: Any) -> Entries:
+        """An expression is a sum of products of what does not commute, or else of monomials."""
+        if is_instance(x, "sympy", "MatrixBase"):
+            return {divmod(k, x.cols): c for k, c in enumerate(x)}
+        if not is_instance(x, "sympy", "Expr") or x.is_Matrix:
+            return super().entries(x)
+        symbols = set().union(*(value.free_symbols for value in self.values))
+        operators = {s for s in symbols if not s.is_commutative} or symbols
+        terms = sys.modules["sympy"].Add.make_args(x.expand())
+        return collect(term.as_independent(*operators, as_Add=False)[::-1] for term in terms)
+
+    def from_entries(self, entries: Entries) -> Any:
+        terms = {key: self.scalar(c) for key, c in entries.items()}
+        if is_instance(self.sample, "sympy", "MatrixBase"):
+            return type(self.sample)(*self.sample.shape, lambda i, j: terms.get((i, j), 0))
+        return sys.modules["sympy"].Add(*(c * key for key, c in terms.items()))
 
     def is_operator(self, x: Any) -> bool:
         return is_square(getattr(x, "shape", ())) and hasattr(x, "tolist")
@@ -132,9 +297,17 @@ class MpmathMatrices(Kind):
         return is_instance(x, "mpmath", "matrix", "mpf", "mpc")
 
     def scalar(self, c: Scalar) -> Any:
-        real, imaginary = map(str, real_and_imaginary(c, self._mpmath.mp.prec))
-        number = self._mpmath.mpc(real, imaginary)
+        number = self._mpmath.mpc(*map(str, approximation(c, 2 * self._mpmath.mp.prec)))
         return number if number.imag else number.real
+
+    def is_zero(self, x: Any) -> bool:
+        return not self.magnitude(x)
+
+    def precision(self) -> int | None:
+        return int(self._mpmath.mp.prec)
+
+    def magnitude(self, x: Any) -> Any:
+        return self._mpmath.norm(x, "inf")
 
     def is_operator(self, x: Any) -> bool:
         return hasattr(x, "rows") and x.rows == x.cols
