@@ -120,10 +120,8 @@ def _cheaper_formula(operands: Operands, product: Sequence[Terms], prec: int) ->
     """Return a formula if it must serve, or if it saves brackets that are worth saving."""
     kind, letters, factors = operands.kind, len(operands.values), len(product)
     has_brackets = any(len(word) > 1 for exponent in product for word in exponent)
-    is_free = (
-        isinstance(kind.sample, LieElement) and not presentation_of(kind.sample.parent()).ideal
-    )
-    if has_brackets or is_free:
+    is_ours = isinstance(kind.sample, LieElement)  # whose brackets each take a change of basis
+    if has_brackets or (is_ours and not presentation_of(kind.sample.parent()).ideal):
         return _formula(letters, product, prec)
     if kind.characteristic:  # a short spelling may divide by large primes, and halving needs 1/2
         return _formula(letters, product, prec) if prec <= 2 and letters <= 4 else None

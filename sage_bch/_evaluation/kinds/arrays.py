@@ -8,7 +8,7 @@ from ..._errors import InputError
 from ..._runtime import memory
 from ..._sage import Scalar
 from ..numerical import as_number
-from ..spectral import EXACT_ROWS, SMALL_ROWS, in_doubles, library
+from ..spectral import EXACT_ROWS, in_doubles, library
 from .base import Entries, Floating, Kind, UnsuitedError, check_shapes, is_instance, is_square
 from .symbolic import MpmathMatrices, SageElements, SympyObjects
 
@@ -60,12 +60,6 @@ class SparseMatrices(_Matrices):
 
     def is_zero(self, x: Any) -> bool:
         return not x.count_nonzero()
-
-    def has_exact_norm(self) -> bool:
-        return self.sample.shape[0] <= EXACT_ROWS
-
-    def small_arrays(self) -> list[Any] | None:
-        return [x.toarray() for x in self.values] if self.sample.shape[0] <= SMALL_ROWS else None
 
 
 class Arrays(_Matrices):

@@ -175,22 +175,6 @@ class Floating(Kind):
     def magnitude(self, x: Any) -> Any:
         return self.rough_norm(x)
 
-    def adjoint(self, x: Any) -> Any:
-        """Return the Hermitian conjugate."""
-        return x.conj().T
-
     def rough_norm(self, x: Any) -> float:
         """Return an upper bound on the spectral norm, from one pass over the entries."""
         return schur_bound(x)
-
-    def size(self, x: Any) -> int:
-        """Return the number of entries that are stored."""
-        return int(x.size)
-
-    def has_exact_norm(self) -> bool:
-        """Return whether ``norm`` is the spectral norm on all that the operands generate."""
-        return True
-
-    def small_arrays(self) -> list[Any] | None:
-        """Return sparse values as arrays, if those are small enough to be better."""
-        return None

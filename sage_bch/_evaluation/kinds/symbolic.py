@@ -34,7 +34,7 @@ def _by_function(expression: Scalar, variables: Sequence[Scalar]) -> dict[Scalar
 
 
 def _over_symbolics(parent: _sage.Parent) -> _sage.Parent:
-    """Return a parent over the symbolic ring. Most of Sage's Lie algebras have no way of their own."""
+    """Return a parent over the symbolic ring, even if it has no ``change_ring``."""
     ring = _sage.symbolics().SR
     if hasattr(parent, "change_ring"):
         return parent.change_ring(ring)
@@ -49,6 +49,10 @@ def _matrix_in(x: Any) -> Any:
     """Return the matrix that an element of a Lie algebra of matrices wraps, or else ``x``."""
     is_wrapper = isinstance(x, _sage.LieAlgebraElementWrapper) and isinstance(x.value, _sage.Matrix)
     return x.value if is_wrapper else x
+
+
+def _has_constants(x: Any) -> bool:
+    return isinstance(x.parent(), _sage.LieAlgebraWithStructureCoefficients)
 
 
 def _is_plain_zero(c: Scalar) -> bool:
@@ -69,8 +73,12 @@ def _element(parent: _sage.Parent, entries: Entries) -> Any:
         return parent.element_class(parent, matrix.parent()(dict(entries)))
     if hasattr(zero, "dict"):
         return parent(dict(entries))
-    basis = parent.basis()
-    return parent.sum(c * basis[key] for key, c in entries.items() if not _is_plain_zero(c))
+    if _has_constants(zero):
+        coordinates = [entries.get(key, 0) for key in parent.indices()]
+        return parent.element_class(parent, parent.module()(coordinates, check=False))
+    return parent.sum(
+        c * parent.basis()[key] for key, c in entries.items() if not _is_plain_zero(c)
+    )
 
 
 class SageElements(Kind):
@@ -100,7 +108,14 @@ class SageElements(Kind):
         return isinstance(x, _sage.Element)
 
     def bracket(self, a: Any, b: Any) -> Any:
-        return a.bracket(b) if self._has_bracket else a * b - b * a
+        if not (self._is_symbolic and _has_constants(a) and a.parent() is b.parent()):
+            return a.bracket(b) if self._has_bracket else a * b - b * a
+        x, y = self.entries(a), self.entries(b)  # Sage would try to prove each of them zero
+        total = dict.fromkeys(x, a.base_ring().zero())
+        for (i, j), z in a.parent().structure_coefficients().items():
+            for key, c in z:
+                total[key] += c * (x[i] * y[j] - x[j] * y[i])
+        return _element(a.parent(), total)
 
     def scalar(self, c: Scalar) -> Any:
         return for_ring(c, self._ring)
@@ -133,6 +148,8 @@ class SageElements(Kind):
         if isinstance(x, _sage.Matrix) and _sage.is_symbolic(x.base_ring()):
             # Sage's own dictionary tries to prove each entry zero, which is slow.
             return {divmod(k, x.ncols()): c for k, c in enumerate(x.list())}
+        if _has_constants(x):
+            return dict(zip(x.parent().basis().keys(), x.value, strict=True))
         for method in "dict", "monomial_coefficients":
             with suppress(AttributeError, NotImplementedError):
                 return dict(getattr(x, method)())
