@@ -7,16 +7,22 @@ which it moves with the coefficients. The quotient is its *backward error*.
 The rate is the largest change in a few trials, in which each coefficient moves by about a unit
 in the last place. Equal coefficients move together, since they were rounded alike. More trials
 only lower a backward error, so they stop as soon as it is plainly small or plainly large.
+
+Each coordinate may thus be explained by a different change of the coefficients. Where that leaves
+a doubt, the *joint* backward error asks for one change that explains them all. It sees far smaller
+errors, and costs one logarithm for each coefficient.
 """
 
+from collections.abc import Iterator
 from fractions import Fraction
 from functools import cache
-from math import inf
+from math import inf, sqrt
 from random import Random
 
+from .. import _sage
 from .._kernel.brackets import Terms, Word
 from .._sage import Scalar
-from .._scalars import rings
+from .._scalars import floats, rings
 from .decimals import size
 from .kinds import DOUBLE_ERROR, Defect
 
@@ -24,6 +30,8 @@ _TRIALS = 12
 _GRID = 1000  # the moves are multiples of a unit divided by this
 _NOISE_UNITS, _ERROR_UNITS = 1.5, 10
 _GAP = 20  # between an error that counts and the noise of the degree before it
+_CURVATURE = 100  # bounds the second-order change of a coordinate, over the first and the move
+_BITS = 120  # of the least squares
 
 
 class BackwardErrors:
@@ -73,3 +81,26 @@ class BackwardErrors:
             if all(self._is_plain(error, trial + 1) for error in watched):
                 break
         return errors
+
+    def joint(self, last: int) -> Iterator[tuple[int, float]]:
+        """Yield each degree, with the least mean change that explains all degrees up to it.
+
+        The change d, in units, minimises |d|^2 + |r - J d|^2 for the residuals r and their
+        Jacobian J. Each row is first divided by the most that terms of second order add to it.
+        """
+        defect, move = self._defect, rings.rational(self._move)
+        values, count = defect.parameters, len(defect.parameters)
+        moved = [[*values[:k], values[k] + move, *values[k + 1 :]] for k in range(count)]
+        defects = [defect.by_degree(parameters) for parameters in [values, *moved]]
+        numbers, rows = _sage.ComplexField(_BITS), []
+        for degree in range(1, last + 1, 2 if defect.is_odd else 1):
+            residual, *others = (at(degree) for at in defects)
+            for word, c in residual.items():
+                changes = [other.get(word, 0) - c for other in others]
+                row = _sage.vector([floats.approximation(x, _BITS) for x in [*changes, c]])
+                if slack := _CURVATURE * max(move, 1e-9) * row[:count].norm():
+                    rows.append(row / slack)
+            system = _sage.matrix(numbers, len(rows), count + 1, rows)
+            gram = system.conjugate_transpose() * system + 1
+            least = abs(1 / gram.inverse()[count, count] - 1)  # the Schur complement of J
+            yield degree, float(self._move) * sqrt(least / count)

@@ -7,20 +7,21 @@ from .._algebra.presentation import presentation_of, value_of
 from .._kernel.brackets import Terms
 from .._runtime.progress import Bar
 from .._sage import QQ, Ring, Scalar
-from . import kinds, verdict
+from .._scalars import towers
+from . import kinds, step
 from .backward_error import BackwardErrors
-from .kinds import Goal, Kind
+from .kinds import Goal, OrderKind
 from .method import Method
 
 
-def _coordinates(method: Method, kind: Kind, order: int) -> Iterator[Scalar]:
+def _coordinates(method: Method, kind: OrderKind, order: int) -> Iterator[Scalar]:
     """Yield the coordinates of a defect by degree, but for those that count as zero."""
     defect = kinds.defect_of(method, kind)
     if defect.is_odd and order % 2 == 0:
         order = max(order - 1, 0)
     x = defect(defect.parameters, order)
-    kept: Terms = verdict.beyond_tolerance(method, value_of(x))
-    if verdict.has_decimals(method):
+    kept: Terms = method.precision.beyond_tolerance(value_of(x))
+    if method.precision.has_decimals():
         backward = BackwardErrors(defect, method.unit)
         for degree in range(1, order + 1):
             errors = backward.of(value_of(x.homogeneous_component(degree)), degree, each=True)
@@ -34,7 +35,7 @@ def _independent(values: Iterable[Scalar], ring: Ring) -> list[Scalar]:
 
     This is Gaussian elimination, with leading monomials for pivots.
     """
-    if isinstance(ring, _sage.FractionField_generic):
+    if towers.is_fraction_field(ring):
         return _independent((c.numerator() for c in values), ring.base())
     if not _sage.is_polynomial_ring(ring):
         return list(dict.fromkeys(values))
@@ -55,6 +56,7 @@ def _independent(values: Iterable[Scalar], ring: Ring) -> list[Scalar]:
 
 def order_conditions(method: Method, goal: Goal) -> list[Scalar]:
     """Return independent polynomials in the symbols that vanish when the method meets a goal."""
+    method = step.ansatz(method)
     with Bar("order conditions"):
         values = (c for kind, order in goal.orders for c in _coordinates(method, kind, order))
         return _independent(values, method.ring)

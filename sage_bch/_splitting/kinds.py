@@ -31,7 +31,7 @@ from .processing import processed
 DOUBLE_ERROR = Fraction(1, 10**13)  # of a table that was computed in doubles, at most
 
 
-class Kind(NamedTuple):
+class OrderKind(NamedTuple):
     """A kind of order. It drops the terms that have more than ``most`` ``small`` letters."""
 
     effective: bool = False
@@ -47,30 +47,37 @@ class Kind(NamedTuple):
         return self.most == 1 and len(self.small) == parts - 1
 
 
-CLASSICAL, EFFECTIVE = Kind(), Kind(effective=True)
+Kind = OrderKind
+CLASSICAL, EFFECTIVE = OrderKind(), OrderKind(effective=True)
 
 
 class Defect:
     """The defect of one kind, as a function of the parameters of a method."""
 
-    def __init__(self, method: Method, kind: Kind) -> None:
+    def __init__(self, method: Method, kind: OrderKind) -> None:
         self.method, self.kind = method, kind
         self.parameters = method.parameters()
         self.is_odd = method.is_symmetric()
 
-    def before_processing(self, parameters: list[Scalar], prec: int) -> LieElement:
-        """Return the logarithm less the target."""
+    def _log_and_target(self, parameters: list[Scalar], prec: int) -> tuple[LieElement, LieElement]:
         method, kind = self.method.with_parameters(parameters), self.kind
         if kind.small:
             x = logarithms.log_in_small_parts(method, kind.small, kind.most, prec)
         else:
             x = logarithms.log(method, prec)
-        return x - logarithms.target(method, x.parent(), prec)
+        return x, method.target(x.parent(), prec)
+
+    def with_processor(self, parameters: list[Scalar], prec: int) -> tuple[LieElement, LieElement]:
+        """Return what no conjugation removes up to degree ``prec``, and the processor."""
+        x, target = self._log_and_target(parameters, prec)
+        return processed(x - target, target, prec)
 
     def __call__(self, parameters: list[Scalar], prec: int) -> LieElement:
         """Return the defect up to degree ``prec``."""
-        x = self.before_processing(parameters, prec)
-        return processed(x, prec)[0] if self.kind.effective else x
+        if self.kind.effective:
+            return self.with_processor(parameters, prec)[0]
+        x, target = self._log_and_target(parameters, prec)
+        return x - target
 
     def in_parts(self, x: LieElement) -> LieElement:
         """Return an element of the defect's algebra in generators of the method."""
@@ -97,14 +104,14 @@ class CompositionDefect(Defect):
     effective order: on two parts, H and all brackets span an algebra that retracts onto it.
     """
 
-    def __init__(self, method: Method, kind: Kind, composition: structure.Composition) -> None:
+    def __init__(self, method: Method, kind: OrderKind, composition: structure.Composition) -> None:
         self.method, self.kind = method, kind
         self.strang, self.parameters = composition
         self.is_odd = self.parameters == self.parameters[::-1]
 
-    def before_processing(self, parameters: list[Scalar], prec: int) -> LieElement:
+    def _log_and_target(self, parameters: list[Scalar], prec: int) -> tuple[LieElement, LieElement]:
         x = logarithms.graded_log(tuple(parameters), self.method.ring, prec)
-        return x - x.parent().gen(0).truncate(prec + 1)
+        return x, x.parent().gen(0).truncate(prec + 1)
 
     def in_parts(self, x: LieElement) -> LieElement:
         return logarithms.in_parts(x, self.strang)
@@ -113,7 +120,7 @@ class CompositionDefect(Defect):
         return max(degree, 7)
 
 
-def defect_of(method: Method, kind: Kind, all_parts: bool = False) -> Defect:
+def defect_of(method: Method, kind: OrderKind, all_parts: bool = False) -> Defect:
     """Return the defect in the smallest algebra that gives the same order.
 
     With ``all_parts``, its ``in_parts`` leads back to the algebra of the method.
@@ -122,7 +129,7 @@ def defect_of(method: Method, kind: Kind, all_parts: bool = False) -> Defect:
     if method.tolerance or method.presentation.ideal or kind.small:
         return Defect(method, kind)
     slack = Fraction(0)
-    if method.unit and method.tolerance is None:
+    if method.precision.has_decimals():
         slack = max(method.unit, DOUBLE_ERROR) * Fraction(11, 10)
     composition = structure.strang_composition(method, slack)
     if composition is None:
@@ -138,7 +145,7 @@ def processor(method: Method, prec: int) -> LieElement:
     """Return the exponent, up to degree ``prec``, whose conjugation removes what it can."""
     defect = defect_of(method, EFFECTIVE, all_parts=True)
     with Bar("processor"):
-        _, exponent = processed(defect.before_processing(defect.parameters, prec + 1), prec + 1)
+        _, exponent = defect.with_processor(defect.parameters, prec + 1)
         return defect.in_parts(exponent)
 
 
@@ -161,7 +168,7 @@ def small_letters(method: Method, small: Names | LieElement) -> frozenset[int]:
 class Goal(NamedTuple):
     """An order that is asked for: some kinds, each with the degree up to which it must vanish."""
 
-    orders: tuple[tuple[Kind, int], ...]
+    orders: tuple[tuple[OrderKind, int], ...]
 
     @property
     def prec(self) -> int:
@@ -194,5 +201,5 @@ def goal(
     if small is None and len(orders) > 1:
         raise InputError("a generalised order needs the name of the small part, as small='B'")
     letters = frozenset() if small is None else small_letters(method, small)
-    entries = [(Kind(small=letters, most=k), r) for k, r in enumerate(orders[:-1], start=1)]
+    entries = [(OrderKind(small=letters, most=k), r) for k, r in enumerate(orders[:-1], start=1)]
     return Goal(((CLASSICAL, orders[-1]), *reversed(entries)))

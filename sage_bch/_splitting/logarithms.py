@@ -1,25 +1,21 @@
-"""The logarithm of a method, and the series that it should match.
+"""The logarithm of a method.
 
 The logarithm of Strang's method is Y1 + Y3 + Y5 + ..., where Yk has degree k. So a composition
 of it is the product of the exponentials of w Y1 + w^3 Y3 + ..., one for each weight w. That is
 computed with the Yk for generators, where degree 9 has dimension 8 for any number of parts, and
 their values are substituted last.
-
-A method for U' = A(t) U is written in the Taylor coefficients A0, A1, ... of A at the midpoint
-of the step, which have the degrees 1, 2, ... Its target is the Magnus series in them.
 """
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from functools import cache, lru_cache
 
 from .._algebra.element import LieElement
 from .._algebra.lie import RightNestedLieAlgebra
 from .._algebra.logarithm import log_element
 from .._algebra.presentation import brackets_of, presentation_of, value_of
-from .._expansions.magnus import taylor_series
 from .._kernel.brackets import Terms, Word, collect
 from .._runtime.progress import Bar
-from .._sage import QQ, Ring, Scalar
+from .._sage import Ring, Scalar
 from .._scalars import rings
 from . import structure
 from .method import Method
@@ -27,7 +23,7 @@ from .method import Method
 _USUAL_DEGREE = 15  # up to which all compositions share one graded algebra
 
 
-def _substituted(
+def substituted(
     terms: Terms, image: Callable[[int], LieElement], algebra: RightNestedLieAlgebra
 ) -> LieElement:
     """Return brackets with an element put for each letter. ``algebra`` holds the result."""
@@ -46,7 +42,7 @@ def graded_log(weights: tuple[Scalar, ...], ring: Ring, prec: int) -> LieElement
     """Return the logarithm of a composition of a symmetric method, in its Y1, Y3, Y5, ..."""
     degrees = range(1, max(prec, _USUAL_DEGREE) + 1, 2)
     algebra = RightNestedLieAlgebra(ring, [f"Y{n}_inner" for n in degrees], degrees=degrees)
-    graded = Method(algebra, ())
+    graded = Method(algebra)
     x = algebra.sum(algebra.gens()).truncate(prec + 1)
     for level in structure.levels(weights, ring):
         value = value_of(x)
@@ -60,29 +56,13 @@ def in_parts(x: LieElement, strang: Method) -> LieElement:
     highest = max((2 * letter + 1 for word in terms for letter in word), default=1)
     inner = log_element(strang.algebra, strang.exponents, highest, "basis")
     algebra = strang.algebra.change_ring(x.base_ring())
-    return _substituted(terms, lambda k: inner.homogeneous_component(2 * k + 1), algebra)
-
-
-def _in_taylor_coefficients(method: Method, nodes: Sequence[Scalar], prec: int) -> Method:
-    """Return a method with A0 + (c - 1/2) A1 + (c - 1/2)^2 A2 + ... for the value at each node."""
-    count = max(prec, 2 * len(nodes) + 1)  # s nodes allow no order above 2s
-    names = [f"A{k}" for k in range(count)]
-    algebra = RightNestedLieAlgebra(method.ring, names, degrees=range(1, count + 1))
-
-    def value_at(letter: int) -> LieElement:
-        offset = nodes[letter] - QQ(1) / 2
-        powers: Terms = {(k,): offset**k if k else method.ring.one() for k in range(prec)}
-        return presentation_of(algebra).element(rings.tidy(powers, method.ring))
-
-    exponents = (_substituted(e, value_at, algebra).truncate(prec + 1) for e in method.exponents)
-    return Method(algebra, tuple(map(value_of, exponents)))
+    return substituted(terms, lambda k: inner.homogeneous_component(2 * k + 1), algebra)
 
 
 def log(method: Method, prec: int) -> LieElement:
     """Return log S(1) up to degree ``prec``."""
     method.require_workable()
-    if method.nodes is not None:
-        method = _in_taylor_coefficients(method, method.nodes, prec)
+    method = method.expanded(prec)
     composition = structure.strang_composition(method)
     # With more parts than the degree, it is quicker to compute each pattern of block once.
     if composition and len(composition.weights) > 1 and method.algebra.ngens() <= prec:
@@ -114,7 +94,5 @@ def log_in_small_parts(method: Method, small: frozenset[int], most: int, prec: i
 
 
 def target(method: Method, algebra: RightNestedLieAlgebra, prec: int) -> LieElement:
-    """Return the logarithm of the exact solution, in the algebra of the method's logarithm."""
-    if method.nodes is None:
-        return algebra.sum(algebra.gens()).truncate(prec + 1)
-    return algebra(taylor_series(algebra.change_ring(QQ), prec, midpoint=True))
+    """Return what the method does."""
+    return method.target(algebra, prec)

@@ -12,18 +12,17 @@ from .._formats import coefficients, formulas
 from .._formats.document import Document
 from .._parser.syntax import parse
 from .._sage import Integer, Scalar
-from .._scalars import notation, radicals, towers
-from . import step, verdict
+from .._scalars import floats, notation, towers
+from . import step
 from .method import Method
 from .product_formula import ProductFormula
 
 
 def _decimal(c: Scalar) -> coefficients.Coefficient:
     """Return a number to ten digits, which suits a method that was given in decimals."""
-    try:
-        z = radicals.approximation(towers.tower(c.parent())[-1](c))
-    except (TypeError, ValueError):
+    if towers.unknowns_in(c):
         return notation.as_coefficient(c)
+    z = floats.approximation(c, 100)
     real, imaginary = (f"{Decimal(str(x)):.10g}" for x in (z.real(), z.imag()))
     return f"{real} + {imaginary}*I".replace("+ -", "- ") if z.imag() else real
 
@@ -97,9 +96,7 @@ class Summary:
             return "order infinite: the product is exact"
         if self.order:
             return f"order {self.order}"
-        summed = "a generator" if self.formula._method.nodes is None else "the values of A"
-        cause = f"the coefficients of {summed} do not add up to 1"
-        return f"order 0: the method is inconsistent, as {cause}"
+        return f"order 0: the method is inconsistent, as {self.formula._method.inconsistency}"
 
     def _evidence(self) -> list[str]:
         """Return the lines that tell how inexact coefficients were judged."""
@@ -108,7 +105,7 @@ class Summary:
         if method.tolerance:
             limit = float(method.tolerance)
             return [f"tolerance {limit:.3g}, on the largest coefficient of each degree", *rows]
-        if not verdict.has_decimals(method):
+        if not method.precision.has_decimals():
             return []
         lines = [f"decimals rounded to {float(method.unit):.0e}"]
         for degree, row in enumerate(rows, start=1):

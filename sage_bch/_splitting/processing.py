@@ -56,10 +56,11 @@ def _preimage(error: LieElement, degree: int) -> LieElement:
     return presentation_of(algebra).element(rings.tidy(terms, algebra.base_ring()))
 
 
-def processed(defect: LieElement, prec: int) -> tuple[LieElement, LieElement]:
-    """Return what stays of ``defect`` = log S - H up to degree ``prec``, and the exponent P.
+def processed(defect: LieElement, target: LieElement, prec: int) -> tuple[LieElement, LieElement]:
+    """Return what stays of ``defect`` = log S - ``target`` to degree ``prec``, and the exponent P.
 
-    An error of degree 1 stays as it is, and the higher degrees are conjugated as if it were 0.
+    An error of degree 1 stays as it is, and the higher degrees are conjugated as if it were 0. The
+    target is H, with any generators of higher degree.
     """
     algebra = defect.parent()
     hamiltonian, zero = _hamiltonian(algebra), algebra.zero()
@@ -67,11 +68,11 @@ def processed(defect: LieElement, prec: int) -> tuple[LieElement, LieElement]:
     powers = {(0, 1): hamiltonian}  # (k, n): degree n of (ad P)^k Z / k!
     remainder = defect.homogeneous_component(1)
     for n in range(2, prec + 1):
-        powers[0, n] = defect.homogeneous_component(n)
+        powers[0, n] = (defect + target).homogeneous_component(n)
         for k in range(1, n):
             pairs = ((p, powers.get((k - 1, n - m), zero)) for m, p in exponent.items())
             powers[k, n] = algebra.sum(p.bracket(z) for p, z in pairs if p and z) * (QQ(1) / k)
-        error = algebra.sum(powers[k, n] for k in range(n))
+        error = algebra.sum(powers[k, n] for k in range(n)) - target.homogeneous_component(n)
         exponent[n - 1] = _preimage(error, n)
         change = exponent[n - 1].bracket(hamiltonian)
         powers[1, n] += change

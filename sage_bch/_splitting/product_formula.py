@@ -1,32 +1,33 @@
 """Splitting methods."""
 
 import warnings
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from fractions import Fraction
-from typing import TYPE_CHECKING, Any, Self
+from functools import wraps
+from typing import TYPE_CHECKING, Any, Self, TypeVar, cast
 
 from .. import _sage
 from .._algebra import refusals
 from .._algebra.element import LieElement
 from .._algebra.lie import RightNestedLieAlgebra
-from .._algebra.presentation import document_of, spelling_of
+from .._algebra.presentation import spelling_of, with_typed_order
 from .._errors import InputError
 from .._evaluation import norms
+from .._evaluation.binding import bind
 from .._evaluation.operands import Bracket, Norm, Operand, Operands
-from .._formats import formulas
 from .._formats.reports import SHOWN, Typeset
 from .._kernel.brackets import Terms
 from .._parser.names import Names
 from .._runtime import limits
 from .._sage import AA, QQ, Integer, Rational, Scalar
 from .._scalars import rings
-from . import conditions, constructions, decimals, kinds, logarithms, step, verdict
-from .design import method_files
+from . import conditions, constructions, decimals, flows, kinds, logarithms, printing, step, verdict
 from .design.methods import Design
-from .method import Flow, Method
+from .method import Method
+from .nodes import at_nodes, commutator_free
 from .trotter.methods import TrotterBounds
 
-_LINE = 200  # characters of LaTeX
+F = TypeVar("F", bound=Callable[..., Any])
 
 
 def restore(
@@ -37,24 +38,57 @@ def restore(
     ``nesting`` held the weights of a composition by level, which the factors tell as well. Over
     ``AA`` it marked a method of Yoshida or Suzuki, whose every level raises the order by 2.
     """
-    method = Method(algebra, tuple(exponents))
+    method = Method(algebra, tuple(exponents), decimals.of_first_release(tolerance, exponents))
     if nesting and algebra.base_ring() is AA:
-        method = method._replace(flow=Flow(QQ(1), 2 + 2 * len(nesting[1]), True))
-    return ProductFormula._of(decimals.with_stored_tolerance(method, tolerance))
+        method = flows.proved(method, flows.Flow(QQ(1), 2 + 2 * len(nesting[1]), True))
+    return ProductFormula._of(method)
 
 
 def restore_2(fields: dict[str, Any]) -> "ProductFormula":
-    """Return a method from the fields of its record. Pickles name this function, so it stays."""
-    flow = None if fields["flow"] is None else Flow(*fields["flow"])
-    return ProductFormula._of(Method(**fields)._replace(flow=flow))
+    """Return a method from plain fields. Pickles name this function, so it stays.
+
+    Those of the second release have neither ``step`` nor ``named``.
+    """
+    precision = decimals.Precision(fields["unit"], fields["tolerance"])
+    typed = None if fields.get("step") is None else step.Step(fields["step"])
+    method = Method(
+        fields["algebra"], fields["exponents"], precision, typed, fields.get("named", ())
+    )
+    if fields["nodes"] is not None:
+        method = at_nodes(method, fields["nodes"])
+    if fields["flow"] is not None:
+        method = flows.proved(method, flows.Flow(*fields["flow"]))
+    return ProductFormula._of(method)
+
+
+def _guiding(hints: dict[str, str]) -> Callable[[F], F]:
+    """Return a decorator that answers some guessed keywords with the call that works."""
+    by_keyword = {keyword: hint for guesses, hint in hints.items() for keyword in guesses.split()}
+
+    def decorator(function: F) -> F:
+        @wraps(function)
+        def guided(*arguments: Any, **options: Any) -> Any:
+            for guess in sorted(options.keys() & by_keyword.keys()):
+                raise InputError(f"there is no argument {guess}=: {by_keyword[guess]}")
+            return function(*arguments, **options)
+
+        return cast(F, guided)
+
+    return decorator
+
+
+_on_parts = _guiding(
+    {"parts n num_parts generators": "give the parts or their number as names=, as in names=3"}
+)
 
 
 class ProductFormula(TrotterBounds, Design, Typeset):
     r"""A splitting method `S(h)` for `e^{h (X_1 + \cdots + X_n)}`.
 
     The step is implied: each generator stands for `h` times itself. A step that is written out,
-    as in ``exp(-i t A/hbar) exp(-i t B/hbar)``, is recognised and divided out. ``S * T`` is the
-    product, and ``S**n`` the product of `n` copies, which advances by `n h`.
+    as in ``exp(-i t A/hbar) exp(-i t B/hbar)``, is recognised and divided out, and the method
+    remembers it. In ``exp(h A(t + h/2))``, the drive `A` of `U' = A(t) U` is taken at a node.
+    ``S * T`` is the product, and ``S**n`` the product of `n` copies, which advances by `n h`.
 
     INPUT:
 
@@ -82,6 +116,15 @@ class ProductFormula(TrotterBounds, Design, Typeset):
     if not TYPE_CHECKING:  # or any misspelt attribute would pass
         __getattr__ = refusals.answering(refusals.METHOD_GUESSES)
 
+    @_guiding(
+        {
+            "a b": "for a table, use ProductFormula.from_table(a, b)",
+            "order name": "use ProductFormula.suzuki(order), or ProductFormula.named(name)",
+            "weights": "use ProductFormula.strang().compose(weights)",
+            "nodes": "write the times, as in exp(h A(t + h/2)), or use commutator_free",
+            "step h dt": "the step is implied, or is written in the formula",
+        }
+    )
     def __init__(
         self,
         factors: str | Iterable[Any],
@@ -100,8 +143,11 @@ class ProductFormula(TrotterBounds, Design, Typeset):
         return formula
 
     def __reduce__(self) -> tuple[Any, ...]:
-        flow = None if self._method.flow is None else tuple(self._method.flow)
-        return restore_2, (self._method._asdict() | {"flow": flow},)
+        method = self._method
+        fields = {"algebra": method.algebra, "exponents": method.exponents, "named": method.named}
+        fields |= {"step": method.step and method.step.value, **method.precision._asdict()}
+        flow = tuple(method.flow) if isinstance(method, flows.ProvedMethod) else None
+        return restore_2, (fields | {"nodes": method.nodes, "flow": flow},)
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, ProductFormula):
@@ -114,33 +160,17 @@ class ProductFormula(TrotterBounds, Design, Typeset):
     def __len__(self) -> int:
         return len(self._method.exponents)
 
-    def _text(self, most: int | None = None) -> str:
-        method = self._method._replace(exponents=self._method.exponents[:most])
-        if method.prints_decimals or method.nodes is not None:
-            text = method_files.text(method)
-        else:
-            text = " ".join(f"exp({x!r})" for x in method.elements()) or "1"
-        return f"{text} ..." if len(method.exponents) < len(self) else text
-
     def __repr__(self) -> str:
-        return self._text()
+        return printing.text(self._method)
 
     def _brief(self) -> str:
-        return self._text(SHOWN)
+        return printing.text(self._method, SHOWN)
 
-    def _latex_(self, most: int | None = None) -> str:
-        is_whole = most is None or len(self) <= most
-        if is_whole and (self._method.prints_decimals or self._method.nodes is not None):
-            return method_files.latex(self._method)
-        factors = [rf"e^{{{formulas.latex(document_of(x))}}}" for x in self.exponents()[:most]]
-        if not is_whole:
-            factors.append(r"\cdots")
-        per_line = max(1, _LINE * len(factors) // (sum(map(len, factors)) + 1))
-        lines = [" ".join(factors[i : i + per_line]) for i in range(0, len(factors), per_line)]
-        return formulas.aligned(lines or ["1"])
+    def _latex_(self) -> str:
+        return printing.latex(self._method)
 
     def _typeset(self) -> str:
-        return self._latex_(SHOWN)
+        return printing.latex(self._method, SHOWN)
 
     def _judged(self) -> verdict.Verdict:
         """Return the verdict on the classical order."""
@@ -157,8 +187,12 @@ class ProductFormula(TrotterBounds, Design, Typeset):
     def _error(self, degree: int) -> LieElement:
         """Return one degree of the logarithm less that of the exact solution."""
         x = self._log(degree).homogeneous_component(degree)
-        target = logarithms.target(self._method, x.parent(), degree).homogeneous_component(degree)
+        target = self._method.target(x.parent(), degree).homogeneous_component(degree)
         return x - target if target else x
+
+    def _as_named(self, x: LieElement) -> LieElement:
+        """Return an element that knows in which order the formula named the generators."""
+        return with_typed_order(x, self._method.named or None)
 
     def exponents(self) -> list[LieElement]:
         r"""Return the exponents from left to right, with neighbours of one bracket added up.
@@ -168,7 +202,7 @@ class ProductFormula(TrotterBounds, Design, Typeset):
             sage: ProductFormula('(exp(A/4) exp(B/2) exp(A/4))^2').exponents()
             [1/4*A, 1/2*B, 1/2*A, 1/2*B, 1/4*A]
         """
-        return self._method.elements()
+        return list(map(self._as_named, self._method.elements()))
 
     def tolerance(self) -> Rational:
         r"""Return the tolerance that was given, or else the size of rounding to expect.
@@ -183,7 +217,7 @@ class ProductFormula(TrotterBounds, Design, Typeset):
             sage: ProductFormula.yoshida(4).rounded(11).tolerance()
             1/5000000000
         """
-        return rings.rational(decimals.tolerance(self._method))
+        return rings.rational(self._method.precision.expected())
 
     def log(self, prec: int) -> LieElement:
         r"""Return `\log S(1)` up to degree ``prec``.
@@ -194,7 +228,7 @@ class ProductFormula(TrotterBounds, Design, Typeset):
             X + Y + 1/2*[X, Y]
         """
         prec = limits.whole_number(prec, "the degree")
-        return self._log(prec).truncate(prec + 1)
+        return self._as_named(self._log(prec).truncate(prec + 1))
 
     def modified_hamiltonian(self, prec: int) -> list[LieElement]:
         r"""Return `H_0, \ldots, H_{prec-1}`, where `S(h) = \exp(h (H_0 + h H_1 + \cdots))`.
@@ -217,7 +251,7 @@ class ProductFormula(TrotterBounds, Design, Typeset):
 
         For decimals, each degree is judged by its backward error: how far the coefficients would
         have to be off to explain it. The degree vanishes within 1.5 units in the last place, or
-        `10^{-13}`, and counts from 10 units. In between, the call is refused with what is certain.
+        `10^{-13}`, and counts from 10 units. In between, the call is refused.
         A degree that fails by far less than the next ones brings a warning of a mistyped digit.
 
         EXAMPLES::
@@ -272,7 +306,9 @@ class ProductFormula(TrotterBounds, Design, Typeset):
         self._method.require_autonomous("a processor")
         if prec is None:
             prec = min(max(self.effective_order() - 1, 0), verdict.MAX_ORDER)
-        return kinds.processor(self._method, limits.whole_number(prec, "the degree"))
+        return self._as_named(
+            kinds.processor(self._method, limits.whole_number(prec, "the degree"))
+        )
 
     def generalized_order(self, small: Names | LieElement | None = None) -> tuple[Integer, ...]:
         r"""Return `(r_1, r_2, \ldots)`, the orders of a method for `A + \epsilon B`.
@@ -314,7 +350,7 @@ class ProductFormula(TrotterBounds, Design, Typeset):
         order = self.order()
         if order == _sage.Infinity:
             return self._method.algebra.zero()
-        return self._error(order + 1)
+        return self._as_named(self._error(order + 1))
 
     def residuals(self, prec: int) -> list[Scalar]:
         r"""Return the largest coefficient of the error in the basis, at each degree to ``prec``.
@@ -368,6 +404,7 @@ class ProductFormula(TrotterBounds, Design, Typeset):
         step: Any = 1,
         norm: Norm | None = None,
         bracket: Bracket | None = None,
+        **named: Operand,
     ) -> Any:
         r"""Return a bound on the norm of the leading error term `h^{p+1} E` on given operators.
 
@@ -376,24 +413,27 @@ class ProductFormula(TrotterBounds, Design, Typeset):
 
         INPUT:
 
-        - ``operators``, ``bracket`` -- as for ``evaluate``
+        - ``operators``, ``named``, ``bracket`` -- as for ``evaluate``: by position, or by name
         - ``step`` -- the step `h`
         - ``norm`` -- a function; by default the spectral norm
 
         EXAMPLES::
 
             sage: A, B = matrix([[0, 1], [1, 0]]), matrix([[1, 0], [0, -1]])
-            sage: round(ProductFormula.lie_trotter().error_bound(A, B, step=1/10), 12)
+            sage: round(ProductFormula.lie_trotter().error_bound(X=A, Y=B, step=1/10), 12)
             0.01
         """
-        try:
-            length = abs(complex(step))
-        except (TypeError, ValueError, OverflowError):
-            raise InputError(f"the step must be a number, not {limits.shown(step)}") from None
         error = self.leading_error()
-        operands = Operands(operators, error.parent().ngens(), bracket)
-        total = norms.sum_of_norms(spelling_of(error), operands, norm)
-        return total * length ** int(error.degree() if error else 0)
+        names, keywords = error.parent().variable_names(), ("step", "norm", "bracket")
+        listed = bind(names, operators, named, typed=self._method.named, keywords=keywords)
+        length = abs(limits.finite_number(step, "the step"))
+        if self._method.step:
+            self._method.step.warn_unless_plain("step=")
+        total = norms.sum_of_norms(spelling_of(error), Operands(listed, len(names), bracket), norm)
+        try:
+            return total * length ** int(error.degree() if error else 0)
+        except OverflowError:
+            raise InputError("the step is too large for floating point") from None
 
     def __mul__(self, other: object) -> Self:
         if not isinstance(other, ProductFormula):
@@ -443,11 +483,11 @@ class ProductFormula(TrotterBounds, Design, Typeset):
         EXAMPLES::
 
             sage: S = ProductFormula.yoshida(4).rounded(6)
-            sage: S.exponents()[1], S.order()
-            (1351207/1000000*Y, 4)
+            sage: S, S.order()
+            (exp(0.675604*X) exp(1.351207*Y) exp(-0.175604*X) ..., 4)
         """
         places = limits.whole_number(places, "the number of places", 4, 80)
-        return self._of(decimals.rounded(self._method, places))
+        return self._of(constructions.rounded(self._method, places))
 
     @staticmethod
     def commutator_free(nodes: Iterable[Any], rows: Iterable[Iterable[Any]]) -> "ProductFormula":
@@ -472,9 +512,10 @@ class ProductFormula(TrotterBounds, Design, Typeset):
             sage: ProductFormula.commutator_free([1/2], [[1]]).leading_error()
             -1/12*A2 + 1/12*[A0, A1]
         """
-        return ProductFormula._of(constructions.commutator_free(nodes, rows))
+        return ProductFormula._of(commutator_free(nodes, rows))
 
     @staticmethod
+    @_on_parts
     def lie_trotter(names: Names | int = "X,Y") -> "ProductFormula":
         r"""Return `e^{X_1} \cdots e^{X_n}`. ``names`` may also be the number of parts.
 
@@ -486,6 +527,7 @@ class ProductFormula(TrotterBounds, Design, Typeset):
         return ProductFormula._of(constructions.basic(names, symmetric=False))
 
     @staticmethod
+    @_on_parts
     def strang(names: Names | int = "X,Y") -> "ProductFormula":
         r"""Return `e^{X_1/2} \cdots e^{X_n} \cdots e^{X_1/2}`.
 
@@ -497,6 +539,7 @@ class ProductFormula(TrotterBounds, Design, Typeset):
         return ProductFormula._of(constructions.basic(names, symmetric=True))
 
     @staticmethod
+    @_on_parts
     def yoshida(order: int, names: Names | int = "X,Y") -> "ProductFormula":
         r"""Return Yoshida's triple jump of any even order, with exact coefficients.
 
@@ -508,9 +551,10 @@ class ProductFormula(TrotterBounds, Design, Typeset):
             sage: S.order(), S.exponents()[1]
             (4, (2/3 + 1/3*2^(1/3) + 1/6*2^(2/3))*Y)
         """
-        return ProductFormula._of(constructions.raised(order, names, outer=2))
+        return ProductFormula._of(constructions.fractal(order, names, stages=3))
 
     @staticmethod
+    @_on_parts
     def suzuki(order: int, names: Names | int = "X,Y") -> "ProductFormula":
         r"""Return Suzuki's fractal, with five steps a level where :meth:`yoshida` has three.
 
@@ -520,4 +564,4 @@ class ProductFormula(TrotterBounds, Design, Typeset):
             sage: S.order(), len(S)
             (4, 21)
         """
-        return ProductFormula._of(constructions.raised(order, names, outer=4))
+        return ProductFormula._of(constructions.fractal(order, names, stages=5))

@@ -1,128 +1,368 @@
-"""Recognises a step, such as h or -i t/hbar, or a small parameter, that the exponents spell out."""
+r"""The step of a method as the user wrote it: how it is recognised, kept and put back.
 
-from collections.abc import Iterator, Mapping
+The order of a method is defined with the step implied, so a step that is written out, such as h
+or -i t/hbar, is divided out of the exponents. That is an inference, so it must lose nothing: the
+method keeps the :class:`Step`, and :func:`as_typed` undoes the division.
+
+**Recognition.** In a consistent method the coefficients of each generator add up to the step. So
+those sums are the candidates, the plainest first. If they hold unknowns, the factor that is common
+to all coefficients is one too. A candidate is the step if dividing each generator by it leaves
+none of its symbols.
+
+**Doubt.** A common factor may also be an unknown, or the weight of one factor in a longer product.
+That shows only when the method is used, so it is decided there: by :func:`solved` for unknowns, and
+by :func:`on_one_step` for products. Both go by the name: h, t, dt and the like are times.
+
+EXAMPLES::
+
+    sage: from sage_bch._splitting import step
+    sage: method = ProductFormula('exp(-i t a A) exp(-i t a b B) exp(-i t a c A)')._method
+    sage: str(method.step), method.elements()
+    ('-I*a*t', [A, b*B, c*A])
+    sage: step.as_typed(method).elements()
+    [-I*a*t*A, -I*a*b*t*B, -I*a*c*t*A]
+    sage: unknown = step.ansatz(method)
+    sage: str(unknown.step), unknown.elements()
+    ('-I*t', [a*A, a*b*B, a*c*A])
+"""
+
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import suppress
+from dataclasses import dataclass, replace
 from fractions import Fraction
-from math import prod
-from typing import NamedTuple
+from math import isclose, prod
+from typing import NamedTuple, TypeVar
 
 from .. import _sage
+from .._errors import InputError, warn_assumed
+from .._formats.coefficients import plain
 from .._kernel.brackets import Terms
-from .._sage import Scalar
-from .._scalars import radicals, rings
+from .._parser import names
+from .._sage import QQ, Scalar
+from .._scalars import expressions, floats, notation, rings, towers
 from .._scalars.ring_scalars import RingScalars
+from .._scalars.towers import holds_pi, unknowns_in
 from .decimals import size
-from .method import Method, symbols_in
+from .method import Method
+
+T = TypeVar("T")
 
 _NEAR, _NEAR_UNITS = 0.005, 100  # a sum of decimals within both of a simple fraction stands for it
 _SIMPLE = 10  # the largest denominator of such a fraction
+_SCALES = "hbar", "T", "s", "n", "N"  # what else is usual in a step, as in T/n
 
 
-def _quotient(c: Scalar, divisor: Scalar) -> Scalar:
-    quotient = c / divisor
-    return quotient.normalize() if _sage.is_symbolic(quotient.parent()) else quotient
+def is_time(name: str) -> bool:
+    """Return whether a symbol has one of the names that a step is usually made of."""
+    return names.is_time(name) or names.is_step(name) or name in _SCALES
+
+
+def at(c: Scalar, symbols: Iterable[str], value: Scalar) -> Scalar:
+    """Return a scalar with one value put for some of its symbols."""
+    ring, values = c.parent(), dict.fromkeys(symbols, value)
+    if _sage.is_symbolic(ring):
+        return c.subs(**values)
+    return towers.substituted(c, towers.symbols(ring) | values, ring)
+
+
+def quotient(c: Scalar, divisor: Scalar) -> Scalar:
+    """Return a quotient with common factors cancelled."""
+    result = c / divisor
+    return result.normalize() if _sage.is_symbolic(result.parent()) else result
+
+
+def _leading_number(c: Scalar) -> Scalar:
+    """Return the numerical factor of the first term of a scalar."""
+    ring = c.parent()
+    if towers.is_fraction_field(ring):
+        return _leading_number(c.numerator()) / _leading_number(c.denominator())
+    if _sage.is_polynomial_ring(ring):
+        return _leading_number(c.lc())
+    if not _sage.is_symbolic(ring) or c.is_numeric():
+        return c
+    if expressions.operation(c) == "add":
+        return _leading_number(c.operands()[0])
+    factors = c.operands() if expressions.operation(c) == "mul" else []
+    return prod((x for x in factors if x.is_numeric()), start=ring.one())
+
+
+def _axis(z: complex) -> complex | None:
+    """Return 1, -1, i or -i, if a number points nearly that way."""
+    return next((axis for axis in (1, -1, 1j, -1j) if abs(z / abs(z) - axis) < _NEAR), None)
+
+
+def _on_axis(c: Scalar, axis: complex) -> Scalar:
+    """Return 1, -1, i or -i in the ring of a scalar."""
+    if axis.imag:
+        return int(axis.imag) * RingScalars(c.parent()).name("I")
+    return c.parent()(int(axis.real))
+
+
+@dataclass(frozen=True)
+class Step:
+    """A step as it was typed, such as ``h``, ``-I*t/hbar`` or ``-tau``."""
+
+    value: Scalar
+
+    def __str__(self) -> str:
+        return plain(notation.as_coefficient(self.value))
+
+    @property
+    def symbols(self) -> set[str]:
+        """Return the names of its symbols."""
+        return set(unknowns_in(self.value))
+
+    @property
+    def factor(self) -> complex:
+        """Return its numerical factor. A difference, as in t1 - t0, counts as 1 or as -i."""
+        with suppress(ArithmeticError, ValueError):
+            if z := complex(floats.approximation(at(self.value, self.symbols, QQ(1)))):
+                return z
+        return -1j if floats.approximation(_leading_number(self.value)).imag() else 1 + 0j
+
+    @property
+    def phase(self) -> complex:
+        """Return the direction of the factor: -i or i in real time, and -1 in imaginary time."""
+        return self.factor / abs(self.factor)
+
+    @property
+    def unsigned(self) -> Scalar:
+        """Return it without a sign or a factor i."""
+        return quotient(self.value, _on_axis(self.value, _axis(self.factor) or 1))
+
+    @property
+    def length(self) -> str:
+        """Return the text of that."""
+        return str(Step(self.unsigned))
+
+    @property
+    def is_plain(self) -> bool:
+        """Return whether it is one symbol or 1, but for a sign or a factor i."""
+        return any(self.unsigned == x for x in (1, *unknowns_in(self.value).values()))
+
+    @property
+    def is_time(self) -> bool:
+        """Return whether it looks like a time, by a name or by its sign or factor i."""
+        is_signed = bool(self.symbols) and _axis(self.factor) != 1
+        return is_signed or self.phase in (1j, -1j) or any(map(is_time, self.symbols))
+
+    def warn_unless_plain(self, argument: str) -> None:
+        """Warn that a number in ``argument`` stands for the whole of a step such as 2 t."""
+        if not self.is_plain:
+            warn_assumed(
+                f"{argument} was taken for the value of {self.length}, the step of the formula: "
+                "to be sure, write the step as one symbol, or leave it out"
+            )
 
 
 def _divided(method: Method, scales: Mapping[int, Scalar]) -> list[Terms]:
     """Return the exponents with some generators divided by their scales, perhaps as fractions."""
     one = method.ring.one()
     return [
-        {w: _quotient(c, prod((scales.get(a, one) for a in w), start=one)) for w, c in e.items()}
+        {w: quotient(c, prod((scales.get(a, one) for a in w), start=one)) for w, c in e.items()}
         for e in method.exponents
     ]
 
 
-def _symbols_of(exponents: list[Terms]) -> set[str]:
-    return {name for e in exponents for c in e.values() for name in symbols_in(c)}
+def _all_divided(method: Method, step: Scalar) -> list[Terms]:
+    return _divided(method, dict.fromkeys(range(method.algebra.ngens()), step))
 
 
-def _leading_number(c: Scalar) -> Scalar:
-    """Return the numerical factor of the first term of a scalar."""
-    ring = c.parent()
-    if isinstance(ring, _sage.FractionField_generic):
-        return _leading_number(c.numerator()) / _leading_number(c.denominator())
-    if _sage.is_polynomial_ring(ring):
-        return _leading_number(c.lc())
-    if not _sage.is_symbolic(ring) or c.is_numeric():
-        return c
-    operator = getattr(c.operator(), "__name__", "")
-    if operator == "add_vararg":
-        return _leading_number(c.operands()[0])
-    if operator == "mul_vararg":
-        return prod((x for x in c.operands() if x.is_numeric()), start=ring.one())
-    return ring.one()
+def _names_in(scalars: Iterable[Scalar]) -> set[str]:
+    """Return the names of the symbols of some scalars, and that of pi, which also must cancel."""
+    return {name for c in scalars for name in [*unknowns_in(c), *[towers.PI] * holds_pi(c)]}
 
 
-def _phase(c: Scalar) -> Scalar | None:
-    """Return the leading number of a scalar over its size, if that is nearly 1, -1, i or -i."""
-    number = _leading_number(c)
-    z = complex(radicals.approximation(number))
-    if abs(z.imag) < _NEAR * abs(z):
-        return number.parent()(1 if z.real > 0 else -1)
-    if abs(z.real) >= _NEAR * abs(z):
-        return None
-    unit = RingScalars(c.parent()).name("I")
-    return unit if z.imag > 0 else -unit
+def _left_in(exponents: list[Terms]) -> set[str]:
+    return _names_in(c for exponent in exponents for c in exponent.values())
 
 
 def _meant(total: Scalar, unit: Fraction) -> Scalar:
     """Return the sum of some decimals as it was meant, such as -i t for -0.99999 i t."""
-    if not unit or (phase := _phase(total)) is None:
-        return total
     number = _leading_number(total)
-    simple = Fraction(float(size(number))).limit_denominator(_SIMPLE)
-    if not simple or abs(simple - float(size(number))) > min(_NEAR, float(_NEAR_UNITS * unit)):
+    z = complex(floats.approximation(number))
+    if not (unit and z and (axis := _axis(z))):
         return total
-    return total / number * phase * rings.rational(simple)
+    simple = Fraction(abs(z)).limit_denominator(_SIMPLE)
+    if not simple or abs(simple - abs(z)) > min(_NEAR, float(_NEAR_UNITS * unit)):
+        return total
+    return total / number * _on_axis(total, axis) * rings.rational(simple)
 
 
-def _candidates(method: Method) -> Iterator[Scalar]:
-    """Yield what the step may be: the sum of a generator's coefficients, the simplest first.
+def _common_factor(c: Scalar, unknowns: Iterable[str], like: Scalar) -> Scalar | None:
+    """Return a scalar without some unknowns and its numerical factor, with the sign of ``like``."""
+    with suppress(ArithmeticError, ValueError):
+        rest = at(c, unknowns, QQ(5) / 17)  # a value at which it is unlikely to vanish
+        if axis := _axis(complex(floats.approximation(_leading_number(like)))):
+            return quotient(rest, _leading_number(rest)) * _on_axis(c, axis)
+    return None
+
+
+def _candidates(method: Method) -> Iterator[Step]:
+    """Yield what the step may be: the sum of a generator's coefficients, the plainest first.
 
     If all sums hold unknowns, a last candidate has just the symbols that are common factors.
     """
-    totals = method.totals() if method.nodes is None else [sum(method.totals())]
-    totals = list(dict.fromkeys(c for c in totals if c and rings.fraction(c) is None))
-    yield from sorted((_meant(c, method.unit) for c in totals), key=lambda c: len(repr(c)))
-    linear = [c for e in method.exponents for word, c in e.items() if len(word) == 1]
-    if totals and symbols_in(totals[0]):
-        unknowns = _symbols_of(
-            _divided(method, dict.fromkeys(range(method.algebra.ngens()), linear[0]))
-        )
-        try:
-            common = linear[0].subs(**dict.fromkeys(unknowns & symbols_in(linear[0]).keys(), 1))
-        except (ArithmeticError, ValueError):
-            return
-        if symbols_in(common) and (phase := _phase(totals[0])) is not None:
-            yield common / _leading_number(common) * phase
+    totals = list(dict.fromkeys(c for c in method.totals() if c and rings.fraction(c) is None))
+    length = RingScalars(method.ring).size
+    steps = (Step(_meant(total, method.unit)) for total in totals)
+    yield from sorted(steps, key=lambda s: (len(s.symbols), length(s.value), -s.phase.real))
+    if totals and _names_in(totals[:1]):
+        first = next(c for e in method.exponents for word, c in e.items() if len(word) == 1)
+        unknowns = _left_in(_all_divided(method, first)) & _names_in([first])
+        common = _common_factor(first, unknowns, totals[0])
+        if common is not None and _names_in([common]):
+            yield Step(common)
 
 
-def _is_step(step: Scalar, divided: list[Terms]) -> bool:
+def _is_step(step: Step, divided: list[Terms]) -> bool:
     """Return whether dividing by a candidate removes it.
 
     A mere number must be i or -i, or leave rational coefficients. Any other is more likely the
     sum of the weights of an inconsistent method.
     """
-    if symbols := symbols_in(step):
-        return not symbols.keys() & _symbols_of(divided)
-    if rings.fraction(step) is not None:
+    if symbols := _names_in([step.value]):
+        return not symbols & _left_in(divided)
+    if rings.fraction(step.value) is not None:
         return False
-    if step**2 == -1 or "pi" in repr(step):
-        return True
-    return all(rings.fractions(exponent) is not None for exponent in divided)
+    return step.value**2 == -1 or all(rings.fractions(e) is not None for e in divided)
 
 
 def without_step(method: Method) -> Method:
-    """Return the method with each generator divided by the step, if there is one."""
-    if method.ring is _sage.QQ or method.presentation.degrees:
+    """Return a method as typed with each generator divided by the step, if there is one.
+
+    A product that leaves a part where it was, as a processor does, is no method for the sum of
+    the parts. Only a time in its text is a step.
+    """
+    if method.ring is QQ or method.presentation.degrees:
         return method
+    moves_all = all(method.totals())
     for step in _candidates(method):
-        divided = _divided(method, dict.fromkeys(range(method.algebra.ngens()), step))
+        if not (moves_all or (method.named and any(map(is_time, step.symbols)))):
+            continue
+        divided = _all_divided(method, step.value)
         if _is_step(step, divided):
-            is_rational = all(rings.fractions(exponent) is not None for exponent in divided)
-            if is_rational and method.nodes is None:
-                return method.with_exponents(divided, _sage.QQ)
-            return method.with_exponents(divided)
+            numbers = [*divided, dict(enumerate(method.nodes or ()))]
+            is_rational = all(rings.fractions(terms) is not None for terms in numbers)
+            return replace(method.with_exponents(divided, QQ if is_rational else None), step=step)
     return method
+
+
+def _rescaled(method: Method, factor: Scalar, step: Step | None) -> Method:
+    """Return a method with a factor of its step moved into the exponents, and ``step`` left."""
+    ring = rings.common_ring([method.ring, factor.parent()])
+    lifted = method.with_parameters(method.parameters(), ring)
+    exponents = (rings.tidy(lifted.scaled(e, ring(factor)), ring) for e in lifted.exponents)
+    return replace(lifted.with_exponents(exponents), step=step)
+
+
+def as_typed(method: Method) -> Method:
+    """Return a method with its step written into the exponents again."""
+    return method if method.step is None else _rescaled(method, method.step.value, None)
+
+
+def _with_unknowns(method: Method, step: Step, unknowns: set[str]) -> Method:
+    """Return a method with some symbols of its step back in the exponents."""
+    rest = _common_factor(step.value, unknowns, step.value)
+    if rest is None or rings.fraction(rest) is not None:
+        return as_typed(method)
+    ring = step.value.parent()
+    return _rescaled(method, ring(quotient(step.value, rest)), Step(rest))
+
+
+def _readings(method: Method) -> list[Method]:
+    """Return the ways to tell the unknowns of a method from its step, the likeliest first.
+
+    A symbol of the step that is no time is an unknown, unless the other unknowns can stand in for
+    it. They cannot if it is the only one in some coefficient.
+    """
+    if (step := method.step) is None or not step.symbols:
+        return [method]
+    others = {name for name in step.symbols if not is_time(name)}
+    restored = [_with_unknowns(method, step, others)] if others else []
+    is_needed = any(not unknowns_in(c) for e in method.exponents for c in e.values())
+    if is_needed and (others != step.symbols or not step.is_time):
+        return [*restored, method] if others else [method, *_without_times(method, step)]
+    return [method, *restored]
+
+
+def _without_times(method: Method, step: Step) -> list[Method]:
+    """Return the last resort: that a symbol with the name of a time is one more unknown."""
+    if len(step.symbols) > 1 or method.nodes or not method.symbols():
+        return []
+    return [_with_unknowns(method, step, step.symbols)]
+
+
+def ansatz(method: Method) -> Method:
+    """Return a method with all the symbols that are likely unknowns in its exponents."""
+    return _readings(method)[0]
+
+
+def solved(method: Method, solve: Callable[[Method], T]) -> T:
+    """Return what ``solve`` makes of the :func:`ansatz`. If it refuses, try the other reading."""
+    first, *others = _readings(method)
+    try:
+        return solve(first)
+    except InputError as refusal:
+        for other in others:
+            with suppress(InputError):
+                found = solve(other)
+                break
+        else:
+            raise refusal from None
+    doubtful = ", ".join(sorted(first.symbols().keys() ^ other.symbols().keys()))
+    if len(other.symbols()) < len(first.symbols()):
+        warn_assumed(
+            f"{doubtful} was taken for the step, as it leaves no isolated solution as an unknown: "
+            "to be sure, call the step h, or leave it out"
+        )
+    else:
+        warn_assumed(
+            f"{doubtful} was taken for an unknown, as it leaves no solution as the step: "
+            "to be sure, call an unknown a, b, ..., and leave the step out"
+        )
+    return found
+
+
+def _lends(stepped: Method, other: Method) -> bool:
+    """Return whether the step of one factor of a product is implied in one that has none."""
+    step = stepped.step
+    if step is None or other.step is not None or step.symbols & other.symbols().keys():
+        return False
+    if sum(map(bool, stepped.totals())) < 2 or (other.named and not step.is_time):
+        return False
+    if other.named or not step.is_time:
+        warn_assumed(
+            f"the step {step} of one factor was taken to be implied in the other: write it in both "
+            "or in neither, or give the whole product as one formula"
+        )
+    return True
+
+
+def on_one_step(left: Method, right: Method) -> tuple[Method, Method]:
+    """Return two factors of a product with the same step: a common one, or else none.
+
+    Without a common one they are as typed. But a method for several parts lends its step to a
+    factor that has none, if that was not typed, as a processor, or if the step is a time.
+    """
+    if left.step == right.step:
+        return left, right
+    if _lends(left, right) or _lends(right, left):
+        step = left.step or right.step
+        return replace(left, step=step), replace(right, step=step)
+    return as_typed(left), as_typed(right)
+
+
+def completed(product: Method) -> Method:
+    """Return a product of steps such as h/2 that add up to h, with h for its step."""
+    if (step := product.step) is None or not step.symbols or abs(step.factor) >= 1:
+        return product
+    count = round(1 / abs(step.factor))
+    near = min(_NEAR, float(_NEAR_UNITS * count * product.unit))
+    is_whole = all(size(total - count) <= near for total in product.totals())
+    if not (is_whole and isclose(count * abs(step.factor), 1)):
+        return product
+    return _rescaled(product, QQ(1) / count, Step(count * step.value))
 
 
 class SmallParameter(NamedTuple):
@@ -144,13 +384,13 @@ class SmallParameter(NamedTuple):
 def small_parameter(method: Method) -> SmallParameter | None:
     """Return the symbol eps of a method for A + eps B, if this is one."""
     totals = method.totals()
-    symbols = {name: v for total in totals for name, v in symbols_in(total).items()}
-    if len(symbols) != 1 or method.nodes is not None:
+    symbols = {name: v for total in totals for name, v in unknowns_in(total).items()}
+    letters = frozenset(a for a, total in enumerate(totals) if unknowns_in(total))
+    if len(symbols) != 1 or len(letters) == len(totals):
         return None
     ((name, symbol),) = symbols.items()
-    letters = frozenset(a for a, total in enumerate(totals) if symbols_in(total))
     divided = _divided(method, dict.fromkeys(letters, method.ring(symbol)))
-    if len(letters) == len(totals) or name in _symbols_of(divided):
+    if name in _left_in(divided):
         return None
     result = method.with_exponents(divided)
     if any(size(total - 1) > _NEAR for total in result.totals()):

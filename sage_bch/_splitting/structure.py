@@ -27,11 +27,8 @@ class Composition(NamedTuple):
 
 def _first_sweep(method: Method) -> list[Word] | None:
     """Return the generators as they first come, if all exponents are single generators."""
-    parts = method.algebra.ngens()
-    if parts < 2 or method.nodes is not None or method.flow or method.presentation.degrees:
-        return None
-    words = [word for exponent in method.exponents for word in exponent]
-    if len(words) > len(method.exponents) or any(len(word) > 1 for word in words):
+    parts, words = method.algebra.ngens(), method.single_parts()
+    if parts < 2 or words is None:
         return None
     return words[:parts] if len(set(words[:parts])) == parts else None
 
@@ -50,7 +47,7 @@ def strang_composition(method: Method, slack: Fraction = Fraction(0)) -> Composi
     if sweep is None:
         return None
     halves = [{word: QQ(1) / 2} for word in sweep]
-    strang = Method(method.algebra, ()).with_exponents(halves + halves[::-1], QQ)
+    strang = method.exact().with_exponents(halves + halves[::-1], QQ)
     weights = [exponent[sweep[-1]] for exponent in method.exponents if sweep[-1] in exponent]
     if len(method.exponents) != len(weights) * (2 * len(sweep) - 2) + 1:
         return None
@@ -79,7 +76,7 @@ def on_two_parts(method: Method, slack: Fraction = Fraction(0)) -> Method:
         return method
     names = [method.presentation.names[letter] for (letter,) in sweep[:2]]
     algebra = RightNestedLieAlgebra(method.ring, names)
-    return method._replace(algebra=algebra).with_exponents(shortened)
+    return method.in_algebra(algebra, shortened)
 
 
 @lru_cache(maxsize=1)  # each degree asks again

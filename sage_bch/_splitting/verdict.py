@@ -10,15 +10,12 @@ from typing import NamedTuple
 from .. import _sage
 from .._algebra.presentation import presentation_of
 from .._errors import InputError
-from .._kernel.brackets import Terms
-from .._kernel.grading import graded_dimension
+from .._kernel.numbers import dimension
 from .._runtime.progress import Bar
 from .._sage import ZZ, Integer
-from .._scalars import rings
-from . import flows, kinds, step
+from . import kinds, step
 from .backward_error import BackwardErrors
-from .decimals import size
-from .kinds import CLASSICAL, Defect, Goal, Kind
+from .kinds import CLASSICAL, Defect, Goal, OrderKind
 from .method import Method
 
 MAX_ORDER = 14  # that is looked for
@@ -26,10 +23,11 @@ MAX_LINEAR_ORDER = 40  # of the terms that are linear in the small parts, which 
 _LARGEST_SLIP = 5e-3  # the backward error up to which a mistyped digit is suspected
 _LEAST_TRUE_ERROR = 1e-6  # of published methods, with a margin
 _HINT_DIMENSION = 400  # of the highest degree that is computed only for a hint
+_JOINT_PARAMETERS, _JOINT_DEGREE = 64, 11  # up to which the joint backward error is affordable
 
 
 class Verdict(NamedTuple):
-    """An order, or only a lower bound. ``errors`` has the backward error of each degree seen."""
+    """An order or, if undecided, the last degree that seems to vanish, with backward errors."""
 
     order: Integer
     is_decided: bool
@@ -37,28 +35,16 @@ class Verdict(NamedTuple):
     hint: str = ""
 
 
-def has_decimals(method: Method) -> bool:
-    """Return whether a method is judged by backward error."""
-    return bool(method.unit) and method.tolerance is None
-
-
-def beyond_tolerance(method: Method, residual: Terms) -> Terms:
-    """Return the coordinates that exceed the tolerance of the user, if there is one."""
-    if not method.tolerance:
-        return residual
-    limit = rings.rational(method.tolerance)
-    return {word: c for word, c in residual.items() if size(c) > limit}
-
-
 def _ends_at(defect: Defect, degree: int) -> bool:
     """Return whether the defect can have no term above a degree."""
     method, presentation = defect.method, defect.method.presentation
-    if method.nodes is not None:
+    if not method.can_be_exact:
         return False
     if len(method.exponents) == 1:
-        return degree >= max(
-            *map(presentation.degree, method.exponents[0]), *presentation.letter_degrees
-        )
+        last = max(*map(presentation.degree, method.exponents[0]), *presentation.letter_degrees)
+        # Removing an error by conjugation makes errors of ever higher degrees.
+        if degree >= last and not (defect.kind.effective and order(method) < _sage.Infinity):
+            return True
     if not presentation.ideal or degree > MAX_ORDER:
         return False
     above = range(degree + 1, degree + 1 + max(presentation.letter_degrees))
@@ -74,7 +60,7 @@ def _scan(defect: Defect, backward: BackwardErrors | None, last: int) -> Verdict
             bar(degree - 1, last, f"degree {degree}")
             residual = residuals(degree)
             if backward is None:
-                if beyond_tolerance(defect.method, residual):
+                if defect.method.precision.beyond_tolerance(residual):
                     return Verdict(ZZ(degree - 1), True, errors)
             else:
                 before = errors.get(degree - 1) or errors.get(degree - 2, 0.0)
@@ -88,14 +74,30 @@ def _scan(defect: Defect, backward: BackwardErrors | None, last: int) -> Verdict
 
 def _judged(defect: Defect, last: int) -> Verdict:
     method = defect.method
-    if not has_decimals(method):
+    if not method.precision.has_decimals():
         return _scan(defect, None, last)
     verdict = _scan(defect, BackwardErrors(defect, method.unit), last)
-    if verdict.is_decided or 10 * method.unit >= kinds.DOUBLE_ERROR:
+    if verdict.is_decided:
         return verdict
+    if 10 * method.unit >= kinds.DOUBLE_ERROR:
+        return _jointly(defect, verdict)
     # The error may lie below that of doubles. It shows if the low degrees bear out all digits.
     finer = _scan(defect, BackwardErrors(defect, method.unit, Fraction(0)), last)
     return finer if finer.is_decided and finer.order >= 4 else verdict
+
+
+def _jointly(defect: Defect, doubtful: Verdict) -> Verdict:
+    """Judge again by the joint backward error, which may find a degree that seemed to vanish."""
+    if defect.method.symbols() or len(defect.parameters) > _JOINT_PARAMETERS:
+        return doubtful
+    backward, before = BackwardErrors(defect, defect.method.unit), 0.0
+    with Bar("order"):
+        for degree, error in backward.joint(min(doubtful.order + 1, _JOINT_DEGREE)):
+            if error > backward.noise:
+                errors = {n: e for n, e in doubtful.errors.items() if n < degree} | {degree: error}
+                return Verdict(ZZ(degree - 1), backward.counts(error, before), errors)
+            before = error
+    return doubtful
 
 
 def _mistyped_digit(defect: Defect, verdict: Verdict) -> str:
@@ -105,7 +107,7 @@ def _mistyped_digit(defect: Defect, verdict: Verdict) -> str:
     if slip > (_LARGEST_SLIP if degree <= 3 else _LEAST_TRUE_ERROR):
         return ""
     degrees = presentation_of(defect(defect.parameters, 1).parent()).letter_degrees
-    affordable = [n for n in range(1, MAX_ORDER) if graded_dimension(degrees, n) <= _HINT_DIMENSION]
+    affordable = [n for n in range(1, MAX_ORDER) if dimension(degrees, n) <= _HINT_DIMENSION]
     lenient = BackwardErrors(defect, Fraction(f"{3 * slip:.0e}"))
     other = _scan(defect, lenient, max(affordable, default=0))
     if other.order == _sage.Infinity:
@@ -120,10 +122,10 @@ def _mistyped_digit(defect: Defect, verdict: Verdict) -> str:
     )
 
 
-def judge(method: Method, kind: Kind = CLASSICAL) -> Verdict:
+def judge(method: Method, kind: OrderKind = CLASSICAL) -> Verdict:
     """Return the order of one kind, with a hint if it is likely to surprise. Refuse a doubt."""
-    if method.flow and kind == CLASSICAL:
-        return Verdict(flows.order(method, method.flow), True, {})
+    if kind == CLASSICAL and (proved := method.proved_order()) is not None:
+        return Verdict(proved, True, {})
     defect = kinds.defect_of(method, kind)
     highest = MAX_LINEAR_ORDER if kind.is_linear(method.algebra.ngens()) else MAX_ORDER
     verdict = _judged(defect, highest + 1)
@@ -133,18 +135,19 @@ def judge(method: Method, kind: Kind = CLASSICAL) -> Verdict:
         return verdict
     if verdict.order == 0 and (found := step.small_parameter(method)):
         return verdict._replace(hint=found.hint())
-    if has_decimals(method):
+    if method.precision.has_decimals():
         return verdict._replace(hint=_mistyped_digit(defect, verdict))
     return verdict
 
 
 def _doubt(method: Method, verdict: Verdict, highest: int) -> str:
     if verdict.order <= highest:
+        seen = f"the error vanishes within the rounding up to degree {verdict.order}, and "
         return (
-            f"the order is at least {verdict.order}; these digits do not decide degree "
+            f"{seen if verdict.order else ''}these digits do not decide degree "
             f"{verdict.order + 1}: give more of them, or a tolerance"
         )
-    if has_decimals(method):
+    if method.precision.has_decimals():
         return (
             f"these digits do not decide the order: no error up to degree {highest + 1} "
             "stands out from their rounding"
@@ -154,7 +157,7 @@ def _doubt(method: Method, verdict: Verdict, highest: int) -> str:
     return f"the order is above {highest}, which is the highest that is looked for"
 
 
-def order(method: Method, kind: Kind = CLASSICAL) -> Integer:
+def order(method: Method, kind: OrderKind = CLASSICAL) -> Integer:
     """Return the order of one kind, which is ``Infinity`` if the defect is zero."""
     return judge(method, kind).order
 
@@ -162,8 +165,10 @@ def order(method: Method, kind: Kind = CLASSICAL) -> Integer:
 def generalized_order(method: Method, small: frozenset[int]) -> tuple[Integer, ...]:
     """Return the orders of the terms with at most 1, 2, ... small letters, until that of all."""
     classical, orders = order(method), []
-    for most in range(1, min(classical, MAX_ORDER)):
-        entry = order(method, Kind(small=small, most=most)) if classical < _sage.Infinity else 0
+    # The leading error has a term with fewer small letters than its degree, if only one is small.
+    last = 0 if classical == _sage.Infinity else classical - (len(small) == 1)
+    for most in range(1, last + 1):
+        entry = order(method, OrderKind(small=small, most=most))
         if entry <= classical:
             break
         orders.append(entry)
@@ -174,7 +179,7 @@ def meets(method: Method, goal: Goal) -> bool:
     """Return whether a method has at least the order that is asked for."""
     for kind, wanted in goal.orders:
         defect = kinds.defect_of(method, kind)
-        backward = BackwardErrors(defect, method.unit) if has_decimals(method) else None
+        backward = BackwardErrors(defect, method.unit) if method.precision.has_decimals() else None
         if _scan(defect, backward, wanted).order < wanted:
             return False
     return True

@@ -38,7 +38,7 @@ def check(formula, order, places):
     except InputError as refusal:
         answer = str(refusal)
     if isinstance(answer, str) and (places < 6 or order > 8):
-        assert f"at least {order}; these digits do not decide" in answer, formula
+        assert f"rounding up to degree {order}, and these digits do not decide" in answer, formula
     else:
         assert answer == order, formula
 
@@ -103,10 +103,10 @@ def test_the_last_place(table, places):
     assert unit == (Fraction(1, 10**places) if places else 0)
 
 
-def test_a_refusal_says_what_is_certain():
+def test_a_refusal_claims_no_order():
     formula = ProductFormula("exp(0.500003 A) exp(B) exp(0.500003 A)")
     for call in formula.order, formula.leading_error:
-        with pytest.raises(InputError, match="at least 0; these digits do not decide degree 1"):
+        with pytest.raises(InputError, match=r"^these digits do not decide degree 1"):
             call()
 
 

@@ -4,6 +4,7 @@ import ctypes
 import json
 import shutil
 import subprocess
+from dataclasses import replace
 from pathlib import Path
 
 import mpmath
@@ -40,7 +41,7 @@ METHODS = {
 def test_json_reads_back(name):
     method = METHODS[name]()
     again = ProductFormula(method.export("json"))
-    assert again._method == method._method._replace(prints_decimals=True)
+    assert replace(again._method, named=()) == replace(method._method, named=())
 
 
 @pytest.mark.parametrize("format", ["text", "latex"])
@@ -65,7 +66,7 @@ def test_the_sample_of_version_one():
 @pytest.mark.parametrize(
     ("change", "message"),
     [
-        ({"version": 2}, "later sage_bch"),
+        ({"version": 3}, "later sage_bch"),
         ({"format": "sage_bch.series"}, "sage_bch.method"),
         ({"exponents": None}, "no list"),
         ({"exponents": [3]}, "list of terms"),

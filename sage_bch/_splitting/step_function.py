@@ -7,13 +7,12 @@ rightmost factor acts first. Identifiers are generated, and names appear only in
 
 from typing import NamedTuple
 
-from ..._formats.code_scalars import CodeScalars, python_imports
-from ..._formats.coefficients import Coefficient
-from ..._formats.document import spelled
-from ..._kernel.brackets import Word
-from ..._scalars import notation
-from ..method import Method
-from .tables import unknowns
+from .._formats.code_scalars import CodeScalars, python_imports
+from .._formats.coefficients import Coefficient
+from .._formats.document import spelled
+from .._kernel.brackets import Word
+from .._scalars import notation
+from .method import Method
 
 
 class _Call(NamedTuple):
@@ -43,7 +42,7 @@ class StepFunction:
             for e in exponents
         ]
         coefficients = [c for call in self._calls for c in call.coefficients] + self._nodes
-        known = [*presentation.names, *unknowns(method)]
+        known = [*presentation.names, *method.symbols()]
         self._scalars = CodeScalars(coefficients, known)
         self._times = [f"t{k + 1}" for k in range(len(self._nodes))]
         self._clock = ["t", "h"] if self._nodes else ["h"]
