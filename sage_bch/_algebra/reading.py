@@ -6,9 +6,10 @@ holds their scalars, and in that algebra each exponent is evaluated.
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from decimal import Decimal
-from functools import cached_property, partial
-from itertools import count, repeat
-from typing import NamedTuple, TypeAlias
+from functools import partial
+from itertools import repeat
+from operator import methodcaller
+from typing import Any, NamedTuple, TypeAlias
 
 from .. import _sage
 from .._errors import InputError
@@ -18,7 +19,7 @@ from .._parser import names as naming
 from .._parser.names import Names
 from .._parser.products import Typed, generators_of, typed, typed_polynomial, typed_scalar
 from .._parser.reader import Reader, Sum
-from .._parser.syntax import CUT, Parsed, parse
+from .._parser.syntax import CUT, Node, Parsed, parse
 from .._runtime import limits
 from .._runtime.progress import Bar
 from .._sage import QQ, Ring, Scalar
@@ -108,9 +109,9 @@ def out_of_symbolics(found: Exponents) -> Exponents:
     coefficients = [c for exponent in terms for c in exponent.values()]
     if not (coefficients and _sage.is_symbolic(algebra.base_ring())):
         return found
-    if any(c.variables() or plain_text(c) is None for c in coefficients):
+    if None in (texts := [None if c.variables() else plain_text(c) for c in coefficients]):
         return found
-    ring, values, _ = numbers(map(repr, coefficients), QQ)
+    ring, values, _ = numbers(texts, QQ)
     moved = iter(values)
     terms = [rings.tidy({word: next(moved) for word in exponent}, ring) for exponent in terms]
     return Exponents(algebra.change_ring(ring), terms, decimals)
@@ -138,212 +139,176 @@ def _coordinates(presentation: Presentation, trees: Mapping[Tree, Scalar]) -> Te
     return value_of(presentation.from_trees(trees))
 
 
-def conjugated(S: LieElement, H: LieElement, prec: int) -> LieElement:
+def _conjugated(S: LieElement, H: LieElement, prec: int) -> LieElement:
     """Return exp(S) H exp(-S), the sum of ad_S^k H / k!, up to a degree."""
     total = term = H.truncate(prec + 1)
-    for k in count(1):
-        if not term:
-            break
+    for k in range(1, prec):
         parts = [(S.homogeneous_component(n), term.truncate(prec + 1 - n)) for n in range(1, prec)]
         term = S.parent().sum(x.bracket(y) for x, y in parts if x and y) / k
         total += term
     return total
 
 
-class _Setting:
-    """The algebra of a product, as its names, elements, pairs, relations and texts settle it."""
+class ProductReader:
+    """Reads one product, and some ``numbers`` in the same ring. See :func:`read_product`.
+
+    It starts from what the given names, elements, pairs and relations say, before any text is read.
+    """
 
     def __init__(
         self,
-        factors: Sequence[Factor],
+        factors: str | Iterable[object],
         names: Names | None,
         modulo: object,
-        numbers: Iterable[Scalar | str] = (),
+        is_method: bool = False,
+        numbers: Sequence[Scalar | str] = (),
     ) -> None:
+        self.is_text, self.is_method, self.numbers = isinstance(factors, str), is_method, numbers
+        self.factors = (
+            [Factor(text=factors)] if isinstance(factors, str) else factors_of(factors, is_method)
+        )
         self.given = () if names is None else naming.checked(names)
         self.relations = relation_list(modulo)
-        elements = [f.element for f in factors if f.element is not None]
+        elements = [f.element for f in self.factors if f.element is not None]
         with_relations = elements + [r for r in self.relations if is_polynomial(r)]
         self.parents = list(dict.fromkeys(x.parent() for x in with_relations))
         self.generators = {name for parent in self.parents for name in parent.variable_names()}
-        self.generators |= {f.generator for f in factors if f.generator}
+        self.generators |= {f.generator for f in self.factors if f.generator}
         self.generators |= {name for r in self.relations for name in mechanics_names(r) or ()}
-        scalars = [*(f.coefficient for f in factors), *numbers]
+        scalars = [*(f.coefficient for f in self.factors), *numbers]
         used = [x.base_ring() for x in elements]
         used += [c.parent() for c in scalars if isinstance(c, _sage.Element)]
-        self.ring = rings.common_ring(dict.fromkeys(used))
-        self.known = (*(self.given or sorted(self.generators)), *symbols(self.ring))
+        self.base = rings.common_ring(dict.fromkeys(used))
+        self.known = (*(self.given or sorted(self.generators)), *symbols(self.base))
         texts = dict.fromkeys(c for c in scalars if isinstance(c, str))
         self.scalars = {text: typed_scalar(text, self.known) for text in texts}
-        self.names = self.given
-        self.equations: list[Parsed] = []  # relations that are read here, and not by the algebra
-        self.samples: dict[str, Sample] = {}
+        equations = (r for r in self.relations if isinstance(r, str) and not mechanics_names(r))
+        self.equations = [parse(text, self.known, equation=True) for text in equations]
 
-    def typed_relations(self) -> list[Parsed]:
-        """Return those relations that are equations in text."""
-        texts = (r for r in self.relations if isinstance(r, str) and not mechanics_names(r))
-        return [parse(text, self.known, equation=True) for text in texts]
+    def read(self, conjugate: Conjugate | None = None, is_free: bool = False) -> Reading:
+        """Return the product. If its algebra ``is_free``, the relations only add to its names."""
+        shape = typed if self.is_text else typed_polynomial
+        written = dict.fromkeys(f.text for f in self.factors if f.text is not None)
+        texts = [shape(text, self.known) for text in written]
+        names = self.given or self._names(texts)
+        others = [Typed(parsed, [parsed.root], []) for parsed in self.equations if is_free]
+        opened = map(methodcaller("opened", set(names)), texts)
+        ring = ring_for([*opened, *others, *self.scalars.values()], names, self.base)
+        parsed, names, samples = self._sampled([one.parsed for one in texts], names, ring)
+        presentation = self._algebra(ring, names, [] if is_free else self.relations)
+        scalars = self._scalar_values(presentation)
+        values = {
+            text: self._exponents(one, presentation, conjugate)
+            for text, one in zip(written, parsed, strict=True)
+        }
+        terms = [x for f in self.factors for x in _exponents_of(f, presentation, values, scalars)]
+        trees = dict(zip(written, (one.root for one in parsed), strict=True))
+        named = names if self.given or self.parents else self._named(trees, names)
+        decimals = _decimals([*texts, *self.scalars.values()])
+        numbers = [scalars[c] if isinstance(c, str) else ring(c) for c in self.numbers]
+        return Reading(presentation.algebra, terms, decimals, named, samples, numbers)
 
-    def _found(self, texts: Sequence[Typed]) -> tuple[str, ...]:
-        self.generators = roles.relation_generators(self.typed_relations(), self.generators)
-        found = generators_of(texts, self.generators)
+    def _names(self, texts: Sequence[Typed]) -> tuple[str, ...]:
+        found = generators_of(texts, roles.relation_generators(self.equations, self.generators))
         orders = (parent.variable_names() for parent in self.parents)
         return next((order for order in orders if set(order) == set(found)), found)
 
-    def settle(self, texts: Sequence[Typed], is_method: bool) -> list[Parsed]:
-        """Find the generators and the least ring. Return the texts, as they are to be read."""
-        self.names = self.given or self._found(texts)
-        generators = set(self.names)
-        opened = [one.opened(generators) for one in texts]
-        opened += [Typed(parsed, [parsed.root], []) for parsed in self.equations]
-        self.ring = ring_for([*opened, *self.scalars.values()], self.names, self.ring)
-        parsed = [one.parsed for one in texts]
-        return self._sampled(parsed) if is_method else parsed
+    def _named(self, trees: Mapping[str, Node], names: tuple[str, ...]) -> tuple[str, ...]:
+        """Return the generators in the order in which the factors name them."""
+        roots = [
+            Node("name", 0, f.generator) if f.text is None else trees[f.text] for f in self.factors
+        ]
+        order = roles.as_named([*roots, *(parsed.root for parsed in self.equations)], set(names))
+        return tuple(dict.fromkeys([*order, *names]))
 
-    def _sampled(self, texts: list[Parsed]) -> list[Parsed]:
-        """Return the texts with a new generator for each value of a drive."""
-        found = doubts.samples(texts, self.names)
-        if not found:
-            return texts
+    def _sampled(
+        self, texts: list[Parsed], names: tuple[str, ...], ring: Ring
+    ) -> tuple[list[Parsed], tuple[str, ...], dict[str, Sample]]:
+        """Return the texts and generators of a method, with a new one for each value of a drive."""
+        samples: dict[str, Sample] = {}
+        if not (self.is_method and (found := doubts.samples(texts, names))):
+            return texts, names, samples
         if self.relations:
             raise InputError("a method with nodes cannot have relations")
-        scalars, letters = RingScalars(self.ring), []
+        scalars, letters = RingScalars(ring), []
         for parsed, application in found:
             drive = application.name.value
-            time = scalars.lift(Reader(parsed, self.names, scalars).scalar(application.argument))
-            own = {letter: s.time for letter, s in self.samples.items() if s.drive == drive}
+            time = scalars.lift(Reader(parsed, names, scalars).scalar(application.argument))
+            own = {letter: s.time for letter, s in samples.items() if s.drive == drive}
             same = (letter for letter, other in own.items() if not other - time)
-            letter = next(same, f"{drive}_at{len(own) + 1}")
-            self.samples.setdefault(letter, Sample(drive, time))
-            letters.append((application, letter))
+            letters.append((application, letter := next(same, f"{drive}_at{len(own) + 1}")))
+            samples.setdefault(letter, Sample(drive, time))
         texts = [parsed._replace(root=doubts.renamed(parsed.root, letters)) for parsed in texts]
-        used = {*roles.as_named((parsed.root for parsed in texts), self.names), *self.generators}
-        names: list[str] = []
-        for name in self.names:
-            sampled = [letter for letter, sample in self.samples.items() if sample.drive == name]
-            names += sampled if sampled and name not in used else [name, *sampled]
-        self.names = tuple(names)
-        return texts
+        used = {*roles.as_named((parsed.root for parsed in texts), names), *self.generators}
+        new: list[str] = []
+        for name in names:
+            sampled = [letter for letter, sample in samples.items() if sample.drive == name]
+            new += sampled if sampled and name not in used else [name, *sampled]
+        return texts, tuple(new), samples
 
-    @cached_property
-    def presentation(self) -> Presentation:
-        """Return the least algebra that holds all this, once it is settled."""
-        relations = list(self.relations)
+    def _algebra(self, ring: Ring, names: tuple[str, ...], relations: list[Any]) -> Presentation:
         for parent in self.parents:
             if isinstance(parent, RightNestedLieAlgebra):
-                relations += presentation_of(parent).relation_texts()
-        degrees = _degrees(self.parents, self.names)
-        algebra = RightNestedLieAlgebra(self.ring, self.names, relations, degrees=degrees)
-        return presentation_of(algebra)
+                relations = [*relations, *presentation_of(parent).relation_texts()]
+        degrees = _degrees(self.parents, names)
+        return presentation_of(RightNestedLieAlgebra(ring, names, relations, degrees=degrees))
 
-    def read(self, parsed: Parsed, conjugate: Conjugate | None, is_product: bool) -> list[Terms]:
-        """Return the exponents of a text that is a product, or else its one value."""
-        presentation = self.presentation
+    def _scalar_values(self, presentation: Presentation) -> dict[str, Scalar]:
+        for text, one in self.scalars.items():
+            if clash := roles.names_in(one.parsed.root) & presentation.letters.keys():
+                shown = limits.shown(text)
+                raise InputError(f"{min(clash)} is both a generator and part of {shown}")
+            if not self.given and text not in self.numbers:
+                doubts.warn_of_capitals(
+                    one.parsed, [one.parsed.root], self.known, "as a coefficient"
+                )
+        return scalar_values(self.scalars, presentation.ring)
+
+    def _exponents(
+        self, parsed: Parsed, presentation: Presentation, conjugate: Conjugate | None
+    ) -> list[Terms]:
+        """Return the exponents of the text of a product, or the value of a text in a list."""
 
         def in_brackets(S: Sum, H: Sum) -> Sum:
             assert conjugate
             x = conjugate(presentation.from_trees(S), presentation.from_trees(H))
             return {nested(word): c for word, c in value_of(x).items()}
 
-        scalars = RingScalars(presentation.ring)
-        reader = Reader(parsed, self.names, scalars, conjugate=conjugate and in_brackets)
-        sums = reader.exponents() if is_product else [reader.element(parsed.root)]
+        if self.is_method and self.is_text and roles.sandwiches(parsed.root):
+            raise parsed.error(parsed.root, "expected an exponential, such as exp(X) or e^{X}")
+        names, scalars = presentation.letters, RingScalars(presentation.ring)
+        reader = Reader(parsed, presentation.names, scalars, conjugate=conjugate and in_brackets)
+        sums = reader.exponents() if self.is_text else [reader.element(parsed.root)]
         if _sage.is_symbolic(presentation.ring):
             kept = {name for terms in sums for c in terms.values() for name in symbols_in(c)}
-            doubts.check_symbols(parsed, self.names, kept, is_guessed=not self.given)
+            doubts.check_symbols(parsed, names, kept, is_guessed=not self.given)
         if not self.given:
             in_scalars = (roles.names_in(one.parsed.root) for one in self.scalars.values())
-            doubts.warn_of_roles(parsed, self.names, set(self.known).union(*in_scalars))
+            doubts.warn_of_roles(parsed, names, set(self.known).union(*in_scalars))
+        if parsed.is_cut and not self.is_text:
+            parsed.assume("cut", CUT)
         return [_coordinates(presentation, trees) for trees in sums]
 
-    def named(self, order: Iterable[str]) -> tuple[str, ...]:
-        """Return the generators in the order in which they come, unless that is set."""
-        if self.given or self.parents:
-            return self.names
-        return tuple(dict.fromkeys([*order, *self.names]))
 
-
-def _typed_product(
-    text: str, setting: _Setting, is_method: bool, conjugate: Conjugate | None
-) -> Reading:
-    product = typed(text, setting.known)
-    if is_method and roles.sandwiches(root := product.parsed.root):
-        raise product.parsed.error(root, "expected an exponential, such as exp(X) or e^{X}")
-    (parsed,) = setting.settle([product], is_method)
-    terms = setting.read(parsed, conjugate, is_product=True)
-    named = setting.named(roles.as_named([parsed.root], set(setting.names)))
-    return Reading(setting.presentation.algebra, terms, parsed.decimals, named, setting.samples, [])
-
-
-def listed_product(
-    given: object,
-    names: Names | None,
-    modulo: object,
-    is_method: bool = False,
-    conjugate: Conjugate | None = None,
-    numbers: Sequence[Scalar | str] = (),
-) -> Reading:
-    """Read a list of exponents, and some ``numbers`` in the same ring."""
-    factors = factors_of(given, floats=is_method)
-    setting = _Setting(factors, names, modulo, numbers)
-    return _listed_product(factors, setting, is_method, conjugate, numbers)
-
-
-def _listed_product(
-    factors: Sequence[Factor],
-    setting: _Setting,
-    is_method: bool = False,
-    conjugate: Conjugate | None = None,
-    numbers: Sequence[Scalar | str] = (),
-) -> Reading:
-    texts = {
-        text: typed_polynomial(text, setting.known)
-        for text in dict.fromkeys(f.text for f in factors if f.text is not None)
-    }
-    parsed = dict(zip(texts, setting.settle(list(texts.values()), is_method), strict=True))
-    presentation = setting.presentation
-    algebra, ring = presentation.algebra, presentation.ring
-    for one in setting.scalars.values():
-        if clash := roles.names_in(one.parsed.root).intersection(setting.names):
-            raise InputError(
-                f"{min(clash)} is both a generator and part of {limits.shown(one.parsed.text)}"
-            )
-    scalars = scalar_values(setting.scalars, ring)
-    values = {text: setting.read(one, conjugate, False)[0] for text, one in parsed.items()}
-    for one in parsed.values():
-        if one.is_cut:
-            one.assume("cut", CUT)
-
-    def scalar(c: Scalar | str) -> Scalar:
-        return scalars[c] if isinstance(c, str) else ring(c)
-
-    def exponent(factor: Factor) -> Terms:
-        terms: Terms = {}
-        if factor.generator is not None:
-            terms = presentation.reduced({presentation.word([factor.generator]): ring.one()})
-        elif factor.text is not None:
-            terms = dict(values[factor.text])
-        elif factor.element is not None:
-            terms = value_of(algebra(factor.element))
-        if factor.coefficient is None:
-            return terms
-        scale = scalar(factor.coefficient)
-        return rings.tidy({word: scale * x for word, x in terms.items()}, ring)
-
-    orders = {
-        text: roles.as_named([one.root], presentation.letters) for text, one in parsed.items()
-    }
-    order = (
-        name for f in factors for name in (orders[f.text] if f.text else [f.generator]) if name
-    )
-    return Reading(
-        algebra,
-        list(map(exponent, factors)),
-        _decimals([*texts.values(), *setting.scalars.values()]),
-        setting.named(order),
-        setting.samples,
-        list(map(scalar, numbers)),
-    )
+def _exponents_of(
+    factor: Factor,
+    presentation: Presentation,
+    texts: Mapping[str, list[Terms]],
+    scalars: Mapping[str, Scalar],
+) -> list[Terms]:
+    """Return the exponents of a factor, given the values of all texts and typed scalars."""
+    ring, c = presentation.ring, factor.coefficient
+    found: list[Terms] = [{}]
+    if factor.generator is not None:
+        found = [presentation.reduced({presentation.word([factor.generator]): ring.one()})]
+    elif factor.text is not None:
+        found = list(map(dict, texts[factor.text]))
+    elif factor.element is not None:
+        found = [value_of(presentation.algebra(factor.element))]
+    if c is None:
+        return found
+    scale = scalars[c] if isinstance(c, str) else ring(c)
+    return [rings.tidy({word: scale * x for word, x in found[0].items()}, ring)]
 
 
 def read_product(
@@ -371,11 +336,9 @@ def read_product(
     """
     conjugate = None
     if prec is not None:
-        conjugate = partial(conjugated, prec=limits.whole_number(prec, "the degree"))
+        conjugate = partial(_conjugated, prec=limits.whole_number(prec, "the degree"))
     with Bar("reading the product"):
-        if isinstance(factors, str):
-            return _typed_product(factors, _Setting([], names, modulo), is_method, conjugate)
-        return listed_product(factors, names, modulo, is_method, conjugate)
+        return ProductReader(factors, names, modulo, is_method).read(conjugate)
 
 
 def exponents(
@@ -407,32 +370,24 @@ def with_relations(
     """
     if modulo is None:
         return None
-    entries = [] if isinstance(factors, str) else factors_of(factors, floats=False)
-    setting = _Setting(entries, names, modulo)
-    equations = setting.typed_relations()
-    generators = roles.relation_generators(equations, {*setting.generators, *setting.given})
+    reader = ProductReader(factors, names, modulo)
+    generators = roles.relation_generators(reader.equations, {*reader.generators, *reader.given})
     every = naming.in_order(generators)
-    degrees = dict(zip(every, _degrees(setting.parents, every) or repeat(1), strict=False))
-    others = [r for r in setting.relations if not isinstance(r, str) or mechanics_names(r)]
+    degrees = dict(zip(every, _degrees(reader.parents, every) or repeat(1), strict=False))
+    others = [r for r in reader.relations if not isinstance(r, str) or mechanics_names(r)]
     is_mixed = any(isinstance(r, LieElement) and not r.is_homogeneous() for r in others)
-    if not is_mixed and all(len(roles.degrees_of(x.root, degrees)) <= 1 for x in equations):
+    if not is_mixed and all(len(roles.degrees_of(x.root, degrees)) <= 1 for x in reader.equations):
         return None
     if any(isinstance(r, str) for r in others):
         raise InputError("mechanics(T,V) cannot go with a relation that is not homogeneous")
-    setting.relations, setting.equations, setting.generators = [], equations, generators
-    setting.given = setting.given and tuple(dict.fromkeys([*setting.given, *every]))
-    setting.known = (*setting.known, *every)
-    if isinstance(factors, str):
-        found = _typed_product(factors, setting, False, None)
-    else:
-        found = _listed_product(entries, setting)
+    reader.given = reader.given and tuple(dict.fromkeys([*reader.given, *every]))
+    reader.known = (*reader.known, *every)
+    found = reader.read(is_free=True)
+    presentation = presentation_of(found.algebra)
     relations = [value_of(found.algebra(r)) for r in others]
-    for parsed in equations:
-        trees = setting.presentation.reader(parsed).relation()
-        doubts.warn_of_constants(parsed, setting.names)
+    for parsed in reader.equations:
+        trees = presentation.reader(parsed).relation()
+        doubts.warn_of_constants(parsed, presentation.names)
         constant = {(): trees.pop(())} if () in trees else {}
-        relations.append(_coordinates(setting.presentation, trees) | constant)
-    if not found.terms:
-        order = roles.as_named((parsed.root for parsed in equations), generators)
-        found = found._replace(named=setting.named(order))
+        relations.append(_coordinates(presentation, trees) | constant)
     return found, relations

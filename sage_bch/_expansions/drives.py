@@ -176,7 +176,7 @@ def read(
         frames.append(S)
         return _in_frame(S, H, name if formulas else None, frame)
 
-    found = reading.listed_product(entries, names, modulo, conjugate=conjugate, numbers=ends)
+    found = reading.ProductReader(entries, names, modulo, numbers=ends).read(conjugate)
     if formulas and name in found.algebra.variable_names():
         raise InputError(f"the time {name} stands where a generator must: multiply it by one")
     if frames:

@@ -179,14 +179,18 @@ def warn_of_roles(parsed: Parsed, generators: Collection[str], known: set[str]) 
                     "and leave out a multiple of the identity",
                 )
     arguments = (exponent_of(n) or n.parts[0] for n in nodes if exponent_of(n) or n.kind == "call")
-    for name in sorted({name for argument in arguments for name in linear_names(argument)}):
+    warn_of_capitals(parsed, arguments, known.union(generators), "inside a function")
+
+
+def warn_of_capitals(
+    parsed: Parsed, scalars: Iterable[Node], known: Container[str], place: str
+) -> None:
+    """Warn of a name in some scalars that has a Latin capital, unless its role is ``known``."""
+    for name in sorted({name for node in scalars for name in linear_names(node)}):
         is_latin = name.split("_")[0].rstrip("0123456789") not in names.GREEK_WORDS
-        if is_capital(name) and is_latin and name not in generators and name not in known:
-            parsed.assume(
-                "scalar",
-                f"{name} is taken for a scalar, as it stands inside a function: "
-                "list the generators in names= to say so",
-            )
+        if is_capital(name) and is_latin and name not in known:
+            message = f"{name} stands {place}, and is taken for a scalar"
+            parsed.assume("scalar", f"{message}: list the generators in names= to say so")
 
 
 def check_symbols(

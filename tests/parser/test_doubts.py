@@ -60,6 +60,8 @@ def warned(call):
         ("exp(i phi) exp(X)", None, "phi is taken for a generator"),
         ("exp(a I) exp(X)", None, "a is taken for a generator"),
         ("exp(X + Y + ...)", "exp(X + Y)", "taken to be 0"),
+        ([("a", "X"), ("b", 1)], None, "X stands as a coefficient"),
+        ([("X + Y", "h")], None, "X stands as a coefficient"),
         (["X + t Y + O(t^2)"], "exp(X + t Y)", "taken to be 0"),
     ],
 )
@@ -76,8 +78,8 @@ def test_a_second_reading_is_warned_of_once(text, plain, message):
     [
         ("exp(log 2/2 X)", "exp(log(2) X/2)", "log 2 is read as one factor"),
         (r"exp(\cos\theta\, t X)", "exp(cos(theta) t X)", "one factor"),
-        ("exp(cos(H) V)", None, "H is taken for a scalar"),
-        ("exp(exp(i t H) V exp(i t H))", None, "H is taken for a scalar"),
+        ("exp(cos(H) V)", None, "H stands inside a function"),
+        ("exp(exp(i t H) V exp(i t H))", None, "is taken for a scalar"),
         ("exp(exp(i t n) V exp(-i t n))", "exp(V)", "and cancels"),
         ("exp(e cos(t) V)", None, "Euler's number"),
     ],
