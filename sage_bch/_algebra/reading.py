@@ -30,7 +30,7 @@ from .._scalars.towers import symbols, symbols_in
 from .element import LieElement
 from .factors import Factor, factors_of, is_polynomial, listed
 from .lie import RightNestedLieAlgebra
-from .presentation import Presentation, presentation_of, value_of
+from .presentation import Presentation, presentation_of, value_of, with_typed_order
 from .relations import mechanics_names, relation_list
 
 # Gives exp(S) H exp(-S) for S and H, cut somewhere, or refuses it.
@@ -72,10 +72,10 @@ class Reading(NamedTuple):
 def lie_polynomial(text: str, names: tuple[str, ...] | None) -> LieElement:
     """Return a typed Lie polynomial, in the least algebra that holds it."""
     one = typed_polynomial(text, names or ())
-    names = names or roles.find_generators([(one.parsed, one.parsed.root)])
-    names = names or naming.default_names(2)
-    algebra = RightNestedLieAlgebra(ring_for([one], names), names)
-    return presentation_of(algebra).read(one.parsed)
+    root = one.parsed.root
+    found = names or roles.find_generators([(one.parsed, root)]) or naming.default_names(2)
+    x = presentation_of(RightNestedLieAlgebra(ring_for([one], found), found)).read(one.parsed)
+    return x if names else with_typed_order(x, roles.as_named([root], found) or None)
 
 
 def scalar_values(texts: Mapping[str, Typed], ring: Ring) -> dict[str, Scalar]:

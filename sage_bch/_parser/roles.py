@@ -234,11 +234,11 @@ def degrees_of(node: Node, degrees: Mapping[str, int]) -> set[int]:
     return set() if node.value == 0 else {degrees.get(node.value, 0)}
 
 
-def as_named(roots: Iterable[Node], generators: Container[str]) -> list[str]:
-    """Return the generators in some formulas, each time that they are named."""
+def as_named(roots: Iterable[Node], generators: Container[str]) -> tuple[str, ...]:
+    """Return the generators in some formulas, in the order in which they are first named."""
     leaves = (n.value for root in roots for n in root.walk() if n.kind in ("name", "tree"))
     every = (name for x in leaves for name in (foliage(x) if isinstance(x, tuple) else (x,)))
-    return [str(name) for name in every if name in generators]
+    return tuple(str(name) for name in dict.fromkeys(every) if name in generators)
 
 
 def irrational_leaves(node: Node, known: Container[str]) -> Iterator[Node]:

@@ -314,6 +314,7 @@ def test_the_certificate_catches_a_wrong_integral(monkeypatch):
         (lambda: magnus_taylor(3, "X + h Y", time="h"), "is the step"),
     ],
 )
+@pytest.mark.filterwarnings("ignore:t is taken for a generator")
 def test_bad_input(attempt, message):
     with pytest.raises(InputError, match=message):
         attempt()
