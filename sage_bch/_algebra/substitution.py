@@ -98,7 +98,7 @@ def operand_list(
     nonzero = {
         name: x for name, x in given.items() if not isinstance(x, int | _sage.Integer) or x != 0
     }
-    are_named = bool(named) or isinstance(operands[0], Mapping)
+    are_named = bool(named) or binding.are_by_name(operands[0])
     if (nonzero or are_named) and all(_is_polynomial_in(x, names) for x in nonzero.values()):
         home = next((x.parent() for x in nonzero.values()), algebra)
         given = {name: nonzero.get(name, home.zero()) for name in given}

@@ -19,6 +19,11 @@ _OTHER_NAMES = {
 }
 
 
+def are_by_name(x: object) -> bool:
+    """Return whether this is a dictionary of operands. A Pauli sum of PennyLane is not one."""
+    return isinstance(x, Mapping) and not hasattr(x, "pauli_rep")
+
+
 def meant_keyword(name: str, keywords: Sequence[str]) -> str | None:
     """Return the keyword that another name or a slip of the hand stands for, if there is one."""
     known = [key for key, others in _OTHER_NAMES.items() if name in others.split()]
@@ -68,7 +73,7 @@ def by_name(
 ) -> dict[str, Any]:
     """Return what :func:`bind` does as a dictionary, from which generators may be missing."""
     pairs = list(named.items())
-    if len(operands) == 1 and isinstance(operands[0], Mapping):
+    if len(operands) == 1 and are_by_name(operands[0]):
         pairs, operands = [*operands[0].items(), *pairs], []
     elif len(operands) == 1:
         (only,) = operands
