@@ -10,9 +10,12 @@ from typing import Any
 
 from .. import _sage
 from .._algebra.element import LieElement
+from .._algebra.factors import is_polynomial
 from .._algebra.lie import RightNestedLieAlgebra
 from .._algebra.presentation import presentation_of, substituted_brackets, with_typed_order
+from .._concrete.series import magnus_series
 from .._errors import InputError, warn_assumed
+from .._evaluation.operands import Bracket
 from .._kernel.brackets import Terms, collect
 from .._kernel.coordinates import from_words
 from .._kernel.grading import Degrees
@@ -99,6 +102,7 @@ def magnus_taylor(
     time: str | Scalar | None = None,
     names: Names | None = None,
     modulo: Any = None,
+    bracket: Bracket | None = None,
 ) -> Any:
     r"""Return the Magnus series over one step from 0 to `h`, up to the power ``prec`` of `h`.
 
@@ -114,6 +118,7 @@ def magnus_taylor(
       the brackets. A list then holds the coefficients of `A(h/2 + t)`. A formula is still `A(t)`,
       and its derivatives at `h/2` are not expanded in `h`, unless it has a frame
     - ``time``, ``names``, ``modulo`` -- as for :func:`magnus`
+    - ``bracket`` -- the commutator of operands, as for :meth:`LieElement.evaluate`
 
     EXAMPLES::
 
@@ -125,6 +130,9 @@ def magnus_taylor(
         h*H + h*cos(1/2*h)*V
         sage: magnus_taylor(2, 'exp(i t H) V exp(-i t H)')
         h*V + 1/2*I*h^2*[H, V]
+        sage: magnus_taylor(3, [matrix([[0, 1], [0, 0]]), matrix([[0, 0], [1, 0]])], step=1)
+        [-1/12     1]
+        [  1/2  1/12]
     """
     if isinstance(prec, str) or limits.is_list(prec):
         raise InputError("give the degree first, as in magnus_taylor(2, 'A + t B')")
@@ -134,6 +142,13 @@ def magnus_taylor(
         coefficients = names = [f"A{k}" for k in range(prec)]
     elif limits.is_list(coefficients):
         coefficients = limits.listed(coefficients, "the coefficients")
+        if bracket is not None or not all(map(_is_lie_polynomial, coefficients)):
+            if step is None:
+                raise InputError("give Lie polynomials, or else operands and their step=")
+            _require_defaults(time, names, modulo)
+            return magnus_series(coefficients, prec, step, midpoint, bracket)
+    if bracket is not None:
+        raise InputError("bracket= is for a list of operands")
     with Bar("Magnus series"):
         drive = drives.read(
             [(0, 1 if step is None else step, coefficients)], time, names, modulo, prec
@@ -157,9 +172,16 @@ def taylor_series(algebra: RightNestedLieAlgebra, prec: int, midpoint: bool = Tr
     return presentation.element(presentation.reduced(presentation.scalars(series)))
 
 
+def _is_lie_polynomial(x: object) -> bool:
+    """Return whether an entry of a list is text, an element, 0 or a pair, and so no operand."""
+    if isinstance(x, list | tuple):
+        return any(isinstance(part, str) or is_polynomial(part) for part in x)
+    return isinstance(x, str | int | Integer) or is_polynomial(x)
+
+
 def _require_defaults(*options: object) -> None:
     if any(option is not None for option in options):
-        raise InputError("time, names and modulo describe a drive, and none is given")
+        raise InputError("time, names and modulo describe a typed drive, and none is given")
 
 
 def _element(algebra: RightNestedLieAlgebra, value: Terms) -> LieElement:

@@ -1,18 +1,68 @@
 """Our series against Sage's own BCH, with a referee between them."""
 
 from collections.abc import Mapping
+from functools import cache
 from operator import itemgetter, methodcaller
-from typing import Any
+from typing import Any, TypeAlias
 
 from .. import _sage
 from .._expansions import series
 from .._formats.reports import Report
 from .._runtime import limits
 from .._runtime.progress import Bar
-from .._sage import Scalar
-from .referee import Key, Referee
+from .._sage import QQ, ZZ, Scalar
+from .repair import repair_sage_bch
 
 MAX_DEGREE = 14  # the referee takes minutes there
+
+# A right-nested bracket as a tuple of names, or a key of one of Sage's bases.
+Key: TypeAlias = "tuple[str, ...] | _sage.LieGenerator | _sage.LieBracket"
+
+
+class Referee:
+    """log(exp X exp Y), multiplied out in Sage's plain ``FreeAlgebra`` by no code of the kernel.
+
+    It holds each degree in ``parts``, and expands brackets to compare.
+    """
+
+    def __init__(self, prec: int) -> None:
+        self._algebra = algebra = _sage.FreeAlgebra(QQ, 2, "X,Y")
+        x, y = algebra.gens()
+        self._letters = {"X": x, "Y": y}
+        self._expanded = cache(self._bracket)
+        product = [
+            algebra.sum(
+                x**i * y ** (n - i) / (ZZ(i).factorial() * ZZ(n - i).factorial())
+                for i in range(n + 1)
+            )
+            for n in range(prec + 1)
+        ]
+        parts = [algebra.zero()]
+        for k in range(prec, 0, -1):  # Horner's rule for the logarithm, degree by degree
+            parts[0] = algebra((-1) ** (k + 1) / QQ(k))
+            parts = [
+                algebra.sum(product[j] * parts[n - j] for j in range(1, n + 1))
+                for n in range(len(parts) + 1)
+            ]
+        self.parts = parts
+
+    def _bracket(self, key: Key) -> _sage.FreeAlgebraElement:
+        if isinstance(key, tuple):
+            if len(key) == 1:
+                return self._letters[key[0]]
+            a, b = self._letters[key[0]], self._expanded(key[1:])
+        elif isinstance(key, _sage.LieGenerator):
+            return self._letters[key.to_word()[0]]
+        else:
+            a, b = self._expanded(key[0]), self._expanded(key[1])
+        return a * b - b * a
+
+    def confirms(self, terms: dict[Key, Scalar], degree: int) -> bool:
+        """Return whether brackets, as tuples of names or as Sage's keys, add up to that degree."""
+        total = self._algebra.linear_combination(
+            (self._expanded(key), c) for key, c in terms.items()
+        )
+        return bool(total == self.parts[degree])
 
 
 def _by_degree(terms: Mapping[Key, Scalar], prec: int) -> list[dict[Key, Scalar]]:
@@ -97,8 +147,8 @@ class CrossCheck(Report):
 def cross_check(prec: int) -> CrossCheck:
     r"""Compare the BCH series, degree by degree, with Sage's and with a referee.
 
-    Sage's is ``LieAlgebra.bch`` in the Lyndon and the Hall basis. The referee multiplies out
-    `\log(e^X e^Y)` in a plain ``FreeAlgebra``, and judges four forms of our series.
+    Sage's is its own ``LieAlgebra.bch``, without our repair, in the Lyndon and the Hall basis. The
+    referee multiplies out `\log(e^X e^Y)` in a plain ``FreeAlgebra``, and judges our four forms.
 
     OUTPUT: a report. Its attribute ``ok`` says whether the referee confirms our series, and
     ``sage_wrong_from`` is the first degree at which it refutes Sage's, or ``None``.
@@ -116,5 +166,5 @@ def cross_check(prec: int) -> CrossCheck:
         sage: report.ok, report.sage_wrong_from in (None, 6)
         (True, True)
     """
-    with Bar("cross-check"):
+    with Bar("cross-check"), repair_sage_bch(False):
         return CrossCheck(limits.whole_number(prec, "the degree", 1, MAX_DEGREE))

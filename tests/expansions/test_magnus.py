@@ -225,6 +225,18 @@ def test_an_interaction_frame(envelope, midpoint):
     assert x.change_ring(SR) == expected
 
 
+@pytest.mark.parametrize("midpoint", [False, True])
+def test_the_series_on_operands(midpoint):
+    a0, a1 = np.random.default_rng(1).normal(size=(2, 3, 3))
+    series = magnus_taylor(7, [X, Y], step="1/4", midpoint=midpoint)
+    found = magnus_taylor(7, [a0, a1], step=0.25, midpoint=midpoint)
+    assert found == pytest.approx(series.evaluate(a0, a1))
+    crossed = magnus_taylor(7, [a0[0], a1[0]], step=0.25, midpoint=midpoint, bracket=np.cross)
+    assert crossed == pytest.approx(series.evaluate(a0[0], a1[0], bracket=np.cross))
+    with pytest.raises(InputError, match="step="):
+        magnus_taylor(7, [a0, a1])
+
+
 def test_the_step_may_be_given():
     assert magnus_taylor(3, "X + t Y", step="1/2") == X / 2 + Y / 8 - L[X, Y] / 96
     assert repr(magnus_taylor(2, "h X + t Y", step="dt")) == "dt*h*X + 1/2*dt^2*Y"
@@ -241,6 +253,7 @@ def test_the_step_may_be_given():
         (lambda: magnus(2, [(0, 1, "X + Y(t - 1)")]), "read as a product"),
         (lambda: magnus(2, [(0, 1, "X + Y(s/2)")], time="s"), "read as a product"),
         (lambda: magnus_taylor(3, "X + t Y + ..."), "taken to be 0"),
+        (lambda: magnus(2, [(0, 1, "Y + t X")]).evaluate(X, Y), "name"),
     ],
 )
 def test_what_is_assumed_is_said(attempt, message):
