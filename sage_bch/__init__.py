@@ -40,6 +40,7 @@ __all__ = [
     "magnus",
     "magnus_taylor",
     "multilinear_part",
+    "repair_sage_bch",
     "save_series",
     "symmetric_bch",
     "table_one",
@@ -55,6 +56,7 @@ _HOMES = {
     "_expansions.multilinear": ("multilinear_part", "word_coefficient"),
     "_expansions.series": ("bch", "log_product", "symmetric_bch", "zassenhaus"),
     "_paper.cross_check": ("cross_check",),
+    "_paper.repair": ("repair_sage_bch",),
     "_paper.table_one": ("table_one",),
     "_schemes.scheme": ("Scheme", "bch_scheme"),
     "_search.compaction": ("Proof",),
@@ -72,6 +74,7 @@ if TYPE_CHECKING:
     from ._expansions.multilinear import multilinear_part, word_coefficient
     from ._expansions.series import bch, log_product, symmetric_bch, zassenhaus
     from ._paper.cross_check import cross_check
+    from ._paper.repair import repair_sage_bch
     from ._paper.table_one import table_one
     from ._schemes.scheme import Scheme, bch_scheme
     from ._search.compaction import Proof
