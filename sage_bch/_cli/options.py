@@ -1,6 +1,7 @@
 """What a command is, the flags that several share, and what they take from them."""
 
 import re
+import sys
 from argparse import ArgumentTypeError, Namespace
 from collections.abc import Callable, Generator, Iterator, Mapping, Sequence
 from concurrent.futures import CancelledError, Executor
@@ -16,6 +17,7 @@ from .._runtime import limits
 
 if TYPE_CHECKING:
     from .._algebra.element import LieElement
+    from .._splitting.method import Method
 
 Output: TypeAlias = Generator[str | bytes, None, None]
 Flags: TypeAlias = Mapping[str, Mapping[str, Any]]  # the arguments of argparse's add_argument
@@ -61,6 +63,18 @@ FORM_MEANINGS = {
 SHARED: Flags = {
     "N": {"type": degree, "help": "the degree"},
     "EXPR": {"help": "a product of exponentials"},
+    "METHOD": {
+        "help": "a product of exponentials, a name that sage-bch methods lists, or a file that "
+        "holds a product or a table; - is standard input"
+    },
+    "--compose": {
+        "metavar": "W1,W2",
+        "help": "compose the method with these weights, or with those in a file",
+    },
+    "--half": {
+        "action": "store_true",
+        "help": "the table, or the weights, are half of a symmetric one, up to its centre",
+    },
     "--of": {"metavar": "EXPR", "help": "a product in place of exp(X) exp(Y), or a conjugation"},
     "--symmetric": {"action": "store_true", "help": "the product exp(X/2) exp(Y) exp(X/2)"},
     "--names": {"type": _names, "metavar": "X,Y", "help": "the generators, or their number"},
@@ -87,6 +101,23 @@ SHARED: Flags = {
     "--seed": {"type": int, "default": 0, "metavar": "K", "help": "the random seed (0)"},
     "--tolerance": {"metavar": "T", "help": "the largest coefficient that counts as zero"},
 }
+METHOD = "METHOD --names --modulo --compose --half"  # the flags that method_of reads
+
+
+def method_of(args: Namespace, given: str | None = None) -> "Method":
+    """Return the method that is ``given``, or else ``METHOD``, under the flags that there are."""
+    from .._splitting.sources import reader
+
+    flags, given = vars(args), args.METHOD if given is None else given
+    compose, half, nodes = flags.get("compose"), flags.get("half", False), flags.get("nodes")
+    if given == compose == "-":
+        raise InputError("standard input can hold the method or the weights, not both")
+    source, weights = (sys.stdin.buffer if x == "-" else x for x in (given, compose))
+    request = reader.Request(
+        flags.get("names"), flags.get("modulo"), nodes and nodes.split(","), half and not weights
+    )
+    method = reader.read(source, request, flags.get("tolerance"))
+    return method if weights is None else reader.composed(method, weights, half)
 
 
 def generators(args: Namespace) -> tuple[str, ...]:

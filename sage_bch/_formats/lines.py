@@ -31,6 +31,18 @@ class Source(NamedTuple):
         return self.stated._replace(notes={}) if self.stated else Document(names, [])
 
 
+def plain(text: str) -> str:
+    """Return text without its quotes, and with the minus signs and spaces of ASCII."""
+    return text.translate(_BLANKS)
+
+
+def json_in(text: str) -> str:
+    """Return a JSON object without the title or code fence around it, on the same lines."""
+    start = re.search(r"^[ \t]*\{", text, re.MULTILINE)
+    at = start.start() if start else 0
+    return "\n" * text.count("\n", 0, at) + text[at:].rstrip().removesuffix("```")
+
+
 def lines(text: str) -> Iterator[tuple[int, str]]:
     """Yield the numbered lines that are neither blank nor comments, without quotes and padding."""
     number, at = 1, 0
@@ -38,7 +50,7 @@ def lines(text: str) -> Iterator[tuple[int, str]]:
         number, at = number + text.count("\n", at, match.start()), match.start()
         line = match[0]
         if '"' in line or not line.isascii():
-            line = line.translate(_BLANKS)
+            line = plain(line)
         if (line := line.strip(" \t\f\v,;|")) and not _COMMENT.match(line):
             yield number, line
 

@@ -7,7 +7,7 @@ import os
 import stat
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
-from typing import BinaryIO, TypeAlias, cast
+from typing import IO, BinaryIO, TypeAlias, cast
 
 from .._errors import InputError
 from . import limits
@@ -27,7 +27,7 @@ def _require_size(size: int) -> None:
         raise InputError(f"a file may hold at most {limits.FILE_BYTES >> 20} MB")
 
 
-def _unzipped(data: bytes) -> bytes:
+def _unzipped(data: bytes | bytearray) -> bytes:
     import gzip
     import io
     import zlib
@@ -41,7 +41,7 @@ def _unzipped(data: bytes) -> bytes:
         raise InputError("the gzip data is cut off or damaged") from None
 
 
-def decode(data: bytes) -> str:
+def decode(data: bytes | bytearray) -> str:
     """Return bytes as text with plain line ends. They may be gzipped, and UTF-8, 16 or 32."""
     if data.startswith(b"\x1f\x8b"):
         data = _unzipped(data)
@@ -56,14 +56,16 @@ def decode(data: bytes) -> str:
     return text.replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
 
 
-def read_stream(file: BinaryIO) -> str:
-    """Return the text that is left in an open file."""
-    chunks, size = [], 0
-    while chunk := file.read(1 << 22):
-        chunks.append(chunk)
-        size += len(chunk)
-        _require_size(size)
-    return decode(b"".join(chunks))
+def read_stream(file: IO[str] | IO[bytes]) -> str:
+    """Return the text that is left in an open file, which may be binary."""
+    data = bytearray()
+    try:
+        while chunk := file.read(1 << 22):
+            data += chunk.encode(errors="replace") if isinstance(chunk, str) else chunk
+            _require_size(len(data))
+    except UnicodeDecodeError as error:
+        raise InputError(f"the file is not in {error.encoding}: open it with 'rb'") from None
+    return decode(data)
 
 
 def checked_path(path: object) -> str:

@@ -26,10 +26,9 @@ KINDS: Flags = {
 
 def run(args: Namespace) -> Output:
     """Yield the orders of a splitting method, or its order conditions."""
-    from ..._splitting import conditions, constructions, kinds, order_report
+    from ..._splitting import conditions, kinds, order_report
 
-    nodes = None if args.nodes is None else args.nodes.split(",")
-    method = constructions.from_factors(args.EXPR, args.names, args.modulo, args.tolerance, nodes)
+    method = options.method_of(args)
     if args.conditions is None:
         summary = order_report.Summary(method, args.hamiltonian or 0, args.effective, args.small)
         yield getattr(summary, args.format)()
@@ -46,7 +45,7 @@ COMMAND = Command(
     summary="the order and the leading error of a splitting method",
     example="order 'exp(A/2) exp(B) exp(A/2)'",
     formats=("text", "latex", "json"),
-    shared="EXPR --names --modulo --tolerance",
+    shared=f"{options.METHOD} --tolerance",
     own={
         **KINDS,
         "--hamiltonian": {

@@ -1,0 +1,164 @@
+"""The one reader of methods. It finds out what was given, and hands it to the code for that."""
+
+import os
+import re
+from contextlib import suppress
+from itertools import zip_longest
+from numbers import Number
+from typing import Any, NamedTuple
+
+from ..._algebra.relations import mechanics_names, relation_list
+from ..._errors import InputError, warn_assumed
+from ..._formats import lines
+from ..._parser.names import Names
+from ..._runtime import files, limits
+from .. import constructions, method_json, printing
+from ..method import Method
+from . import catalogue, grid, tables
+
+_EXPONENTIAL = re.compile(r"(?i)exp\b|(?<![a-z])e[}\s]*(\^|\*\*)|\\begin\{align")
+_JSON = re.compile(r'(?m)^\s*\{\s*"')
+_TITLE = re.compile(r"[^=]*$|\[\d+\] |    ")  # or a value in the solutions that design prints
+_NODES = re.compile(r"(?:\\\\[\s&{}]*)?(?:\\text\{)?at the nodes(?: \})?(.*)")
+_FILE_NAME = re.compile(r"(?i)[.~]*/.*|.*\.(txt|csv|tsv|dat|json|tex|md|gz)")
+_NAME = re.compile(r"[\w .,&'’‐-―-]*[^\W\d_][\w .,&'’‐-―-]*")
+
+
+class Request(NamedTuple):
+    """What the user says of a method, beside its source."""
+
+    names: Names | None = None
+    modulo: Any = None
+    nodes: Any = None
+    half: bool = False
+
+    def refuse(self, what: str, *fields: str) -> None:
+        """Refuse those of the ``fields`` that were given, as they do not apply to ``what``."""
+        if given := [
+            field for field in fields if getattr(self, field) is not self._field_defaults[field]
+        ]:
+            raise InputError(f"{what} takes no {given[0]}= or --{given[0]}")
+
+
+def _formula(factors: Any, request: Request) -> Method:
+    """Return a product, as text or as a list."""
+    request.refuse("a formula, unlike a table or weights,", "half")
+    nodes = request.nodes
+    if isinstance(factors, str) and (stated := _NODES.search(factors)):
+        request.refuse("a method with its own nodes", "nodes")
+        factors, nodes = _NODES.sub("", factors), stated[1].split(",")
+    return constructions.from_factors(factors, request.names, request.modulo, None, nodes)
+
+
+def _named(name: str, request: Request) -> Method:
+    """Return a method of the catalogue. In mechanics, its second part is the potential."""
+    request.refuse("a method of the catalogue", "nodes", "half")
+    relations = relation_list(request.modulo)
+    names = request.names or next(filter(None, map(mechanics_names, relations)), "X,Y")
+    method = catalogue.named(name, names)
+    if not relations:
+        return method
+    relations += method.presentation.relation_texts()
+    return _formula(printing.text(method), Request(method.presentation.names, relations))
+
+
+def _content(text: str, request: Request) -> Method:
+    """Return the method in the text of a file: JSON, a formula below its titles, or a table."""
+    if _JSON.search(text):
+        request.refuse(
+            "a stored method has its own names, relations and nodes: it", *request._fields
+        )
+        return method_json.from_json(lines.json_in(text))
+    rows = re.sub(r"(?m)^[ \t]*(?:#|%|```).*", "", text).split("\n")
+    if (start := next((k for k, x in enumerate(rows) if _EXPONENTIAL.search(x)), None)) is None:
+        request.refuse("a table", "nodes")
+        return tables.method_in(text, request.names, request.modulo, request.half)
+    rows[:start] = ("" if _TITLE.match(row) else row for row in rows[:start])
+    return _formula("\n".join(rows), request)
+
+
+def _stream(stream: Any, request: Request) -> Method:
+    """Return the method in an open file, which is also a list: of exponents, one to a line."""
+    text = files.read_stream(stream)
+    try:
+        return _content(text, request)
+    except InputError:
+        with suppress(InputError):
+            return _formula(text.splitlines(), request)
+        raise
+
+
+def _is_file(text: str) -> bool:
+    return os.path.exists(text) and not os.path.isdir(text)
+
+
+def _text(text: str, request: Request) -> Method:
+    """Return the method that text spells out, names, or gives the file of."""
+    is_path = _FILE_NAME.fullmatch(text)
+    is_name = not is_path and len(text) < 100 and _NAME.fullmatch(text)
+    if is_name and catalogue.lookup(text):
+        if _is_file(text):
+            raise InputError(
+                f"{text} is a file, and a method of the catalogue: "
+                f"write ./{text} for the file, or {text.swapcase()} for the method"
+            )
+        return _named(text, request)
+    try:
+        method = _formula(text, request)
+    except InputError:
+        if _is_file(text):
+            return _content(files.read_text(text), request)
+        if is_path:
+            raise InputError(f"there is no file {text[:200]}") from None
+        if is_name and not _EXPONENTIAL.search(text):
+            raise catalogue.unknown(text) from None
+        if "\n" in text.strip() or _JSON.match(text):
+            return _content(text, request)
+        raise
+    if _is_file(text):
+        warn_assumed(f"{text} is taken for a formula: write ./{text} for the file of that name")
+    return method
+
+
+def _ends_in_numbers(rows: list[Any]) -> bool:
+    """Return whether a list ends as a table does, and not in a factor."""
+    if not (rows and limits.is_list(rows[-1])):
+        return any(isinstance(x, Number) and x for x in rows[-1:])
+    return all(grid.is_number(str(x)) or grid.GAP.fullmatch(str(x)) for x in rows[-1])
+
+
+def read(source: Any, request: Request, tolerance: object = None) -> Method:
+    """Return the method of a formula, a name, a file, a stream, an array or a list of factors.
+
+    EXAMPLES::
+
+        sage: from sage_bch._splitting.sources.reader import Request, read
+        sage: sources = 'exp(A/2) exp(B) exp(A/2)', 'Leapfrog', [[1/2, 1], [1/2, 0]]
+        sage: [read(source, Request(names='A,B')).elements() for source in sources]
+        [[1/2*A, B, 1/2*A], [1/2*A, B, 1/2*A], [1/2*A, B, 1/2*A]]
+    """
+    if isinstance(source, str):
+        method = _text(source, request)
+    elif isinstance(source, os.PathLike):
+        method = _content(files.read_text(source), request)
+    elif hasattr(source, "read"):
+        method = _stream(source, request)
+    elif columns := grid.named_columns(source):
+        method = _content(grid.as_text(zip_longest(*columns, fillvalue="")), request)
+    elif limits.is_list(source) and _ends_in_numbers(source := limits.listed(source, "a product")):
+        method = _content(grid.as_text(source), request)
+    else:
+        method = _formula(source, request)
+    return constructions.with_tolerance(method, tolerance)
+
+
+def composed(method: Method, weights: Any, half: bool) -> Method:
+    """Return a method composed with the weights in a file or a stream, or in text such as a,b,a."""
+    if not isinstance(weights, str):
+        return tables.composed(method, files.read_stream(weights), half)
+    is_listed = "," in weights or weights.isidentifier() or grid.is_number(weights)
+    if _FILE_NAME.fullmatch(weights) or (_is_file(weights) and not is_listed):
+        return tables.composed(method, files.read_text(weights), half)
+    if _is_file(weights):
+        warn_assumed(f"{weights} is taken for the weights: write ./{weights} for the file")
+    return tables.composed(method, weights.split(","), half)
