@@ -53,15 +53,21 @@ def _is_one_value(terms: Combination) -> bool:
 
 
 class Function:
-    """The function ``series`` that runs a plan on generators with these ``names``."""
+    """The function ``series`` that runs a plan on generators with these ``names``.
 
-    def __init__(self, steps: Plan, names: Sequence[str], symbols: Sequence[str] = ()) -> None:
+    A ``note`` is our own text, for the comment that says what the operands are.
+    """
+
+    def __init__(
+        self, steps: Plan, names: Sequence[str], symbols: Sequence[str] = (), note: str = ""
+    ) -> None:
         self._plan = steps
         combinations = [*(side for step in steps.steps for side in step), steps.result]
         coefficients = (c for terms in combinations for c, _ in terms)
         self._scalars = CodeScalars(coefficients, [*names, *symbols])
         self._operands = [f"x{i + 1}" for i in range(len(names))]
         self._legend = self._scalars.legend(zip(names, self._operands, strict=True))
+        self._legend += f". {note}" if note else ""
         self._calls = "1 call" if len(steps.steps) == 1 else f"{len(steps.steps)} calls"
 
     def _steps(self) -> Iterator[tuple[tuple[Combination, Combination], list[int]]]:

@@ -1,1 +1,1 @@
-"""Evaluation schemes: the BCH series with few commutators."""
+"""Evaluation schemes: the BCH series and Magnus integrators, with few commutators."""

@@ -1,8 +1,9 @@
 """The proof that an exact scheme lies within the last digit of one in decimals.
 
 The fractions of a scheme stay as they are. Its decimals are the unknowns x of the equations
-F(x) = 0, one for each element of the basis, and there are as many of them as equations. Let B be
-the box of all points within a unit in the last place of the decimals m, and C any matrix. If
+F(x) = 0, one for each element of the basis. Those that hold for all x, by the symmetry in time, are
+left out, and then there are as many as unknowns. Let B be the box of all points within a unit in
+the last place of the decimals m, and C any matrix. If
 
     m - C F(m) + (1 - C F'(B)) (B - m)
 
@@ -19,9 +20,10 @@ import numpy
 
 from .. import _sage
 from .._errors import CheckError
+from .._sage import Matrix
 from .._scalars.rings import rational
-from .table import PLACES, Table
-from .truncated import Truncated, truncated
+from .table import PLACES, Coefficients
+from .targets import Target, Truncated, truncated
 
 _BALLS = _sage.ComplexBallField(320)  # real ones have no quick matrices
 _NEWTON_STEPS = 30
@@ -30,7 +32,7 @@ Rows = Sequence[Sequence[Any]]
 Place = tuple[int, int]
 
 
-def _ad(algebra: Truncated, x: Any) -> Any:
+def _ad(algebra: Truncated, x: _sage.Element) -> Matrix:
     """Return the matrix of ad x, which acts on rows from the right."""
     size, coordinates = len(algebra.basis), x.list()
     entries = [x.base_ring().zero()] * (algebra.lower * size)
@@ -40,15 +42,18 @@ def _ad(algebra: Truncated, x: Any) -> Any:
     return _sage.matrix(x.base_ring(), algebra.lower, size, entries)
 
 
-def _linearised(degree: int, rows: Rows, unknowns: Sequence[Place], ring: Any) -> tuple[Any, Any]:
+def _linearised(
+    target: Target, rows: Rows, unknowns: Sequence[Place], ring: _sage.Ring
+) -> tuple[Matrix, Matrix]:
     """Return F as a row, and its derivative by each unknown as the rows of a matrix."""
-    algebra = truncated(degree)
+    algebra = truncated(target)
     size = len(algebra.basis)
     # Each value is a matrix: its coordinates, and below them their derivatives.
-    values = [_sage.matrix(ring, 1 + len(unknowns), size) for _ in range(2)]
-    values[0][0, 0] = values[1][0, 1] = 1
+    values = [_sage.matrix(ring, 1 + len(unknowns), size) for _ in algebra.generators]
+    for value, place in zip(values, algebra.generators, strict=True):
+        value[0, place] = 1
 
-    def combination(i: int) -> Any:
+    def combination(i: int) -> Matrix:
         terms = (value * c for c, value in zip(rows[i], values, strict=True) if c)
         total = sum(terms, _sage.matrix(ring, 1 + len(unknowns), size))
         for k, (row, j) in enumerate(unknowns, 1):
@@ -62,10 +67,10 @@ def _linearised(degree: int, rows: Rows, unknowns: Sequence[Place], ring: Any) -
         left[0] = 0 * left[0]
         values.append(right * left_ad - left * right_ad)
     result = combination(len(rows) - 1)
-    return result[:1] - _sage.matrix(ring, [list(map(rational, algebra.series))]), result[1:]
+    return result[:1] - _sage.matrix(ring, [algebra.series]), result[1:]
 
 
-def _in_ring(rows: Rows, ring: Any) -> list[list[Any]]:
+def _in_ring(rows: Rows, ring: _sage.Ring) -> list[list[Any]]:
     return [[ring(rational(Fraction(c))) for c in row] for row in rows]
 
 
@@ -78,38 +83,46 @@ def _places(rows: Rows) -> list[Place]:
     ]
 
 
-def _rough_inverse(jacobian: Any) -> Any:
-    """Return an inverse in double precision, as exact balls."""
+def _varying(jacobian: Matrix) -> list[int]:
+    """Return the equations whose derivative is not exactly zero."""
+    return sorted({k % jacobian.ncols() for k, x in enumerate(jacobian.list()) if not x.is_zero()})
+
+
+def _rough_inverse(jacobian: Matrix) -> Matrix:
+    """Return a pseudo-inverse in double precision, as exact balls."""
     middle = numpy.array([float(x.real().mid()) for x in jacobian.list()])
-    return _sage.matrix(_BALLS, numpy.linalg.inv(middle.reshape(jacobian.dimensions())).tolist())
+    return _sage.matrix(_BALLS, numpy.linalg.pinv(middle.reshape(jacobian.dimensions())).tolist())
 
 
-def holds(table: Table) -> bool:
+def holds(table: Coefficients) -> bool:
     """Return whether a scheme is exact, or is proved to be the rounding of an exact one."""
-    degree, rows = table
+    target, rows = table
     if table.is_exact():
-        return not _linearised(degree, _in_ring(rows, _sage.QQ), [], _sage.QQ)[0]
+        return not _linearised(target, _in_ring(rows, _sage.QQ), [], _sage.QQ)[0]
     unknowns, box = _places(rows), _in_ring(rows, _BALLS)
-    if len(unknowns) != len(truncated(degree).basis):
-        return False
-    residual, _ = _linearised(degree, box, [], _BALLS)
+    residual, _ = _linearised(target, box, [], _BALLS)
     radius = 1 / _BALLS(10**PLACES).real()
     offset = _BALLS((0 * radius).add_error(radius))
     for i, j in unknowns:
         box[i][j] += offset
-    _, jacobian = _linearised(degree, box, unknowns, _BALLS)
+    _, jacobian = _linearised(target, box, unknowns, _BALLS)
+    equations = _varying(jacobian)
+    failing = {j for j, x in enumerate(residual.list()) if not x.is_zero()}
+    if len(equations) != len(unknowns) or not failing.issubset(equations):
+        return False
+    residual, jacobian = residual[:, equations], jacobian[:, equations]
     inverse = _rough_inverse(jacobian)
     offsets = _sage.matrix(_BALLS, [[offset] * len(unknowns)])
     image = offsets * (1 - jacobian * inverse) - residual * inverse
     return all(abs(x) < radius for x in image.list())
 
 
-def settled(degree: int, rows: Sequence[Sequence[Fraction | float]]) -> Table:
+def settled(target: Target, rows: Sequence[Sequence[Fraction | float]]) -> Coefficients:
     """Return a verified scheme, given one whose floats are near an isolated solution."""
     unknowns, point = _places(rows), _in_ring(rows, _BALLS)
-    inverse = _rough_inverse(_linearised(degree, point, unknowns, _BALLS)[1])
+    inverse = _rough_inverse(_linearised(target, point, unknowns, _BALLS)[1])
     for _ in range(_NEWTON_STEPS):
-        steps = (_linearised(degree, point, [], _BALLS)[0] * inverse).list()
+        steps = (_linearised(target, point, [], _BALLS)[0] * inverse).list()
         for (i, j), step in zip(unknowns, steps, strict=True):
             point[i][j] = (point[i][j] - step).squash()
         if all(abs(float(step.real().mid())) < 1e-75 for step in steps):
@@ -120,7 +133,7 @@ def settled(degree: int, rows: Sequence[Sequence[Fraction | float]]) -> Table:
         p, q = map(int, point[i][j].real().mid().exact_rational().as_integer_ratio())
         fractions[i][j] = Fraction(p, q).limit_denominator(_SIMPLE)
         decimals[i][j] = Decimal(f"{round(Fraction(p, q) * 10**PLACES)}e-{PLACES}")
-    for table in Table(degree, fractions), Table(degree, decimals):
+    for table in Coefficients(target, fractions), Coefficients(target, decimals):
         if holds(table):
             return table
     raise CheckError("no exact scheme could be proved to lie there")

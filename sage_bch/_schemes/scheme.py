@@ -1,30 +1,30 @@
-"""The BCH series as a short sequence of commutators."""
+"""A series as a short sequence of commutators."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
 from decimal import Context
 from fractions import Fraction
-from functools import cache
+from functools import lru_cache
+from itertools import repeat
 from random import Random
 
 from .. import _sage
 from .._algebra.element import LieElement
-from .._algebra.lie import RightNestedLieAlgebra
-from .._algebra.presentation import rational_spelling_of
+from .._algebra.presentation import presentation_of, rational_spelling_of
 from .._algebra.substitution import operand_list
 from .._errors import CheckError, InputError
 from .._evaluation.operands import Bracket, Operand, Operands
-from .._expansions.series import bch
 from .._formats import code, formulas
 from .._formats.coefficients import Coefficient
 from .._formats.reports import SHOWN, Typeset
 from .._kernel.plan import Combination, Plan, plan
 from .._runtime import limits
 from .._runtime.progress import Bar
+from .._sage import Scalar
 from . import table
-from .table import PLACES, Table
+from .table import PLACES, Coefficients
+from .targets import Target
 
 FORMATS = ("text", "latex", "python", "c")
-_NAMES = ("X", "Y")
 _SHOWN_DIGITS = 10
 _TERMS_ON_A_LINE = 4
 
@@ -33,60 +33,79 @@ def restore(
     prec: int, steps: list[tuple[Combination, Combination]], result: Combination, exact: bool
 ) -> "Scheme":
     """Return a pickled scheme. Pickles name this function, so it stays."""
-    return Scheme(prec, Plan(steps, result), exact)
+    return Scheme(Target(prec), Plan(steps, result), exact)
+
+
+def written(c: Fraction | None, digits: int, exact: bool) -> Coefficient:
+    """Return a coefficient as a fraction if it is ``exact`` or simple, and else as a decimal."""
+    if c is None or exact or c.denominator < 10**6:
+        return c or Fraction(1)
+    return f"{Context(digits).divide(c.numerator, c.denominator):f}"
+
+
+def sum_of(terms: Combination, names: Sequence[str], digits: int, latex: bool, exact: bool) -> str:
+    """Return a combination of some named values. In LaTeX, it may have several lines."""
+    pairs = [(names[j], written(c, digits, exact)) for c, j in terms]
+    if not latex:
+        return formulas.opening("".join(formulas.signed_terms(pairs)))
+    number = formulas.latex_syntax().number
+    pieces = formulas.signed_terms(pairs, lambda c: c if isinstance(c, str) else number(c), " ")
+    of_decimals = _TERMS_ON_A_LINE if digits == _SHOWN_DIGITS else 1
+    lines = formulas.in_lines(pieces, 2 * _TERMS_ON_A_LINE if exact else of_decimals, repeat(1))
+    return formulas.opening("\n\\quad".join(lines))
 
 
 class Scheme(Typeset):
-    r"""A way to evaluate `\log(e^X e^Y)` up to a degree, as :func:`bch_scheme` returns it.
+    r"""A way to evaluate a series, as :func:`bch_scheme` and :func:`magnus_scheme` return it.
 
-    Each step is the commutator of two combinations of `X`, `Y` and the earlier steps.
+    Each step is the commutator of two combinations of the generators and the earlier steps.
 
     EXAMPLES::
 
-        sage: bch_scheme(3)
+        sage: scheme = bch_scheme(3); scheme
         C1 = [X, Y]
         C2 = [X - Y, C1]
         Z = X + Y + 1/2*C1 + 1/12*C2
+        sage: isinstance(scheme, Scheme), isinstance(magnus_scheme(6), Scheme)
+        (True, True)
     """
 
-    def __init__(self, prec: int, steps: Plan, exact: bool) -> None:
-        self._prec, self._plan, self._exact = prec, steps, exact
+    def __init__(self, target: Target, steps: Plan, exact: bool) -> None:
+        self._target, self._plan, self._exact = target, steps, exact
 
     def __reduce__(self) -> tuple[object, ...]:
-        return restore, (self._prec, *self._plan, self._exact)
+        return restore, (self._target.degree, *self._plan, self._exact)
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, Scheme) and self._plan == other._plan
+        return isinstance(other, Scheme) and (self.nodes, self._plan) == (other.nodes, other._plan)
 
     def __hash__(self) -> int:
         return hash(len(self._plan.steps))
 
-    def _coefficient(self, c: Fraction | None, digits: int) -> Coefficient:
-        if c is None or self._exact or c.denominator < 10**6:
-            return c or Fraction(1)
-        return f"{Context(digits).divide(c.numerator, c.denominator):f}"
+    @property
+    def nodes(self) -> tuple[Scalar, ...]:
+        r"""The times of the operands of a Magnus scheme, as exact fractions of the step.
+
+        EXAMPLES::
+
+            sage: magnus_scheme(4).nodes, bch_scheme(4).nodes
+            ((0.2113248654051871?, 0.788675134594813?), ())
+        """
+        return ()
+
+    def _names(self, latex: bool) -> list[str]:
+        """Return the names of the generators, and then those of the steps."""
+        steps = (f"C{k + 1}" for k in range(len(self._plan.steps)))
+        names = [*self._target.algebra().variable_names(), *steps]
+        return [f"{name[0]}_{{{name[1:]}}}" if latex and name[1:] else name for name in names]
 
     def _lines(self, digits: int, latex: bool) -> Iterator[str]:
-        label = "C_{{{}}}" if latex else "C{}"
-        names = [*_NAMES, *(label.format(k + 1) for k in range(len(self._plan.steps)))]
-        on_a_line = _TERMS_ON_A_LINE if digits == _SHOWN_DIGITS else 1
+        names, steps = self._names(latex), self._plan.steps
 
         def total(terms: Combination) -> str:
-            pairs = [(names[j], self._coefficient(c, digits)) for c, j in terms]
-            if not latex:
-                return formulas.opening("".join(formulas.signed_terms(pairs)))
-            number = formulas.latex_syntax().number
-            pieces = formulas.signed_terms(
-                pairs, lambda c: c if isinstance(c, str) else number(c), " "
-            )
-            width = 2 * _TERMS_ON_A_LINE if self._exact else on_a_line
-            broken = (
-                "\n\\quad" + piece if i and i % width == 0 else piece
-                for i, piece in enumerate(pieces)
-            )
-            return formulas.opening("".join(broken))
+            return sum_of(terms, names, digits, latex, self._exact)
 
-        for name, (left, right) in zip(names[2:], self._plan.steps, strict=True):
+        for name, (left, right) in zip(names[len(names) - len(steps) :], steps, strict=True):
             comma = ",\n\\quad " if latex and not self._exact and len(left + right) > 4 else ", "
             yield from f"{name} = [{total(left)}{comma}{total(right)}]".split("\n")
         yield from f"Z = {total(self._plan.result)}".split("\n")
@@ -117,34 +136,43 @@ class Scheme(Typeset):
     def evaluate(
         self, *operands: Operand, bracket: Bracket | None = None, **named: Operand
     ) -> Operand:
-        r"""Return the scheme at two operands, which are those that an element's ``evaluate`` takes.
+        r"""Return the scheme at operands of any type that an element's ``evaluate`` takes.
 
-        A scheme in decimals is off by about `10^{-60}` even on exact operands. For an exact
+        They come in order or by name: ``X`` and ``Y``, or for a Magnus scheme the values ``F1``,
+        ``F2``, ... of `h A` at its nodes. A scheme in decimals is off by about `10^{-60}` even on
+        exact operands, and so is a Magnus scheme on operands that are not Sage's. For an exact
         result there, evaluate the series.
 
         EXAMPLES::
 
             sage: A = matrix(QQ, [[0, 1, 0], [0, 0, 0], [0, 0, 0]])
             sage: B = matrix(QQ, [[0, 0, 0], [0, 0, 1], [0, 0, 0]])
-            sage: bch_scheme(4).evaluate(A, B)
+            sage: bch_scheme(4).evaluate(X=A, Y=B)
             [  0   1 1/2]
             [  0   0   1]
             [  0   0   0]
         """
-        pair = operand_list(RightNestedLieAlgebra(_sage.QQ, _NAMES), operands, named)
+        return self._value(operands, named, bracket)
+
+    __call__ = evaluate
+
+    def _value(
+        self, given: Sequence[Operand], named: Mapping[str, Operand], bracket: Bracket | None
+    ) -> Operand:
+        pair = operand_list(self._target.algebra(), given, named)
         rings = (x.base_ring() for x in pair if isinstance(x, _sage.Element))
         if not self._exact and any(ring.characteristic() for ring in rings):
             raise InputError(
-                f"a scheme in decimals has no value in finite characteristic: use bch({self._prec})"
+                "a scheme in decimals has no value in finite characteristic: "
+                f"use bch({self._target.degree})"
             )
         return Operands(pair, 2, bracket).run(self._plan)
-
-    __call__ = evaluate
 
     def expand(self, prec: int) -> LieElement:
         r"""Return the Lie polynomial that the scheme computes, up to degree ``prec``.
 
-        A decimal counts as the fraction that it spells.
+        A decimal counts as the fraction that it spells. A Magnus scheme is expanded in the Taylor
+        coefficients ``A0``, ``A1``, ..., which have the degrees 1, 2, ...
 
         EXAMPLES::
 
@@ -153,9 +181,11 @@ class Scheme(Typeset):
             sage: error = bch_scheme(7).expand(7) - bch(7)
             sage: max(abs(c) for c in error.coefficients()) < 10^-50
             True
+            sage: magnus_scheme(4).expand(4)
+            A0 - 1/12*[A0, A1]
         """
         prec = limits.whole_number(prec, "the degree")
-        algebra = RightNestedLieAlgebra(_sage.QQ, _NAMES)
+        algebra = self._target.algebra()
 
         def bracket(a: LieElement, b: LieElement) -> LieElement:
             degrees = range(1, min(prec, a.degree() + 1) if a else 0)
@@ -163,7 +193,8 @@ class Scheme(Typeset):
             return algebra.sum(algebra.bracket(*pair) for pair in pairs)
 
         with Bar("scheme"):
-            return algebra(self.evaluate(*algebra.gens(), bracket=bracket)).truncate(prec + 1)
+            value = Operands(algebra.gens(), algebra.ngens(), bracket).run(self._plan)
+            return algebra(value).truncate(prec + 1)
 
     def export(self, format: str = "text") -> str:
         r"""Return all the digits, as ``'text'``, ``'latex'``, ``'python'`` or ``'c'``.
@@ -182,33 +213,39 @@ class Scheme(Typeset):
                 return "\n".join(self._lines(2 * PLACES, latex=False))
             case "latex":
                 return formulas.aligned(list(self._lines(2 * PLACES, latex=True)))
-        function = code.Function(self._plan, _NAMES)
+        function = self._function()
         return "".join(function.python() if format == "python" else function.c())
 
+    def _function(self) -> code.Function:
+        return code.Function(self._plan, self._target.algebra().variable_names())
 
-def checked(found: Table) -> Scheme:
-    """Return the scheme of a table, once it agrees with the series at a pair of matrices.
 
-    They have random entries just above the diagonal, so each degree has a diagonal to itself.
+def checked(found: Coefficients) -> tuple[Plan, bool]:
+    """Return a table's plan and whether it is exact, once it gives the series at some matrices.
+
+    A generator of degree d has random entries on the d-th diagonal, so each degree of the series
+    has a diagonal to itself.
     """
-    scheme, size = Scheme(found.degree, found.plan(), found.is_exact()), found.degree + 1
-    random = Random(0)
-    pair = [
+    target, size, random = found.target, found.target.degree + 1, Random(0)
+    matrices = [
         _sage.matrix(
-            _sage.QQ, size, size, {(i - 1, i): random.randint(1, 9) for i in range(1, size)}
+            _sage.QQ, size, size, {(i - d, i): random.randint(1, 9) for i in range(d, size)}
         )
-        for _ in range(2)
+        for d in presentation_of(target.algebra()).letter_degrees
     ]
-    error = bch(found.degree).evaluate(*pair) - scheme.evaluate(*pair)
+    value = Operands(matrices, len(matrices), None).run(found.plan())
+    error = target.series().evaluate(*matrices) - value
     if max(map(abs, error.list())) * 10 ** (PLACES - 20) > (0 if found.is_exact() else 1):
-        raise CheckError(f"the scheme of degree {found.degree} does not give the series")
-    return scheme
+        raise CheckError(f"the scheme of degree {target.degree} does not give the series")
+    return found.plan(), found.is_exact()
 
 
-@cache
-def _stored(prec: int) -> Scheme | None:
-    found = table.stored(prec)
-    return None if found is None else checked(found)
+@lru_cache(maxsize=16)
+def best_plan(target: Target) -> tuple[Plan, bool]:
+    """Return the stored plan, or else that of the series itself, and whether it is exact."""
+    if (found := table.stored(target)) is not None:
+        return checked(found)
+    return plan(rational_spelling_of(target.series()), target.algebra().ngens()), True
 
 
 def bch_scheme(prec: int) -> Scheme:
@@ -218,7 +255,7 @@ def bch_scheme(prec: int) -> Scheme:
     the series has not. Degrees 3 to 10 have the best schemes found. Any other is the series itself,
     in the order in which its ``evaluate`` works.
 
-    OUTPUT: a scheme, with the methods ``evaluate``, ``export``, ``commutator_count`` and ``expand``
+    OUTPUT: a :class:`Scheme`
 
     EXAMPLES::
 
@@ -227,5 +264,5 @@ def bch_scheme(prec: int) -> Scheme:
         sage: [bch(p).commutator_count() for p in range(3, 9)]
         [3, 3, 9, 11, 21, 26]
     """
-    prec = limits.whole_number(prec, "the degree")
-    return _stored(prec) or Scheme(prec, plan(rational_spelling_of(bch(prec)), 2), exact=True)
+    target = Target(limits.whole_number(prec, "the degree"))
+    return Scheme(target, *best_plan(target))

@@ -1,13 +1,17 @@
 """The search for a scheme with a given number of commutators.
 
 Each step may bracket any two combinations of the values before it, as in the schemes of Blanes and
-Casas (2004). With k steps that leaves k^2 + 2 parameters, and there is one equation for each
-element of the basis. One start goes through four stages:
+Casas (2004). For BCH, k steps leave k^2 + 2 parameters, and there is one equation for each element
+of the basis. The Magnus series has only odd degrees. So there each side of a step has only odd or
+only even degrees, as the start draws them, and only the odd degrees give equations.
+
+One start goes through four stages:
 
 1. Least squares from random coefficients finds a solution, if the start is a lucky one.
 2. The spare parameters are spent on small coefficients and a small error at the next degree.
 3. They are then fixed, one at a time, at simple fractions, until the solution is isolated.
 4. Newton's method refines the rest. They are fractions too, or else an interval proof holds them.
+   At most solutions for Magnus some equations depend on the others, and only fractions will do.
 """
 
 from contextlib import suppress
@@ -19,12 +23,17 @@ from scipy import linalg
 from .._errors import CheckError, InputError
 from .._runtime import limits
 from .._runtime.progress import Bar
+from .._runtime.starts import Budget, Starts
 from . import proof
-from .equations import Array, Equations, Move, descend, in_use
-from .table import Table
+from .residuals import Array, Move, Residuals, descend, in_use
+from .table import Coefficients
+from .targets import Target
 
 MAX_DEGREE = 11
 _NEAR = 1e-11  # the norm of a residual from which Newton's method converges
+_SINGULAR = 1e-10  # a singular value, relative to the largest
+_FEW_EQUATIONS = 30  # below which a solution in fractions is likely
+_DRAWS = 200  # of parities, among which a start looks for some that can work
 _SIZE_WEIGHT = 0.03  # of the coefficients, beside the error
 _DENOMINATORS = (1, 2, 4, 12, 20, 100, 1000, 10**5)
 Fixed = dict[tuple[int, int], Fraction]  # coefficients, by row and column
@@ -33,14 +42,20 @@ Fixed = dict[tuple[int, int], Fraction]  # coefficients, by row and column
 def _recombine(scheme: Array, step: int, change: Array) -> None:
     """Replace the two sides of a step by combinations of them, which only rescales its value."""
     scheme[2 * step : 2 * step + 2] = change @ scheme[2 * step : 2 * step + 2]
-    scheme[:, step + 2] /= numpy.linalg.det(change)
+    scheme[:, step - len(scheme) // 2] /= numpy.linalg.det(change)
 
 
 class _Search:
-    def __init__(self, degree: int, steps: int) -> None:
-        self._degree, self._steps, self._used = degree, steps, in_use(steps)
-        self._equations, self._higher = Equations(degree), Equations(degree + 1)
-        self._is_error = self._higher.degrees > degree
+    def __init__(self, target: Target, steps: int) -> None:
+        self._target, self._steps, self._generators = target, steps, target.algebra().ngens()
+        self._used = in_use(steps, self._generators)
+        stride = 2 if target.nodes else 1  # between the degrees that the series has
+        last = range(1, target.degree + 1, stride)[-1]
+        self._equations = Residuals(target._replace(degree=last))
+        self._higher = Residuals(target._replace(degree=last + stride))
+        self._equation_count = ((self._equations.degrees - 1) % stride == 0).sum()
+        self._is_small = self._equation_count < _FEW_EQUATIONS
+        self._is_error = self._higher.degrees > target.degree
         self._truncation = linalg.norm(self._higher.series[self._is_error])
 
     def error(self, scheme: Array) -> float:
@@ -54,7 +69,30 @@ class _Search:
     def _is_solved(self, scheme: Array) -> bool:
         return bool(numpy.linalg.norm(self._equations.residual(scheme)) < _NEAR)
 
-    def _found(self, random: numpy.random.Generator) -> Array:
+    def _is_fit(self, scheme: Array, fixed: Fixed) -> bool:
+        """Return whether this is a solution, and either small or regular enough for the proof."""
+        if self._is_small or not self._is_solved(scheme):
+            return self._is_solved(scheme)
+        sizes = linalg.svdvals(self._equations.jacobian(scheme)[:, self._free(fixed)[self._used]])
+        return bool((sizes > _SINGULAR * sizes[0]).sum() == self._equation_count)
+
+    def _allowed(self, random: numpy.random.Generator) -> Array | None:
+        """Return which coefficients a start may use: for Magnus, those of the right parities.
+
+        Parities are drawn until the Jacobian at a random point has full rank.
+        """
+        if not self._target.nodes:
+            return self._used
+        for _ in range(_DRAWS):
+            sides = random.random((self._steps, 2)) < (0.9, 0.4)  # whether each is odd
+            values = [*(k % 2 == 0 for k in range(self._generators)), *(sides[:, 0] ^ sides[:, 1])]
+            allowed = self._used & numpy.equal.outer([*sides.flat, True], values)
+            jacobian = self._equations.jacobian(allowed * random.normal(size=allowed.shape))
+            if numpy.linalg.matrix_rank(jacobian[:, allowed[self._used]]) == self._equation_count:
+                return allowed
+        return None
+
+    def _found(self, allowed: Array, random: numpy.random.Generator) -> Array:
         """Return the end of least squares from a random start.
 
         The variables are coordinates in an orthonormal basis of the values, and the result is the
@@ -77,29 +115,30 @@ class _Search:
                 _recombine(scheme, k, numpy.linalg.inv(triangle).T)
             axes, in_values = frame(scheme)
             scheme[-1] = axes @ equations.series @ in_values
-            return scheme, axes, in_values
+            return scheme * allowed, axes, in_values
 
         def linearised(scheme: Array) -> tuple[Array, Move]:
             scheme, axes, in_values = normalised(scheme)
-            jacobian = equations.jacobian(scheme, axes)
+            jacobian = equations.jacobian(scheme, axes)[:, allowed[self._used]]
             jacobian -= axes.T @ (axes @ jacobian)
-            return jacobian, lambda step: scheme + _spread(step, self._used) @ in_values
+            return jacobian, lambda step: scheme + _spread(step, allowed) @ in_values
 
         start = numpy.zeros(self._used.shape)
-        for k in range(2, self._steps + 2):
-            sides = random.normal(size=(2, k)) / k**0.5
-            start[2 * k - 4 : 2 * k - 2, :k] = sides @ frame(start, k)[1]
+        for step, k in enumerate(range(self._generators, start.shape[1])):
+            place = numpy.s_[2 * step : 2 * step + 2, :k]
+            start[place] = allowed[place] * random.normal(size=(2, k)) / k**0.5 @ frame(start, k)[1]
         return normalised(descend(start, residual, linearised, 1500))[0]
 
     def _in_echelon_form(self, scheme: Array) -> tuple[Array, Fixed]:
-        """Return the same scheme with a unit matrix among the coefficients of each step."""
+        """Return the same scheme with a unit matrix in each step, which is fixed like its zeros."""
         scheme, fixed = scheme.copy(), Fixed()
         for k in range(self._steps):
             sides = scheme[2 * k : 2 * k + 2]
             pivots = sorted(linalg.qr(sides, mode="r", pivoting=True)[1][:2])
             _recombine(scheme, k, numpy.linalg.inv(sides[:, pivots]))
             fixed |= {(2 * k + i, pivots[j]): Fraction(i == j) for i in (0, 1) for j in (0, 1)}
-        return scheme, fixed
+        zeros = numpy.argwhere(self._used & (scheme == 0)).tolist()
+        return scheme, {(i, j): Fraction(0) for i, j in zeros} | fixed
 
     def _free(self, fixed: Fixed) -> Array:
         free = self._used.copy()
@@ -112,7 +151,9 @@ class _Search:
         for place, c in fixed.items():
             start[place] = c
         equations = self._higher if weight else self._equations
-        weights = numpy.where(equations.degrees > self._degree, weight / self._truncation, 1)
+        weights = (
+            numpy.where(self._is_error, weight / self._truncation, 1) if weight else numpy.ones(1)
+        )
         ridge = weight * _SIZE_WEIGHT * numpy.eye(free.sum())[: None if weight else 0]
 
         def residual(scheme: Array) -> Array:
@@ -130,7 +171,7 @@ class _Search:
             trial = scheme
             for weight in weights:
                 trial = self._solved(trial, fixed, weight)
-            if self._is_solved(trial) and self.cost(trial) < self.cost(scheme):
+            if self._is_fit(trial, fixed) and self.cost(trial) < self.cost(scheme):
                 return trial, fixed
         return scheme, fixed
 
@@ -142,9 +183,7 @@ class _Search:
             while True:
                 free = self._free(fixed)
                 jacobian = self._equations.jacobian(scheme)[:, free[self._used]]
-                spare = linalg.null_space(jacobian, 1e-10)
-                if jacobian.shape[0] + spare.shape[1] != jacobian.shape[1]:
-                    return None  # the solution is singular
+                spare = linalg.null_space(jacobian, _SINGULAR)
                 if not spare.size:
                     return scheme, fixed
                 nearest = numpy.round(scheme * denominator).astype(int)
@@ -158,23 +197,26 @@ class _Search:
                 tried.add(place)
                 more = fixed | {place: Fraction(int(nearest[place]), denominator)}
                 trial = self._solved(scheme, more)
-                if self._is_solved(trial) and self.cost(trial) <= most:
+                if self._is_fit(trial, more) and self.cost(trial) <= most:
                     scheme, fixed = trial, more
         return None
 
-    def attempt(self, random: numpy.random.Generator) -> tuple[float, Table] | None:
+    def attempt(self, random: numpy.random.Generator) -> tuple[float, Coefficients] | None:
         """Return a verified scheme and its cost, if this start leads to one."""
-        with numpy.errstate(all="ignore"), suppress(numpy.linalg.LinAlgError, CheckError):
-            if not self._is_solved(scheme := self._found(random)):
+        with suppress(numpy.linalg.LinAlgError, CheckError):
+            allowed = self._allowed(random)
+            if allowed is None or not self._is_solved(scheme := self._found(allowed, random)):
                 return None
-            slack = random.uniform(1.2, 2.5) if self._degree < 7 else 1.15
+            if not self._is_fit(*self._in_echelon_form(scheme)):
+                return None
+            slack = random.uniform(1.2, 2.5) if self._is_small else 1.15
             if isolated := self._isolated(*self._improved(scheme), slack):
                 scheme, fixed = isolated
                 rows = [
-                    [fixed.get((i, j), c) for j, c in enumerate(row[: i // 2 + 2])]
+                    [fixed.get((i, j), c) for j, c in enumerate(row[: self._generators + i // 2])]
                     for i, row in enumerate(scheme.tolist())
                 ]
-                return self.cost(scheme), proof.settled(self._degree, rows)
+                return self.cost(scheme), proof.settled(self._target, rows)
         return None
 
 
@@ -184,29 +226,23 @@ def _spread(entries: Array, places: Array) -> Array:
     return array
 
 
-def search(degree: int, steps: int, starts: int, seed: int) -> Table:
-    """Return the best scheme from some random starts: a rational one, and then the least cost.
-
-    Ctrl-C returns the best so far.
-    """
-    degree = limits.whole_number(degree, "the degree of a search", 3, MAX_DEGREE)
+def search(target: Target, steps: int, budget: Budget) -> Coefficients:
+    """Return the best scheme from some random starts: a rational one, and then the least cost."""
+    degree = limits.whole_number(target.degree, "the degree of a search", 3, MAX_DEGREE)
     steps = limits.whole_number(steps, "the number of commutators", 1, 40)
-    starts = limits.whole_number(starts, "the number of starts", 1, 10**9)
-    seed = limits.whole_number(seed, "the seed", 0, 2**128)
-    found: list[tuple[float, Table]] = []
-    try:
-        with Bar("scheme") as bar:
-            searcher = _Search(degree, steps)
-            for start in range(starts):
-                bar(start, starts, f"{len(found)} found")
-                if result := searcher.attempt(numpy.random.default_rng([seed, start])):
-                    found.append(result)
-    except KeyboardInterrupt:
-        if not found:
-            raise
+    found: list[tuple[float, Coefficients]] = []
+
+    def take(result: tuple[float, Coefficients] | None) -> str | None:
+        if result is None:
+            return None
+        found.append(result)
+        return f"{len(found)} found"
+
+    with Bar("scheme"):
+        (starts := Starts()).run(_Search(target, steps).attempt, take, budget)
     if not found:
         raise InputError(
-            f"{starts:,} starts found no scheme of degree {degree} with {steps} commutators, "
+            f"{starts} found no scheme of degree {degree} with {steps} commutators, "
             "which does not prove that there is none"
         )
     return min(found, key=lambda result: (not result[1].is_exact(), result[0]))[1]

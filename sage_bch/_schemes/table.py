@@ -9,8 +9,9 @@ from typing import Any, NamedTuple, TypeAlias
 
 from .._formats import jsonformat
 from .._kernel.plan import Plan
+from .targets import Target
 
-KIND, VERSION = "sage_bch.scheme", 1
+VERSION = 1
 PLACES = 60  # of a decimal
 _FOLDER = Path(__file__).parent / "tables"
 
@@ -18,13 +19,13 @@ _FOLDER = Path(__file__).parent / "tables"
 Entry: TypeAlias = Fraction | Decimal
 
 
-class Table(NamedTuple):
+class Coefficients(NamedTuple):
     """The two sides of each step and then the result, as coefficients of the values before them.
 
-    The values are X, Y, and the commutator of each step.
+    The values are the generators, and the commutator of each step.
     """
 
-    degree: int
+    target: Target
     rows: Sequence[Sequence[Entry]]
 
     def is_exact(self) -> bool:
@@ -48,18 +49,23 @@ def spelled(c: Entry) -> str:
     return f"{units}.{places.rstrip('0') or 0}"
 
 
-def as_json(table: Table, notes: Mapping[str, Any]) -> str:
+def _name(target: Target) -> str:
+    """Return the name of the format, and of the files, for the schemes of a target."""
+    return "magnus_scheme" if target.nodes else "scheme"
+
+
+def as_json(table: Coefficients, notes: Mapping[str, Any]) -> str:
     """Return a table as JSON, with a row on each line."""
-    head = {"format": KIND, "version": VERSION, "degree": table.degree, **notes}
-    fields = "".join(f'"{field}": {json.dumps(value)},\n' for field, value in head.items())
-    rows = ",\n".join(json.dumps([spelled(c) for c in row]) for row in table.rows)
-    return f'{{\n{fields}"rows": [\n{rows}\n]\n}}\n'
+    kind, degree = f"sage_bch.{_name(table.target)}", table.target.degree
+    head = {"format": kind, "version": VERSION, "degree": degree, **notes}
+    rows = (json.dumps([spelled(c) for c in row]) for row in table.rows)
+    return "".join(jsonformat.laid_out(head, "rows", rows))
 
 
-def stored(degree: int) -> Table | None:
-    """Return the stored scheme of a degree, if there is one."""
-    if not (path := _FOLDER / f"scheme_{degree}.json").exists():
+def stored(target: Target) -> Coefficients | None:
+    """Return the stored scheme of a target, if there is one."""
+    if not (path := _FOLDER / f"{_name(target)}_{target.degree}.json").exists():
         return None
-    data = jsonformat.versioned(path.read_text(), KIND, VERSION)
+    data = jsonformat.versioned(path.read_text(), f"sage_bch.{_name(target)}", VERSION)
     rows = [[Decimal(c) if "." in c else Fraction(c) for c in row] for row in data["rows"]]
-    return Table(degree, rows)
+    return Coefficients(target, rows)

@@ -1,8 +1,9 @@
 """The equations of a scheme in floating point, and a solver for them.
 
-The coefficients of a scheme with k steps are an array of shape (2k + 1, k + 2). Rows 2i and
-2i + 1 are the two sides of step i, and the last row is the result. Column j is value j: X, Y, and
-then the commutator of each step. The equations say that the result is the BCH series.
+The coefficients of a scheme with k steps on g generators are an array of shape (2k + 1, g + k).
+Rows 2i and 2i + 1 are the two sides of step i, and the last row is the result. Column j is value j:
+the generators, and then the commutator of each step. The equations say that the result is the
+target.
 
 Coordinates are orthonormal for the inner product of words, with each degree scaled so that all
 degrees of the series weigh about the same.
@@ -15,7 +16,7 @@ import numpy
 from scipy import linalg, sparse
 
 from .._kernel.brackets import expand
-from .truncated import truncated
+from .targets import Target, truncated
 
 Array: TypeAlias = numpy.ndarray
 Move: TypeAlias = Callable[[Array], Array]  # the coefficients that a change of variables leads to
@@ -26,19 +27,19 @@ _PATIENCE = 60  # iterations in which the residual must fall by a twentieth
 _PROBE = 0.1  # the share of a step at which its curvature is measured
 
 
-def in_use(steps: int) -> Array:
+def in_use(steps: int, generators: int) -> Array:
     """Return which coefficients exist: a step combines only the values before it."""
-    rows, columns = numpy.indices((2 * steps + 1, steps + 2))
-    return columns < rows // 2 + 2
+    rows, columns = numpy.indices((2 * steps + 1, generators + steps))
+    return columns < generators + rows // 2
 
 
-class Equations:
-    """The values, residual and Jacobian of schemes up to a degree."""
+class Residuals:
+    """The values, residual and Jacobian of schemes for a target."""
 
-    def __init__(self, degree: int) -> None:
-        algebra = truncated(degree)
+    def __init__(self, target: Target) -> None:
+        algebra = truncated(target)
         size, self._lower = len(algebra.basis), algebra.lower
-        self.degrees = numpy.array([len(word) for word in algebra.basis])
+        self.degrees = numpy.array(algebra.degrees)
         expansions = [expand({word: 1}) for word in algebra.basis]
         words = sorted({word for terms in expansions for word in terms})
         in_words = numpy.array([[terms.get(w, 0) for w in words] for terms in expansions], float)
@@ -50,6 +51,7 @@ class Equations:
         constants = numpy.tensordot(frame, back.T @ constants @ back, 1)
         self._constants = sparse.csr_matrix(constants.reshape(-1, self._lower))
         self.series = frame @ numpy.array(algebra.series, float)
+        self._generators = frame.T[algebra.generators]
 
     def _ad(self, x: Array) -> Array:
         """Return the matrix of ad x, on the degrees that it does not cut off."""
@@ -57,10 +59,11 @@ class Equations:
 
     def values(self, scheme: Array) -> Array:
         """Return the values of a scheme, as rows."""
-        values = numpy.eye(scheme.shape[1], len(self.series))
+        values, first = numpy.zeros((scheme.shape[1], len(self.series))), len(self._generators)
+        values[:first] = self._generators
         for k in range(len(scheme) // 2):
             left, right = scheme[2 * k : 2 * k + 2] @ values
-            values[k + 2] = self._ad(left) @ right[: self._lower]
+            values[first + k] = self._ad(left) @ right[: self._lower]
         return values
 
     def residual(self, scheme: Array) -> Array:
@@ -73,12 +76,12 @@ class Equations:
         With ``directions``, the variable in column j moves its combination along
         ``directions[j]``, and not along value j.
         """
-        values, lower = self.values(scheme), self._lower
+        values, lower, first = self.values(scheme), self._lower, len(self._generators)
         directions = values if directions is None else directions
-        slopes = numpy.zeros((len(values), in_use(len(values) - 2).sum(), len(self.series)))
+        slopes = numpy.zeros((len(values), in_use(len(scheme) // 2, first).sum(), len(self.series)))
         done = 0
-        for k in range(2, len(values)):
-            sides = scheme[2 * k - 4 : 2 * k - 2, :k]
+        for step, k in enumerate(range(first, len(values))):
+            sides = scheme[2 * step : 2 * step + 2, :k]
             left, right = sides @ values[:k]
             moved = numpy.zeros((2, done + 2 * k, lower))
             moved[:, :done] = numpy.tensordot(sides, slopes[:k, :done, :lower], 1)

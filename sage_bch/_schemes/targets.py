@@ -1,0 +1,83 @@
+"""The series that schemes compute, each in a free Lie algebra that is cut off at a degree."""
+
+from functools import lru_cache
+from typing import NamedTuple
+
+from .._algebra.element import LieElement
+from .._algebra.lie import RightNestedLieAlgebra
+from .._algebra.presentation import presentation_of, value_of
+from .._errors import InputError
+from .._expansions.magnus import taylor_series
+from .._expansions.series import bch
+from .._kernel.brackets import Word, bracket
+from .._kernel.coordinates import normal_form
+from .._runtime import limits
+from .._sage import QQ, Rational
+
+
+class Target(NamedTuple):
+    """The BCH series up to a degree or, if there are ``nodes``, the Magnus series of one step.
+
+    The drive is then the polynomial through its values at so many nodes. The generators A0, A1, ...
+    are its Taylor coefficients at the midpoint, of the degrees 1, 2, ... By the symmetry in time,
+    that series has only odd degrees.
+    """
+
+    degree: int
+    nodes: int = 0
+
+    def algebra(self) -> RightNestedLieAlgebra:
+        """Return the algebra of the series."""
+        if not self.nodes:
+            return RightNestedLieAlgebra(QQ, "X,Y")
+        names = [f"A{k}" for k in range(self.nodes)]
+        return RightNestedLieAlgebra(QQ, names, degrees=range(1, self.nodes + 1))
+
+    def series(self) -> LieElement:
+        """Return the series."""
+        return taylor_series(self.algebra(), self.degree) if self.nodes else bch(self.degree)
+
+
+def magnus_target(order: object) -> Target:
+    """Return the target of a Magnus integrator of the order that a user asked for."""
+    degree = limits.whole_number(order, "the order", 2)
+    if degree % 2:
+        raise InputError(f"a Magnus scheme has an even order, such as {degree + 1}, not {degree}")
+    return Target(degree, degree // 2)
+
+
+class Truncated(NamedTuple):
+    """The right-nested ``basis``, its ``degrees``, and the coordinates of the ``series`` in it.
+
+    ``constants[i, j]`` has the coordinates of the bracket of two basis elements, unless its
+    degree is too high. The first ``lower`` elements are those below the top degree, and
+    ``generators`` has the place of each generator.
+    """
+
+    basis: list[Word]
+    degrees: list[int]
+    lower: int
+    generators: list[int]
+    constants: dict[tuple[int, int], dict[int, int]]
+    series: list[Rational]
+
+
+@lru_cache(maxsize=4)
+def truncated(target: Target) -> Truncated:
+    """Return the algebra of a target, in which all brackets above its degree vanish."""
+    algebra, top = presentation_of(target.algebra()), target.degree
+    basis = [word for n in range(1, top + 1) for word in sorted(algebra.basis_words(n))]
+    degrees = list(map(algebra.degree, basis))
+    place = {word: i for i, word in enumerate(basis)}
+    constants = {}
+    for i, u in enumerate(basis):
+        for j, v in enumerate(basis[:i]):
+            if degrees[i] + degrees[j] <= top:
+                terms = normal_form(bracket({u: 1}, {v: 1}))
+                constants[i, j] = {place[word]: c for word, c in terms.items()}
+                constants[j, i] = {place[word]: -c for word, c in terms.items()}
+    lower = sum(degree < top for degree in degrees)
+    generators = [i for i, word in enumerate(basis) if len(word) == 1]
+    series = value_of(target.series())
+    coordinates = [series.get(word, QQ.zero()) for word in basis]
+    return Truncated(basis, degrees, lower, generators, constants, coordinates)
