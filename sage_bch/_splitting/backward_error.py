@@ -30,7 +30,7 @@ _TRIALS = 12
 _GRID = 1000  # the moves are multiples of a unit divided by this
 _NOISE_UNITS, _ERROR_UNITS = 1.5, 10
 _GAP = 20  # between an error that counts and the noise of the degree before it
-_CURVATURE = 100  # bounds the second-order change of a coordinate, over the first and the move
+_CURVATURE = 30  # bounds the second-order change of a coordinate, over the first and the move
 _BITS = 120  # of the least squares
 
 

@@ -1,6 +1,6 @@
 """Independent order conditions."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 
 from .. import _sage
 from .._algebra.presentation import presentation_of, value_of
@@ -30,33 +30,35 @@ def _coordinates(method: Method, kind: OrderKind, order: int) -> Iterator[Scalar
     return (c for _, c in presentation_of(x.parent()).ordered(value_of(x)))
 
 
-def _independent(values: Iterable[Scalar], ring: Ring) -> list[Scalar]:
+def _independent(values: list[Scalar], ring: Ring) -> list[Scalar]:
     """Return polynomials that vanish with ``values``, less each that the earlier ones span.
 
     This is Gaussian elimination, with leading monomials for pivots.
     """
     if towers.is_fraction_field(ring):
-        return _independent((c.numerator() for c in values), ring.base())
+        return _independent([c.numerator() for c in values], ring.base())
     if not _sage.is_polynomial_ring(ring):
         return list(dict.fromkeys(values))
     kept = []
     pivots: dict[Scalar, Scalar] = {}
-    for value in values:
-        rest = value
-        while rest and (pivot := pivots.get(rest.lm())) is not None:
-            if pivot.lc() == 1:
-                rest -= rest.lc() * pivot
-            else:
-                rest = pivot.lc() * rest - rest.lc() * pivot
-        if rest:
-            pivots[rest.lm()] = rest * ~rest.lc() if ring.base_ring().is_field() else rest
-            kept.append(value)
-    return [c * c.denominator() for c in kept] if ring.base_ring() is QQ else kept
+    with Bar("order conditions") as bar:
+        for done, value in enumerate(values):
+            bar(done, len(values), "elimination")
+            rest = value
+            while rest and (pivot := pivots.get(rest.lm())) is not None:
+                if pivot.lc() == 1:
+                    rest -= rest.lc() * pivot
+                else:
+                    rest = pivot.lc() * rest - rest.lc() * pivot
+            if rest:
+                pivots[rest.lm()] = rest * ~rest.lc() if ring.base_ring().is_field() else rest
+                kept.append(value * value.denominator() if ring.base_ring() is QQ else value)
+    return kept
 
 
 def order_conditions(method: Method, goal: Goal) -> list[Scalar]:
-    """Return independent polynomials in the symbols that vanish when the method meets a goal."""
+    """Return independent polynomials in the unknowns that vanish when the method meets a goal."""
     method = step.ansatz(method)
     with Bar("order conditions"):
-        values = (c for kind, order in goal.orders for c in _coordinates(method, kind, order))
+        values = [c for kind, order in goal.orders for c in _coordinates(method, kind, order)]
         return _independent(values, method.ring)

@@ -84,8 +84,9 @@ def product(left: Method, right: Method) -> Method:
     else:
         zeros = [left.algebra.zero(), right.algebra.zero()]
         algebra, exponents, _ = reading.exponents(zeros + left.elements() + right.elements())
-    orders = [x.named or x.presentation.names for x in (left, right) if left.named or right.named]
-    named = tuple(dict.fromkeys(name for order in orders for name in order))
+    named = tuple(dict.fromkeys([*left.named, *right.named]))
+    whole = tuple(dict.fromkeys([*named, *left.presentation.names, *right.presentation.names]))
+    named = whole if named or whole != algebra.variable_names() else ()
     empty = Method(algebra, (), left.precision.joined(right.precision), left.step, named)
     result = empty.with_exponents(exponents)
     if flow:

@@ -97,7 +97,8 @@ class Method:
         """Return a method like this one, with other exponents in another algebra."""
         ring = algebra.base_ring()
         lifted = ({word: ring(c) for word, c in exponent.items()} for exponent in exponents)
-        return replace(self, algebra=algebra, exponents=tuple(merged(lifted)))
+        named = self.named if algebra.variable_names() == self.presentation.names else ()
+        return replace(self, algebra=algebra, exponents=tuple(merged(lifted)), named=named)
 
     def with_exponents(self, exponents: Iterable[Terms], ring: Ring | None = None) -> Method:
         """Return a method like this one, with other exponents and perhaps over another ring."""

@@ -132,8 +132,8 @@ def _length(typed: step.Step | None, symbols: Mapping[str, Scalar]) -> Scalar:
     others = typed.symbols - symbols.keys()
     if others == typed.symbols:
         return typed.value
-    length = step.at(typed.unsigned, others, QQ.one()) or typed.unsigned
-    number = step.at(length, symbols, QQ.one()) or QQ.one()
+    length = step.at(typed.unsigned, dict.fromkeys(others, 1)) or typed.unsigned
+    number = step.at(length, dict.fromkeys(symbols, 1)) or QQ.one()
     if others or rings.fraction(number) is None:
         return step.quotient(length, number)
     if number != 1:

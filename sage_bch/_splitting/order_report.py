@@ -11,9 +11,10 @@ from .._algebra.presentation import presentation_of, spelling_of
 from .._formats import coefficients, formulas
 from .._formats.document import Document
 from .._parser.syntax import parse
+from .._runtime.progress import Bar
 from .._sage import Integer, Scalar
 from .._scalars import floats, notation, towers
-from . import step
+from . import verdict
 from .method import Method
 from .product_formula import ProductFormula
 
@@ -41,10 +42,11 @@ class Summary:
     """The orders of a method, its leading error, and its modified Hamiltonian to ``prec``."""
 
     def __init__(self, method: Method, prec: int, effective: bool, small: str | None) -> None:
+        self.generalized = None
+        if small is not None:
+            method, letters = verdict.with_small_parts(method, small)
+            self.generalized = verdict.generalized_order(method, letters)
         formula = ProductFormula._of(method)
-        self.generalized = None if small is None else formula.generalized_order(small)
-        if small is not None and (written := step.small_parameter(method)):
-            formula = ProductFormula._of(written.method)
         self.formula, self.verdict = formula, formula._judged()
         self.order, self.error = formula.order(), formula.leading_error()
         self.is_exact = self.order == _sage.Infinity
@@ -93,7 +95,7 @@ class Summary:
 
     def _headline(self) -> str:
         if self.is_exact:
-            return "order infinite: the product is exact"
+            return "order infinite" + ("" if self.verdict.hint else ": the product is exact")
         if self.order:
             return f"order {self.order}"
         return f"order 0: the method is inconsistent, as {self.formula._method.inconsistency}"
@@ -140,9 +142,14 @@ class Summary:
 
 def conditions(polynomials: list[Scalar], order: int | tuple[int, ...], format: str) -> str:
     """Return order conditions, one to a line."""
-    texts = [coefficients.plain(notation.as_coefficient(c)) for c in polynomials]
+    texts = []
+    with Bar("order conditions") as bar:
+        for done, c in enumerate(polynomials):
+            bar(done, len(polynomials), "writing")
+            text = coefficients.plain(notation.as_coefficient(c))
+            if format == "latex":
+                text = coefficients.rendered(parse(text).root, formulas.latex_syntax())
+            texts.append(text)
     if format == "json":
         return json.dumps({"order": order, "conditions": texts}) + "\n"
-    if format == "latex":
-        texts = [coefficients.rendered(parse(text).root, formulas.latex_syntax()) for text in texts]
     return "".join(f"{text} = 0\n" for text in texts)

@@ -329,13 +329,7 @@ class ProductFormula(TrotterBounds, Design, Typeset):
             sage: ProductFormula('exp(A/2) exp(eps B) exp(A/2)').generalized_order()
             (2, 2)
         """
-        written = step.small_parameter(self._method)
-        if written and (small is None or str(small) == written.name):
-            small = self._method.presentation.key(tuple(written.letters))
-        if small is None:
-            raise InputError("name the small part, as in generalized_order('B')")
-        method = written.method if written else self._method
-        return verdict.generalized_order(method, kinds.small_letters(method, small))
+        return verdict.generalized_order(*verdict.with_small_parts(self._method, small))
 
     def leading_error(self) -> LieElement:
         r"""Return `E`, where `\log S(h) = h \sum X_i + h^{p+1} E + \cdots` at order `p`.

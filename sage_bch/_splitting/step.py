@@ -57,12 +57,12 @@ def is_time(name: str) -> bool:
     return names.is_time(name) or names.is_step(name) or name in _SCALES
 
 
-def at(c: Scalar, symbols: Iterable[str], value: Scalar) -> Scalar:
-    """Return a scalar with one value put for some of its symbols."""
-    ring, values = c.parent(), dict.fromkeys(symbols, value)
+def at(c: Scalar, values: Mapping[str, Scalar | int]) -> Scalar:
+    """Return a scalar with values put for some of its symbols."""
+    ring = c.parent()
     if _sage.is_symbolic(ring):
         return c.subs(**values)
-    return towers.substituted(c, towers.symbols(ring) | values, ring)
+    return towers.substituted(c, {**towers.symbols(ring), **values}, ring)
 
 
 def quotient(c: Scalar, divisor: Scalar) -> Scalar:
@@ -116,7 +116,7 @@ class Step:
     def factor(self) -> complex:
         """Return its numerical factor. A difference, as in t1 - t0, counts as 1 or as -i."""
         with suppress(ArithmeticError, ValueError):
-            if z := complex(floats.approximation(at(self.value, self.symbols, QQ(1)))):
+            if z := complex(floats.approximation(at(self.value, dict.fromkeys(self.symbols, 1)))):
                 return z
         return -1j if floats.approximation(_leading_number(self.value)).imag() else 1 + 0j
 
@@ -192,7 +192,7 @@ def _meant(total: Scalar, unit: Fraction) -> Scalar:
 def _common_factor(c: Scalar, unknowns: Iterable[str], like: Scalar) -> Scalar | None:
     """Return a scalar without some unknowns and its numerical factor, with the sign of ``like``."""
     with suppress(ArithmeticError, ValueError):
-        rest = at(c, unknowns, QQ(5) / 17)  # a value at which it is unlikely to vanish
+        rest = at(c, dict.fromkeys(unknowns, QQ(5) / 17))  # where it is unlikely to vanish
         if axis := _axis(complex(floats.approximation(_leading_number(like)))):
             return quotient(rest, _leading_number(rest)) * _on_axis(c, axis)
     return None
@@ -261,36 +261,35 @@ def as_typed(method: Method) -> Method:
     return method if method.step is None else _rescaled(method, method.step.value, None)
 
 
-def _with_unknowns(method: Method, step: Step, unknowns: set[str]) -> Method:
+def _with_unknowns(method: Method, step: Scalar, unknowns: set[str]) -> Method:
     """Return a method with some symbols of its step back in the exponents."""
-    rest = _common_factor(step.value, unknowns, step.value)
+    rest = _common_factor(step, unknowns, step)
     if rest is None or rings.fraction(rest) is not None:
         return as_typed(method)
-    ring = step.value.parent()
-    return _rescaled(method, ring(quotient(step.value, rest)), Step(rest))
+    return _rescaled(method, step.parent()(quotient(step, rest)), Step(rest))
+
+
+def _absorbs_a_factor(method: Method) -> bool:
+    """Return whether the unknowns can stand in for a common factor, as when each is a weight."""
+    doubled = {name: 2 * symbol for name, symbol in method.symbols().items()}
+    terms = (term for exponent in method.exponents for term in exponent.items())
+    return all(unknowns_in(c) and (w[1:] or at(c, doubled) == 2 * c) for w, c in terms)
 
 
 def _readings(method: Method) -> list[Method]:
     """Return the ways to tell the unknowns of a method from its step, the likeliest first.
 
-    A symbol of the step that is no time is an unknown, unless the other unknowns can stand in for
-    it. They cannot if it is the only one in some coefficient.
+    A symbol of the step that is not named like a time is likely an unknown, and one that is may
+    be so as a last resort. Neither matters if the other unknowns can stand in for it.
     """
-    if (step := method.step) is None or not step.symbols:
+    if (step := method.step) is None or not step.symbols or _absorbs_a_factor(method):
         return [method]
     others = {name for name in step.symbols if not is_time(name)}
-    restored = [_with_unknowns(method, step, others)] if others else []
-    is_needed = any(not unknowns_in(c) for e in method.exponents for c in e.values())
-    if is_needed and (others != step.symbols or not step.is_time):
-        return [*restored, method] if others else [method, *_without_times(method, step)]
-    return [method, *restored]
-
-
-def _without_times(method: Method, step: Step) -> list[Method]:
-    """Return the last resort: that a symbol with the name of a time is one more unknown."""
-    if len(step.symbols) > 1 or method.nodes or not method.symbols():
-        return []
-    return [_with_unknowns(method, step, step.symbols)]
+    if others and (others != step.symbols or not step.is_time):
+        return [_with_unknowns(method, step.value, others), method]
+    if len(step.symbols) == 1 and method.symbols() and not method.nodes:
+        return [method, _with_unknowns(method, step.value, step.symbols)]
+    return [method]
 
 
 def ansatz(method: Method) -> Method:
@@ -303,25 +302,17 @@ def solved(method: Method, solve: Callable[[Method], T]) -> T:
     first, *others = _readings(method)
     try:
         return solve(first)
-    except InputError as refusal:
+    except InputError:
         for other in others:
             with suppress(InputError):
-                found = solve(other)
-                break
-        else:
-            raise refusal from None
-    doubtful = ", ".join(sorted(first.symbols().keys() ^ other.symbols().keys()))
-    if len(other.symbols()) < len(first.symbols()):
-        warn_assumed(
-            f"{doubtful} was taken for the step, as it leaves no isolated solution as an unknown: "
-            "to be sure, call the step h, or leave it out"
-        )
-    else:
-        warn_assumed(
-            f"{doubtful} was taken for an unknown, as it leaves no solution as the step: "
-            "to be sure, call an unknown a, b, ..., and leave the step out"
-        )
-    return found
+                found, lost = solve(other), first.symbols().keys() - other.symbols().keys()
+                doubtful = ", ".join(sorted(first.symbols().keys() ^ other.symbols().keys()))
+                warn_assumed(
+                    f"{doubtful} was taken for {'the step' if lost else 'an unknown'}, as the "
+                    "other reading fails: leave the step out, and call unknowns a, b, ..."
+                )
+                return found
+        raise
 
 
 def _lends(stepped: Method, other: Method) -> bool:

@@ -5,14 +5,18 @@ coordinate. Decimals are judged by their backward error, which may leave a degre
 """
 
 from fractions import Fraction
+from math import inf
 from typing import NamedTuple
 
 from .. import _sage
+from .._algebra.element import LieElement
 from .._algebra.presentation import presentation_of
 from .._errors import InputError
 from .._kernel.numbers import dimension
+from .._parser.names import Names
 from .._runtime.progress import Bar
 from .._sage import ZZ, Integer
+from .._scalars.floats import is_certainly_nonzero
 from . import kinds, step
 from .backward_error import BackwardErrors
 from .kinds import CLASSICAL, Defect, Goal, OrderKind
@@ -23,6 +27,7 @@ MAX_LINEAR_ORDER = 40  # of the terms that are linear in the small parts, which 
 _LARGEST_SLIP = 5e-3  # the backward error up to which a mistyped digit is suspected
 _LEAST_TRUE_ERROR = 1e-6  # of published methods, with a margin
 _HINT_DIMENSION = 400  # of the highest degree that is computed only for a hint
+_FAINT_UNITS = 100  # below which an error is so faint that an earlier one may have been missed
 _JOINT_PARAMETERS, _JOINT_DEGREE = 64, 11  # up to which the joint backward error is affordable
 
 
@@ -60,8 +65,9 @@ def _scan(defect: Defect, backward: BackwardErrors | None, last: int) -> Verdict
             bar(degree - 1, last, f"degree {degree}")
             residual = residuals(degree)
             if backward is None:
-                if defect.method.precision.beyond_tolerance(residual):
-                    return Verdict(ZZ(degree - 1), True, errors)
+                if counted := defect.method.precision.beyond_tolerance(residual):
+                    is_certain = any(map(is_certainly_nonzero, counted.values()))
+                    return Verdict(ZZ(degree - 1), is_certain, errors)
             else:
                 before = errors.get(degree - 1) or errors.get(degree - 2, 0.0)
                 errors[degree] = max(backward.of(residual, degree).values(), default=0.0)
@@ -77,27 +83,29 @@ def _judged(defect: Defect, last: int) -> Verdict:
     if not method.precision.has_decimals():
         return _scan(defect, None, last)
     verdict = _scan(defect, BackwardErrors(defect, method.unit), last)
+    if 10 * method.unit >= kinds.DOUBLE_ERROR:
+        is_faint = verdict.errors.get(verdict.order + 1, inf) < _FAINT_UNITS * method.unit
+        return _jointly(defect, verdict) if is_faint or not verdict.is_decided else verdict
     if verdict.is_decided:
         return verdict
-    if 10 * method.unit >= kinds.DOUBLE_ERROR:
-        return _jointly(defect, verdict)
     # The error may lie below that of doubles. It shows if the low degrees bear out all digits.
     finer = _scan(defect, BackwardErrors(defect, method.unit, Fraction(0)), last)
     return finer if finer.is_decided and finer.order >= 4 else verdict
 
 
-def _jointly(defect: Defect, doubtful: Verdict) -> Verdict:
+def _jointly(defect: Defect, verdict: Verdict) -> Verdict:
     """Judge again by the joint backward error, which may find a degree that seemed to vanish."""
     if defect.method.symbols() or len(defect.parameters) > _JOINT_PARAMETERS:
-        return doubtful
+        return verdict
     backward, before = BackwardErrors(defect, defect.method.unit), 0.0
+    last = min(verdict.order + (not verdict.is_decided), _JOINT_DEGREE)
     with Bar("order"):
-        for degree, error in backward.joint(min(doubtful.order + 1, _JOINT_DEGREE)):
+        for degree, error in backward.joint(last):
             if error > backward.noise:
-                errors = {n: e for n, e in doubtful.errors.items() if n < degree} | {degree: error}
+                errors = {n: e for n, e in verdict.errors.items() if n < degree} | {degree: error}
                 return Verdict(ZZ(degree - 1), backward.counts(error, before), errors)
             before = error
-    return doubtful
+    return verdict
 
 
 def _mistyped_digit(defect: Defect, verdict: Verdict) -> str:
@@ -131,8 +139,11 @@ def judge(method: Method, kind: OrderKind = CLASSICAL) -> Verdict:
     verdict = _judged(defect, highest + 1)
     if not verdict.is_decided:
         raise InputError(_doubt(method, verdict, highest))
-    if kind != CLASSICAL or verdict.order == _sage.Infinity:
+    if kind != CLASSICAL:
         return verdict
+    if verdict.order == _sage.Infinity:
+        hint = "the error vanishes only within the rounding of the decimals"
+        return verdict._replace(hint=hint) if any(verdict.errors.values()) else verdict
     if verdict.order == 0 and (found := step.small_parameter(method)):
         return verdict._replace(hint=found.hint())
     if method.precision.has_decimals():
@@ -141,6 +152,11 @@ def judge(method: Method, kind: OrderKind = CLASSICAL) -> Verdict:
 
 
 def _doubt(method: Method, verdict: Verdict, highest: int) -> str:
+    if verdict.order <= highest and not method.precision.has_decimals():
+        return (
+            f"the error of degree {verdict.order + 1} may be zero in disguise: simplify the "
+            "coefficients, or use rounded()"
+        )
     if verdict.order <= highest:
         seen = f"the error vanishes within the rounding up to degree {verdict.order}, and "
         return (
@@ -160,6 +176,22 @@ def _doubt(method: Method, verdict: Verdict, highest: int) -> str:
 def order(method: Method, kind: OrderKind = CLASSICAL) -> Integer:
     """Return the order of one kind, which is ``Infinity`` if the defect is zero."""
     return judge(method, kind).order
+
+
+def with_small_parts(
+    method: Method, small: Names | LieElement | None
+) -> tuple[Method, frozenset[int]]:
+    """Return a method without a small parameter that is written in, and its small letters.
+
+    ``small`` names the parts or that parameter, or is left out if there is one.
+    """
+    written = step.small_parameter(method)
+    if written and (small is None or str(small) == written.name):
+        small = method.presentation.key(tuple(written.letters))
+    if small is None:
+        raise InputError("name the small part, as in generalized_order('B')")
+    letters = kinds.small_letters(method, small)
+    return written.method if written and written.letters <= letters else method, letters
 
 
 def generalized_order(method: Method, small: frozenset[int]) -> tuple[Integer, ...]:

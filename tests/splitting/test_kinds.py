@@ -8,9 +8,9 @@ from random import Random
 import pytest
 from published_methods import load
 
-from sage_bch import InputError, ProductFormula
+from sage_bch import InputError, ProductFormula, RightNestedLieAlgebra
 from sage_bch._sage import QQ, ComplexBallField, Infinity, matrix
-from sage_bch._scalars.radicals import approximation
+from sage_bch._scalars.floats import approximation
 
 BALLS = ComplexBallField(280)
 STRANG = ProductFormula.strang("A,B")
@@ -25,7 +25,7 @@ def matrices(count, size=4):
 
 
 def ball(c):
-    return BALLS(approximation(c))
+    return BALLS(approximation(c, 300))
 
 
 def value(x, operands):
@@ -279,3 +279,31 @@ def test_the_command_shows_each_kind(cli):
 def test_bad_input(attempt, message):
     with pytest.raises(InputError, match=message):
         attempt()
+
+
+@pytest.mark.parametrize(
+    ("text", "order"),
+    [("exp(A + B + [A,B])", 2), ("exp(A + B + [A,A,B] + [B,A,B])", 4), ("exp(A + B)", Infinity)],
+)
+def test_the_effective_order_of_one_exponential(text, order):
+    formula = ProductFormula(text)
+    processor = ProductFormula([formula.processor(5)])
+    assert formula.effective_order() == order
+    assert order == Infinity or (processor * formula * processor.inverse()).order() == order
+
+
+def test_a_processor_acts_on_generators_of_higher_degree_too():
+    a, b, q = RightNestedLieAlgebra(QQ, "A,B,Q", degrees=(1, 1, 2)).gens()
+    half = ProductFormula([a / 2, b / 2, q / 2])
+    formula = ProductFormula([a, b + q])
+    for method in formula, half * half.adjoint():
+        processor = ProductFormula([method.processor(3)])
+        assert (processor * method * processor.inverse()).order() == method.effective_order()
+    conjugate = ProductFormula([a, a + b + q + a.bracket(a.bracket(a.bracket(b))), -a])
+    assert conjugate.effective_order() == 3
+
+
+def test_an_error_that_is_made_of_small_parts_alone():
+    assert ProductFormula("exp(A/2) exp(B) exp(C) exp(A/2)").generalized_order("B,C") == (2, 1)
+    formula = ProductFormula("exp(A + B + C + [B,B,C])")
+    assert formula.generalized_order("B,C") == (Infinity, Infinity, 2)

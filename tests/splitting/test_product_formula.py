@@ -180,6 +180,10 @@ def test_the_error_bound_holds_and_is_near_the_error():
         (lambda: STRANG.compose(3), "list"),
         (lambda: STRANG.error_bound(X), "2 operands"),
         (lambda: STRANG.error_bound(X, Y, step=None), "step"),
+        (lambda: STRANG.error_bound(X, Y, step=float("nan")), "finite"),
+        (lambda: STRANG.error_bound(X, Y, dt=1), "did you mean step="),
+        (lambda: ProductFormula(a=[1], b=[1]), "from_table"),
+        (lambda: ProductFormula.suzuki(4, parts=3), "names=3"),
     ],
 )
 def test_bad_input(attempt, message):

@@ -7,7 +7,7 @@ import pytest
 
 from sage_bch import InputError, ProductFormula, log_product
 from sage_bch._sage import AA, QQ
-from sage_bch._scalars.radicals import approximation
+from sage_bch._scalars.floats import approximation
 from sage_bch._splitting import structure
 
 STRANG = ProductFormula.strang()
@@ -96,7 +96,7 @@ def test_the_exact_error_of_suzukis_eighth_order():
     exact = formula.leading_error().terms()
     rounded = log_product(formula.rounded(25).exponents(), 9).homogeneous_component(9).terms()
     assert exact.keys() == rounded.keys()
-    assert max(abs(approximation(exact[key]) - c) for key, c in rounded.items()) < 1e-22
+    assert max(abs(approximation(exact[key], 200) - c) for key, c in rounded.items()) < 1e-22
 
 
 def test_the_eight_conditions_for_order_eight():

@@ -5,6 +5,7 @@ import re
 import warnings
 from decimal import Decimal
 from fractions import Fraction
+from math import pi
 
 import pytest
 from published_methods import entry, load, multiplied_out
@@ -163,3 +164,43 @@ def test_the_command_shows_its_evidence(cli):
     data = json.loads(cli("order", "exp(0.5001 A) exp(B) exp(0.5 A)", "--format", "json")[1])
     assert data["order"] == 2
     assert max(data["backward_errors"][:2]) < 1.5e-4 < 1e-2 < data["backward_errors"][2]
+
+
+@pytest.mark.parametrize("places", [5, pytest.param(4, marks=pytest.mark.slow)])
+def test_an_error_that_hides_in_the_rounding_of_each_coordinate(places, methods):
+    assert methods["RKN6a"].formula(places, modulo="mechanics(A,B)").order() == 6
+
+
+def test_pi_is_a_number():
+    formula = ProductFormula("exp(pi/4 A) exp(B) exp((1 - pi/4) A)")
+    assert formula.residuals(2) == [0, pytest.approx(pi / 4 - 1 / 2)]
+    assert repr(formula.rounded(6)) == "exp(0.785398*A) exp(B) exp(0.214602*A)"
+    with_symbol = ProductFormula("exp(pi a A) exp(B) exp((1 - pi a) A)")
+    assert with_symbol.residuals(2)[1] == pytest.approx(pi)
+
+
+def test_decimals_print_in_one_way():
+    formula = ProductFormula.yoshida(4).rounded(6)
+    again = ProductFormula(formula.export("json"))
+    assert repr(formula) == repr(again) == formula.export()
+    assert formula._latex_() == again._latex_() == formula.export("latex")
+    assert ProductFormula(repr(formula)).order() == 4
+
+
+def test_a_zero_in_disguise_is_not_called_an_error():
+    formula = ProductFormula("exp((log(6) - log(2) - log(3) + 1/2) A) exp(B) exp(A/2)")
+    with pytest.raises(InputError, match="degree 1 may be zero in disguise"):
+        formula.order()
+    assert formula.rounded(20).order() == 2
+    assert ProductFormula("exp((log(6) - log(2) - 1/2) A) exp(B) exp(A/2)").order() == 0
+
+
+def test_an_order_that_is_infinite_only_within_the_rounding():
+    with pytest.warns(UserWarning, match="only within the rounding"):
+        assert ProductFormula("exp(1.0001 A + B)").order() == float("inf")
+
+
+def test_only_a_symbol_of_the_small_parts_is_a_small_parameter():
+    formula = ProductFormula("exp(A/2) exp(eps B) exp(A/2)")
+    assert [formula.generalized_order(small) for small in ("B", "eps")] == [(2, 2)] * 2
+    assert formula.generalized_order("A") == (0, 0)
