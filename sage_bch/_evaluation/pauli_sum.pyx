@@ -100,17 +100,6 @@ cdef inline u32 odd_below(u32 mask) noexcept nogil:
     return mask << 1
 
 
-cdef list letters_of(const Term* term):
-    cdef list letters = []
-    cdef u32 mask
-    for i in range(term.length):
-        mask = <u32>term.chunks[i]
-        while mask:
-            letters.append(32 * (term.chunks[i] >> 32) + lowest_bit(mask))
-            mask &= mask - 1
-    return letters
-
-
 @cython.final
 cdef class PauliSum:
     """A sum of strings with complex coefficients, as a hash table. It serves one thread at a time.
@@ -224,8 +213,8 @@ cdef class PauliSum:
         self.commit(other.hash, c)
         return 0
 
-    cdef int add_product(self, const Term* a, const Term* b, double complex c) except -1 nogil:
-        """Add c times the product of two strings, by merging their chunks."""
+    cdef inline int draft_product(self, const Term* a, const Term* b) except 0 nogil:
+        """Draft the product of two strings, by merging their chunks, and return its sign."""
         cdef Term* term = self.draft(a.length + b.length)
         cdef Py_ssize_t i = 0, j = 0
         cdef u64 place
@@ -245,8 +234,7 @@ cdef class PauliSum:
                 swaps ^= x >> 1 & y & FIRST_LETTERS
             term.chunks[term.length] = place << 32 | x ^ y
             term.length += x != y
-        self.commit(a.hash ^ b.hash, (1.0 - 2 * parity(swaps)) * c)
-        return 0
+        return 1 - 2 * parity(swaps)
 
     cdef int extend_index(self) except -1 nogil:
         cdef Term* term
@@ -308,14 +296,12 @@ cdef class PauliSum:
 
     def commutator(self, PauliSum other not None):
         """Return self * other - other * self."""
+        cdef PauliSum smaller = self, larger = other, result = PauliSum((), self.fermionic)
+        cdef double twice = 2, sign
         if self.stored > other.stored:
-            return other.commutator_times(self, -1)
-        return self.commutator_times(other, 1)
-
-    cdef PauliSum commutator_times(self, PauliSum larger, double sign):
-        cdef PauliSum result = PauliSum((), self.fermionic)
+            smaller, larger, twice = other, self, -2
         cdef Py_ssize_t k, count, slot
-        cdef Term* a = self.after(NULL)
+        cdef Term* a = smaller.after(NULL)
         cdef Term* b
         with nogil:
             larger.extend_index()
@@ -329,8 +315,9 @@ cdef class PauliSum:
                         prefetch(result.cells + result.slots[slot & (result.slot_count - 1)])
                     b = larger.at(larger.partners[k])
                     if b.coefficient != 0:
-                        result.add_product(a, b, 2 * sign * a.coefficient * b.coefficient)
-                a = self.after(a)
+                        sign = twice * result.draft_product(a, b)
+                        result.commit(a.hash ^ b.hash, sign * a.coefficient * b.coefficient)
+                a = smaller.after(a)
         return result
 
     def anticommuting_weight(self, PauliSum other not None):
@@ -410,29 +397,29 @@ cdef class PauliSum:
         """Return the strings, as tuples of letters, with their coefficients."""
         cdef list found = []
         cdef Term* term = self.after(NULL)
+        cdef u32 mask
         while term:
             spend(&self.work, 1000)
-            found.append((tuple(letters_of(term)), term.coefficient))
+            letters = []
+            for i in range(term.length):
+                mask = <u32>term.chunks[i]
+                while mask:
+                    letters.append(32 * (term.chunks[i] >> 32) + lowest_bit(mask))
+                    mask &= mask - 1
+            found.append((tuple(letters), term.coefficient))
             term = self.after(term)
         return found
 
     def adjoint(self):
-        """Return the Hermitian conjugate, which reverses each string."""
-        cdef PauliSum result = 1 * self
-        cdef Term* term = result.after(NULL)
-        cdef u32 mask, swaps, earlier
+        """Return the Hermitian conjugate. That of a string is the string times its square."""
+        cdef PauliSum result = PauliSum((), self.fermionic)
+        cdef Term* term = self.after(NULL)
+        cdef double square
         with nogil:
             while term:
-                swaps = earlier = 0
-                for i in range(term.length):
-                    mask = <u32>term.chunks[i]
-                    if self.fermionic:
-                        swaps ^= mask & (odd_below(mask) ^ earlier)
-                        earlier ^= -parity(mask)
-                    else:
-                        swaps ^= mask >> 1 & mask & FIRST_LETTERS
-                term.coefficient = (1.0 - 2 * parity(swaps)) * term.coefficient.conjugate()
-                term = result.after(term)
+                square = result.draft_product(term, term)
+                result.add_term(term, square * term.coefficient.conjugate())
+                term = self.after(term)
         return result
 
     def one_norm(self, bint with_constant=True):
@@ -450,7 +437,8 @@ cdef class PauliSum:
         cdef Term* term = self.after(NULL)
         cdef u32 slot
         with nogil:
-            other.draft(0)  # which makes its slots
+            if not other.slot_count:
+                other.rehash()
             while term:
                 spend(&self.work, 16)
                 slot = other.slot_of(term, term.hash)[0]
@@ -501,15 +489,11 @@ cdef class PauliSum:
         """Return the sites that are acted on, in order."""
         cdef dict masks = {}
         cdef Term* term = self.after(NULL)
-        cdef u64 chunk = 0  # gathers sites for as long as the terms stay in one place
         while term:
             for i in range(term.length):
-                if (term.chunks[i] ^ chunk) >> 32:
-                    masks[chunk >> 32] = masks.get(chunk >> 32, 0) | sites_of(chunk)
-                    chunk = 0
-                chunk |= term.chunks[i]
+                place = <int>(term.chunks[i] >> 32)
+                masks[place] = <u32>masks.get(place, 0) | sites_of(term.chunks[i])
             term = self.after(term)
-        masks[chunk >> 32] = masks.get(chunk >> 32, 0) | sites_of(chunk)
         return [16 * k + s for k in sorted(masks) for s in range(16) if masks[k] >> 2 * s & 1]
 
     def on_qubits(self, list sites, u32[::1] flips, u32[::1] signs, double complex[::1] values):

@@ -124,15 +124,20 @@ def read_sum(text: str) -> TypedSum:
     return _table(text) or _sum(text)
 
 
+def is_number(x: object) -> bool:
+    """Return whether this is a scalar of some library, and no operator."""
+    is_matrix = getattr(x, "shape", ()) or hasattr(x, "nrows")
+    return not is_matrix and (hasattr(x, "__float__") or isinstance(x, complex))
+
+
 def _is_term(x: Any) -> bool:
     """Return whether this is a string with a coefficient, or Qiskit's triple with the qubits."""
     if type(x) not in (list, tuple) or len(x) not in (2, 3):
         return False
     first, *middle, last = x
     c = last if isinstance(first, str) else first
-    is_scalar = hasattr(c, "__float__") or isinstance(c, complex)
     has_qubits = all(isinstance(first, str) and isinstance(q, list | tuple | range) for q in middle)
-    return isinstance(first, str) != isinstance(last, str) and is_scalar and has_qubits
+    return isinstance(first, str) != isinstance(last, str) and is_number(c) and has_qubits
 
 
 def is_pairs(x: Any) -> bool:

@@ -150,7 +150,7 @@ def test_operators_that_do_not_fit():
 
 @pytest.mark.parametrize("small_rows", [256, 1])
 def test_trotter_bounds(library, small_rows, monkeypatch):
-    monkeypatch.setattr("sage_bch._splitting.trotter.parts.SMALL_ROWS", small_rows)
+    monkeypatch.setattr("sage_bch._splitting.trotter.forms.SMALL_ROWS", small_rows)
     parts, as_matrix = library
     suzuki = ProductFormula.suzuki(4)
     error = true_error(suzuki, list(map(as_matrix, parts)), 0.05)
@@ -165,3 +165,34 @@ def test_a_bracket_that_drops_small_terms_does_not_lower_a_bound():
     strang = ProductFormula.strang()
     expected = strang.trotter_bound(a, b, step=1)
     assert strang.trotter_bound(a, b, step=1, bracket=of.commutator) == expected > 0
+
+
+def test_the_phases_of_qiskits_paulis_count():
+    info = pytest.importorskip("qiskit.quantum_info")
+    a, b = info.SparsePauliOp(["XY", "ZI", "YY"], [1, 2, 3]), info.Pauli("-iZX")
+    a.paulis[0], a.paulis[2] = "-XY", "iYY"
+    assert a.paulis.phase.any()
+    expected = bch(3).evaluate(a.to_matrix(), b.to_matrix())
+    assert numpy.allclose(bch(3).evaluate(a, b).to_matrix(), expected)
+
+
+def test_pennylanes_operators_are_their_matrices():
+    qml = pytest.importorskip("pennylane")
+    changed, summed = 2.0 * qml.X(0), 2.0 * qml.X(0) + qml.Z(0)
+    changed.data = summed.data = (5.0,)
+    other = qml.Y(0) @ qml.X(1) + qml.Z(0)
+    gates = qml.S(0), qml.T(0), qml.SX(0), qml.SWAP([1, 0]), qml.ISWAP([0, 1])
+    for x in (
+        changed,
+        summed,
+        qml.adjoint(1j * changed),
+        qml.SISWAP([0, 1]),
+        qml.ECR([1, 0]),
+        *gates,
+    ):
+        expected = bch(3).evaluate(*(qml.matrix(y, wire_order=[0, 1]) for y in (x, other)))
+        assert numpy.allclose(qml.matrix(bch(3).evaluate(x, other), wire_order=[0, 1]), expected)
+    turned = qml.change_op_basis(qml.S(0), qml.X(0))
+    for x in turned, 2 * turned:
+        with pytest.raises(InputError, match="disagrees with its matrix"):
+            bch(3).evaluate(x, other)

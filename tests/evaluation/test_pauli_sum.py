@@ -47,6 +47,8 @@ def test_arithmetic_agrees_with_matrices(first, second, third, fermionic):
         filled = as_matrix(ours, list(range(SITES)))
         assert numpy.allclose(filled, expected)
     assert x.inner(z) == pytest.approx(numpy.vdot(a, c) / 2**SITES)
+    copy = 1 * x
+    assert copy.inner(copy) == pytest.approx(numpy.vdot(a, a) / 2**SITES)
     assert 2 * x.anticommuting_weight(z) >= x.commutator(z).one_norm() - 1e-12
 
 

@@ -1,28 +1,25 @@
 """OpenFermion's boson operators, in normal order and with no small term dropped."""
 
 import sys
-from collections.abc import Iterable, Iterator, Sequence
-from functools import reduce
-from itertools import islice, product
-from math import comb, perm, prod
+from collections.abc import Iterable, Sequence
+from functools import lru_cache
+from itertools import product
 from typing import Any, TypeAlias
 
 from ..._kernel.brackets import collect
 from ..._sage import Scalar
 from ..numerical import SympyScalars, as_number
-from .base import Kind, is_instance
+from .base import Entries, Kind, is_instance
 from .paulis import coefficient_of
 
-# For each mode, in increasing order: the mode, its creation operators, its annihilation operators.
-Monomial: TypeAlias = tuple[tuple[int, int, int], ...]
+Ladders: TypeAlias = tuple[tuple[int, int], ...]  # modes, each with 1 to create or 0 to annihilate
 
 
 class NormalOrdered:
-    """A sum of monomials, whose coefficients are numbers or SymPy's expressions."""
+    """A sum of products in normal order, whose coefficients are numbers or SymPy's expressions."""
 
-    def __init__(self, terms: Iterable[tuple[Monomial, Any]]) -> None:
-        expanded = ((key, c.expand() if hasattr(c, "expand") else c) for key, c in terms)
-        self.terms = collect(expanded)
+    def __init__(self, terms: Iterable[tuple[Ladders, Any]]) -> None:
+        self.terms = collect(terms)
 
     def __add__(self, other: "NormalOrdered") -> "NormalOrdered":
         return NormalOrdered([*self.terms.items(), *other.terms.items()])
@@ -31,33 +28,23 @@ class NormalOrdered:
         return NormalOrdered((key, scalar * c) for key, c in self.terms.items())
 
 
-def _ordered(left: Monomial, right: Monomial) -> Iterator[tuple[Monomial, int]]:
-    """Yield the terms of a product, by Wick's theorem. The first is that with no contraction.
-
-    EXAMPLES::
-
-        sage: from sage_bch._evaluation.kinds.bosons import _ordered
-        sage: list(_ordered([(0, 0, 2)], [(0, 1, 0)]))  # a a a* = a* a a + 2 a
-        [(((0, 1, 2),), 1), (((0, 0, 1),), 2)]
-    """
-    first, second = ({mode: powers for mode, *powers in x} for x in (left, right))
-    choices = []
-    for mode in sorted(first | second):
-        (p, q), (r, s) = first.get(mode, (0, 0)), second.get(mode, (0, 0))
-        contractions = range(min(q, r) + 1)
-        choices.append(
-            [((mode, p + r - k, q + s - k), comb(q, k) * perm(r, k)) for k in contractions]
-        )
-    for choice in product(*choices):
-        yield tuple(own for own, _ in choice if any(own[1:])), prod(ways for _, ways in choice)
+def _times(ordered: Ladders, ladders: Ladders) -> NormalOrdered:
+    """Return a product in normal order times any other, by a^k a* = a* a^k + k a^(k-1)."""
+    result = NormalOrdered([(ordered, 1)])
+    for mode, creates in ladders:
+        terms = []
+        for key, c in result.terms.items():
+            terms.append((tuple(sorted([*key, (mode, creates)], key=lambda x: (x[0], -x[1]))), c))
+            if creates and (mode, 0) in key:
+                place = key.index((mode, 0))
+                terms.append((key[:place] + key[place + 1 :], c * key.count((mode, 0))))
+        result = NormalOrdered(terms)
+    return result
 
 
-def _times(x: NormalOrdered, y: NormalOrdered, skipped: int = 0) -> NormalOrdered:
-    return NormalOrdered(
-        (key, ways * a * b)
-        for (left, a), (right, b) in product(x.terms.items(), y.terms.items())
-        for key, ways in islice(_ordered(left, right), skipped, None)
-    )
+@lru_cache(1 << 16)
+def _commutator(left: Ladders, right: Ladders) -> NormalOrdered:
+    return _times(left, right) + -1 * _times(right, left)
 
 
 class BosonOperators(Kind):
@@ -81,26 +68,37 @@ class BosonOperators(Kind):
         return c.xreplace({f: sympy.Integer(f) for f in c.atoms(sympy.Float) if float(f) % 1 == 0})
 
     def taken(self, x: Any) -> NormalOrdered:
-        terms: list[tuple[Monomial, Any]] = []
-        for ladders, c in x.terms.items():
-            factors = (NormalOrdered([(((mode, up, 1 - up),), 1)]) for mode, up in ladders)
-            term = reduce(_times, factors, NormalOrdered([((), self._coefficient(c))]))
-            terms += term.terms.items()
-        return NormalOrdered(terms)
+        terms = [(_times((), ladders), self._coefficient(c)) for ladders, c in x.terms.items()]
+        return NormalOrdered((key, k * c) for own, c in terms for key, k in own.terms.items())
 
     def returned(self, x: NormalOrdered) -> Any:
         result = sys.modules["openfermion"].BosonOperator()
-        for key, c in x.terms.items():
-            ladders = [(mode, up) for mode, p, q in key for up in [1] * p + [0] * q]
-            result.terms[tuple(ladders)] = c
+        result.terms = dict(x.terms)
         return result
 
     def bracket(self, a: NormalOrdered, b: NormalOrdered) -> NormalOrdered:
-        """The terms with no contraction would cancel, and are never formed."""
-        return _times(a, b, skipped=1) + -1 * _times(b, a, skipped=1)
+        terms = (
+            (key, k * c * d)
+            for (left, c), (right, d) in product(a.terms.items(), b.terms.items())
+            for key, k in _commutator(left, right).terms.items()
+        )
+        return self.expanded(NormalOrdered(terms))
 
     def scalar(self, c: Scalar) -> Any:
         return as_number(c) if self._scalars is None else self._scalars.convert(c)
 
     def is_zero(self, x: NormalOrdered) -> bool:
         return not x.terms
+
+    def expanded(self, x: NormalOrdered) -> NormalOrdered:
+        terms = x.terms.items()
+        return x if self._scalars is None else NormalOrdered((k, c.expand()) for k, c in terms)
+
+    def precision(self) -> int | None:
+        return 53 if self._scalars is None else None
+
+    def entries(self, x: NormalOrdered) -> Entries:
+        return x.terms
+
+    def from_entries(self, entries: Entries) -> Any:
+        return self.returned(NormalOrdered((key, self.scalar(c)) for key, c in entries.items()))

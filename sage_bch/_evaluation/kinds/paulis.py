@@ -15,18 +15,18 @@ from typing import Any, TypeAlias
 
 from ..._errors import InputError
 from ..._kernel.brackets import Word, collect
+from ..._runtime import memory
 from ..._sage import Scalar
 from ..numerical import as_number
 from ..pauli_norms import norm_bound
 from ..pauli_sum import PauliSum
 from ..pauli_text import TypedSum
-from ..spectral import library
+from ..spectral import NORM_WORK
 from .base import Floating, UnsuitedError, is_instance
 
 Factors: TypeAlias = Iterable[tuple[Any, Any]]  # sites, each with an operator on it
 Terms: TypeAlias = Iterable[tuple[Factors, Any]]
 _FAINT = 1e-300  # the coefficient of a term that only says that a site is there
-_MATRIX_WIRES = 8  # of the widest PennyLane gate that is read from its matrix
 _POWERS_OF_MINUS_I = 1, -1j, -1, 1j
 _LETTERS = {"I": (), "X": (0,), "Z": (1,), "Y": (0, 1)}  # and Y is i X Z
 _PAULIS = {letters: name for name, letters in _LETTERS.items()}
@@ -60,17 +60,12 @@ class PauliSums(Floating):
     def floating(self, x: PauliSum) -> PauliSum:
         return x
 
-    def adjoint(self, x: PauliSum) -> PauliSum:
-        return x.adjoint()
-
-    def size(self, x: PauliSum) -> int:
-        return len(x)
-
     def rough_norm(self, x: PauliSum) -> float:
         return x.one_norm()
 
     def norm(self, x: PauliSum) -> float:
-        return norm_bound(x)
+        """An estimate of an error adds up many norms, so each gets little work."""
+        return norm_bound(x, NORM_WORK / 10)
 
 
 def coefficient_of(c: Any) -> complex:
@@ -134,7 +129,8 @@ class NamedSites(PauliSums):
             strings.append((sorted(letters), number))
         return PauliSum(strings, fermionic=False)
 
-    def _as_paulis(self, x: PauliSum) -> Iterator[tuple[dict[Any, str], complex]]:
+    def as_paulis(self, x: PauliSum) -> Iterator[tuple[dict[Any, str], complex]]:
+        """Yield each term of a sum on qubits as the Pauli on each site, and its coefficient."""
         for factors, c in self._by_site(x):
             paulis = {site: _PAULIS[letters] for site, letters in factors}
             yield paulis, c * _POWERS_OF_MINUS_I[list(paulis.values()).count("Y") % 4]
@@ -167,7 +163,7 @@ class QiskitOperators(NamedSites):
         return self.returned(x)
 
     def returned(self, x: PauliSum) -> Any:
-        terms = [("".join(paulis.values()), list(paulis), c) for paulis, c in self._as_paulis(x)]
+        terms = [("".join(paulis.values()), list(paulis), c) for paulis, c in self.as_paulis(x)]
         return self._type.from_sparse_list(terms, self._qubits)
 
 
@@ -180,7 +176,7 @@ class PennyLaneOperators(NamedSites):
         return is_sentence or is_instance(x, "pennylane.operation", "Operator")
 
     def terms(self, x: Any) -> Terms:
-        """A ``pauli_rep`` may be stale or wrong. It is used only where the matrix is made of it."""
+        """A ``pauli_rep`` may be stale or wrong. It is checked, unless the matrix is made of it."""
         if x.pauli_rep is None:
             raise UnsuitedError(
                 f"{x.name} is not a sum of Pauli words: use pauli_decompose, or its matrix"
@@ -188,35 +184,25 @@ class PennyLaneOperators(NamedSites):
         for wire in x.wires:
             self._first_letter(wire)
         ops = sys.modules["pennylane"].ops
-        if isinstance(x, dict | ops.Sum | ops.Prod | ops.X | ops.Y | ops.Z | ops.Identity):
-            return [(word.items(), c) for word, c in x.pauli_rep.items()]
         if isinstance(x, ops.SProd):
             return [(factors, x.scalar * c) for factors, c in self.terms(x.base)]
         if isinstance(x, ops.Adjoint):
             return [(factors, coefficient_of(c).conjugate()) for factors, c in self.terms(x.base)]
-        if len(x.wires) > _MATRIX_WIRES:
-            raise UnsuitedError(f"{x.name} is too wide to read from its matrix: use simplify()")
-        return _decomposed(sys.modules["pennylane"].matrix(x, list(x.wires)), list(x.wires))
+        if not isinstance(x, dict | ops.Sum | ops.Prod | ops.X | ops.Y | ops.Z | ops.Identity):
+            memory.require(64 * 4 ** len(x.wires), f"the matrix of {x.name}")
+            matrix = sys.modules["pennylane"].matrix(x, x.wires)
+            if abs(matrix - x.pauli_rep.to_mat(x.wires)).max() > 1e-13 * abs(matrix).max():
+                raise UnsuitedError(
+                    f"the pauli_rep of {x.name} disagrees with its matrix: use pauli_decompose"
+                )
+        return [(word.items(), c) for word, c in x.pauli_rep.items()]
 
     def returned(self, x: PauliSum) -> Any:
         pauli = sys.modules["pennylane.pauli"]
-        sentence = pauli.PauliSentence({pauli.PauliWord(w): c for w, c in self._as_paulis(x)})
+        sentence = pauli.PauliSentence({pauli.PauliWord(w): c for w, c in self.as_paulis(x)})
         if isinstance(self.sample, dict):
             return sentence
         return sentence.operation(wire_order=list(self._numbers) or self.sample.wires)
-
-
-def _decomposed(matrix: Any, wires: list[Any]) -> Terms:
-    """Return the terms of a matrix, whose first wire is the most significant."""
-    if not wires:
-        return [((), matrix[0, 0])]
-    half, terms = len(matrix) // 2, []
-    (a, b), (c, d) = library("numpy").reshape(matrix, (2, half, 2, half)).swapaxes(1, 2)
-    for pauli, twice in ("I", a + d), ("X", b + c), ("Y", 1j * (b - c)), ("Z", a - d):
-        if twice.any():
-            rest = _decomposed(twice / 2, wires[1:])
-            terms += [([(wires[0], pauli), *factors], value) for factors, value in rest]
-    return terms
 
 
 class CirqOperators(NamedSites):
@@ -234,7 +220,7 @@ class CirqOperators(NamedSites):
 
     def returned(self, x: PauliSum) -> Any:
         cirq = sys.modules["cirq"]
-        strings = [cirq.PauliString(paulis, coefficient=c) for paulis, c in self._as_paulis(x)]
+        strings = [cirq.PauliString(paulis, coefficient=c) for paulis, c in self.as_paulis(x)]
         return cirq.PauliSum.from_pauli_strings(strings)
 
 
@@ -280,7 +266,7 @@ class QubitOperators(NamedSites):
 
     def returned(self, x: PauliSum) -> Any:
         result = sys.modules["openfermion"].QubitOperator()
-        result.terms = {tuple(sorted(paulis.items())): c for paulis, c in self._as_paulis(x)}
+        result.terms = {tuple(sorted(paulis.items())): c for paulis, c in self.as_paulis(x)}
         return result
 
 
@@ -308,7 +294,13 @@ class FermionOperators(NamedSites):
         return PauliSum(strings, fermionic=True)
 
     def split(self, x: Any) -> list[Any]:
-        """Terms with the same ladder operators, or their adjoints, stay together."""
+        """Terms with the same ladder operators, or their adjoints, stay together.
+
+        The groups of a Hermitian sum are then Hermitian, unless a term annihilates a mode on the
+        left of creating it. Such a sum is first put in normal order.
+        """
+        if any(b == (a[0], a[1] + 1) for term in x.terms for a, b in combinations(term, 2)):
+            x = self.returned(self.taken(x))
         groups: dict[Hashable, Any] = {}
         for ladders, c in x.terms.items():
             adjoint = [(mode, 1 - creates) for mode, creates in ladders]

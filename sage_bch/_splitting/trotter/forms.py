@@ -1,34 +1,62 @@
 """The forms in which operators are held while a bound is computed: matrices, strings and layers.
 
-All work in double precision, and say beforehand what an operation costs, in the work of
-``spectral.py``.
+Each says beforehand what an operation costs, in the work of ``spectral.py``.
 """
 
 from collections.abc import Iterable
 from functools import reduce
+from itertools import product
 from math import frexp, ldexp
 from operator import add
 from typing import Any
 
+from ..._errors import InputError
 from ..._evaluation import pauli_norms, spectral
-from ..._evaluation.kinds import Kind
+from ..._evaluation.kinds import Kind, floating_kind
 from ..._evaluation.kinds.arrays import Arrays
+from ..._evaluation.operands import Bracket, Operands
 from ..._evaluation.pauli_sum import PauliSum
-from ..._evaluation.spectral import library
+from ..._evaluation.spectral import SMALL_ROWS, in_doubles, library
 
 _CALL = 2e3  # the work of any operation, however small
+_FILLED_PARTS = 4  # up to which small sparse parts are made dense; more are each too sparse
 _LAYER_BITS = 24
 _MOST_LAYERS = 6  # of one part
 
 
-class Matrices:
-    """Dense or sparse matrices. All norms are exact if the system ``is_small``."""
+class Unknown:
+    """Operators of which only the user's bracket is known. The other forms have more methods."""
 
     SUM_WORK = 2  # for each entry that is added
+    is_dense = is_small = False  # whether a norm is as quick as a product; whether it is exact
+
+    def __init__(self, bracket: Bracket, kind: Kind) -> None:
+        self.bracket, self.is_zero = bracket, kind.is_zero
+
+    def add(self, total: Any, x: Any) -> Any:
+        """Return a sum, and perhaps overwrite ``total`` with it."""
+        return total + x
+
+    def size(self, x: Any) -> int:
+        """Return the number of entries or terms that are stored."""
+        return 1
+
+    def norm(self, x: Any, work: float) -> float:
+        raise InputError("pass norm= for parts that are not matrices or Pauli operators")
+
+    def bracket_work(self, a: Any, b: Any) -> float:
+        return 50 * _CALL
+
+    def norm_work(self, x: Any, work: float) -> float:
+        return 50 * _CALL
+
+
+class Matrices(Unknown):
+    """Dense or sparse matrices."""
 
     def __init__(self, kind: Kind, rows: int) -> None:
-        self.bracket, self.is_zero, self.rows = kind.bracket, kind.is_zero, rows
-        self.is_dense = isinstance(kind, Arrays)
+        super().__init__(kind.bracket, kind)
+        self.rows, self.is_dense = rows, isinstance(kind, Arrays)
         self.is_small = self.is_dense or rows <= spectral.EXACT_ROWS
 
     def filled(self, x: Any) -> Any:
@@ -36,21 +64,17 @@ class Matrices:
         return x if self.is_dense else x.toarray()
 
     def rotated(self, x: Any) -> Any:
-        """Return a conjugate by a unitary that is in no way special."""
-        numpy, count = library("numpy"), self.rows
-        sines = numpy.where(numpy.arange(count - 1) % 2, 0, 0.6)
-        cosines = numpy.where(numpy.arange(count) < count // 2 * 2, 0.8, 1)
-        if self.is_dense:
-            turn = numpy.diag(cosines) + numpy.diag(sines, 1) - numpy.diag(sines, -1)
-        else:
-            turn = library("scipy.sparse").diags([cosines, sines, -sines], [0, 1, -1])
-        return x.__class__(turn @ x @ turn.T) if hasattr(x, "nnz") else turn @ x @ turn.T
+        """Return a conjugate by some unitary. This one turns each pair of rows by its own angle."""
+        numpy, pairs = library("numpy"), 1 + library("numpy").arange(self.rows) // 2
+        angles = pairs * (2 * pairs <= self.rows)
+        sines = (numpy.sin(angles) * (numpy.arange(self.rows) % 2 == 0))[:-1]
+        turn = library("scipy.sparse").diags([numpy.cos(angles), sines, -sines], [0, 1, -1])
+        return type(x)(turn @ x @ turn.T) if hasattr(x, "nnz") else turn @ x @ turn.T
 
     def adjoint(self, x: Any) -> Any:
         return x.conj().T
 
     def size(self, x: Any) -> int:
-        """Return the number of entries or terms that are stored."""
         return int(x.size)
 
     def inner(self, x: Any, y: Any) -> complex:
@@ -105,6 +129,10 @@ class Strings(Matrices):
         super().__init__(kind, 2 ** len(self._sites))
         self.is_small = len(self._sites) <= pauli_norms.EXACT_SITES
 
+    def add(self, total: PauliSum, x: PauliSum) -> PauliSum:
+        total += x
+        return total
+
     def filled(self, x: PauliSum) -> Any:
         return pauli_norms.as_matrix(x, self._sites)
 
@@ -149,11 +177,17 @@ class Strings(Matrices):
         return PauliSum(zip(dict(x.items()), values, strict=True), x.fermionic)
 
 
-def form_of(kind: Kind) -> Matrices:
-    """Return the form of some operators in double precision."""
-    if isinstance(kind.sample, PauliSum):
-        return Strings(kind)
-    return Matrices(kind, kind.sample.shape[0])
+def held(given: Operands, may_fill: bool) -> tuple[Any, list[Any]]:
+    """Return the form of some parts, and the parts in it. A few small ones are made dense."""
+    if not all(map(given.kind.is_operator, given.values)):
+        return Unknown(given.bracket, given.kind), given.values
+    kind: Kind = floating_kind(given.kind, given.values)
+    is_strings = isinstance(kind.sample, PauliSum)
+    form = Strings(kind) if is_strings else Matrices(kind, kind.sample.shape[0])
+    if may_fill and len(kind.values) <= _FILLED_PARTS and form.rows <= SMALL_ROWS:
+        kind = Arrays([in_doubles(form.filled(x)) for x in kind.values], commutes=True)
+        form = Matrices(kind, form.rows)
+    return form, kind.values
 
 
 class Layers:
@@ -172,6 +206,12 @@ class Layers:
 
     def __rmul__(self, c: complex) -> "Layers":
         return Layers((level, c * x) for level, x in self.at.items())
+
+    def bracket(self, other: "Layers", form: Unknown) -> "Layers":
+        """Return the commutator. It keeps one layer even if all are zero."""
+        pairs = product(self.at.items(), other.at.items())
+        found = [(k + j, form.bracket(x, y)) for (k, x), (j, y) in pairs]
+        return Layers([layer for layer in found if not form.is_zero(layer[1])] or found[:1])
 
 
 def layers_of(x: Any) -> list[Any]:
@@ -193,10 +233,9 @@ def in_layers(x: Any, form: Matrices) -> Layers:
     EXAMPLES::
 
         sage: # needs numpy
-        sage: from sage_bch._evaluation.kinds import kind_of
-        sage: from sage_bch._splitting.trotter.forms import form_of, in_layers, library
-        sage: x = library('numpy').diag([2.0**48 + 1, 2.0**48 - 1])
-        sage: layers = in_layers(x, form_of(kind_of([x], True)))
+        sage: from sage_bch._splitting.trotter.forms import Arrays, Matrices, in_layers, library
+        sage: x = library('numpy').diag([float(2^48 + 1), float(2^48 - 1)])
+        sage: layers = in_layers(x, Matrices(Arrays([x], True), 2))
         sage: {level: y.diagonal().tolist() for level, y in layers.at.items()}
         {2: [281474976710656.0, 281474976710656.0], 0: [1.0, -1.0]}
     """

@@ -1,176 +1,78 @@
 """The user's operators, checked and in a form in which their commutators can be trusted."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from functools import cached_property, partial, reduce
-from inspect import isroutine
-from itertools import product
+from functools import reduce
 from math import frexp, inf, isfinite
 from operator import add
 from typing import Any
 
 from ..._errors import InputError, warn_assumed
-from ..._evaluation.kinds import KINDS, floating_kind, kind_of
-from ..._evaluation.kinds.base import Kind, is_instance
+from ..._evaluation.kinds import KINDS, floating_kind
+from ..._evaluation.kinds.base import is_instance
 from ..._evaluation.kinds.bosons import BosonOperators
 from ..._evaluation.kinds.paulis import NamedSites
 from ..._evaluation.norms import checked_norm
 from ..._evaluation.operands import Bracket, Norm, Operands, require_function
 from ..._evaluation.pauli_norms import double_commutator_bound
 from ..._evaluation.pauli_sum import PauliSum
-from ..._evaluation.pauli_text import is_pairs, typed_sum
-from ..._evaluation.spectral import NORM_WORK, SMALL_ROWS, in_doubles
+from ..._evaluation.pauli_text import is_number, is_pairs, typed_sum
+from ..._evaluation.spectral import NORM_WORK, in_doubles
 from ..._kernel.brackets import Word
 from ..._runtime import limits
 from ..._sage import QQ
 from .defect import Operator
-from .forms import Layers, form_of, in_layers, layers_of, whole
+from .forms import Layers, Matrices, held, in_layers, layers_of, whole
 
 _ROUNDING = 1e-13  # the relative distance from Hermitian that is put down to floating point
 _NEARLY = 1e-5  # and that which may come from single precision, or from a rounded file
 _CANCELLING = 1e-9  # a commutator this far below the product of the sizes calls for layers
-_FILLED_PARTS = 4  # up to which small sparse parts are made dense; more are each too sparse
+_STUDIED_PARTS = 8  # up to which each norm in Strang's bound is worth all that we know
 _EXACT_NORMS = 100  # that the published bounds on small sparse parts take, before quicker ones
 
 
 class Parts:
-    """An ``Arithmetic`` on operators of which only the user's bracket and norm are known.
+    """The ``Arithmetic`` of the user's operators, which are held in one of the ``forms``.
 
     The parts are divided by ``scale``, a power of two near their norms, so that commutators stay
     in the range of floats whatever the units. ``weights`` are keyed by the power of h * scale.
-    ``work`` counts what has been done, in about nanoseconds.
+    ``work`` counts what has been done. No factor -i is put in.
+
+    ``symmetry`` is 'hermitian' or 'anti-hermitian' if all the parts are, up to rounding. Otherwise
+    it is 'nearly hermitian' or 'general', or 'unknown' for a type of which only the user's bracket
+    and norm are known.
     """
 
-    symmetry = "unknown"
-    is_deepening = False
+    def __init__(self, given: Operands, norm: Norm | None) -> None:
+        self._for_user, self._norm, self.has_own_norm = given.kind.returned, norm, norm is not None
+        self._form, self._values = held(given, may_fill=norm is None)
+        self.letters, self.scale, self.work = len(self._values), 1.0, 0.0
+        self.symmetry = "unknown"
+        if isinstance(self._form, Matrices):
+            self._for_user = given.kind.from_floating
+            self._rescale(max(map(self._form.magnitude, self._values)))
+            if norm is not None:
+                self._check_norm()
+            plain, scale = self._values, self.scale
+            self._prevent_cancellation()
+            self.symmetry = self._symmetry(plain, self.scale / scale)
+        else:
+            self._rescale(max(map(self.norm, self._values)))
+        self.restart()
 
-    def __init__(self, kind: Kind, bracket: Bracket, norm: Norm | None) -> None:
-        self.letters, self.has_own_norm, self.work = len(kind.values), norm is not None, 0.0
-        self._given, self._bracket, self._norm = kind, bracket, norm
-        self._values, self.scale = kind.values, 1.0
+    is_deepening = False
 
     def can_deepen(self) -> bool:
         return self.work < 1e10
 
-    def rescale(self, size: float) -> None:
-        """Divide the parts by a power of two that is near a size."""
+    def restart(self) -> None:
+        """Forget the calls so far, so that the next bound does not depend on them."""
+        self._exact_norms = _EXACT_NORMS if self._form.is_small else 0
+
+    def _rescale(self, size: float) -> None:
         if not isfinite(size):
             raise InputError("the norm of a part is not finite")
         factor = 2.0 ** max(frexp(size)[1] - 1, -1000) if size else 1.0
         self._values, self.scale = [(1 / factor) * x for x in self._values], self.scale * factor
-
-    def restart(self) -> None:
-        """Forget the calls so far, so that the next bound does not depend on them."""
-
-    def norm(self, x: Operator, work: float = NORM_WORK) -> float:
-        """Return the user's norm, or the best bound on the spectral norm that some work gives."""
-        if self._norm is None:
-            raise InputError("pass norm= for parts that are not matrices or Pauli operators")
-        self.work += self.norm_work(x, work)
-        size = checked_norm(self._norm(self._for_user(x)))
-        if not isinstance(size, float):
-            raise InputError("norm= must return one number")
-        return size
-
-    def _for_user(self, x: Operator) -> Any:
-        return self._given.returned(x)
-
-    def rough_norm(self, x: Operator) -> float:
-        """Return a quick bound on the spectral norm. For an unknown type it is the user's norm."""
-        return self.norm(x)
-
-    def quick_norm(self, x: Operator) -> float:
-        """Return an upper bound on ``norm`` that costs no more than a commutator."""
-        return self.norm(x)
-
-    def bracket_norm(self, a: Operator, b: Operator) -> float:
-        """Return the ``quick_norm`` of a commutator."""
-        x = self.bracket(a, b)
-        return 0.0 if x is None else self.quick_norm(x)
-
-    def double_commutator_norm(self, a: Operator, b: Operator, inner: Operator) -> float:
-        """Return a bound on |[a, [a, b]]|, where ``inner`` is [a, b] up to its sign."""
-        x = self.bracket(a, inner)
-        return 0.0 if x is None else dict(self.weights(x, 0, 1))[0]
-
-    def uncancelled(self, degree: int) -> float:
-        """Return a bound on the sum of the norms of all the right-nested brackets of a degree."""
-        return sum(map(self.quick_norm, self._values)) * (2 * self._total) ** (degree - 1)
-
-    @cached_property
-    def _total(self) -> float:
-        return sum(map(self.rough_norm, self._values))
-
-    def size(self, x: Operator) -> int:
-        """Return the number of entries or terms that are stored."""
-        return 1
-
-    def bracket_work(self, a: Operator, b: Operator) -> float:
-        """Return what ``bracket`` would add to ``work``."""
-        return 1e5
-
-    def norm_work(self, x: Operator, work: float = NORM_WORK) -> float:
-        """Return what ``norm`` would add to ``work``."""
-        return 1e5
-
-    def combination(self, terms: Mapping[Word, Any]) -> Operator:
-        multiples = []
-        for word, c in terms.items():
-            x = self._values[word[-1]]
-            for letter in word[-2::-1]:
-                self.work += self.bracket_work(self._values[letter], x)
-                x = self._bracket(self._values[letter], x)
-            multiples.append(self.scaled(c if isinstance(c, complex) else float(c), x))
-        return reduce(self.add, multiples)
-
-    def scaled(self, c: complex, x: Operator) -> Operator:
-        """Return a new operator that is a multiple."""
-        self.work += 1e3 + 3 * self.size(x)
-        return c * x
-
-    def times(self, numerator: int, denominator: int, x: Operator) -> Operator:
-        return self.scaled(numerator / denominator, x)
-
-    def add(self, total: Operator, x: Operator) -> Operator:
-        return total + x
-
-    def bracket(self, a: Operator, b: Operator) -> Operator | None:
-        self.work += self.bracket_work(a, b)
-        x = self._bracket(a, b)
-        return None if self._is_zero(x) else x
-
-    def _is_zero(self, x: Operator) -> bool:
-        return self._given.is_zero(x)
-
-    def weights(self, x: Operator, degree: int, divisor: int) -> Iterable[tuple[int, float]]:
-        return [(degree, self.norm(x) / divisor)]
-
-
-class KnownParts(Parts):
-    """Matrices or sums of Pauli strings, in one of the ``forms``.
-
-    ``symmetry`` is 'hermitian' or 'anti-hermitian' if all the parts are, up to rounding. Otherwise
-    it is 'nearly hermitian' or 'general'. No factor -i is put in.
-    """
-
-    def __init__(self, given: Kind, norm: Norm | None) -> None:
-        kind: Kind = floating_kind(given, given.values)
-        self._form = form_of(kind)
-        rows = self._form.rows
-        if norm is None and len(kind.values) <= _FILLED_PARTS and rows <= SMALL_ROWS:
-            kind = kind_of([in_doubles(self._form.filled(x)) for x in kind.values], commutes=True)
-            self._form = form_of(kind)
-        super().__init__(kind, self._commutator, norm)
-        self._given = given
-        self.rescale(max(map(self._form.magnitude, self._values)))
-        if norm is not None:
-            self._check_norm()
-        plain, scale = self._values, self.scale
-        self._prevent_cancellation()
-        self.symmetry = self._symmetry(plain, self.scale / scale)
-        self.restart()
-
-    def restart(self) -> None:
-        self._exact_norms = _EXACT_NORMS if self._form.is_small else 0
 
     def _mixtures(self) -> list[Operator]:
         return [self.combination(_mixture(self.letters, seed)) for seed in (1, 2)]
@@ -185,9 +87,9 @@ class KnownParts(Parts):
             return
         self._values, scale = [in_layers(x, self._form) for x in self._values], self.scale
         sizes = [magnitude(layer) for x in self._values for layer in layers_of(x)]
-        self.rescale(min(filter(None, sizes), default=1) ** 0.5)
+        self._rescale(min(filter(None, sizes), default=1) ** 0.5)
         size = magnitude(whole(self._commutator(*self._mixtures())))
-        self.rescale(size**0.5 if 0 < size < inf else scale / self.scale)
+        self._rescale(size**0.5 if 0 < size < inf else scale / self.scale)
 
     def _symmetry(self, values: Sequence[Operator], unit: float) -> str:
         """A distance is no rounding error unless it is also small beside the commutators."""
@@ -220,52 +122,68 @@ class KnownParts(Parts):
             "such as Frobenius's"
         )
 
-    def _for_user(self, x: Operator) -> Any:
-        return self._given.from_floating(whole(x))
-
     def _commutator(self, a: Operator, b: Operator) -> Operator:
-        if not isinstance(a, Layers):
-            return self._form.bracket(a, b)
-        pairs = product(a.at.items(), b.at.items())
-        found = [(k + j, self._form.bracket(x, y)) for (k, x), (j, y) in pairs]
-        return Layers([term for term in found if not self._form.is_zero(term[1])] or found[:1])
+        self.work += self.bracket_work(a, b)
+        return a.bracket(b, self._form) if isinstance(a, Layers) else self._form.bracket(a, b)
 
-    def _is_zero(self, x: Operator) -> bool:
-        return all(map(self._form.is_zero, layers_of(x)))
+    def _passes(self, x: Operator, work: float = 3) -> Operator:
+        """Count a pass over the entries of an operator, and return it."""
+        self.work += 1e3 + work * sum(map(self._form.size, layers_of(x)))
+        return x
 
-    def bracket_work(self, a: Operator, b: Operator) -> float:
-        return sum(self._form.bracket_work(x, y) for x in layers_of(a) for y in layers_of(b))
+    def combination(self, terms: Mapping[Word, Any]) -> Operator:
+        multiples = []
+        for word, c in terms.items():
+            x = self._values[word[-1]]
+            for letter in word[-2::-1]:
+                x = self._commutator(self._values[letter], x)
+            multiples.append(self.scaled(c if isinstance(c, complex) else float(c), x))
+        return reduce(self.add, multiples)
+
+    def scaled(self, c: complex, x: Operator) -> Operator:
+        """Return a new operator that is a multiple."""
+        return c * self._passes(x)
+
+    def times(self, numerator: int, denominator: int, x: Operator) -> Operator:
+        return self.scaled(numerator / denominator, x)
 
     def add(self, total: Operator, x: Operator) -> Operator:
-        self.work += 1e3 + self._form.SUM_WORK * self.size(x)
-        if is_instance(x, "numpy", "ndarray") and x.dtype != total.dtype:
-            return total + x
-        total += x
-        return total
+        return self._form.add(total, self._passes(x, self._form.SUM_WORK))
 
-    def size(self, x: Operator) -> int:
-        return sum(map(self._form.size, layers_of(x)))
+    def bracket(self, a: Operator, b: Operator) -> Operator | None:
+        x = self._commutator(a, b)
+        return None if all(map(self._form.is_zero, layers_of(x))) else x
 
-    def inner(self, x: Operator, y: Operator) -> complex:
-        """Return the trace of x* y, over the trace of 1."""
-        self.work += 1e3 + self._form.SUM_WORK * self.size(x)
-        return self._form.inner(whole(x), whole(y))
-
-    def rough_norm(self, x: Operator) -> float:
-        self.work += 1e3 + 3 * self.size(x)
-        size = self._form.rough_norm(whole(x))
-        return size if isfinite(size) else inf
+    def bracket_work(self, a: Operator, b: Operator) -> float:
+        """Return what ``bracket`` would add to ``work``."""
+        return sum(self._form.bracket_work(x, y) for x in layers_of(a) for y in layers_of(b))
 
     def norm_work(self, x: Operator, work: float = NORM_WORK) -> float:
+        """Return what ``norm`` would add to ``work``."""
         return self._form.norm_work(whole(x), work)
 
+    def inner(self, x: Operator, y: Operator) -> complex:
+        """Return the trace of x* y, over the trace of 1. The type must be known."""
+        return self._form.inner(whole(self._passes(x, self._form.SUM_WORK)), whole(y))
+
+    def rough_norm(self, x: Operator) -> float:
+        """Return a quick bound on the spectral norm. For an unknown type it is the user's norm."""
+        if self.symmetry == "unknown":
+            return self.norm(x)
+        size = self._form.rough_norm(whole(self._passes(x)))
+        return size if isfinite(size) else inf
+
     def norm(self, x: Operator, work: float = NORM_WORK) -> float:
-        if self.rough_norm(x) == inf:
+        """Return the user's norm, or the best bound on the spectral norm that some work gives."""
+        if self.symmetry != "unknown" and self.rough_norm(x) == inf:
             return inf
-        if self.has_own_norm:
-            return super().norm(x, work)
         self.work += self.norm_work(x, work)
-        return self._form.norm(whole(x), work)
+        if self._norm is None:
+            return self._form.norm(whole(x), work)
+        size = checked_norm(self._norm(self._for_user(whole(x))))
+        if not isinstance(size, float):
+            raise InputError("norm= must return one number")
+        return size
 
     def growth(self, x: Operator, work: float = NORM_WORK) -> float:
         """Return a bound on the logarithmic norm, so that |exp(x)| <= exp(growth(x))."""
@@ -273,26 +191,35 @@ class KnownParts(Parts):
         return self._form.growth(whole(x), work)
 
     def quick_norm(self, x: Operator) -> float:
+        """Return an upper bound on ``norm`` that costs about as much as a commutator."""
         return self.norm(x) if self._form.is_dense or self.has_own_norm else self.rough_norm(x)
 
     def bracket_norm(self, a: Operator, b: Operator) -> float:
-        if self.has_own_norm or not isinstance(a, PauliSum):
-            return super().bracket_norm(a, b)
-        self.work += self.bracket_work(a, b) / 4
-        return 2 * a.anticommuting_weight(b)
-
-    def double_commutator_norm(self, a: Operator, b: Operator, inner: Operator) -> float:
-        """With few parts on many sites, each such norm is worth all that is known of Pauli sums."""
-        is_large = isinstance(a, PauliSum) and not self._form.is_small
-        if self.has_own_norm or not is_large or self.letters > _FILLED_PARTS:
-            return super().double_commutator_norm(a, b, inner)
-        x = self.bracket(a, inner)
-        return 0.0 if x is None else min(self.norm(x), double_commutator_bound(a, b))
+        """Return a quick bound on the norm of a commutator. That of Pauli sums is not formed."""
+        if isinstance(a, PauliSum) and not self.has_own_norm:
+            self.work += self.bracket_work(a, b) / 4
+            return 2 * a.anticommuting_weight(b)
+        x = self.bracket(a, b)
+        return 0.0 if x is None else self.quick_norm(x)
 
     def weights(self, x: Operator, degree: int, divisor: int) -> Iterable[tuple[int, float]]:
         self._exact_norms -= 1
-        is_exact = self._exact_norms >= 0 and not self.is_deepening
-        return [(degree, (self.norm(x) if is_exact else self.quick_norm(x)) / divisor)]
+        size = self.norm(x) if self._exact_norms >= 0 else self.quick_norm(x)
+        return [(degree, size / divisor)]
+
+    def double_commutator_norm(self, a: Operator, b: Operator, inner: Operator) -> float:
+        """Return a bound on |[a, [a, b]]|, where ``inner`` is [a, b] up to its sign."""
+        if (x := self.bracket(a, inner)) is None:
+            return 0.0
+        is_large = isinstance(a, PauliSum) and not (self._form.is_small or self.has_own_norm)
+        if is_large and self.letters <= _STUDIED_PARTS:
+            return min(self.norm(x, NORM_WORK / 2), double_commutator_bound(a, b, NORM_WORK / 2))
+        return dict(self.weights(x, 0, 1))[0]
+
+    def uncancelled(self, degree: int) -> float:
+        """Return a bound on the sum of the norms of all the right-nested brackets of a degree."""
+        total = sum(map(self.rough_norm, self._values))
+        return sum(map(self.quick_norm, self._values)) * (2 * total) ** (degree - 1)
 
 
 def _mixture(letters: int, seed: int) -> dict[Word, Any]:
@@ -314,12 +241,10 @@ def _require_commutator(given: Operands) -> None:
         raise InputError("bracket= is not the commutator of these parts, which the bound needs")
 
 
-def _is_rows(x: object) -> bool:
+def _is_rows(x: Any) -> bool:
     """Return whether this is a matrix as nested lists of numbers."""
-    if not (isinstance(x, list | tuple) and x and all(type(row) in (list, tuple) for row in x)):
-        return False
-    entries = (c for row in x for c in row)
-    return all(hasattr(c, "__abs__") and not getattr(c, "shape", ()) for c in entries)
+    is_table = isinstance(x, list | tuple) and x and all(type(row) in (list, tuple) for row in x)
+    return bool(is_table) and all(is_number(c) for row in x for c in row)
 
 
 def _depends_on_time(x: object) -> bool:
@@ -328,7 +253,7 @@ def _depends_on_time(x: object) -> bool:
         is_drive = is_instance(x[0], "qutip", "Qobj") and not is_instance(x[1], "qutip", "Qobj")
         return is_drive or any(map(_depends_on_time, x))
     is_pulse = is_instance(x, "pennylane.pulse", "ParametrizedHamiltonian")
-    is_function = isroutine(x) or isinstance(x, partial)
+    is_function = callable(x) and not hasattr(x, "__add__")
     return is_pulse or is_function or is_instance(x, "qutip", "QobjEvo")
 
 
@@ -384,22 +309,17 @@ def parts_of(
     """
     require_function(norm, "norm")
     given = Operands(list(map(_as_operator, listed_parts(parts))), letters, bracket, noun="parts")
-    kind = given.kind
     if any(getattr(x, "shape", None) == (0, 0) for x in given.values):
         raise InputError("a part must have at least one row")
     if any(getattr(x, "ndim", 0) > 2 for x in given.values):
         raise InputError("each part must be one operator, not a batch")
+    if isinstance(given.kind, BosonOperators) and norm is None:
+        raise InputError("boson operators have no finite norm: give truncated matrices")
     with given.refusing_mismatches():
-        if all(map(kind.is_operator, given.values)):
-            if bracket is not None:
-                _require_commutator(given)
-            known = KnownParts(kind, norm)
-            if not general and known.symmetry not in ("hermitian", "anti-hermitian"):
-                raise InputError("the parts are neither all Hermitian nor all anti-Hermitian")
-            return known
-        if isinstance(kind, BosonOperators) and norm is None:
-            raise InputError("boson operators have no finite norm: give truncated matrices")
-        kind.scalar(QQ(1))  # which refuses a type that has no multiples
-        unknown = Parts(kind, given.bracket, norm)
-        unknown.rescale(max(map(unknown.norm, kind.values)))
-        return unknown
+        given.kind.scalar(QQ(1))  # which refuses a type that has no multiples
+        if bracket is not None and all(map(given.kind.is_operator, given.values)):
+            _require_commutator(given)
+        found = Parts(given, norm)
+    if not general and found.symmetry in ("general", "nearly hermitian"):
+        raise InputError("the parts are neither all Hermitian nor all anti-Hermitian")
+    return found
