@@ -25,6 +25,8 @@ from . import conditions, constructions, decimals, flows, kinds, logarithms, pri
 from .design.methods import Design
 from .method import Method
 from .nodes import at_nodes, commutator_free
+from .sources import reader
+from .sources.methods import Sources
 from .trotter.methods import TrotterBounds
 
 F = TypeVar("F", bound=Callable[..., Any])
@@ -82,7 +84,7 @@ _on_parts = _guiding(
 )
 
 
-class ProductFormula(TrotterBounds, Design, Typeset):
+class ProductFormula(TrotterBounds, Design, Sources, Typeset):
     r"""A splitting method `S(h)` for `e^{h (X_1 + \cdots + X_n)}`.
 
     The step is implied: each generator stands for `h` times itself. A step that is written out,
@@ -93,8 +95,9 @@ class ProductFormula(TrotterBounds, Design, Typeset):
     INPUT:
 
     - ``factors``, ``names``, ``modulo`` -- as for :func:`log_product`. A pair may hold a float,
-      which is read as the decimal that it prints as. The JSON of :meth:`export` is read too, as
-      text or from a ``Path``
+      which is read as the decimal that it prints as. ``factors`` may also be a name of the
+      :meth:`catalogue`, a table, or a file or stream that holds a table or an :meth:`export`
+    - ``half`` -- whether a table is half of a symmetric one, from the outside to the centre
     - ``tolerance`` -- the largest coefficient of the error that counts as zero. Without it, exact
       coefficients are judged exactly, and decimals as :meth:`order` describes
 
@@ -127,13 +130,14 @@ class ProductFormula(TrotterBounds, Design, Typeset):
     )
     def __init__(
         self,
-        factors: str | Iterable[Any],
+        factors: Any,
         *,
         names: Names | None = None,
         modulo: Any = None,
         tolerance: Any = None,
+        half: bool = False,
     ) -> None:
-        self._method = constructions.from_factors(factors, names, modulo, tolerance)
+        self._method = reader.read(factors, reader.Request(names, modulo, half=half), tolerance)
 
     @classmethod
     def _of(cls, method: Method) -> Self:
