@@ -71,6 +71,8 @@ def _element(parent: _sage.Parent, entries: Entries) -> Any:
     zero = parent.zero()
     if (matrix := _matrix_in(zero)) is not zero:
         return parent.element_class(parent, matrix.parent()(dict(entries)))
+    if hasattr(zero, "dot_product"):  # a vector
+        return parent([entries.get(i, 0) for i in range(len(zero))])
     if hasattr(zero, "dict"):
         return parent(dict(entries))
     if _has_constants(zero):
@@ -112,7 +114,8 @@ class SageElements(Kind):
             return a.bracket(b) if self._has_bracket else a * b - b * a
         x, y = self.entries(a), self.entries(b)  # Sage would try to prove each of them zero
         total = dict.fromkeys(x, a.base_ring().zero())
-        for (i, j), z in a.parent().structure_coefficients().items():
+        constants = a.parent().structure_coefficients()
+        for (i, j), z in zip(constants.keys(), constants.values(), strict=True):
             for key, c in z:
                 total[key] += c * (x[i] * y[j] - x[j] * y[i])
         return _element(a.parent(), total)
