@@ -64,7 +64,7 @@ def magnus_series(
 def _integral(integrand: Function, start: Any, initial: Any) -> Function:
     """Return the integral that has the value ``initial`` at ``start``."""
     primitive = integrand.integral()
-    return primitive + (initial - primitive(start))
+    return primitive + -primitive(start) + initial
 
 
 def _dyson_series(intervals: Sequence[Interval], degrees: Degrees, prec: int, bar: Bar) -> Graded:

@@ -24,12 +24,12 @@ from .._runtime import limits
 from .._runtime.progress import Bar
 from .._sage import QQ, Integer, Ring, Scalar
 from .._scalars import linear_maps, rings, towers
-from . import drives, dyson, time_functions
-from .atoms import Atoms
+from . import drives, dyson
 from .drives import Drive
 from .dyson import Interval
 from .multilinear import multilinear_part
-from .quasipolynomials import HiddenResonanceError, Quasipolynomials
+from .quasipolynomials import Atoms, HiddenResonanceError, Quasipolynomials
+from .time_functions import taylor_coefficients, terms_of
 
 
 def magnus(
@@ -149,13 +149,18 @@ def magnus_taylor(
             return magnus_series(coefficients, prec, step, midpoint, bracket)
     if bracket is not None:
         raise InputError("bracket= is for a list of operands")
+    if step is None and str(time) == "h":
+        raise InputError("h is the step: give the time another name")
     with Bar("Magnus series"):
-        drive = drives.read(
-            [(0, 1 if step is None else step, coefficients)], time, names, modulo, prec
-        )
-        midpoint = midpoint and not drive.has_frame
-        algebra, h, images = _taylor_coefficients(drive, prec, midpoint, step is not None)
-        powers = [k for k, image in enumerate(images[:prec]) if image]
+        piece = 0, 1 if step is None else step, coefficients
+        drive = drives.read([piece], time, names, modulo, frame=prec)
+        ((_, end, functions),), midpoint = drive.pieces, midpoint and not drive.has_frame
+        h = _default_step(drive) if step is None else end
+        point = h / 2 if midpoint and drives.is_formula(coefficients) else 0 * h
+        algebra = drive.algebra.change_ring(h.parent())
+        taylor = {w: taylor_coefficients(f, drive.time, point, prec) for w, f in functions.items()}
+        images = [rings.tidy({w: c[k] for w, c in taylor.items()}, h.parent()) for k in range(prec)]
+        powers = [k for k, image in enumerate(images) if image]
         series = _series_in_step(tuple(k + 1 for k in powers), prec, midpoint)
         scaled = {w: c * h ** sum(powers[a] + 1 for a in w) for w, c in series.items()}
         x = _element(algebra, _substituted(scaled, algebra, [images[k] for k in powers]))
@@ -219,9 +224,8 @@ def _substituted(series: Terms, algebra: RightNestedLieAlgebra, images: Sequence
 
 def _polynomial_term(m: int, drive: Drive) -> LieElement:
     """Return a Magnus term over a ring that is not the symbolic one."""
-    ring = drives.ring_of_result(drive)
-    algebra, t = drive.algebra.change_ring(ring), _sage.PolynomialRing(ring, "time_").gen()
-    pieces = [drives.polynomials(piece, drive.time, t) for piece in drive.pieces]
+    algebra, ring, t = drive.algebra, drive.algebra.base_ring(), drive.time
+    pieces = [functions for _, _, functions in drive.pieces]
     words = sorted({word for piece in pieces for word in piece})
     powers = sorted({(i, k) for i, x in enumerate(pieces) for f in x.values() for k in f.dict()})
     # The letters are the brackets of the drive or its coefficients, whichever are fewer.
@@ -232,8 +236,7 @@ def _polynomial_term(m: int, drive: Drive) -> LieElement:
         images = [{word: f[k] for word, f in pieces[i].items() if f[k]} for i, k in powers]
         functions = [[t**k if i == j else 0 * t for i, k in powers] for j in range(len(pieces))]
     intervals = [
-        Interval(drives.in_ring(piece.start, ring), drives.in_ring(piece.end, ring), own)
-        for piece, own in zip(drive.pieces, functions, strict=True)
+        Interval(a, b, own) for (a, b, _), own in zip(drive.pieces, functions, strict=True)
     ]
     series = _polynomial_series(intervals, (1,) * len(images), range(m, m + 1), ring)
     return _element(algebra, _substituted(series, algebra, images))
@@ -248,7 +251,7 @@ def _term_by_term(words: Terms) -> Terms:
 
 def _symbolic_term(m: int, drive: Drive) -> LieElement:
     """Return a Magnus term over the symbolic ring, with a letter for each bracket of the drive."""
-    pieces = [drives.terms(piece, drive.time_symbol()) for piece in drive.pieces]
+    pieces = [{w: terms_of(f, drive.time) for w, f in own.items()} for _, _, own in drive.pieces]
     words = sorted({word for piece in pieces for word in piece})
     if not words:
         return drive.algebra.zero()
@@ -256,21 +259,13 @@ def _symbolic_term(m: int, drive: Drive) -> LieElement:
     dyson.require_words((1,) * len(words), m, 10 * m * len(terms))
     ends = [end for piece in drive.pieces for end in piece[:2]]
     atoms = Atoms([*(c for x in terms for c in (x.amplitude, x.frequency, x.phase)), *ends])
-    while True:  # each resonance that was hidden removes an atom
-        ring = Quasipolynomials(atoms, terms, ends)
-        intervals = [
-            Interval(
-                atoms.rational(piece.start),
-                atoms.rational(piece.end),
-                [ring(own.get(w, [])) for w in words],
-            )
-            for piece, own in zip(drive.pieces, pieces, strict=True)
-        ]
+    degrees, series = (1,) * len(words), None
+    while series is None:  # each resonance that was hidden removes an atom
+        ring, times = Quasipolynomials(atoms, terms, ends), list(map(atoms.rational, ends))
+        functions = [[ring(own.get(word, [])) for word in words] for own in pieces]
+        intervals = list(map(Interval, times[::2], times[1::2], functions))
         try:
-            series = dyson.magnus_series(
-                intervals, (1,) * len(words), range(m, m + 1), _term_by_term
-            )
-            break
+            series = dyson.magnus_series(intervals, degrees, range(m, m + 1), _term_by_term)
         except HiddenResonanceError as resonance:
             atoms.identify(*resonance.args)
     value = _substituted(series, drive.algebra.change_ring(QQ), [{word: QQ(1)} for word in words])
@@ -279,47 +274,16 @@ def _symbolic_term(m: int, drive: Drive) -> LieElement:
     return presentation_of(drive.algebra).element({word: tidy[word] for word in nonzero})
 
 
-def _with_step(ring: Ring) -> tuple[Ring, Scalar]:
-    """Return a ring that holds this one and the step h, and the step."""
+def _default_step(drive: Drive) -> Scalar:
+    """Return the symbol h, in a ring that holds the parameters of a drive."""
+    ring = drive.algebra.base_ring()
+    if any("h" in towers.symbols_in(f) for f in drive.pieces[0][2].values()):
+        warn_assumed(
+            "the h in the drive is taken for the step: give step='h' to say so, "
+            "or another step such as step='dt'"
+        )
     if _sage.is_symbolic(ring):
-        return ring, ring.symbol("h")
+        return ring.symbol("h")
     if "h" not in towers.symbols(ring):
         ring = _sage.PolynomialRing(ring, "h")
-    return ring, ring(towers.symbols(ring)["h"])
-
-
-def _taylor_coefficients(
-    drive: Drive, prec: int, midpoint: bool, has_step: bool
-) -> tuple[RightNestedLieAlgebra, Scalar, list[Terms]]:
-    """Return an algebra whose ring holds the step, the step, and the coefficients of the drive.
-
-    The step is the end of the drive's one piece if it ``has_step``, and otherwise the symbol h.
-    """
-    if drives.divides_by_time(drive):
-        drive = drives.over_symbolics(drive)
-    (piece,), ring = drive.pieces, drives.ring_of_result(drive)
-    if has_step:
-        h = drives.in_ring(piece.end, ring)
-    elif piece.is_formula and drive.time == "h":
-        raise InputError("h is the step: give the time another name")
-    else:
-        if "h" in drive.symbols(piece.is_formula):
-            warn_assumed(
-                "the h in the drive is taken for the step: give step='h' to say so, "
-                "or another step such as step='dt'"
-            )
-        ring, h = _with_step(ring)
-    point = h / 2 if midpoint and piece.is_formula else ring.zero()
-    if not _sage.is_symbolic(ring):
-        t = _sage.PolynomialRing(ring, "time_").gen()
-        functions = drives.polynomials(piece, drive.time, point + t)
-        images = [{word: f[k] for word, f in functions.items() if f[k]} for k in range(prec)]
-        return drive.algebra.change_ring(ring), h, images
-    if not piece.is_formula:
-        return drive.algebra, h, piece.entries
-    expansions = {
-        word: time_functions.taylor_coefficients(c, drive.time_symbol(), point, prec)
-        for word, c in piece.entries[0].items()
-    }
-    images = [{word: c[k] for word, c in expansions.items()} for k in range(prec)]
-    return drive.algebra, h, [rings.tidy(image, ring) for image in images]
+    return ring(towers.symbols(ring)["h"])

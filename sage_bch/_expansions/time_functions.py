@@ -1,20 +1,20 @@
-"""A symbolic function of time, as terms that can be integrated or as its Taylor coefficients."""
+"""A function of time, as terms that can be integrated or as its Taylor coefficients."""
 
 from collections.abc import Iterable, Iterator
+from fractions import Fraction
 from functools import reduce
 from math import factorial
 from typing import NamedTuple
 
 from .. import _sage
 from .._errors import InputError
+from .._parser.functions import FUNCTIONS
 from .._runtime import limits
 from .._sage import QQ, Scalar
 from .._scalars.expressions import is_integer, operation
+from .._scalars.towers import symbols_in
 
-_CIRCULAR = ("sin", "cos", "tan", "cot", "sec", "csc")
-_ANALYTIC = {"", "add", "mul", "pow", "exp", "log", "erf", "erfc", "erfi"} | {
-    prefix + name + suffix for prefix in ("", "arc") for name in _CIRCULAR for suffix in ("", "h")
-}
+_ANALYTIC = {"", "add", "mul", "pow", *FUNCTIONS} - {"abs", "conjugate", "real_part", "imag_part"}
 
 
 class Term(NamedTuple):
@@ -26,13 +26,7 @@ class Term(NamedTuple):
     phase: Scalar
 
 
-def constant(c: Scalar) -> Term:
-    """Return a symbolic expression as a term in which the time has no part."""
-    return Term(c, 0, c * 0, c * 0)
-
-
-def not_integrable(function: Scalar, time: object) -> InputError:
-    """Return the refusal of a function of time."""
+def _not_integrable(function: Scalar, time: Scalar) -> InputError:
     return InputError(
         f"cannot integrate {limits.shown(function)} exactly: a drive may hold polynomials in "
         f"{time}, times sines, cosines and exponentials of a*{time} + b. "
@@ -42,11 +36,11 @@ def not_integrable(function: Scalar, time: object) -> InputError:
 
 def terms_of(function: Scalar, time: Scalar) -> list[Term]:
     """Return a function as a sum of terms, or refuse the part of it that is no such sum."""
-    name, operands = operation(function), function.operands()
+    name, operands, zero = operation(function), function.operands(), function.parent().zero()
     if not function.has(time) and name not in ("mul", "exp"):
-        return [constant(function)]
+        return [Term(function, 0, zero, zero)]
     if function.is_symbol():
-        return [constant(function / time)._replace(power=1)]
+        return [Term(zero + 1, 1, zero, zero)]
     if name == "add":
         return _collected(term for x in operands for term in terms_of(x, time))
     if name == "mul":
@@ -69,13 +63,13 @@ def terms_of(function: Scalar, time: Scalar) -> list[Term]:
         half = rising.amplitude / 2
         first, second = (half, half) if name.startswith("cos") else (half / unit, -half / unit)
         return [rising._replace(amplitude=first), falling._replace(amplitude=second)]
-    raise not_integrable(function, time)
+    raise _not_integrable(function, time)
 
 
 def _exponential(exponent: Scalar, time: Scalar, within: Scalar) -> Term:
     exponent = exponent.expand()
     if not (exponent.is_polynomial(time) and exponent.degree(time) <= 1):
-        raise not_integrable(within, time)
+        raise _not_integrable(within, time)
     one = exponent.parent().one()
     return Term(one, 0, exponent.coefficient(time, 1), exponent.coefficient(time, 0))
 
@@ -104,8 +98,10 @@ def _parts_with(function: Scalar, time: Scalar) -> Iterator[Scalar]:
         yield function
 
 
-def value_at(function: Scalar, time: Scalar, point: Scalar | int) -> Scalar | None:
+def value_at(function: Scalar, time: Scalar | str, point: Scalar | int) -> Scalar | None:
     """Return a function at a point, or ``None`` where it is not finite."""
+    if isinstance(function, Fraction) or str(time) not in symbols_in(function):
+        return function
     try:
         value = function.parent()(function.subs(**{str(time): point}))
     except (ArithmeticError, RuntimeError, ValueError):
@@ -115,6 +111,9 @@ def value_at(function: Scalar, time: Scalar, point: Scalar | int) -> Scalar | No
 
 def taylor_coefficients(function: Scalar, time: Scalar, point: Scalar, count: int) -> list[Scalar]:
     """Return the first Taylor coefficients at a point, or refuse a function that has none."""
+    if not _sage.is_symbolic(function.parent()):
+        shifted = function(point + _sage.PolynomialRing(point.parent(), "time_").gen())
+        return [shifted[k] for k in range(count)]
     for part in _parts_with(function, time):
         if operation(part) not in _ANALYTIC or any(
             value_at(f, time, point) is None for f in (part, part.derivative(time))

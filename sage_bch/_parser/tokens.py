@@ -121,9 +121,11 @@ class Tokenizer:
         yield Token("end", len(self.text[:stop].rstrip()))
 
     def _with_increments(self, tokens: list[Token]) -> list[Token]:
-        """Make one name of Δt, and of Δ t unless t is also a name by itself."""
+        """Make one name of Δt, and of Δ t unless t is also a factor. In A(t + Δ t) it is none."""
         after_delta = {i + 1 for i, token in enumerate(tokens) if token.value == "Delta"}
-        alone = {t.value for i, t in enumerate(tokens) if t.kind == "name" and i not in after_delta}
+        shapes = "".join({"number": "0"}.get(token.kind, token.kind[0]) for token in tokens)
+        times = {match.start() for match in re.finditer(r"(?<=n\()n[-+)]", shapes)}
+        alone = {t.value for i, t in enumerate(tokens) if i not in after_delta and i not in times}
         joined: list[Token] = []
         for i, token in enumerate(tokens):
             if i in after_delta and token.kind == "name" and _STEP.fullmatch(token.value):
@@ -133,6 +135,8 @@ class Tokenizer:
                     joined[-1] = joined[-1]._replace(value=name)
                     self.increments.add(name)
                     continue
+                if self.words.exact:  # or else Δ is a generator
+                    self.assumed["Δ"] = "Δ t is read as a product: write Δ*t, or Δt for a step"
             joined.append(token)
         return joined
 
