@@ -88,7 +88,7 @@ def scalar_values(texts: Mapping[str, Typed], ring: Ring) -> dict[str, Scalar]:
 
 
 def _decimals(texts: Iterable[Typed]) -> list[Decimal]:
-    return [decimal for one in texts for decimal in one.parsed.decimals]
+    return [decimal for one in texts for decimal in one.parsed.notes.decimals]
 
 
 def numbers(given: Iterable[object], base: Ring) -> tuple[Ring, list[Scalar], list[Decimal]]:
@@ -103,18 +103,21 @@ def numbers(given: Iterable[object], base: Ring) -> tuple[Ring, list[Scalar], li
     return ring, values, _decimals(texts.values())
 
 
-def out_of_symbolics(found: Exponents) -> Exponents:
+def out_of_symbolics(
+    algebra: Any, terms: Sequence[Terms] = ()
+) -> tuple[RightNestedLieAlgebra, list[Terms]]:
     """Return exponents in a number field if they are symbolic constants that fit in one."""
-    algebra, terms, decimals = found
+    if isinstance(algebra, Exponents):
+        algebra, terms = algebra[:2]
     coefficients = [c for exponent in terms for c in exponent.values()]
     if not (coefficients and _sage.is_symbolic(algebra.base_ring())):
-        return found
+        return algebra, list(terms)
     if None in (texts := [None if c.variables() else plain_text(c) for c in coefficients]):
-        return found
+        return algebra, list(terms)
     ring, values, _ = numbers(texts, QQ)
     moved = iter(values)
     terms = [rings.tidy({word: next(moved) for word in exponent}, ring) for exponent in terms]
-    return Exponents(algebra.change_ring(ring), terms, decimals)
+    return algebra.change_ring(ring), terms
 
 
 def _degrees(parents: Iterable[_sage.Parent], names: Sequence[str]) -> list[int] | None:
@@ -285,7 +288,7 @@ class ProductReader:
         if not self.given:
             in_scalars = (roles.names_in(one.parsed.root) for one in self.scalars.values())
             doubts.warn_of_roles(parsed, names, set(self.known).union(*in_scalars))
-        if parsed.is_cut and not self.is_text:
+        if parsed.notes.is_cut and not self.is_text:
             parsed.assume("cut", CUT)
         return [_coordinates(presentation, trees) for trees in sums]
 

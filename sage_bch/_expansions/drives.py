@@ -86,7 +86,7 @@ def _check_spelling(formula: str, time: str) -> None:
             raise InputError(f"{name} reads as one name: write {factor}*{time} for a product")
     for application in doubts.applications(root, ()):
         name, argument = application.name.value, application.argument
-        if not application.touches or name in (*CONSTANTS, time):
+        if application.name.kind != "name" or not application.touches or name in (*CONSTANTS, time):
             continue
         if argument.value == time:
             hint = f"give its formula, or write {name}*{time} for a product"

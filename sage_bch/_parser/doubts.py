@@ -25,7 +25,7 @@ from .syntax import Node, Parsed
 
 
 class Application(NamedTuple):
-    """A name with a parenthesised scalar after it, and the names that multiply the two."""
+    """A name or a Lie element with a parenthesised scalar after it, and the names beside them."""
 
     name: Node
     argument: Node
@@ -46,6 +46,12 @@ class Application(NamedTuple):
         """Return whether a name such as h or dt multiplies it."""
         return any(map(names.is_step, self.beside))
 
+    @property
+    def may_be_a_time(self) -> bool:
+        """Return whether each term of the argument has a symbol, and none has a power."""
+        has_power = any(node.kind == "power" for node in self.argument.walk())
+        return all(map(names_in, terms_of(self.argument))) and not has_power
+
     def is_sample(self) -> bool:
         """Return whether a generator that is written so can only be meant as a drive."""
         argument, inside = self.argument, names_in(self.argument)
@@ -58,13 +64,13 @@ class Application(NamedTuple):
         if self.has_time:
             is_bare = argument.kind == "name" and bool(self.beside)
             return is_bare or any(map(names.is_step, inside)) or bool(inside & self.beside)
-        terms = argument.parts if argument.kind == "sum" else (argument,)
-        is_a_time = all(map(names_in, terms)) and all(n.kind != "power" for n in argument.walk())
-        return is_a_time and self.has_step and any(map(names.is_step, inside))
+        return self.may_be_a_time and self.has_step and any(map(names.is_step, inside))
 
     def is_doubtful(self, is_generator: bool, stands_alone: bool) -> bool:
         """Return whether it may well be meant as the value of a function."""
         argument, inside = self.argument, names_in(self.argument)
+        if self.name.kind != "name":
+            return self.has_time and self.has_step
         if not is_generator and stands_alone:
             return self.touches and self.has_time and argument.kind == "name"
         if functions.is_also_a_name(re.split(r"[\s(\[]|\\left", argument.written)[0], self.touches):
@@ -74,7 +80,8 @@ class Application(NamedTuple):
         is_index = argument.kind == "number" and argument.value.denominator == 1
         if is_index or argument.kind == "name" or self.has_time:
             return True
-        return is_generator and self.has_step and (not inside or any(map(names.is_step, inside)))
+        is_a_node = self.has_step and (not inside or any(map(names.is_step, inside)))
+        return is_generator and (is_a_node or (self.may_be_a_time and bool(inside & self.beside)))
 
     def warning(self, is_generator: bool) -> str:
         """Return what to say when it is read as a product."""
@@ -83,7 +90,7 @@ class Application(NamedTuple):
             if is_generator
             else "For the value of a function, use a symbol or a formula"
         )
-        product = f"write {self.name.value}*(...) to say so"
+        product = "write * before its parenthesis to say so"
         return f"{self.argument.written} is read as a product: {product}. {other}"
 
 
@@ -102,7 +109,8 @@ def applications(
     for i, part in enumerate(node.parts):
         name = node.parts[i - 1]
         name = name.parts[0] if name.kind == "negative" else name
-        if part.written and name.kind == "name" and not holds_generator(part, generators):
+        is_applied = part.written and (name.kind == "name" or holds_generator(name, generators))
+        if is_applied and not holds_generator(part, generators):
             yield Application(name, part, beside - {name.value})
         yield from applications(part, generators, beside)
 
@@ -153,7 +161,8 @@ def warn_of_products(parsed: Parsed, node: Node, generators: Container[str]) -> 
     uses.subtract(a.name.value for a in applications(parsed.root, generators))
     for application in found:
         name = application.name.value
-        is_generator, stands_alone = name in generators, uses[name] > 0 or name in parsed.declared
+        is_generator = holds_generator(application.name, generators)
+        stands_alone = uses[name] > 0 or name in parsed.notes.declared
         if name not in CONSTANTS and application.is_doubtful(is_generator, stands_alone):
             parsed.assume("application", application.warning(is_generator))
 
@@ -194,12 +203,12 @@ def warn_of_capitals(
 
 
 def check_symbols(
-    parsed: Parsed, generators: Container[str], kept: Container[str], is_guessed: bool
+    parsed: Parsed, generators: Collection[str], kept: Container[str], is_guessed: bool
 ) -> None:
     """Check the scalars of a text over the symbolic ring, whose value has ``kept`` some symbols.
 
-    A name that cancels may be meant as an operator. That is refused if it has a capital and the
-    generators were guessed, and is otherwise warned of. So is a bare e, which is Euler's number.
+    A name that cancels may be meant as an operator. That is refused if the generators were guessed
+    and it looks like them, and is otherwise warned of. So is a bare e, which is Euler's number.
     """
     nodes = list(parsed.root.walk())
     calls = (
@@ -216,7 +225,7 @@ def check_symbols(
             f"{first.value} is taken for a scalar, and cancels: if it is an operator, "
             "list it in names= and write a conjugation as exp(G) H exp(-G)"
         )
-        if is_guessed and is_capital(first.value):
+        if is_guessed and (is_capital(first.value) or not any(map(is_capital, generators))):
             raise parsed.error(first, message)
         parsed.assume("scalar", message)
     bases = {id(node.parts[0]) for node in nodes if node.kind == "power"}

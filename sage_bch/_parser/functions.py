@@ -59,7 +59,8 @@ _REFUSED = re.compile(
     re.VERBOSE,
 )
 # Of the functions that are not read, these are as common for a scalar or a generator. Before a
-# parenthesis, the letters are in doubt only if they touch it, and the nouns only if they do not.
+# parenthesis the letters are in doubt if they touch it. The nouns are functions if they touch a
+# scalar, and else in doubt.
 _LETTERS = ("gamma", "zeta", "Gamma", "Γ", "O", "si", "ci", "ei", "li", "tr", "gd", "ad", "angle")
 _NOUNS = ("sign", "norm", "power")
 
@@ -75,11 +76,13 @@ def called(word: str) -> str | None:
 
 def is_also_a_name(word: str, touches: bool) -> bool:
     """Return whether a word before a parenthesis could be a factor as well as a function."""
-    return word.replace("\\Gamma", "Gamma") in (_LETTERS if touches else _NOUNS)
+    return word in _NOUNS or (touches and word.replace("\\Gamma", "Gamma") in _LETTERS)
 
 
-def is_refused(word: str, touches: bool) -> bool:
-    """Return whether a word before a parenthesis is a function that is not read, and no factor."""
-    if word in _LETTERS or (not touches and (len(word) <= 2 or word in _NOUNS)):
+def is_refused(word: str, after: str) -> bool:
+    """Return whether a word, with the text ``after`` it, is a function that is not read."""
+    if word in _LETTERS or (len(word) <= 2 and after[0].isspace()):
         return False
+    if word in _NOUNS:
+        return not re.match(r"\s|\(-?[A-Z]", after)
     return bool(_REFUSED.fullmatch(word.lower()))

@@ -60,7 +60,7 @@ def _read(text: str, known: Iterable[str], shape: Callable[[Parsed], Typed]) -> 
     """Parse a text, in which Δt is one scalar unless Δ stands where a generator must."""
     known = tuple(known)
     found = shape(parse(text, known))
-    if increments := found.parsed.increments:
+    if increments := found.parsed.notes.increments:
         with suppress(InputError):
             places = [(found.parsed, node) for node in found.polynomials]
             if ({"Delta"} | increments) & set(find_generators(places, known)) - set(known):

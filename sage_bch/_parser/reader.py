@@ -93,7 +93,7 @@ class Reader:
         return self._with_warnings(self._exponents(root), root)
 
     def _with_warnings(self, value: T, node: Node) -> T:
-        self._parsed.warn()
+        self._parsed.notes.warn()
         doubts.warn_of_products(self._parsed, node, self._letters)
         return value
 

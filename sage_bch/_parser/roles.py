@@ -94,7 +94,7 @@ def _has_bracket(node: Node) -> bool:
 
 def is_capital(name: str) -> bool:
     """Return whether a name looks like a generator's."""
-    return name[0].isupper() and name != "I"
+    return name.removeprefix("ad_")[:1].isupper() and name != "I"
 
 
 def _may_be_generator(name: str, found: Container[str]) -> bool:
@@ -196,7 +196,7 @@ def find_generators(
             for exponent in frame:
                 visit(parsed, exponent, last)
             others = [x for x in parts if not is_exponential(x)] if frame else node.parts
-            factors = _lie_factors(others, found, parsed.increments)
+            factors = _lie_factors(others, found, parsed.notes.increments)
             if len(factors) > 1 and not last:
                 doubts.append((parsed, node))
             elif len(factors) > 1:

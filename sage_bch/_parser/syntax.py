@@ -1,16 +1,15 @@
 """The parser: from tokens to a tree that does not yet tell scalars from Lie elements."""
 
 import re
-from collections.abc import Container, Iterable, Iterator
-from decimal import Decimal
+from collections.abc import Iterable, Iterator
 from fractions import Fraction
 from itertools import pairwise
 from typing import Any, NamedTuple
 
-from .._errors import InputError, warn_assumed
+from .._errors import InputError
 from .._runtime import limits
-from . import names, pasted
-from .tokens import Token, Tokenizer, located
+from . import names, signs
+from .tokens import Notes, Token, Tokenizer, located
 
 _CLOSERS = {"(": ")", "[": "]", "{": "}"}
 _ROOTS = {"sqrt": 2, "cbrt": 3}
@@ -26,8 +25,8 @@ class Node(NamedTuple):
     The leaves are ``number``, ``name`` and ``tree``, a bracket of names. The others are ``sum``,
     ``negative``, ``product``, ``inverse``, ``power``, ``bracket``, and ``call`` of ``value``.
 
-    A parenthesis after a name, and a factor that touches a divisor, keep how they were ``written``
-    together with those, as ``A(t)`` or ``1/2a``. ``doubts`` tells what that means.
+    A parenthesis after a name or a sum, and a factor that touches a divisor, keep how they were
+    ``written`` together with those, as ``A(t)`` or ``1/2a``. ``doubts`` tells what that means.
     """
 
     kind: str
@@ -46,35 +45,21 @@ class Node(NamedTuple):
 
 
 class Parsed(NamedTuple):
-    """A formula, and what its tree does not show.
-
-    - ``decimals`` have the digits that were typed.
-    - ``increments`` are the names that were typed like Δt, and ``declared`` those known before.
-    - ``assumed`` has a warning for each kind of assumption, which is empty once it is issued.
-    - ``has_written`` tells whether a node has a ``written``.
-    - ``is_cut`` tells whether dots or a remainder were left out.
-    """
+    """A formula, and the notes on what its tree does not show."""
 
     text: str
     root: Node
-    decimals: list[Decimal]
-    increments: frozenset[str]
-    declared: Container[str]
-    assumed: dict[str, str]
-    has_written: bool
-    is_cut: bool
+    notes: Notes
+
+    @property
+    def has_written(self) -> bool:
+        """Return whether a node keeps how it was written."""
+        return self.notes.has_written
 
     def assume(self, kind: str, message: str) -> None:
         """Issue a warning, unless this text has had one of its kind."""
-        self.assumed.setdefault(kind, message)
-        self.warn()
-
-    def warn(self) -> None:
-        """Issue the warnings that are noted and not yet issued."""
-        for kind, message in self.assumed.items():
-            if message:
-                self.assumed[kind] = ""
-                warn_assumed(message)
+        self.notes.assumed.setdefault(kind, message)
+        self.notes.warn()
 
     def error(self, node: Node, message: str) -> InputError:
         """Return an error that points at a node."""
@@ -89,7 +74,8 @@ def parse(text: str, known: Iterable[str] = (), equation: bool = False) -> Parse
     tokenizer = _tokenizer(text, known)
     if equation:
         return _Parser(tokenizer, 0, len(text), dots=False).formula(equation=True)
-    start, stop = pasted.formula_span(tokenizer.text, tokenizer.words.is_declared)
+    pasted = tokenizer.text, tokenizer.words.is_declared
+    start, stop = signs.formula_start(*pasted), signs.formula_end(*pasted)
     return _Parser(tokenizer, start, stop, dots=True).formula(equation=False)
 
 
@@ -100,12 +86,12 @@ def parse_scalar(text: str, known: Iterable[str] = ()) -> Parsed:
     return _Parser(_tokenizer(text, known), 0, len(text), dots=False).formula(equation=False)
 
 
-def split_at(text: str, signs: str) -> list[str]:
-    """Return the pieces of a text between those of some signs that stand in no parentheses."""
+def split_at(text: str, separators: str) -> list[str]:
+    """Return the pieces of a text between those separators that stand in no parentheses."""
     cuts, depth = [-1], 0
     for match in re.finditer(r"\\[,;]|[][(){},;]|=+", text):
         depth += (match[0] in "([{") - (match[0] in ")]}")
-        if match[0] in signs and not depth:
+        if match[0] in separators and not depth:
             cuts.append(match.start())
     return [text[i + 1 : j] for i, j in pairwise([*cuts, len(text)])]
 
@@ -139,8 +125,8 @@ class _Parser:
         self.text = tokenizer.text
         self.tokens = tokenizer.tokens(start, stop)
         self.dots = dots  # whether a sum may end in them
-        self.is_cut = "(" in self.text[stop:]
-        self.has_written = False
+        self.notes = tokenizer.notes
+        self.notes.is_cut = "(" in self.text[stop:]
         self.depth = 0
         self.next = next(self.tokens)
 
@@ -167,17 +153,7 @@ class _Parser:
                 )
         if self.next.kind != "end":
             raise self.expected("an operator or the end")
-        tokenizer = self.tokenizer
-        return Parsed(
-            self.text,
-            root,
-            tokenizer.decimals,
-            frozenset(tokenizer.increments),
-            tokenizer.words.exact,
-            tokenizer.assumed,
-            self.has_written,
-            self.is_cut,
-        )
+        return Parsed(self.text, root, self.notes)
 
     def negated(self) -> bool:
         negative = False
@@ -201,9 +177,9 @@ class _Parser:
         self.take()
         if self.next.kind not in ("end", ")", "}"):
             raise error
-        self.is_cut = True
+        self.notes.is_cut = True
         if self.depth:
-            self.tokenizer.assumed["cut"] = CUT
+            self.notes.assumed["cut"] = CUT
 
     def product(self) -> Node:
         starts, factors = [self.next.at], [self.power()]
@@ -225,10 +201,7 @@ class _Parser:
                 factor = self.power()
                 if last.kind == "inverse" and self.touches(at):
                     factor = self.as_written(factor, starts[-2])
-                elif (
-                    kind in "(["
-                    and (last.parts[0] if last.kind == "negative" else last).kind == "name"
-                ):
+                elif kind in _CLOSERS and last.kind not in ("number", "inverse", "power", "call"):
                     factor = self.as_written(factor, starts[-1])
                 factors.append(factor)
             starts.append(at)
@@ -241,7 +214,7 @@ class _Parser:
         return not _SPACE.search(_SIZE.sub("", self.text[max(at - 20, 0) : at]))
 
     def as_written(self, factor: Node, start: int) -> Node:
-        self.has_written = True
+        self.notes.has_written = True
         return factor._replace(written=self.text[start : self.next.at][:60].strip())
 
     def follows_a_digit(self) -> bool:
@@ -336,7 +309,7 @@ class _Parser:
             if self.next.kind == "^" or is_phase or (self.next.kind != "/" and self.touches(at)):
                 message = f"the argument of {function.value} is ambiguous: put it in parentheses"
                 raise located(self.text, function.at, message)
-            self.tokenizer.assumed["argument"] = (
+            self.notes.assumed["argument"] = (
                 f"{self.text[function.at : at].strip()} is read as one factor: "
                 f"put the argument of {function.value} in parentheses"
             )

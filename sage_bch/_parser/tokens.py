@@ -2,14 +2,14 @@
 
 import re
 import unicodedata
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Container, Iterable, Iterator, Mapping
 from decimal import Decimal
 from fractions import Fraction
 from functools import cached_property
 from itertools import accumulate
 from typing import Any, NamedTuple
 
-from .._errors import InputError
+from .._errors import InputError, warn_assumed
 from .._runtime import limits
 from . import functions, names, signs
 from .literals import imaginary_unit, integer, read_number
@@ -31,6 +31,25 @@ class Token(NamedTuple):
     kind: str
     at: int
     value: Any = None
+
+
+class Notes:
+    """What the tree of a formula does not show."""
+
+    def __init__(self, declared: Container[str]) -> None:
+        self.declared = declared  # the names that were known before
+        self.decimals: list[Decimal] = []  # with the digits that were typed
+        self.increments: set[str] = set()  # names such as Delta_t that were typed as Δt
+        self.assumed: dict[str, str] = {}  # a warning of each kind, which is empty once issued
+        self.is_cut = False  # whether dots or a remainder were left out
+        self.has_written = False  # whether a node keeps how it was written
+
+    def warn(self) -> None:
+        """Issue the warnings that are not yet issued."""
+        for kind, message in self.assumed.items():
+            if message:
+                self.assumed[kind] = ""
+                warn_assumed(message)
 
 
 def located(text: str, at: int, message: str) -> InputError:
@@ -83,19 +102,13 @@ def plain_bracket(text: str, at: int, leaves: Mapping[str, Any]) -> tuple[Any, i
 
 
 class Tokenizer:
-    """The tokens of ``text``. The ``known`` names are never cut up or taken for keywords.
-
-    On the way it collects the ``decimals``, the ``increments``, which are names such as
-    ``Delta_t`` that were typed as Δt, and a warning for each kind of reading that it ``assumed``.
-    """
+    """The tokens of ``text``. The ``known`` names are never cut up or taken for keywords."""
 
     def __init__(self, text: str, known: Iterable[str] = ()) -> None:
         known = tuple(known)
         self.text = signs.in_plain_letters(text, known)
-        self.decimals: list[Decimal] = []
-        self.increments: set[str] = set()
-        self.assumed: dict[str, str] = {}
         self.words = vocabulary(known)
+        self.notes = Notes(self.words.exact)
         self._by_key = dict(self.words.by_key)  # the first spelling of each name
         self._leaves = dict(self.words.exact)  # the words that have been seen to be one name
 
@@ -133,10 +146,12 @@ class Tokenizer:
                 separate = token.value in alone or self.words.is_declared(token.value)
                 if touches or not separate or self.words.is_declared(name):
                     joined[-1] = joined[-1]._replace(value=name)
-                    self.increments.add(name)
+                    self.notes.increments.add(name)
                     continue
                 if self.words.exact:  # or else Δ is a generator
-                    self.assumed["Δ"] = "Δ t is read as a product: write Δ*t, or Δt for a step"
+                    self.notes.assumed["Δ"] = (
+                        "Δ t is read as a product: write Δ*t, or Δt for a step"
+                    )
             joined.append(token)
         return joined
 
@@ -150,9 +165,9 @@ class Tokenizer:
         if match["layout"]:
             return [], end
         if match["number"]:
-            number, end = read_number(text, at, self.words.is_declared, self.assumed)
+            number, end = read_number(text, at, self.words.is_declared, self.notes.assumed)
             if isinstance(number, Decimal):
-                self.decimals.append(number)
+                self.notes.decimals.append(number)
             tokens = [Token("number", at, (Fraction(number), text[at:end]))]
             if unit := imaginary_unit(text, end, self.words.is_declared):
                 return [*tokens, Token("name", end, "I")], end + len(unit)
@@ -227,7 +242,10 @@ class Tokenizer:
         function, touches = functions.called(word), not self.text[end].isspace()
         if function and (touches or len(word) > 2):
             return function
-        if functions.is_refused(word, touches) and word not in self._standing_alone:
+        if (
+            functions.is_refused(word, self.text[end : end + 3])
+            and word not in self._standing_alone
+        ):
             raise _unsupported(word)
         return None
 
@@ -261,7 +279,7 @@ class Tokenizer:
             not subscript and len(word) > 1 and word[-1].isalpha() and word not in self._leaves
         )
         if may_be_cut and (doubt := self.words.doubt(word, pieces, self._standing_alone)):
-            self.assumed.setdefault("word", doubt)
+            self.notes.assumed.setdefault("word", doubt)
         starts = accumulate(map(len, pieces[:-1]), initial=at)
         pieces = [*pieces[:-1], pieces[-1] + subscript]
         return list(map(self.name, pieces, starts))

@@ -34,7 +34,7 @@ def warned(call):
         ("exp(2E+3A)", "exp(2000 A)", "one number"),
         ("exp(0.125 2^2 X)", "exp(0.1252^2 X)", "one number"),
         ("exp(gamma(1-b) X)", "exp(gamma*(1-b) X)", "gamma(1-b) is read as a product"),
-        ("exp(zeta(3) X)", "exp(3 zeta X)", "write zeta*(...)"),
+        ("exp(zeta(3) X)", "exp(3 zeta X)", "write * before"),
         (r"exp(\Gamma\left(1-b\right))", "exp((1-b) Gamma)", "as a product"),
         ("exp(X + O(1-b)) exp(O)", "exp(X + (1-b) O) exp(O)", "as a product"),
         ("exp(ci(1-b) X)", "exp(ci*(1-b) X)", "as a product"),
@@ -47,6 +47,8 @@ def warned(call):
         ("exp(h A (t + h/2))", "exp(h (t + h/2) A)", "Only a ProductFormula"),
         ("exp(h*-A[t + h])", "exp(-h (t + h) A)", "Only a ProductFormula"),
         ("exp(-i H(t - t0))", "exp(-i (t - t0) H)", "H(t - t0)"),
+        ("exp(h (A + B)(t + h))", "exp(h (t + h) (A + B))", "Only a ProductFormula"),
+        ("exp(k A{(x + k/2)})", "exp(k (x + k/2) A)", "Only a ProductFormula"),
         ("exp(h A(1/2))", "exp(h A/2)", "A(1/2)"),
         ("exp(1/2a X)", "exp(a X/2)", "1/2a is read from left to right"),
         ("exp(1/2(1-b) X)", "exp((1-b) X/2)", "left to right"),
@@ -81,6 +83,7 @@ def test_a_second_reading_is_warned_of_once(text, plain, message):
         ("exp(cos(H) V)", None, "H stands inside a function"),
         ("exp(exp(i t H) V exp(i t H))", None, "is taken for a scalar"),
         ("exp(exp(i t n) V exp(-i t n))", "exp(V)", "and cancels"),
+        ("exp(exp(t ad_H) V)", None, "ad_H stands inside a function"),
         ("exp(e cos(t) V)", None, "Euler's number"),
     ],
 )
@@ -96,6 +99,7 @@ def test_a_second_reading_with_functions(text, plain, message):
     "text",
     [
         "exp(A(1-b)) exp(h B(1-b)) exp(a(1-b) A)",
+        "exp(a A(1 - a)) exp((A + B)(t/2)) exp(sign(A + B)) exp([A,B](1 - b))",
         "exp(A(h/2)) exp(h B) exp(A(1/2))",
         "exp(t(A + B)) exp(gamma(A - B)) exp(2(t + 1) A)",
         "exp(-i H (t - t0)) exp(i(t) H) exp(t(t + 1) H)",
@@ -131,6 +135,7 @@ def test_elements_and_the_command_warn_too(cli):
         ("exp(h (A(t) + A(t+h))/2)", ["t", "t + h"]),
         ("exp(h/2 A(h)) exp(h/2 A(0))", ["h", "0"]),
         ("exp(h A(h/2))", ["h/2"]),
+        (r"exp(\Delta t A(t) + \Delta t A(t + \Delta t))", ["t", "t + Delta_t"]),
         ("exp(A(t + h)/2) exp(A(t)/2)", ["t + h", "t"]),
         (r"e^{-i \Delta t A\left(t_n + \Delta t/2\right)}", ["t_n + Delta_t/2"]),
         ("exp(h A(t + h/2) + h^2 [A(t), A(t + 0.5 h)])", ["t + h/2", "t"]),
@@ -178,8 +183,8 @@ def test_a_conjugation_inside_an_exponent(exponent):
     S, H = L("S").lift(), L("H").lift()
     conjugate = L((L("S").exp(5) * H * (-L("S")).exp(5)).truncate(6))
     assert conjugate.homogeneous_component(2).lift() == S * H - H * S
-    found = reading.exponents([exponent], prec=5)
-    assert found[:2] == reading.exponents([L("A") + conjugate])[:2]
+    found = reading.read_product([exponent], prec=5)
+    assert found[:2] == reading.read_product([L("A") + conjugate])[:2]
 
 
 def test_a_conjugation_as_a_whole_exponent_is_three_factors(cli):
@@ -195,6 +200,7 @@ def test_a_conjugation_as_a_whole_exponent_is_three_factors(cli):
         (lambda: RightNestedLieAlgebra(QQ, "H,S")("exp(S) H exp(-S)"), "infinite series"),
         (lambda: log_product("exp(A + exp(S) H exp(-2 S))", 2), "inverse to each other"),
         (lambda: log_product("exp(S) H exp(-S)", 2, names="H"), "expected an exponential"),
+        (lambda: log_product("exp(exp(i t z) x exp(-i t z))", 2), "cancels"),
         (lambda: log_product("exp(2^S H 2^-S)", 2), "cancels"),
         (lambda: log_product("exp(exp(S) exp(-S) H)", 2), "cancels"),
         (lambda: ProductFormula("exp(h A(t_{n+1}))"), "write t_n + h"),

@@ -63,8 +63,8 @@ def test_what_a_text_means(text, expected):
 
 
 def test_fortran_decimals_keep_their_digits():
-    assert parse("0.1250D+00 A + 1.5d-3 B").decimals == [Decimal("0.1250"), Decimal("0.0015")]
-    assert parse("0.1250D+00 A").decimals[0].as_tuple().exponent == -4
+    assert parse("0.1250D+00 A + 1.5d-3 B").notes.decimals == [Decimal("0.1250"), Decimal("0.0015")]
+    assert parse("0.1250D+00 A").notes.decimals[0].as_tuple().exponent == -4
     weights = ["0.135120719196D+01", "-0.170241438392D+01", "0.135120719196D+01"]
     assert ProductFormula.strang().compose(weights).order() == 4
 
@@ -171,9 +171,9 @@ def test_mechanics_and_degrees_pass_through_a_product(cli):
     assert log_product("exp(T) exp(V)", 7, modulo="mechanics(T,V)") == expected
     assert cli("series", 7, "--names", "T,V", "--modulo", "mechanics(T,V)")[1] == f"{expected}\n"
     graded = RightNestedLieAlgebra(QQ, "A,C", degrees=(1, 3))
-    assert reading.exponents([graded.gen(0), "C/2"]).algebra is graded
+    assert reading.read_product([graded.gen(0), "C/2"]).algebra is graded
     with pytest.raises(InputError, match="C has degree"):
-        reading.exponents([graded.gen(0), RightNestedLieAlgebra(QQ, "C").gen(0)])
+        reading.read_product([graded.gen(0), RightNestedLieAlgebra(QQ, "C").gen(0)])
 
 
 def test_any_iterable_and_any_number():
@@ -223,4 +223,4 @@ def test_what_is_no_product(factors):
 def test_many_generators_and_factors():
     pairs = [(f"H{i % 300}", Fraction(1, 10)) for i in range(3000)]
     text = " ".join(f"exp({name}/10)" for name, _ in pairs)
-    assert reading.exponents(text)[:2] == reading.exponents(pairs)[:2]
+    assert reading.read_product(text)[:2] == reading.read_product(pairs)[:2]
