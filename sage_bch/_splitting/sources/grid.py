@@ -24,8 +24,12 @@ _FLOAT = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d{1,2})?")
 _DECIMAL_COMMA = re.compile(r"[-+]?\d+,\d+([eEdD][-+]?\d+)?")
 _NUMBER = re.compile(  # for the parser to read: anything without a symbol or a second number in it
     r"(?=.*\d)(?:[-+\d./*^(){}ijI]|(?<=[\d.])(?:[eEdDqQ]|_[dqw]p)|\\?sqrt|\\[dt]?frac| [-+*/] )+"
+    r"(?<![-+])"
 )
-_DECORATION = re.compile(r"\\\\|\\hline|[$\[\]]|(?<=[\w ])[=:](?= *[-+.\d\[])")
+_DAMAGED = re.compile(r"(?i)nan|inf(inity)?|n/a|#.+|[^a-z]*\d[^a-z]*")  # a number, and no title
+_DECORATION = re.compile(
+    r"\\\\|\\\w*(line|rule)|\\(begin|end)\{.*|[$\[\]]|(?<=[\w ])[=:](?= *[-+.\d\[])"
+)
 _COMMENTED_HEADER = re.compile(r"(?im)^#(?=[ \t,;]*(\w+[ \t,;]+)?[ab](_?i)?[ \t,;]+[ab](_?i)? *$)")
 _DOUBLE_DIGITS = 17
 
@@ -35,6 +39,9 @@ class Column(NamedTuple):
 
     name: str
     cells: list[str]
+
+    def is_numeric(self) -> bool:
+        return bool(letter(self.name)) or any(map(is_number, self.cells))
 
 
 def letter(name: str) -> str:
@@ -93,8 +100,11 @@ def _parted(rows: dict[int, list[str]]) -> tuple[list[str], dict[int, list[str]]
         is_label = len(row[0]) < 3 or labels.count(row[0]) > 1 or is_number(row[0])
         return is_label or any(is_number(x) and re.search(r"[.,/]", x) for x in row)
 
-    below = (n for n in rows if n not in texts and n > max(named, default=0))
-    if (start := next((n for n in below if named or is_data(rows[n])), None)) is None:
+    damaged = {n for n, row in texts.items() if len(row) == 1 and _DAMAGED.fullmatch(row[0])}
+    below = (n for n in rows if (n not in texts or n in damaged) and n > max(named, default=0))
+    if (
+        start := next((n for n in below if named or n in damaged or is_data(rows[n])), None)
+    ) is None:
         raise InputError("there is no product of exponentials, and no row of numbers")
     data = {n: row for n, row in rows.items() if n >= start and any(row)}
     width = max(map(len, data.values()))
@@ -128,15 +138,15 @@ def _counts(column: Sequence[str]) -> bool:
     return any(values == list(range(first, first + len(values))) for first in (0, 1))
 
 
-def _is_index(first: Column, *others: Column) -> bool:
-    """Return whether the first column is an index. One that adds up to 1 may be a part's."""
-    if not (others and _counts(first.cells)) or letter(first.name):
+def _is_index(column: Column, numeric: list[Column]) -> bool:
+    """Return whether a column is an index. One that adds up to 1 may be a part's."""
+    if len(numeric) < 2 or letter(column.name) or not _counts(column.cells):
         return False
-    if sum(map(float, first.cells)) != 1:
+    if sum(map(float, column.cells)) != 1:
         return True
-    if others[0].name:
-        return bool(re.fullmatch(r"(?i)[ijkn]?|index|stage|step", first.name))
-    if is_doubtful := len(first.cells) > 1 and len(others) > 1:
+    if any(other.name for other in numeric):
+        return bool(re.fullmatch(r"(?i)[ijkn]?|index|stage|step", column.name))
+    if is_doubtful := column is numeric[0] and len(column.cells) > 1 and len(numeric) > 2:
         warn_assumed("the first column is taken for an index: if it is a part's, add a header")
     return is_doubtful
 
@@ -149,10 +159,10 @@ def _columns(header: list[str], rows: dict[int, list[str]]) -> list[Column]:
         header = ["", *header]
     named = (Column(name or "", list(x or ())) for name, x in zip_longest(header, table))
     columns = [column for column in named if any(column.cells) or letter(column.name)]
-    for name, column in columns:
-        if letter(name) or any(map(is_number, column)):
-            column[:] = map(_number, column, rows)
-    return columns[1:] if _is_index(*columns) else columns
+    numeric = [column for column in columns if column.is_numeric()]
+    for _, column in numeric:
+        column[:] = map(_number, column, rows)
+    return [column for column in columns if not _is_index(column, numeric)]
 
 
 def layouts(text: str) -> list[list[Column]]:
@@ -162,6 +172,13 @@ def layouts(text: str) -> list[list[Column]]:
     """
     header, rows = _parted(_rows(text))
     width = max(map(len, rows.values()))
+    entries = [(x, n) for n, row in rows.items() for x in row if x]  # perhaps a1, 0.5, b1, 1
+    labels = [re.fullmatch(r"([ab])_?\{?(\d{1,6})\}?", x) for x, _ in entries[::2]]
+    if all(labels) and len(entries) == 2 * len(labels):
+        pairs = sorted(
+            (int(x[2]), x[1], y) for x, y in zip(labels, entries[1::2], strict=True) if x
+        )
+        return [[Column(name, [_number(*y) for _, x, y in pairs if x == name]) for name in "ab"]]
     found = [_columns(header, rows)]
     for n in {min(rows), max(rows)}:
         if len(rows[n]) == width - 1:

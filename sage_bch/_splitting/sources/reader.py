@@ -16,8 +16,8 @@ from .. import constructions, method_json, printing
 from ..method import Method
 from . import catalogue, grid, tables
 
-_EXPONENTIAL = re.compile(r"(?i)exp\b|(?<![a-z])e[}\s]*(\^|\*\*)|\\begin\{align")
-_JSON = re.compile(r'(?m)^\s*\{\s*"')
+_EXPONENTIAL = re.compile(r"(?i)exp\b|(?<![a-z])e[}\s]*(\^|\*\*)")
+_JSON = re.compile(r'(?m)^[ \t]*\{\s*"')
 _TITLE = re.compile(r"[^=]*$|\[\d+\] |    ")  # or a value in the solutions that design prints
 _NODES = re.compile(r"(?:\\\\[\s&{}]*)?(?:\\text\{)?at the nodes(?: \})?(.*)")
 _FILE_NAME = re.compile(r"(?i)[.~]*/.*|.*\.(txt|csv|tsv|dat|json|tex|md|gz)")

@@ -89,12 +89,14 @@ def _built(parts: list[str], names: Names | None, modulo: Any, factors: list[Any
         if len(parts) != len(given) or set(parts) & set(given):
             raise InputError(f"the parts of the table are {', '.join(parts)[:80]}")
         factors = [(given[parts.index(part)], c) for part, c in factors]
-    return constructions.from_factors(factors, given, modulo, None)
+    return constructions.from_factors(factors, given or None, modulo, None)
 
 
 def from_columns(a: object, b: object, names: Names, half: bool) -> Method:
     """Return exp(a1 A) exp(b1 B) exp(a2 A) ..."""
     columns = limits.listed(a, "a"), limits.listed(b, "b")
+    if columns[1] and grid.GAP.fullmatch(str(columns[1][-1])):
+        columns[1].pop()
     if len(columns[0]) - len(columns[1]) not in (0, 1) or not columns[0]:
         raise InputError(
             f"a has {len(columns[0])} entries and b has {len(columns[1])}, but a must have as many "
@@ -106,31 +108,31 @@ def from_columns(a: object, b: object, names: Names, half: bool) -> Method:
     return _chosen([[Reading(_factors(parts, columns), build)]], half, is_literal=True)
 
 
-def _by_rows(labels: list[str], numbers: list[str]) -> list[tuple[str, Any]]:
-    """Return the factors in rows of a part and a number. Those of a1, a2, b1 go by their index."""
-    if "" in numbers:
-        raise InputError(f"row {numbers.index('') + 1} has no coefficient")
-    factors = list(zip(labels, numbers, strict=True))
-    if not all(label.islower() and grid.letter(label) for label in labels):
-        return factors
-    factors.sort(key=lambda factor: int(re.sub(r"\D", "", factor[0]) or 0))
-    return [(grid.letter(label), c) for label, c in factors]
+def _by_rows(columns: list[grid.Column]) -> list[tuple[str, Any]]:
+    """Return the factors of a table that has one column of numbers, and one that names parts."""
+    numbers = [x.cells for x in columns if x.is_numeric()]
+    labels = [x.cells for x in columns if x.cells and all(map(naming.is_name, x.cells))]
+    if not (labels and numbers):
+        raise InputError(
+            "a single list of numbers is no method yet: as weights, give it to S.compose or to "
+            "--compose, as in order strang --compose FILE; as a and b in turn, to from_table"
+        )
+    if len(numbers) > 1 or not (numbers[0] and all(numbers[0])):
+        raise InputError("a row that names a part needs one coefficient")
+    parts = [x.upper() if x in ("a", "b", "c") else x for x in labels[0]]
+    return list(zip(parts, numbers[0], strict=True))
 
 
 def _readings(columns: list[grid.Column], names: Names | None, modulo: Any) -> Iterator[Reading]:
     """Yield the factors that some columns may stand for, the usual ones first."""
-    numeric = [x for x in columns if grid.letter(x.name) or any(map(grid.is_number, x.cells))]
-    if len(numeric) == 1:
-        if not (labels := [cells for _, cells in columns if all(map(naming.is_name, cells))]):
-            raise InputError(
-                "a single list of numbers is no method yet: as weights, give it to S.compose or to "
-                "--compose, as in order strang --compose FILE; as a and b in turn, to from_table"
-            )
-        factors = _by_rows(labels[0], numeric[0].cells)
-        parts = list(dict.fromkeys(part for part, _ in factors))
+    numeric = [x for x in columns if x.is_numeric()]
+    lettered = [x for x in numeric if grid.letter(x.name)]
+    if len(numeric) < 2 or (not lettered and any(naming.is_name(x.cells[0]) for x in columns)):
+        factors = _by_rows(columns)
+        parts = [] if names is None else sorted({part for part, _ in factors})  # as in a formula
         yield Reading(factors, partial(_built, parts, names, modulo))
         return
-    if len(lettered := [x for x in numeric if grid.letter(x.name)]) > 1:
+    if len(lettered) > 1:
         for name in (x.name for x in numeric if x not in lettered):
             warn_assumed(f"the column {name!r} is left out: call it c if it is a third part")
         numeric, is_sorted = sorted(lettered), lettered == sorted(lettered)
@@ -179,8 +181,8 @@ def composed(method: Method, weights: str | list[str], half: bool) -> Method:
     if is_literal := isinstance(weights, list):
         listed = list(weights)
     else:
-        columns = [x for _, x in grid.layouts(str(weights))[0] if any(map(grid.is_number, x))]
+        columns = [x.cells for x in grid.layouts(str(weights))[0] if x.is_numeric()]
         listed = [cell for column in columns for cell in column]
-        if len(columns) not in (1, len(listed)) or "" in listed:
+        if len(columns) not in (1, len(listed)) or not (listed and all(listed)):
             raise InputError("the weights must be one column, or one row, of numbers")
     return _chosen([[Reading(listed, partial(constructions.composed, method))]], half, is_literal)
