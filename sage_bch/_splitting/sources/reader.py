@@ -106,18 +106,19 @@ def _text(text: str, request: Request) -> Method:
     try:
         method = _formula(text, request)
     except InputError:
+        if not (_is_file(text) or is_path or is_name or "\n" in text.strip() or _JSON.match(text)):
+            raise
+    else:
         if _is_file(text):
-            return _content(files.read_text(text), request)
-        if is_path:
-            raise InputError(f"there is no file {text[:200]}") from None
-        if is_name and not _EXPONENTIAL.search(text):
-            raise catalogue.unknown(text) from None
-        if "\n" in text.strip() or _JSON.match(text):
-            return _content(text, request)
-        raise
+            warn_assumed(f"{text} is taken for a formula: write ./{text} for the file of that name")
+        return method
     if _is_file(text):
-        warn_assumed(f"{text} is taken for a formula: write ./{text} for the file of that name")
-    return method
+        return _content(files.read_text(text), request)
+    if is_path:
+        raise InputError(f"there is no file {text[:200]}")
+    if is_name and not _EXPONENTIAL.search(text):
+        raise catalogue.unknown(text)
+    return _content(text, request)
 
 
 def _ends_in_numbers(rows: list[Any]) -> bool:
