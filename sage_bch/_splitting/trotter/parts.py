@@ -46,7 +46,7 @@ class Parts:
         self._for_user, self._norm, self.has_own_norm = given.kind.returned, norm, norm is not None
         self._form, self._values = held(given, may_fill=norm is None)
         self.letters, self.scale, self.work = len(self._values), 1.0, 0.0
-        self.symmetry = "unknown"
+        self.symmetry, self.is_dense = "unknown", self._form.is_dense
         if isinstance(self._form, Matrices):
             self._for_user = given.kind.from_floating
             self._rescale(max(map(self._form.magnitude, self._values)))
