@@ -21,7 +21,7 @@ from .._scalars import floats, radicals, rings
 from .._scalars.towers import unknowns_in
 from . import decimals, flows, method_json, step
 from .decimals import Precision
-from .method import Method
+from .method import Method, in_one_ring
 from .nodes import at_nodes, sampled
 
 _EXACT_ORDER = 8  # the highest whose number field is small enough to work in
@@ -66,9 +66,9 @@ def _read(factors: Any, names: Names | None, modulo: Any, nodes: Any) -> Method:
         ring, values, typed = reading.numbers(nodes, method.ring)
         method = at_nodes(method.with_exponents(found.terms, ring), values)
         return step.without_step(method.in_decimals(decimals.last_place(found.decimals + typed)))
+    step.warn_of_time(method)
     method = step.without_step(method)
-    divided = reading.Exponents(method.algebra, list(method.exponents), [])
-    return method.in_algebra(*reading.out_of_symbolics(divided)[:2])
+    return method.in_algebra(*reading.out_of_symbolics(method.algebra, method.exponents))
 
 
 def product(left: Method, right: Method) -> Method:
@@ -82,8 +82,11 @@ def product(left: Method, right: Method) -> Method:
         algebra, exponents = left.algebra, [*left.exponents, *right.exponents]
         limits.whole_number(len(exponents), "the number of factors", most=limits.FACTORS)
     else:
-        zeros = [left.algebra.zero(), right.algebra.zero()]
-        algebra, exponents, _ = reading.exponents(zeros + left.elements() + right.elements())
+        count = len(left.parameters())
+        ring, values = in_one_ring(left.parameters() + right.parameters())
+        both = left.with_parameters(values, ring), right.with_parameters(values[count:], ring)
+        elements = [x.algebra.zero() for x in both] + both[0].elements() + both[1].elements()
+        algebra, exponents, *_ = reading.read_product(elements)
     named = tuple(dict.fromkeys([*left.named, *right.named]))
     whole = tuple(dict.fromkeys([*named, *left.presentation.names, *right.presentation.names]))
     named = whole if named or whole != algebra.variable_names() else ()
@@ -91,7 +94,9 @@ def product(left: Method, right: Method) -> Method:
     result = empty.with_exponents(exponents)
     if flow:
         return flows.proved(result, flow)
-    return step.without_step(result) if has_step and not result.step else step.completed(result)
+    if has_step and not result.step:
+        return step.without_step(result)
+    return step.completed(result, (left, right))
 
 
 def composed(method: Method, given: Iterable[object]) -> Method:

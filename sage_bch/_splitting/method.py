@@ -7,20 +7,25 @@ field that is too large to work in. Other code asks a method, and does not test 
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import TYPE_CHECKING, Any, ClassVar
 
+from .._algebra import reading
 from .._algebra.element import LieElement
 from .._algebra.lie import RightNestedLieAlgebra
 from .._algebra.presentation import Presentation, presentation_of
+from .._errors import InputError
+from .._formats.coefficients import plain
 from .._kernel.brackets import Terms, Word
 from .._logarithm.product import merged
 from .._runtime import limits
 from .._runtime.progress import Bar
 from .._sage import QQ, Integer, Rational, Ring, Scalar
-from .._scalars import towers
+from .._scalars import radicals, rings, towers
+from .._scalars.notation import as_coefficient
 from .._scalars.towers import unknowns_in
 from .decimals import EXACT, Precision
 
@@ -154,12 +159,7 @@ class Method:
 
     def adjoint(self) -> Method:
         """Return S(-h)^(-1)."""
-        degree = self.presentation.degree
-        flipped = tuple(
-            {word: c if degree(word) % 2 else -c for word, c in exponent.items()}
-            for exponent in reversed(self.exponents)
-        )
-        return replace(self, exponents=flipped)
+        return replace(self, exponents=tuple(adjoint_of(self.exponents, self.presentation.degree)))
 
     def is_symmetric(self) -> bool:
         """Return whether the method is its own adjoint, so that its logarithm is odd."""
@@ -190,6 +190,27 @@ class Method:
 
     def require_autonomous(self, what: str) -> None:
         """Refuse ``what`` for a method whose generators are values of A(t)."""
+
+
+def adjoint_of(exponents: Sequence[Terms], degree: Callable[[Word], int] = len) -> list[Terms]:
+    """Return the exponents of S(-h)^(-1)."""
+    return [{w: c if degree(w) % 2 else -c for w, c in e.items()} for e in reversed(exponents)]
+
+
+def in_one_ring(scalars: Sequence[Scalar]) -> tuple[Ring, list[Scalar]]:
+    """Return a ring that holds some scalars, and their values there.
+
+    Sage does not join two fields of radicals, so the elements of such are read from their text.
+    """
+    fields = {towers.tower(c.parent())[-1] for c in scalars} - {QQ}
+    others = fields - {radicals.field_of([radicals.UNIT])}
+    if len(fields) > 1 and all(map(radicals.radicals_of, others)):
+        with suppress(InputError):  # for too many radicals
+            ring, values, _ = reading.numbers([plain(as_coefficient(c)) for c in scalars], QQ)
+            if [set(unknowns_in(c)) for c in values] == [set(unknowns_in(c)) for c in scalars]:
+                return ring, values
+    ring = rings.common_ring(dict.fromkeys(c.parent() for c in scalars))
+    return ring, list(map(ring, scalars))
 
 
 symbols_in = towers.symbols_in

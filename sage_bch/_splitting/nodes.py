@@ -117,7 +117,7 @@ def commutator_free(nodes: object, rows: object) -> Method:
     ring, values, typed = reading.numbers([entry for row in table for entry in row], QQ)
     empty = Method(_algebra_of_values(ring, count)).in_decimals(decimals.last_place(typed))
     starts = range(count, len(values), count)
-    exponents = ({(k,): values[i + k] for k in range(count)} for i in starts)
+    exponents: Iterable[Terms] = ({(k,): values[i + k] for k in range(count)} for i in starts)
     return at_nodes(empty.with_exponents(exponents), values[:count])
 
 

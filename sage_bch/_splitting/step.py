@@ -26,24 +26,25 @@ EXAMPLES::
     ('-I*t', [a*A, a*b*B, a*c*A])
 """
 
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from fractions import Fraction
-from math import isclose, prod
+from math import prod
 from typing import NamedTuple, TypeVar
 
 from .. import _sage
 from .._errors import InputError, warn_assumed
-from .._formats.coefficients import plain
+from .._formats.coefficients import plain, rendered
 from .._kernel.brackets import Terms
 from .._parser import names
+from .._parser.syntax import parse_scalar
 from .._sage import QQ, Scalar
 from .._scalars import expressions, floats, notation, rings, towers
 from .._scalars.ring_scalars import RingScalars
 from .._scalars.towers import holds_pi, unknowns_in
 from .decimals import size
-from .method import Method
+from .method import Method, in_one_ring
 
 T = TypeVar("T")
 
@@ -105,7 +106,11 @@ class Step:
     value: Scalar
 
     def __str__(self) -> str:
-        return plain(notation.as_coefficient(self.value))
+        halves = towers.halves(self.value)
+        above, below = (
+            plain(notation.as_coefficient(x / _leading_number(halves[1]))) for x in halves
+        )
+        return above if below == "1" else rendered(parse_scalar(f"({above})/({below})").root)
 
     @property
     def symbols(self) -> set[str]:
@@ -242,17 +247,28 @@ def without_step(method: Method) -> Method:
             continue
         divided = _all_divided(method, step.value)
         if _is_step(step, divided):
-            numbers = [*divided, dict(enumerate(method.nodes or ()))]
-            is_rational = all(rings.fractions(terms) is not None for terms in numbers)
+            numbers = [*(c for terms in divided for c in terms.values()), *(method.nodes or ())]
+            is_rational = all(rings.fraction(c) is not None for c in numbers)
             return replace(method.with_exponents(divided, QQ if is_rational else None), step=step)
     return method
 
 
+def warn_of_time(method: Method) -> None:
+    """Warn if a coefficient as typed seems to depend on the time, as h cos(t + h/2) does."""
+    for symbols in (unknowns_in(towers.halves(c)[0]) for c in method.parameters()):
+        if any(map(names.is_step, symbols)) and (time := next(filter(names.is_time, symbols), "")):
+            warn_assumed(
+                f"{time} was taken for a constant: for a part that depends on time, "
+                "write the whole drive at its nodes, as in exp(h A(t + h/2))"
+            )
+            return
+
+
 def _rescaled(method: Method, factor: Scalar, step: Step | None) -> Method:
     """Return a method with a factor of its step moved into the exponents, and ``step`` left."""
-    ring = rings.common_ring([method.ring, factor.parent()])
-    lifted = method.with_parameters(method.parameters(), ring)
-    exponents = (rings.tidy(lifted.scaled(e, ring(factor)), ring) for e in lifted.exponents)
+    ring, (factor, *parameters) = in_one_ring([factor, *method.parameters()])
+    lifted = method.with_parameters(parameters, ring)
+    exponents = (rings.tidy(lifted.scaled(e, factor), ring) for e in lifted.exponents)
     return replace(lifted.with_exponents(exponents), step=step)
 
 
@@ -344,16 +360,34 @@ def on_one_step(left: Method, right: Method) -> tuple[Method, Method]:
     return as_typed(left), as_typed(right)
 
 
-def completed(product: Method) -> Method:
-    """Return a product of steps such as h/2 that add up to h, with h for its step."""
-    if (step := product.step) is None or not step.symbols or abs(step.factor) >= 1:
+def _advances_by(method: Method, time: Scalar | int) -> bool:
+    return all(size(total - time) <= _NEAR for total in method.totals())
+
+
+def completed(product: Method, factors: Sequence[Method] = ()) -> Method:
+    """Return a product on a common step with the step of the whole, if that is likely meant.
+
+    Methods add up their steps, so S(h) S(h) is inconsistent. But S(h/2) S(h/2) has the step h, and
+    typed ``factors`` that are only pieces of a method are read as the whole would be.
+    """
+    if (step := product.step) is None:
         return product
-    count = round(1 / abs(step.factor))
-    near = min(_NEAR, float(_NEAR_UNITS * count * product.unit))
-    is_whole = all(size(total - count) <= near for total in product.totals())
-    if not (is_whole and isclose(count * abs(step.factor), 1)):
+    is_pieced = all(x.named for x in factors) and any(
+        x.algebra.ngens() < product.algebra.ngens() or not _advances_by(x, x.totals()[0])
+        for x in factors
+    )
+    is_fraction = size(_leading_number(step.value)) != 1
+    whole = without_step(as_typed(product)) if is_pieced or is_fraction else product
+    if whole.step is None or whole.step == step or not _advances_by(whole, 1):
         return product
-    return _rescaled(product, QQ(1) / count, Step(count * step.value))
+    if not is_fraction:
+        warn_assumed(
+            f"the product keeps the step {step} of its factors, though they add up to "
+            f"{whole.step}: for that step, give the whole product as one formula"
+        )
+        return product
+    is_completed = size(_leading_number(whole.step.value)) == 1 and whole.step.phase == step.phase
+    return whole if is_pieced or is_completed else product
 
 
 class SmallParameter(NamedTuple):
@@ -384,6 +418,4 @@ def small_parameter(method: Method) -> SmallParameter | None:
     if name in _left_in(divided):
         return None
     result = method.with_exponents(divided)
-    if any(size(total - 1) > _NEAR for total in result.totals()):
-        return None
-    return SmallParameter(name, letters, result)
+    return SmallParameter(name, letters, result) if _advances_by(result, 1) else None

@@ -107,9 +107,10 @@ def test_a_factor_after_a_generator_is_no_time():
     [
         ("exp(2h A(t + h))", 2, r"add up to 2\*h"),
         ("exp(h/2 (A(t - h/2) + A(t + h/2)))", 1, "before the step"),
+        ("exp(h A + h cos(t + h/2) B)", 0, "t was taken for a constant"),
     ],
 )
-def test_a_doubtful_interval(text, order, message):
+def test_doubts(text, order, message):
     with pytest.warns(AssumptionWarning, match=message):
         assert ProductFormula(text).order() == order
 
