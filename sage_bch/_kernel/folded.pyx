@@ -228,8 +228,8 @@ cdef inline void look_up(
 
 cdef inline void combine(const Step* step, const u64* inner, u64* out, int L) noexcept nogil:
     cdef const Sum* sums = step.sums
-    cdef Py_ssize_t i, p, q, r, s
-    for i in range(step.count):
+    cdef Py_ssize_t i, p, q, r, s, count = step.count
+    for i in range(count):
         p, q, r, s = sums[i].cell[0], sums[i].cell[1], sums[i].cell[2], sums[i].cell[3]
         if L == 1:
             out[i] = inner[p] - inner[q] - inner[r] + inner[s]

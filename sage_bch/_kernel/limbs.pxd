@@ -20,12 +20,13 @@ cdef extern from *:
 
 
 cdef inline u128 load2(const u64* a) noexcept nogil:
-    return (<u128>a[1] << 64) | a[0]
+    cdef u128 value
+    memcpy(&value, a, 16)
+    return value
 
 
 cdef inline void store2(u64* a, u128 value) noexcept nogil:
-    a[0] = <u64>value
-    a[1] = <u64>(value >> 64)
+    memcpy(a, &value, 16)
 
 
 cdef inline void assign(u64* out, const u64* a, int L) noexcept nogil:

@@ -7,9 +7,14 @@ A triangular matrix M that is near its inverse is cheaper still (``unknowns``). 
 by iteration: each round adds M r to x, for the residual r, and subtracts T M r from r. As 1 - T M
 is nilpotent, this ends, with no division. A residual of zero proves the answer, modulo the width
 of the integers.
+
+An unknown is not settled before those that it depends on, which mostly have a lesser *height*.
+Correcting it earlier is wasted work, so each round corrects only a band of heights. That decides
+the speed alone: in whatever order the corrections are made, the end is the same.
 """
 
 cimport cython
+from libc.math cimport INFINITY
 from libc.stdint cimport uint32_t as u32
 from libc.string cimport memcpy
 
@@ -22,6 +27,8 @@ from .unknowns cimport Unknown, Unknowns
 from .._errors import CheckError
 from .lazard import Order, record
 
+cdef double FRONT = 9  # how far above the lowest unsettled unknown corrections are made
+
 # The arrays of one solve, each of L limbs a cell.
 cdef struct Iteration:
     u64* cells  # the words that elimination needs
@@ -30,6 +37,7 @@ cdef struct Iteration:
     u64* values  # the non-zero entries of the last correction
     u64* ranks  # of their basis words
     Py_ssize_t count
+    double front  # the greatest height at which corrections are made
 
 
 cdef struct Pairs:
@@ -83,16 +91,22 @@ cdef class Solver(Expander):
         cdef u64* values = it.values
         cdef u64* target
         cdef Py_ssize_t i, count = 0
+        cdef const Unknown* unknown = self.unknowns.unknown
+        cdef double lowest = INFINITY
         memcpy(values, it.residual, 8 * L * self.dimension)
         for i in range(self.swaps.count):
             target = values + <Py_ssize_t>pairs[2 * i] * L
             difference(target, target, values + <Py_ssize_t>pairs[2 * i + 1] * L, L)
         for i in range(self.dimension):
-            if not is_zero(values + i * L, L):
+            if unknown[i].height < lowest and not is_zero(values + i * L, L):
+                lowest = unknown[i].height
+        it.front = max(it.front, lowest + FRONT)
+        for i in range(self.dimension):
+            if unknown[i].height <= it.front and not is_zero(values + i * L, L):
                 add(it.answer + i * L, values + i * L, L)
                 if count < i:
                     assign(values + count * L, values + i * L, L)
-                it.ranks[count] = self.unknowns.unknown[i].rank
+                it.ranks[count] = unknown[i].rank
                 count += 1
         it.count = count
 
@@ -118,7 +132,7 @@ cdef class Solver(Expander):
         cdef bytearray answer = bytearray(cell * self.dimension)
         cdef list keep = []
         cdef Iteration it
-        it.answer = cells_of(answer)
+        it.answer, it.front = cells_of(answer), 0
         it.cells = <u64*>allocate(keep, cell * needed)
         it.residual = <u64*>allocate(keep, cell * self.dimension)
         it.values = <u64*>allocate(keep, cell * self.dimension)
@@ -141,10 +155,10 @@ cdef class Solver(Expander):
         cdef bytearray scratch = bytearray(8 * L * folded.room)
         cdef u64* inner = cells_of(scratch)
         cdef Brackets correction = Brackets(it.ranks, it.values, 0, 0, 0, L)
-        cdef Py_ssize_t _
+        cdef Py_ssize_t _, most = self.dimension * (self.dimension + 1)
         self.folded = folded
         with nogil:
-            for _ in range(self.dimension):
+            for _ in range(most):
                 correction.next, correction.count = 0, it.count
                 folded.expand(&correction, self.lattice.top, 0, it.cells, inner)
                 self.round(it, True, L)

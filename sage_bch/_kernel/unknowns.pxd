@@ -4,6 +4,7 @@ cdef struct Unknown:
     u32 rank  # of its basis word
     u32 position  # where elimination leaves its Lyndon coordinate
     bint negated  # whether its diagonal entry is -1
+    float height
 
 
 cdef class Unknowns:

@@ -23,6 +23,17 @@ cdef inline bint is_less(const int* word, int start, int middle, int end) noexce
     return middle - start < end - middle
 
 
+cdef float height(const unsigned char* word, int n, int last) noexcept nogil:
+    """Return how early in a word its small letters stand, in moves of its first by one place.
+
+    The weights are fitted to the round of the iteration in which an unknown is settled.
+    """
+    cdef Py_ssize_t j, total = 0
+    for j in range(4 * n // 5):
+        total += (last - word[j]) * (4 * n - 5 * j) * (4 * n - 5 * j)
+    return total / (40.0 * n * last)
+
+
 cdef void rank_swaps(
     Block block, const int* lyndon, const int* order, const unsigned char* word, u32* ranks,
     int* scratch,
@@ -63,7 +74,7 @@ cdef class Unknowns:
     """
 
     def __cinit__(self, Block block, const unsigned char* foliages, bytes positions):
-        cdef int j, sign, n = block.degree
+        cdef int j, sign, n = block.degree, last = block.lattice.letters - 1
         cdef Py_ssize_t i, k, rank, work = 0, count = len(positions) // 4, listed = 0
         cdef const u32* position = <const u32*><char*>positions
         cdef list keep = []
@@ -94,7 +105,9 @@ cdef class Unknowns:
             for rank in range(block.size):
                 if index[1 + rank]:
                     i = source[k] = index[1 + rank] - 1
-                    self.unknown[k] = Unknown(rank, position[i], negated[i])
+                    self.unknown[k] = Unknown(
+                        rank, position[i], negated[i], height(words + i * n, n, last)
+                    )
                     memcpy(basis + k * n, words + i * n, n)
                     k += 1
                     index[1 + rank] = k
