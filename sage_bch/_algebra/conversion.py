@@ -18,7 +18,6 @@ from .presentation import (
     Presentation,
     is_lie_algebra,
     is_lie_element,
-    own_spelling_of,
     presentation_of,
     value_of,
 )
@@ -76,7 +75,7 @@ def _from_lie_element(target: Presentation, x: Any) -> Any:
         images = {key: coerce(c) for key, c in terms.items()} if coerce else target.scalars(terms)
         return rings.tidy(images, target.ring)
 
-    spelling = own_spelling_of(x)
+    spelling = x._spelling
     keyed = moved(x._monomial_coefficients)
     return x._passed_on(target.from_keys(keyed, None if spelling is None else moved(spelling)))
 

@@ -523,8 +523,8 @@ class LieElement(BasisMethods, _Refusals, Typeset, _sage.LieAlgebraElement):
         ``blocks``. A block is a named tuple ``(multidegree, terms, lower_bound, status)``.
 
         ALGORITHM: The brackets are split by their first letter, recursively, modulo enough primes
-        for the bound to hold over ``QQ``; see the manual's page on proofs. The proof uses one core
-        unless ``executor`` has processes.
+        for the bound to hold over ``QQ``; see the manual's page on proofs. By default it runs in a
+        process on each core. An ``executor`` must have processes to be of any use to it.
 
         EXAMPLES::
 

@@ -9,23 +9,26 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from concurrent.futures import Executor
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
-from .._kernel.brackets import Terms
+from .._kernel.brackets import Terms, Word
 from .._kernel.grading import Degrees, degree_function
 from .._logarithm import blockwise, forms, stored
+from .._logarithm.arithmetic import cleared
 from .._logarithm.certificate import RandomMatrices
 from .._logarithm.paper import literal
 from .._logarithm.product import Product, merged, product
 from .._runtime import limits, memory
 from .._runtime.progress import Bar
-from .._sage import QQ, ZZ, Ring
-from .._scalars import rings, sizes
+from .._sage import QQ, ZZ, Ring, Scalar
+from .._scalars import rings, sizes, towers
 from .._scalars.arithmetic import RingArithmetic
-from .._scalars.rescaling import rescaled
+from .._scalars.interpolation import Rescaled, rescaled
 from .._scalars.stand_ins import stand_in
 from . import sage_bases
-from .presentation import Presentation, presentation_of
+from .ideal import Ideal
+from .presentation import presentation_of
 
 if TYPE_CHECKING:
     from .lie import RightNestedLieAlgebra
@@ -58,33 +61,50 @@ class _RingLogarithm:
             terms = {word: c for word, c in terms.items() if degree(word) <= self._prec}
         return self._rescaled.multiplied(terms, self._ring)
 
-    def _from_tables(self, basis: str, executor: Executor | None) -> dict[Any, Any] | None:
+    def _from_tables(
+        self, form: str, executor: Executor | None, names: Sequence[str] | None = None
+    ) -> dict[Any, Scalar] | None:
         """Return the rational product's logarithm over ``QQ``, if it fills the kernel's tables."""
         if self._rational is None or len({self._degrees[a] for a in self.letters}) != 1:
             return None
         if not forms.fills_tables(self._rational, len(self._lengths)):
             return None
-        terms = {}
-        for numerators, common in forms.numerators(self._rational, self._lengths, basis, executor):
+        terms: dict[Any, Scalar] = {}
+        for pairs, common in forms.numerators(self._rational, self._lengths, form, executor, names):
             unit = 1 / ZZ(common)
-            terms.update({bracket: unit * ZZ(c) for bracket, c in numerators})
+            terms.update((bracket, unit * ZZ(c)) for bracket, c in pairs)
         return terms
 
     def _certified(self, terms: Terms) -> Terms:
         matrices = RandomMatrices(self._degrees, self._prec, RingArithmetic(self._ring, self._prec))
         expected = matrices.log_of_product(exponent.items() for exponent in self._exponents)
-        matrices.require(matrices.of_spelling(terms.items()), expected, range(1, self._prec + 1))
+        with Bar("series") as bar:
+            found = matrices.of_spelling(bar.over(terms.items(), "checking"))
+        matrices.require(found, expected, range(1, self._prec + 1))
         return terms
 
-    def trees(self, basis: str, executor: Executor | None) -> dict[Any, Any] | None:
-        """Return the coordinates in one of Sage's bases, if the tables give them as they are."""
+    def as_sage_keeps_it(
+        self, form: str, names: Sequence[str], executor: Executor | None
+    ) -> dict[Any, Scalar] | None:
+        """Return the coordinates by trees, or by tuples of names, if the tables give them so."""
         if self._ring is not QQ or len(self.letters) < len(self._degrees):
             return None
-        return self._from_tables(basis, executor)
+        return self._from_tables(form, executor, names)
 
     def _blockwise(self, exponents: list[Terms], ring: Ring, executor: Executor | None) -> Terms:
-        wanted, arithmetic = range(1, self._prec + 1), RingArithmetic(ring, self._prec)
-        return blockwise.log_of_product(exponents, self._degrees, wanted, arithmetic, executor)
+        if towers.is_fraction_field(ring):
+            numerators = rings.common_ring([ring.base()])
+            scaled, scales = cleared(exponents, lambda c: c.denominator())
+            scaled = [{word: numerators(c) for word, c in terms.items()} for terms in scaled]
+            divisors = [((a,), numerators(c)) for a, c in scales.items()]
+            sizes.require_powers([*sizes.terms_of(scaled), *divisors], numerators, self._prec)
+            undone = Rescaled([], {a: ~ring(c) for a, c in scales.items()})
+            return undone.multiplied(self._blockwise(scaled, numerators, executor), ring)
+        run = partial(blockwise.log_of_product, exponents, self._degrees, range(1, self._prec + 1))
+        try:
+            return run(RingArithmetic(ring, self._prec), executor)
+        except OverflowError:
+            return run(RingArithmetic(ring, self._prec, packs=False), executor)
 
     def value(self, executor: Executor | None) -> Terms:
         """Return the coordinates in the right-nested basis."""
@@ -141,28 +161,31 @@ def log_element(
     if presentation.ideal and len(logarithm.letters) == len(degrees) > 1:
         presentation.ideal.require_degree(prec)
     with Bar("series"):
-        if form in forms.SAGE_BASES and ring is presentation.ring:
-            trees = logarithm.trees(form, executor)
-            if trees is not None:
-                return sage_bases.element(ring, presentation.names, form, trees.items())
+        direct = None
+        if ring is presentation.ring and not presentation.ideal and form not in forms.LITERAL:
+            direct = logarithm.as_sage_keeps_it(form, presentation.names, executor)
+        if direct is not None and form in forms.SAGE_BASES:
+            return sage_bases.element(ring, presentation.names, form, direct.items())
+        if direct is not None:
+            return presentation.from_keys(
+                direct, logarithm.records() if form == "compact" else None
+            )
         spelling = restore(logarithm.literal(form)) if form in forms.LITERAL else None
         value = presentation.reduced(restore(logarithm.value(executor)))
-        if form == "compact" and (records := logarithm.records()):
-            spelling = _shorter(presentation, value, restore(records))
+        if form == "compact" and (records := restore(logarithm.records())):
+            spelling = (
+                _shorter(presentation.ideal, value, records) if presentation.ideal else records
+            )
         x = presentation.element(value, spelling)
         return getattr(x, form)() if form in forms.SAGE_BASES else x
 
 
-def _shorter(presentation: Presentation, value: Terms, stored: Terms) -> Terms:
-    """Return ``value`` with the parts that ``stored`` spells more briefly spelled so."""
-    ideal = presentation.ideal
-    if ideal is None:
-        lengths = set(map(len, stored))
-        return stored | {word: c for word, c in value.items() if len(word) not in lengths}
-    own: dict[Any, Terms] = {}
+def _shorter(ideal: Ideal, value: Terms, stored: Terms) -> Terms:
+    """Return a value in a quotient, with the parts that ``stored`` spells more briefly so."""
+    own: dict[tuple[Word, ...], Terms] = {}
     for word, c in value.items():
         own.setdefault(ideal.contents(word), {})[word] = c
-    other: dict[Any, Terms] = {}
+    other: dict[tuple[Word, ...], Terms] = {}
     for word in ideal.surviving(w for w in stored if ideal.contents(w) in own):
         other.setdefault(ideal.contents(word), {})[word] = stored[word]
     shorter = (min(terms, other.get(part, terms), key=len) for part, terms in own.items())

@@ -278,14 +278,17 @@ def with_typed_order(x: LieElement, order: Key | None) -> LieElement:
     return copy
 
 
-def own_spelling_of(x: LieElement) -> Terms | None:
-    """Return the spelling of an element, or ``None`` if it is spelled in the basis."""
-    return x._spelling
-
-
 def spelling_of(x: LieElement) -> Terms:
-    """Return the brackets that an element prints. The caller must not change them."""
-    return value_of(x) if x._spelling is None else x._spelling
+    """Return the brackets that an element prints. The caller must not change them.
+
+    An element of a free algebra need keep no spelling for the lengths that it spells in the basis.
+    """
+    own, presentation = x._spelling, presentation_of(x.parent())
+    if own is None or presentation.ideal:
+        return value_of(x) if own is None else own
+    lengths = set(map(len, own))
+    rest = {key: c for key, c in x._monomial_coefficients.items() if len(key) not in lengths}
+    return own | _translated(rest, presentation.letters) if rest else own
 
 
 def rational_spelling_of(x: LieElement) -> dict[Word, Fraction]:

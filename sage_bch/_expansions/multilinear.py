@@ -127,7 +127,7 @@ def word_coefficient(
     letters = () if names is None else naming.checked(names)
     given = None
     if factors is not None:
-        algebra, exponents, _ = reading.exponents(factors, names)
+        algebra, exponents, *_ = reading.read_product(factors, names)
         rational = [rings.fractions(exponent) for exponent in exponents]
         if None in rational or presentation_of(algebra).ideal:
             raise InputError("a word has a coefficient in a rational product with no relations")

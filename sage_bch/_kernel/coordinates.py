@@ -47,13 +47,13 @@ def layout(alphabet: Word, counts: tuple[int, ...], basis: str) -> tuple[Word, B
     return alphabet, Block(counts)
 
 
-def convert(block: Block, cells: bytearray, limbs: int, basis: str) -> tuple[bytes, bytearray]:
-    """Return the foliages and coordinates of the Lie polynomial with these readable words."""
+def converter(block: Block, basis: str) -> Callable[[bytearray, int], tuple[bytes, bytearray]]:
+    """Return the map from a Lie polynomial's readable words, and limbs, to foliages and values."""
     if basis == "basis":
-        solver = Solver(block)
-        return solver.basis, solver.solve(cells, limbs)
+        engine = Solver(block)
+        return lambda cells, limbs: (engine.basis, engine.solve(cells, limbs))
     order = lazard.Order.HALL if basis == "hall" else lazard.Order.LYNDON
-    return lazard.eliminate(block, cells, limbs, order)
+    return lambda cells, limbs: lazard.eliminate(block, cells, limbs, order)
 
 
 @lru_cache(maxsize=256)
@@ -123,7 +123,7 @@ def _block(terms: Mapping[Word, int], basis: str, brackets: bool) -> dict[Word, 
             cells = block.cells(pairs, limbs)
         if engine:
             return letters, engine.basis, engine.solve(cells, limbs)
-        return letters, *convert(block, cells, limbs, basis)
+        return letters, *converter(block, basis)(cells, limbs)
 
     size = sum(map(abs, terms.values()))
     if brackets:

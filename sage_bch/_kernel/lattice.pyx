@@ -10,7 +10,7 @@ from cpython.bytes cimport PyBytes_FromStringAndSize
 from cpython.exc cimport PyErr_CheckSignals
 from libc.stdlib cimport free, realloc
 
-from .limbs cimport cells_of, from_int, is_zero, to_int
+from .limbs cimport add_multiple, cells_of, from_int, is_zero, to_int
 
 from .._runtime.interrupt import check
 
@@ -134,6 +134,22 @@ def integers(bytearray cells, int limbs):
         0 if is_zero(data + i * limbs, limbs) else to_int(data + i * limbs, limbs)
         for i in range(len(cells) // (8 * limbs))
     ]
+
+
+def combination(list weights, list arrays, int limbs):
+    """Return the sum of some arrays of integers, each times its weight."""
+    cdef bytearray total = bytearray(len(arrays[0])), factor = bytearray(8 * limbs)
+    cdef Py_ssize_t work = 0, count = len(total) // (8 * limbs)
+    cdef u64* out = cells_of(total)
+    cdef u64* weight = cells_of(factor)
+    cdef const u64* cells
+    for value, array in zip(weights, arrays):
+        from_int(weight, value, limbs)
+        cells = cells_of(array)
+        with nogil:
+            add_multiple(out, weight, cells, count, limbs)
+            spend(&work, count * limbs * limbs)
+    return total
 
 
 def encoded(tuple alphabet, terms):

@@ -116,12 +116,10 @@ cdef class Table:
         return 0
 
     def rows(self, int degree):
-        """Return the pairs of earlier rows that make up the rows of a degree above 1."""
+        """Yield the pairs of earlier rows that make up the rows of a degree above 1."""
         cdef Py_ssize_t i
-        return [
-            (self.row[i].left, self.row[i].right)
-            for i in range(self.start[degree], self.start[degree + 1])
-        ]
+        for i in range(self.start[degree], self.start[degree + 1]):
+            yield self.row[i].left, self.row[i].right
 
 
 cdef class Part:
@@ -219,10 +217,8 @@ cdef class Part:
         return count
 
     def numerators(self):
-        """Return ``(row, numerator)`` for each non-zero term."""
-        cdef Py_ssize_t i
-        return [
-            (self.table.start[self.degree] + i, to_int(self.values + i * self.limbs, self.limbs))
-            for i in range(self.size)
-            if not is_zero(self.values + i * self.limbs, self.limbs)
-        ]
+        """Yield ``(row, numerator)`` for each non-zero term."""
+        cdef Py_ssize_t i, L = self.limbs
+        for i in range(self.size):
+            if not is_zero(self.values + i * L, L):
+                yield self.table.start[self.degree] + i, to_int(self.values + i * L, L)

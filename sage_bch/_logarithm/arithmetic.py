@@ -12,6 +12,8 @@ from typing import Any, NamedTuple
 from .._kernel.brackets import Terms, Word
 from .._kernel.coordinates import rational_normal_form
 from .._kernel.numbers import primes_below, random_bits
+from .blocks import LARGE_BLOCK, Interpolation, word_bits
+from .product import product
 
 
 class Numerators(NamedTuple):
@@ -25,7 +27,6 @@ class Numerators(NamedTuple):
     restore: Callable[[Word, Terms, int], Terms]  # a block, from its content, terms and divisor
     size: Callable[[Word], int]  # the bytes of one scalar of a block
     restored_size: Callable[[Word], int]
-    wider: Callable[[], "Numerators"] | None = None  # to use if these raise OverflowError
 
 
 def cleared(
@@ -83,6 +84,22 @@ class Arithmetic:
             return {word: self.rational(c, divisor) for word, c in terms.items()}
 
         return Numerators(integers, restore, size, size)
+
+    def interpolations(
+        self, polynomials: Sequence[Mapping[Word, Any]], dimensions: Mapping[Word, int]
+    ) -> dict[Word, Interpolation]:
+        """Return how the kernel finds those blocks, given with their dimensions, that it suits."""
+        if not (large := [c for c, dimension in dimensions.items() if dimension >= LARGE_BLOCK]):
+            return {}
+        scaled, scales = cleared(polynomials, self.denominator)
+        integer = product(len(scales), ({w: int(c) for w, c in e.items()} for e in scaled))
+
+        def alone(content: Word) -> Interpolation:
+            divisor = integer.denominator(len(content)) * prod(scales[a] for a in content)
+            size = 1 << word_bits(integer, len(content))
+            return Interpolation([integer], [[1]], size, [self.rational(1, int(divisor))])
+
+        return {content: alone(content) for content in large}
 
     def residues(self) -> tuple[int, Callable[[Any], int]] | None:
         """Return a random prime and a random homomorphism onto its field, if one is known."""

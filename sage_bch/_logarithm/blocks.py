@@ -1,27 +1,34 @@
 """One block of a rational logarithm, from its words to a basis, with no work on the others.
 
-``log_block`` is the task that an executor runs: it works modulo a power of 2, and its caller checks
-that nothing wrapped. ``log_multidegree`` does both, for a block that is wanted alone.
+Both tasks work modulo a power of 2. ``log_block`` leaves it to its caller to check that nothing
+wrapped, and ``block_numerators`` proves that by a bound.
 """
 
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Sequence
 from fractions import Fraction
+from functools import cache, partial
 from math import ceil, factorial, log2
+from typing import Any, NamedTuple
 
-from .._errors import InputError
-from .._kernel.brackets import Tree, Word, collect, least_word
-from .._kernel.coordinates import Coordinates, as_trees, certified, convert, layout, require_block
-from .._kernel.lattice import Block, encoded
-from .._runtime.progress import Bar
-from .certificate import RandomMatrices
+from .._kernel.brackets import Word, content, least_word
+from .._kernel.coordinates import Coordinates, certified, converter, layout, require_block
+from .._kernel.lattice import Block, combination, encoded
 from .goldberg import MAX_TABLE_DEGREE, two_letter_table
 from .product import Product, integral, plain_product
 from .words import log_words
 
 BCH = plain_product(2)
-MAX_BLOCK_DEGREE = 200  # for one multidegree of a logarithm
 LARGE_BLOCK = 1000  # the dimension from which the kernel is the quickest way to a block
+
+
+class Interpolation(NamedTuple):
+    """A block as the sum of ``scalars`` times what ``block_numerators`` makes of the rest."""
+
+    products: Sequence[Product]
+    rows: Sequence[Sequence[Fraction | int]]
+    size: int
+    scalars: Sequence[Any]
 
 
 def has_run_table(product: Product, degree: int) -> bool:
@@ -74,7 +81,7 @@ def log_block(
 ) -> Coordinates:
     """Return the numerators of one block over ``product.denominator``, modulo 2^(64 limbs)."""
     alphabet, block = layout(alphabet, counts, basis)
-    return alphabet, *convert(block, _words(product, alphabet, block, limbs), limbs, basis)
+    return alphabet, *converter(block, basis)(_words(product, alphabet, block, limbs), limbs)
 
 
 def word_bits(product: Product, degree: int) -> int:
@@ -86,43 +93,31 @@ def word_bits(product: Product, degree: int) -> int:
     return ceil(log2(product.denominator(degree)) + degree * (product.growth() + 1)) + 2
 
 
-def block_numerators(product: Product, multidegree: tuple[int, ...], basis: str) -> dict[Word, int]:
-    """Return a block of two or more letters, by foliage, over ``product.denominator``."""
-    alphabet = tuple(a for a, k in enumerate(multidegree) if k)
-    counts = tuple(k for k in multidegree if k)
-    n = sum(counts)
+def block_numerators(
+    products: Sequence[Product],
+    rows: Sequence[Sequence[Fraction | int]],
+    size: int,
+    multidegree: tuple[int, ...],
+    basis: str = "basis",
+) -> list[dict[Word, int]]:
+    """Return a block of two or more letters, by foliage, for each combination of some logarithms.
 
-    def run(limbs: int) -> Coordinates:
-        require_block(counts, limbs, basis, not has_run_table(product, n))
-        return log_block(product, alphabet, counts, basis, limbs)
+    The products share their ``denominator``, over which the numerators are. A row has odd
+    denominators, and must give integers whose words add up to at most ``size``.
+    """
+    alphabet, counts = content(least_word(multidegree))
+    general = not has_run_table(products[0], sum(counts))
+    require_block(counts, 1, basis, general)
+    alphabet, block = layout(alphabet, counts, basis)
+    convert = converter(block, basis)
 
-    return certified(run, counts, basis, 1 << max(word_bits(product, n), 0))
+    @cache
+    def words(limbs: int) -> list[bytearray]:
+        require_block(counts, limbs, basis, general)
+        return [_words(product, alphabet, block, limbs) for product in products]
 
+    def run(row: Sequence[Fraction | int], limbs: int) -> Coordinates:
+        weights = [c.numerator * pow(c.denominator, -1, 1 << 64 * limbs) for c in row]
+        return alphabet, *convert(combination(weights, words(limbs), limbs), limbs)
 
-def certify_block(
-    product: Product, multidegree: tuple[int, ...], terms: Iterable[tuple[Tree, Fraction]]
-) -> None:
-    """Raise ``CheckError`` unless brackets of any shape add up to one block of a logarithm."""
-    matrices = RandomMatrices([1] * product.letters, sum(multidegree), multidegree=multidegree)
-    expected = matrices.log_of_product(product.exponents)
-    matrices.require(matrices.of_trees(terms), expected, [matrices.grade(least_word(multidegree))])
-
-
-def log_multidegree(
-    product: Product, multidegree: tuple[int, ...], basis: str
-) -> dict[Tree, Fraction]:
-    """Return one multidegree of a logarithm, certified."""
-    content = least_word(multidegree)
-    n = len(content)
-    if len(set(content)) < 2:
-        linear = collect(t for e in product.exponents for t in e if t[0] == content and n == 1)
-        terms: dict[Tree, Fraction] = {word[0]: c for word, c in linear.items()}
-    elif n > MAX_BLOCK_DEGREE:
-        raise InputError(f"one multidegree may have degree at most {MAX_BLOCK_DEGREE}, not {n}")
-    else:
-        with Bar("series"):
-            numerators = as_trees(block_numerators(product, multidegree, basis), basis)
-        common = product.denominator(n)
-        terms = {tree: Fraction(c, common) for tree, c in numerators.items()}
-    certify_block(product, multidegree, terms.items())
-    return terms
+    return [certified(partial(run, row), counts, basis, size) for row in rows]

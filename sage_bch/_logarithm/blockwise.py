@@ -1,12 +1,13 @@
 """The logarithm of any product of exponentials, block by block, with scalars of any kind.
 
 1. ``patterns`` finds the blocks that the product can reach, and groups those that are alike.
-2. The ``Arithmetic`` of the scalars clears the denominators of each pattern.
-3. ``Subwords`` multiplies the pattern out and takes its logarithm, at the Lyndon words only.
+2. The ``Arithmetic`` of the scalars says which blocks suit the kernel, and as which integer
+   products. Those go to ``blocks``, in machine words.
+3. For the others, which are small or have many symbols, it clears the denominators. ``Subwords``
+   multiplies the pattern out and takes its logarithm, at the Lyndon words only.
 4. ``Triangular`` turns the coefficients of those words into right-nested coordinates.
 
-Large blocks of integers skip steps 3 and 4 for the kernel, which works in machine words. The
-callers certify the result.
+The callers certify the result.
 """
 
 from collections.abc import Mapping, Sequence
@@ -19,14 +20,14 @@ from typing import Any
 from .._kernel import footprint
 from .._kernel.brackets import Terms, Word, collect
 from .._kernel.grading import Degrees, degree_function
-from .._kernel.numbers import block_dimension
+from .._kernel.numbers import block_dimension, limbs_for, multinomial
 from .._runtime import memory, tasks
 from .._runtime.progress import Bar
 from . import conjugation
-from .arithmetic import Arithmetic, Numerators
-from .blocks import LARGE_BLOCK, block_numerators
+from .arithmetic import Arithmetic
+from .blocks import block_numerators
 from .patterns import patterns, reached_terms
-from .product import is_odd, leading_scalars, merged, product
+from .product import is_odd, leading_scalars, merged
 from .subwords import Subwords
 from .triangular import Triangular
 
@@ -55,10 +56,11 @@ def _triangular(content: Word) -> Triangular:
 class _Job:
     """Some blocks of the logarithm of one pattern."""
 
-    def __init__(self, numerators: Numerators, contents: list[Word]) -> None:
-        self._numerators, self._contents = numerators, contents
-        integers = all(type(c) is int for terms in numerators.polynomials for c in terms.values())
-        self._large = [c for c in contents if integers and _dimension(c) >= LARGE_BLOCK]
+    def __init__(
+        self, exponents: list[Terms], contents: list[Word], arithmetic: Arithmetic
+    ) -> None:
+        self._numerators, self._contents = arithmetic.numerators(exponents), contents
+        self._large = arithmetic.interpolations(exponents, {c: _dimension(c) for c in contents})
         self._small = [c for c in contents if c not in self._large]
         self.terms = sum(map(_dimension, contents))
 
@@ -68,9 +70,10 @@ class _Job:
         for content in self._small:
             row = _WORKING_COPIES * numerators.size(content) + 8 * _dimension(content)
             working += _dimension(content) * row
-        for content in self._large:
-            limbs = numerators.size(content) // 8 - 2
+        for content, plan in self._large.items():
+            limbs = limbs_for(plan.size.bit_length())
             size = footprint.for_block(_counts(content), limbs, "basis", True)
+            size += len(plan.products) * 8 * limbs * multinomial(_counts(content))
             working = max(working, size * min(tasks.cores(), len(self._large)))
         sizes = {content: numerators.restored_size(content) for content in self._contents}
         working += _WORKING_COPIES * max(sizes.values())  # to restore and certify one scalar
@@ -78,31 +81,21 @@ class _Job:
 
     def coordinates(self, executor: Executor | None) -> Terms:
         """Return the blocks in the right-nested basis."""
-        try:
-            found = self._by_subwords() if self._small else {}
-        except OverflowError:
-            if self._numerators.wider is None:
-                raise
-            self._numerators = self._numerators.wider()
-            _require([(self, 1)], "this logarithm")
-            found = self._by_subwords()
-        if self._large:
-            found |= self._by_kernel(executor)
-        return found
+        found = self._by_subwords() if self._small else {}
+        return found | self._by_kernel(executor) if self._large else found
 
     def _by_kernel(self, executor: Executor | None) -> Terms:
-        restricted = product(self._large[0][-1] + 1, self._numerators.polynomials)
-        jobs = [(restricted, _counts(content), "basis") for content in self._large]
+        jobs = [(p.products, p.rows, p.size, _counts(c)) for c, p in self._large.items()]
         found: Terms = {}
         with (
             Bar("series") as bar,
             tasks.pool(executor) as pool,
-            tasks.InOrder(pool, block_numerators, jobs) as results,
+            tasks.InOrder(pool, block_numerators, jobs, 2 * tasks.width(pool)) as results,
         ):
-            for done, (content, terms) in enumerate(zip(self._large, results, strict=True), 1):
-                divisor = restricted.denominator(len(content))
-                found |= self._numerators.restore(content, terms, divisor)
-                bar(done, len(jobs))
+            for plan, blocks in zip(self._large.values(), results, strict=True):
+                pairs = zip(plan.scalars, blocks, strict=True)
+                found |= collect((w, c * k) for c, block in pairs for w, k in block.items())
+                bar(len(found), self.terms)
         return found
 
     def _by_subwords(self) -> Terms:
@@ -113,23 +106,15 @@ class _Job:
         # Each step of the logarithm multiplies by every factor, or else by their denser product.
         if sum(map(len, exponents)) > subwords.longest:
             factors = [subwords.product(factors)]
+        found: Terms = {}
         with Bar("series") as bar:
             series, multiple = subwords.logarithm(factors, bar)
-        found: Terms = {}
-        for content, block in blocks.items():
-            terms = block.coordinates([series[subwords.index[word]] for word in block.words])
-            found |= self._numerators.restore(content, terms, multiple * factorial(len(content)))
+            for content, block in blocks.items():
+                bar(len(found), self.terms, "coordinates")
+                terms = block.coordinates([series[subwords.index[word]] for word in block.words])
+                divisor = multiple * factorial(len(content))
+                found |= self._numerators.restore(content, terms, divisor)
         return found
-
-
-def _require(jobs: list[tuple[_Job, int]], what: str) -> None:
-    """Refuse jobs that do not fit in memory, given how many copies of each result are made."""
-    kept = working = 0
-    for job, copies in jobs:
-        coefficients, meanwhile = job.memory()
-        kept += coefficients + copies * job.terms * memory.PYTHON_TERM
-        working = max(working, meanwhile)
-    memory.require(kept + working, what)
 
 
 def _by_patterns(
@@ -140,16 +125,20 @@ def _by_patterns(
     executor: Executor | None,
 ) -> Terms:
     jobs = [
-        (_Job(arithmetic.numerators(pattern.exponents), contents), pattern.alphabets)
+        (_Job(pattern.exponents, contents, arithmetic), pattern.alphabets)
         for pattern in patterns(exponents, degrees, max(wanted))
         if len(pattern.degrees) > 1 and (contents := pattern.contents(wanted))
     ]
-    copies = [(job, len(alphabets)) for job, alphabets in jobs]
-    _require(copies, f"degree {max(wanted)} of this product")
+    kept = working = 0
+    for job, alphabets in jobs:
+        coefficients, meanwhile = job.memory()
+        kept += coefficients + len(alphabets) * job.terms * memory.PYTHON_TERM
+        working = max(working, meanwhile)
+    memory.require(kept + working, f"degree {max(wanted)} of this product")
     linear = (term for exponent in exponents for term in exponent.items() if len(term[0]) == 1)
     found = collect((word, c) for word, c in linear if degrees[word[0]] in wanted)
     with Bar("series") as bar:
-        done, total = 0, sum(job.terms for job, _ in jobs)
+        done, total = 0, sum(job.terms for job, _ in jobs if len(jobs) > 1)
         for job, alphabets in jobs:
             for word, c in job.coordinates(executor).items():
                 found.update(dict.fromkeys(map(itemgetter(*word), alphabets), c))

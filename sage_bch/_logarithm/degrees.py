@@ -10,7 +10,6 @@ from concurrent.futures import Executor
 from fractions import Fraction
 from itertools import combinations_with_replacement, islice
 from math import ceil, factorial, inf, lcm, log2
-from typing import Any
 
 from .._errors import CheckError
 from .._kernel import footprint
@@ -200,24 +199,3 @@ def _counted(
         if progress:
             progress(done, total)
         yield coordinates
-
-
-class TableBrackets:
-    """The rows of a table as Python brackets or words, which share their inner parts."""
-
-    def __init__(self, table: Table, words: bool = False) -> None:
-        self._table, self._degree, self._words = table, 1, words
-        self._rows: list[Any] = [(a,) if words else a for a in range(table.letters)]
-
-    def terms(self, part: Part) -> list[tuple[Any, int]]:
-        """Return the brackets and numerators of a part. Hall brackets are Sage's."""
-        rows, mirrored = self._rows, self._table.basis == "hall"
-        while self._degree < part.degree:
-            self._degree += 1
-            pairs = self._table.rows(self._degree)
-            if self._words:
-                rows += [rows[i] + rows[j] for i, j in pairs]
-            else:
-                rows += [(rows[j], rows[i]) if mirrored else (rows[i], rows[j]) for i, j in pairs]
-        sign = -1 if mirrored and part.degree % 2 == 0 else 1
-        return [(rows[i], sign * c) for i, c in part.numerators()]

@@ -8,31 +8,33 @@ from functools import partial
 from math import factorial
 from typing import Any, TypeAlias
 
+from .._errors import InputError
 from .._kernel.bases import BASES
 from .._kernel.brackets import (
     Tree,
     Word,
     by_block,
     collect,
+    foliage,
     least_word,
     nested,
-    nested_word,
     ordered,
 )
-from .._kernel.coordinates import in_basis, over_fractions
+from .._kernel.coordinates import as_trees, in_basis, over_fractions
 from .._kernel.numbers import block_dimension
 from .._kernel.table import Part
 from .._runtime import memory
 from .._runtime.progress import Bar
 from . import stored
 from .arithmetic import FRACTIONS
-from .blocks import LARGE_BLOCK, certify_block, log_multidegree
-from .certificate import certify
+from .blocks import LARGE_BLOCK, block_numerators, word_bits
+from .certificate import RandomMatrices, certify
 from .conjugation import is_short_conjugate
-from .degrees import Logarithm, TableBrackets
+from .degrees import Logarithm
 from .product import Product, plain_product, symmetric_product
 from .product import product as product_of
 
+MAX_BLOCK_DEGREE = 200  # for one multidegree of a logarithm
 LITERAL = ("permutation", "dynkin", "conjugation")  # the paper's formulas
 SAGE_BASES = ("lyndon", "hall")
 FORMS = ("compact", *BASES, *LITERAL)
@@ -91,13 +93,32 @@ def counts(
 
 
 def numerators(
-    product: Product, degrees: Sequence[int], form: str, executor: Executor | None = None
-) -> Iterator[tuple[list[tuple[Any, int]], int]]:
-    """Yield the terms of each degree of a table, as words or as trees, and their denominator."""
-    rows = None
+    product: Product,
+    degrees: Sequence[int],
+    form: str,
+    executor: Executor | None = None,
+    names: Sequence[str] | None = None,
+) -> Iterator[tuple[Iterator[tuple[Any, int]], int]]:
+    """Yield the terms of each degree of a table, and their denominator.
+
+    A bracket is one of Sage's trees or a word, in letters or ``names``. They share inner parts.
+    """
+    as_words, reached = form not in SAGE_BASES, 1
+    rows: list[Any] = list(range(product.letters))
+    if as_words:
+        rows = [(a,) for a in names or rows]
     for part in parts(product, degrees, form, executor, memory.PYTHON_TERM):
-        rows = rows or TableBrackets(part.table, words=form not in SAGE_BASES)
-        yield rows.terms(part), part.denominator
+        while reached < part.degree:
+            reached += 1
+            pairs = part.table.rows(reached)
+            if as_words:
+                rows += [rows[i] + rows[j] for i, j in pairs]
+            else:
+                rows += [
+                    (rows[j], rows[i]) if form == "hall" else (rows[i], rows[j]) for i, j in pairs
+                ]
+        sign = -1 if form == "hall" and part.degree % 2 == 0 else 1  # of the mirror image
+        yield ((rows[i], sign * c) for i, c in part.numerators()), part.denominator
 
 
 def _row_order(tree: Tree, form: str) -> tuple[Any, ...]:
@@ -171,13 +192,20 @@ def block_terms(
     product: Product, multidegree: tuple[int, ...], form: str
 ) -> list[tuple[Any, Fraction]]:
     """Return the terms of one multidegree, with no work on the others where the form allows."""
-    content = least_word(multidegree)
-    if form in LITERAL or (form == "compact" and stored.of_product(product, len(content))):
-        spelling = terms(product, [len(content)], form)
-        block = [(word, c) for word, c in spelling if tuple(sorted(word)) == content]
-        certify_block(product, multidegree, ((nested(word), c) for word, c in block))
-        return block
-    trees = log_multidegree(product, multidegree, form if form in BASES else "basis")
-    if form in SAGE_BASES:
-        return list(trees.items())
-    return [(nested_word(tree), c) for tree, c in trees.items()]
+    content, n = least_word(multidegree), sum(multidegree)
+    basis, is_tree = form if form in BASES else "basis", form in SAGE_BASES
+    block: list[tuple[Any, Fraction]] = []
+    if n == 1 or form in LITERAL or (form == "compact" and stored.of_product(product, n)):
+        block = [t for t in terms(product, [n], form) if tuple(sorted(foliage(t[0]))) == content]
+    elif len(set(content)) > 1:
+        if n > MAX_BLOCK_DEGREE:
+            raise InputError(f"one multidegree may have degree at most {MAX_BLOCK_DEGREE}, not {n}")
+        size, common = 1 << max(word_bits(product, n), 0), product.denominator(n)
+        with Bar("series"):
+            (found,) = block_numerators([product], [[1]], size, multidegree, basis)
+        pairs = as_trees(found, basis).items() if is_tree else sorted(found.items())
+        block = [(bracket, Fraction(c, common)) for bracket, c in pairs]
+    matrices = RandomMatrices([1] * product.letters, n, multidegree=multidegree)
+    value = matrices.of_trees((bracket if is_tree else nested(bracket), c) for bracket, c in block)
+    matrices.require(value, matrices.log_of_product(product.exponents), [matrices.grade(content)])
+    return block

@@ -2,10 +2,12 @@
 
 import sys
 import threading
-from typing import Self, TextIO
+from collections.abc import Collection, Iterable
+from typing import Self, TextIO, TypeVar
 
 DELAY = 1.0  # seconds before a bar appears
 _REFRESH = 0.2  # seconds
+T = TypeVar("T")
 
 
 def in_worksheet() -> bool:
@@ -35,6 +37,13 @@ class Bar:
     def __call__(self, done: float, total: float, remark: str = "") -> None:
         self.share = min(done / total, 0.99) if total else None
         self.remark = remark
+
+    def over(self, items: Collection[T], remark: str = "") -> Iterable[T]:
+        """Yield items, and move the bar as they are taken."""
+        for done, item in enumerate(items):
+            if not done % 64:
+                self(done, len(items), remark)
+            yield item
 
     def __enter__(self) -> Self:
         if threading.current_thread() is threading.main_thread() and (file := _display()):

@@ -1,8 +1,8 @@
 """What a logarithm needs of its scalars, for Sage's rings.
 
-Each product is brought to the simplest scalars that hold it, by multiplying its letters by scalars:
-from rationals to integers, from a field of fractions to its numerators, and from polynomials to
-those in machine words. Any other ring, such as a number field, does its own arithmetic.
+A block with few monomials goes to the kernel, by ``interpolation``. For the others, a product is
+brought to the simplest scalars that hold it, by multiplying its letters by integers: from rationals
+to integers, and from polynomials to those in machine words. Any other ring does its own arithmetic.
 """
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
@@ -22,10 +22,13 @@ from .._logarithm.arithmetic import (
     process_prime,
     random_prime,
 )
+from .._logarithm.blocks import Interpolation
 from .._logarithm.polynomials import Polynomial
 from .._sage import QQ, ZZ, Ring, Scalar
 from . import linear_maps, sizes, towers
+from .interpolation import Polarised, is_polarisable
 
+_LARGE_BLOCK = 40  # the dimension from which a block may be interpolated
 _MONOMIAL_BITS = 127
 _MAX_FIELD_DEGREE = 4  # above which the unreduced powers cost more than they save
 Homomorphism: TypeAlias = tuple[int, Callable[[Scalar], int]]  # onto the field of a prime
@@ -105,7 +108,7 @@ def packed(
     def size(content: Word) -> int:
         return 64 + 32 * monomials(content) * (1 + growth * len(content))
 
-    return Numerators(machine, restore, size, unpacked.size, lambda: unpacked)
+    return Numerators(machine, restore, size, unpacked.size)
 
 
 def _homomorphism(ring: Ring) -> Homomorphism | None:
@@ -149,10 +152,13 @@ def _to_root(field: Ring) -> Homomorphism:
 
 
 class RingArithmetic(Arithmetic):
-    """The arithmetic of a Sage ring other than the symbolic one, up to degree ``prec``."""
+    """The arithmetic of a Sage ring other than the symbolic one, up to degree ``prec``.
 
-    def __init__(self, ring: Ring, prec: int) -> None:
-        self._ring, self._prec = ring, prec
+    If it ``packs`` polynomials into machine words, those may raise ``OverflowError``.
+    """
+
+    def __init__(self, ring: Ring, prec: int, packs: bool = True) -> None:
+        self._ring, self._prec, self._packs = ring, prec, packs
         self.is_rational = ring is QQ
 
     def rational(self, numerator: int, denominator: int) -> Scalar:
@@ -177,34 +183,23 @@ class RingArithmetic(Arithmetic):
         ring = self._ring
         if ring is QQ:
             return super().numerators(polynomials)
-        if towers.is_fraction_field(ring):
-            return self._without_fractions(polynomials)
-        return packed(polynomials, ring, self._prec, self._unchanged(polynomials))
-
-    def _without_fractions(self, polynomials: Sequence[Mapping[Word, Scalar]]) -> Numerators:
-        field, ring = self._ring, self._ring.base()
-        scaled, scales = cleared(polynomials, lambda c: c.denominator())
-        scaled = [{word: ring(c) for word, c in terms.items()} for terms in scaled]
-        divisors = [((a,), ring(c)) for a, c in scales.items()]
-        sizes.require_powers([*sizes.terms_of(scaled), *divisors], ring, self._prec)
-
-        def over_field(inner: Numerators) -> Numerators:
-            def restore(content: Word, terms: Terms, divisor: int) -> Terms:
-                scale = field(prod(scales[a] for a in content))
-                return {
-                    w: field(c) / scale for w, c in inner.restore(content, terms, divisor).items()
-                }
-
-            wider = inner.wider
-            return inner._replace(restore=restore, wider=wider and (lambda: over_field(wider())))
-
-        return over_field(RingArithmetic(ring, self._prec).numerators(scaled))
-
-    def _unchanged(self, polynomials: Sequence[Mapping[Word, Scalar]]) -> Numerators:
-        size = sizes.of_products(sizes.terms_of(polynomials), self._ring)
+        size = sizes.of_products(sizes.terms_of(polynomials), ring)
 
         def restore(content: Word, terms: Terms, divisor: int) -> Terms:
             unit = self.rational(1, divisor)
             return {word: c * unit for word, c in terms.items()}
 
-        return Numerators(list(map(dict, polynomials)), restore, size, size)
+        unchanged = Numerators(list(map(dict, polynomials)), restore, size, size)
+        return packed(polynomials, ring, self._prec, unchanged) if self._packs else unchanged
+
+    def interpolations(
+        self, polynomials: Sequence[Mapping[Word, Scalar]], dimensions: Mapping[Word, int]
+    ) -> dict[Word, Interpolation]:
+        """Return how the kernel finds the blocks that have more dimensions than monomials."""
+        if self._ring is QQ:
+            return super().interpolations(polynomials, dimensions)
+        large = {c: dimension for c, dimension in dimensions.items() if dimension >= _LARGE_BLOCK}
+        if not large or not is_polarisable(polynomials, self._ring):
+            return {}
+        polarised = Polarised(polynomials, self._ring)
+        return {c: plan for c, most in large.items() if (plan := polarised.interpolation(c, most))}

@@ -30,14 +30,17 @@ def _interval(c: Scalar, bits: int) -> Scalar:
     def constant(x: Scalar) -> Scalar:
         if towers.is_number_field(field := x.parent()):
             return intervals(x[0] if x in QQ else x.polynomial()(_generator(field, intervals)))
-        return intervals(x)
+        # Intervals take a function that they lack in doubles, and balls never do.
+        return intervals(_sage.ComplexBallField(bits)(x) if _sage.is_symbolic(field) else x)
 
     try:
-        return towers.substituted(c, {towers.PI: intervals.pi()}, constant)
+        if not (box := towers.substituted(c, {towers.PI: intervals.pi()}, constant)).is_NaN():
+            return box
     except InputError:
         raise
     except (KeyError, *_FAILURES):
-        raise InputError(f"{limits.shown(c)} has no numerical value") from None
+        pass
+    raise InputError(f"{limits.shown(c)} has no numerical value")
 
 
 def _width(box: Scalar) -> Scalar:
@@ -83,10 +86,9 @@ def _symbolic_box(c: Scalar, bits: int) -> Scalar:
         box = enclosure(c, bits)
         if _width(box) <= (abs(box).lower() + 1) >> bits:
             return box
-    try:
-        return _sage.ComplexIntervalField(bits + GUARD)(c.n(bits + GUARD))
-    except _FAILURES:
-        raise InputError(f"{limits.shown(c)} has no numerical value") from None
+    with suppress(*_FAILURES):
+        return _interval(c.n(bits + GUARD), bits + GUARD)
+    raise InputError(f"{limits.shown(c)} has no numerical value")
 
 
 def is_certainly_nonzero(c: Scalar) -> bool:

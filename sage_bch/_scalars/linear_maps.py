@@ -8,7 +8,7 @@ from .._kernel.brackets import Word, by_block, collect
 from .._kernel.coordinates import over_fractions
 from .._sage import QQ, Ring, Scalar
 from . import towers
-from .rings import components, lifted, rational, tidy
+from .rings import as_fraction, components, lifted, rational, tidy
 
 K = TypeVar("K")
 J = TypeVar("J")
@@ -31,7 +31,7 @@ def _by_monomial(terms: Mapping[K, Scalar]) -> dict[Monomial, dict[K, Fraction]]
         if (parts := components(c)) is None:
             return None
         for monomial, x in parts:
-            split.setdefault(monomial, {})[key] = Fraction(int(x.numerator()), int(x.denominator()))
+            split.setdefault(monomial, {})[key] = as_fraction(x)
         if len(split) > len(terms):
             return None
     return split

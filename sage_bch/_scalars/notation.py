@@ -24,11 +24,21 @@ def _sum(terms: Iterable[tuple[str, Coefficient]]) -> str:
     return formulas.opening("".join(formulas.signed_terms(terms)))
 
 
+def _may_be_rational(c: Scalar) -> bool:
+    """Spare an algebraic number the exact test, which may never end, if no fraction is near it."""
+    box = _sage.QQbar(c).interval_fast(_sage.ComplexIntervalField(1000))
+    if not box.imag().contains_zero():
+        return False
+    return bool(box.real().is_exact() or box.real().simplest_rational().height().nbits() < 400)
+
+
 def as_coefficient(c: Scalar) -> Coefficient:
     """Return a scalar as a fraction, or as text that reads back."""
+    ring = c.parent()
+    if ring in (_sage.AA, _sage.QQbar) and not _may_be_rational(c):
+        return repr(c)
     if (value := rings.fraction(c)) is not None:
         return value
-    ring = c.parent()
     if not radicals.radicals_of(towers.tower(ring)[-1]):
         return repr(c)
     if towers.is_fraction_field(ring):
@@ -49,6 +59,8 @@ class _Unlimited(RingScalars):
 
 
 def _read(text: Typed, ring: Ring) -> Scalar:
+    if text.parsed.has_written:  # as f(t) or O(t^3), which would be read as a product
+        raise InputError("this is no product")
     scalars = _Unlimited(ring)
     return scalars.lift(Reader(text.parsed, (), scalars).scalar(text.parsed.root))
 

@@ -228,4 +228,4 @@ def in_radicals(c: Scalar) -> list[tuple[str, Fraction]]:
     """Return an element of such a field as products of radicals, with their coefficients."""
     texts, inverse = _radical_basis(c.parent())
     pairs = zip(texts, c.vector() * inverse, strict=True)
-    return [(text, Fraction(int(x.numerator()), int(x.denominator()))) for text, x in pairs if x]
+    return [(text, rings.as_fraction(x)) for text, x in pairs if x]

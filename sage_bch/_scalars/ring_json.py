@@ -6,7 +6,7 @@ from typing import Any
 
 from .. import _sage
 from .._errors import InputError
-from .._formats.coefficient_reader import coefficient
+from .._formats.coefficients import coefficient
 from .._parser import names
 from .._sage import QQ, QQbar, Ring
 from . import radicals, rings, towers

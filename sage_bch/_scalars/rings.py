@@ -128,6 +128,11 @@ def rational(c: Fraction) -> Scalar:
     return ZZ(c.numerator) / c.denominator
 
 
+def as_fraction(c: _sage.Rational) -> Fraction:
+    """Return an element of QQ as a fraction."""
+    return Fraction(int(c.numerator()), int(c.denominator()))
+
+
 def fraction(c: Scalar) -> Fraction | None:
     """Return a scalar as a fraction, if it is rational."""
     if c.parent() is not QQ:
@@ -137,7 +142,7 @@ def fraction(c: Scalar) -> Fraction | None:
             c = QQ(c)
         except (TypeError, ValueError, ArithmeticError, NotImplementedError):
             return None
-    return Fraction(int(c.numerator()), int(c.denominator()))
+    return as_fraction(c)
 
 
 def fractions(terms: Mapping[K, Scalar]) -> dict[K, Fraction] | None:

@@ -12,6 +12,7 @@ from typing import Any, NamedTuple
 from .._formats.reports import Report
 from .._kernel.brackets import Word
 from .._runtime import files, limits, tasks
+from .._runtime.processes import Processes
 from .._runtime.progress import Bar
 from .checkpoint import Checkpoint
 from .columns import Spelling
@@ -183,8 +184,9 @@ def search(
             with suppress(TimeoutError), tasks.pool(executor) as pool:
                 scheduler.run(pool, search_until, steps, report)
             if options.prove:
-                with suppress(TimeoutError):
-                    Prover(executor, deadline, report).run(decomposition.problems)
+                with suppress(TimeoutError), Processes(tasks.cores()) as processes:
+                    workers = executor or (processes if tasks.cores() > 1 else None)
+                    Prover(workers, deadline, report).run(decomposition.problems)
     except KeyboardInterrupt:
         interrupted = True
     finally:

@@ -20,6 +20,7 @@ from itertools import count, zip_longest
 from typing import NamedTuple, TypeAlias
 
 from .._kernel.brackets import Word
+from .._runtime import memory, tasks
 from .subspaces import Vectors
 
 Space: TypeAlias = bytes  # an affine subspace, as `subspaces` keeps it
@@ -27,7 +28,8 @@ Support: TypeAlias = int  # a set of columns, as bits
 IntegerColumns: TypeAlias = list[list[int]]  # by columns
 
 LEAF = 16  # the most columns that are not split
-MAX_SUPPORTS = 500_000  # in one cover
+# In one cover. Each may take a few kilobytes, in each of the processes of a proof.
+MAX_SUPPORTS = max(500_000, memory.available() // (4096 * tasks.cores()))
 _REMEMBERED = 50_000  # covers
 
 

@@ -36,6 +36,7 @@ def test_a_real_number_of_a_complex_field_is_real_and_a_small_part_is_kept():
 def test_symbolic_values(sr):
     assert floats.approximation(sr("log(6) - log(2) - log(3)")) == 0
     assert floats.enclosure(sr("log(6) - log(2) - log(3)")).contains_zero()
+    assert not floats.is_certainly_nonzero(sr("pi - 4*arctan(1/2) - 4*arctan(1/3)"))
     small = floats.approximation(sr("exp(1/10^400) - 1")).real()
     assert float(small * 10**400) == pytest.approx(1)
     assert complex(floats.approximation(sr("erf(1) + I"))) == pytest.approx(0.8427007929 + 1j)

@@ -17,7 +17,7 @@ from sage_bch._kernel.bases import (
     last_necklace,
 )
 from sage_bch._kernel.brackets import arrangements, least_word
-from sage_bch._kernel.coordinates import convert, from_trees, in_basis, normal_form
+from sage_bch._kernel.coordinates import converter, from_trees, in_basis, normal_form
 from sage_bch._kernel.lattice import Block, integers
 from sage_bch._kernel.numbers import dimension, multinomial
 from sage_bch._kernel.solve import Solver
@@ -127,4 +127,4 @@ def test_compiled_loops_obey_a_stop(monkeypatch):
     with pytest.raises(interrupt.Stopped):
         solver.solve(words, 2)
     with pytest.raises(interrupt.Stopped):
-        convert(Block((11, 11)), words * 4, 2, "hall")
+        converter(Block((11, 11)), "hall")(words * 4, 2)

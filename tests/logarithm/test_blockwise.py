@@ -15,13 +15,15 @@ from strategies import spellings
 from sage_bch import InputError, RightNestedLieAlgebra, _sage, bch, log_product, symmetric_bch
 from sage_bch._kernel.brackets import expand
 from sage_bch._kernel.coordinates import solver
-from sage_bch._logarithm import blockwise, forms
+from sage_bch._logarithm import arithmetic, blockwise, forms
 from sage_bch._logarithm.arithmetic import FRACTIONS
 from sage_bch._logarithm.patterns import patterns
 from sage_bch._logarithm.polynomials import Polynomial
 from sage_bch._logarithm.product import product, symmetric_product
 from sage_bch._logarithm.triangular import Triangular
 from sage_bch._sage import QQ
+from sage_bch._scalars import arithmetic as ring_arithmetic
+from sage_bch._scalars.interpolation import Polarised
 
 L = RightNestedLieAlgebra(QQ, "X,Y")
 X, Y = L.gens()
@@ -91,7 +93,7 @@ def test_different_weights_share_their_patterns(monkeypatch):
 def test_blocks_agree_with_the_tables_term_by_term(form, large, monkeypatch):
     exponents = [{(0,): Fraction(1, 3), (1, 0, 2): 5}, {(1,): 2, (0, 2): -1}, {(2,): 7}, {(0,): 1}]
     rational, degrees = product(3, exponents), range(1, 7)
-    monkeypatch.setattr(blockwise, "LARGE_BLOCK", large)
+    monkeypatch.setattr(arithmetic, "LARGE_BLOCK", large)
     found = forms.terms(rational, degrees, form)
     monkeypatch.setattr(forms, "fills_tables", lambda *_: True)
     assert found == forms.terms(rational, degrees, form)
@@ -247,3 +249,29 @@ except InputError:
 """
     run = subprocess.run([sys.executable, "-c", program], capture_output=True, text=True)
     assert (run.returncode, run.stdout.strip()) == (0, outcome), run.stderr
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "exp(sqrt(2) X) exp(Y) exp(X)",
+        "exp(a X) exp(Y/3) exp(b X/2) exp((1 - a) X + Y)",
+        "exp(2^(1/3) X) exp(i Y) exp(X) exp(Y)",
+        "exp(t X) exp(Y + c [Y,X,Y]/72 + [X,Y]) exp(i t X)",
+        "exp(X/m) exp(Y/(m + n)) exp(X/n)",
+        "exp(2^70 a X) exp(Y/3^50) exp(X) exp(-a Y)",
+        "exp(a [X,Y]) exp(X) exp(b Z + Y) exp(-X/2) exp(Z)",
+    ],
+)
+def test_interpolation_agrees_with_the_arithmetic_of_the_ring(text, monkeypatch):
+    prec = 6 if "Z" in text else 8
+    expected, plans, plan = log_product(text, prec), [], Polarised.interpolation
+
+    def always(self, content, most):
+        plans.append(plan(self, content, 30))
+        return plans[-1]
+
+    monkeypatch.setattr(ring_arithmetic, "_LARGE_BLOCK", 3)
+    monkeypatch.setattr(Polarised, "interpolation", always)
+    assert log_product(text, prec) == expected
+    assert any(found and len(found.products) > 2 for found in plans)

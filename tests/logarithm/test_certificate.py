@@ -13,12 +13,12 @@ from sage_bch import (
     symmetric_bch,
     zassenhaus,
 )
-from sage_bch._logarithm import blocks, blockwise, conjugation, degrees, forms, paper, stored
+from sage_bch._logarithm import blockwise, conjugation, degrees, forms, paper, stored
 from sage_bch._logarithm import zassenhaus as factors
 from sage_bch._logarithm.certificate import certify
 from sage_bch._logarithm.product import plain_product
 from sage_bch._sage import QQ
-from sage_bch._scalars.rescaling import Rescaled
+from sage_bch._scalars.interpolation import Rescaled
 
 
 def doubled(terms):
@@ -108,7 +108,7 @@ def test_one_multidegree(form, block, alter, cli):
     request = ["series", sum(map(int, counts)), "--multidegree", block, "--form", form]
     request += ["--names", ",".join("ABCD"[: len(counts)])]
     assert cli(*request)[0] == 0
-    alter(blocks, "block_numerators")
+    alter(forms, "block_numerators", lambda found: list(map(doubled, found)))
     assert fails(cli, *request)
 
 

@@ -10,10 +10,10 @@ from strategies import spellings
 
 from sage_bch._errors import CheckError, InputError
 from sage_bch._kernel.bases import BASES
-from sage_bch._kernel.brackets import foliage, least_word
+from sage_bch._kernel.brackets import foliage, least_word, mirror, nested
 from sage_bch._logarithm import degrees as module
-from sage_bch._logarithm.blocks import log_multidegree
-from sage_bch._logarithm.degrees import Logarithm, TableBrackets
+from sage_bch._logarithm.degrees import Logarithm
+from sage_bch._logarithm.forms import block_terms
 from sage_bch._logarithm.product import plain_product, product, symmetric_product
 from sage_bch._runtime import memory
 
@@ -33,10 +33,14 @@ HUGE = product(2, [{(0,): Fraction(10**40 + 1, 7**30)}, {(1,): -(3**70), (0, 1):
 
 
 def terms(factors, prec, basis, executor=None, **options):
-    rows, found = None, {}
+    rows, found = list(range(factors.letters)), {}
     for part in Logarithm(factors, range(1, prec + 1), basis, **options).parts(executor):
-        rows = rows or TableBrackets(part.table)
-        found |= {tree: Fraction(c, part.denominator) for tree, c in rows.terms(part)}
+        if part.degree > 1:
+            rows += [(rows[i], rows[j]) for i, j in part.table.rows(part.degree)]
+        for i, c in part.numerators():
+            flipped = basis == "hall" and part.degree % 2 == 0
+            tree = mirror(rows[i]) if basis == "hall" else rows[i]
+            found[tree] = Fraction(-c if flipped else c, part.denominator)
     return found
 
 
@@ -104,12 +108,13 @@ def test_a_wrong_block_is_refused(monkeypatch):
 def test_one_multidegree_is_that_part_of_the_series(factors, basis):
     least = least_word((5, 4))
     part = {t: c for t, c in terms(factors, 9, basis).items() if tuple(sorted(foliage(t))) == least}
-    assert part == log_multidegree(factors, (5, 4), basis) != {}
+    block = block_terms(factors, (5, 4), basis)
+    assert part == {nested(t) if basis == "basis" else t: c for t, c in block} != {}
 
 
 def test_a_thin_block_of_high_degree_has_a_bernoulli_number():
     b40 = Fraction(-261082718496449122051, 13530)
-    (c,) = log_multidegree(plain_product(2), (40, 1), "basis").values()
+    ((_, c),) = block_terms(plain_product(2), (40, 1), "basis")
     assert c * oracles.factorial(40) == b40
 
 

@@ -1,5 +1,0 @@
-"""The old home of ``coefficient``."""
-
-from .coefficients import coefficient, ratio
-
-__all__ = ["coefficient", "ratio"]
