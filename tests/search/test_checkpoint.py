@@ -11,6 +11,8 @@ from pathlib import Path
 import pytest
 
 from sage_bch import InputError, bch
+from sage_bch._runtime import tasks
+from sage_bch._runtime.processes import Processes
 from sage_bch._search import batches, checkpoint, proof, schedule
 
 SAMPLES = Path(__file__).parent.parent / "samples"
@@ -51,7 +53,19 @@ def test_impossible_contents_are_refused(fields, message, tmp_path):
 
 @pytest.fixture
 def no_search(monkeypatch):
+    """Leaves all to the proof, on one core, where its work can be counted."""
     monkeypatch.setattr(schedule.Scheduler, "run", lambda *_: None)
+    monkeypatch.setattr(tasks, "cores", lambda: 1)
+
+
+@pytest.mark.usefixtures("no_search")
+def test_a_proof_uses_processes_by_default(monkeypatch):
+    monkeypatch.setattr(batches, "BATCH_WORK", 100)
+    monkeypatch.setattr(tasks, "cores", lambda: 2)
+    asked, process = [], Processes._process
+    monkeypatch.setattr(Processes, "_process", lambda self: asked.append(self) or process(self))
+    assert BLOCK.prove(inf).least
+    assert asked
 
 
 class Splits:
