@@ -69,6 +69,7 @@ class Rows:
 
     @contextmanager
     def placed(self) -> Iterator[None]:
+        """Put the number of the line that was read last in front of an error."""
         try:
             yield
         except InputError as error:

@@ -23,7 +23,7 @@ from .method import Method
 def _slack(method: Method) -> Fraction:
     """Return how far a coefficient may be off."""
     rounding = max(method.unit, kinds.DOUBLE_ERROR) if method.unit else Fraction(0)
-    return method.tolerance or rounding
+    return rounding if method.tolerance is None else method.tolerance
 
 
 def ramp_weights(method: Method) -> list[Scalar]:

@@ -19,9 +19,9 @@ from ..._formats import cells, lines
 from ..._parser.names import in_ascii, is_name
 from ..._runtime import limits
 
-GAP = re.compile(r"(?i)nan|n/?a|none|-*|—")  # what may end a shorter column
-_FLOAT = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d{1,2})?")
-_DECIMAL_COMMA = re.compile(r"[-+]?\d+,\d+([eEdD][-+]?\d+)?")
+BLANK = re.compile(r"(?i)nan|n/?a|none|-*|—")  # what may end a shorter column
+_DECIMAL = re.compile(r"[-+]?(\d+[.,]?\d*|\.\d+)([eEdD][-+]?\d{1,2})?")
+_AS_IN_PYTHON = str.maketrans(",dD", ".ee")
 _NUMBER = re.compile(  # for the parser to read: anything without a symbol or a second number in it
     r"(?=.*\d)(?:[-+\d./*^(){}ijI]|(?<=[\d.])(?:[eEdDqQ]|_[dqw]p)|\\?sqrt|\\[dt]?frac| [-+*/] )+"
     r"(?<![-+])"
@@ -31,6 +31,7 @@ _DECORATION = re.compile(
     r"\\\\|\\\w*(line|rule)|\\(begin|end)\{.*|[$\[\]]|(?<=[\w ])[=:](?= *[-+.\d\[])"
 )
 _COMMENTED_HEADER = re.compile(r"(?im)^#(?=[ \t,;]*(\w+[ \t,;]+)?[ab](_?i)?[ \t,;]+[ab](_?i)? *$)")
+_ENTRY = re.compile(r"[ab]_?\{?\d{1,6}\}?")
 _DOUBLE_DIGITS = 17
 
 
@@ -41,6 +42,7 @@ class Column(NamedTuple):
     cells: list[str]
 
     def is_numeric(self) -> bool:
+        """Return whether it should hold numbers."""
         return bool(letter(self.name)) or any(map(is_number, self.cells))
 
 
@@ -52,7 +54,7 @@ def letter(name: str) -> str:
 
 def is_number(cell: str) -> bool:
     """Return whether a cell looks like one number."""
-    return bool(_NUMBER.fullmatch(cell.lstrip("'=")) or _DECIMAL_COMMA.fullmatch(cell))
+    return bool(_NUMBER.fullmatch(cell.lstrip("'=")) or _DECIMAL.fullmatch(cell))
 
 
 def named_columns(table: Any) -> list[list[Any]]:
@@ -86,7 +88,7 @@ def _rows(text: str) -> dict[int, list[str]]:
     kept = [number for number, _ in limits.listed(lines.lines(text), "a table")]
     has_decimal_commas = len(kept) > 1 and re.search(r"\d,(\d\d|[2-9])", text)
     separators = [s for s in "\t;|&" if s in text] + list(" ," if has_decimal_commas else ", ")
-    splits = ({n: _split(raw[n - 1], s) for n in kept} for s in separators)
+    splits = ({n: row for n in kept if any(row := _split(raw[n - 1], s))} for s in separators)
     return max(splits, key=lambda rows: sum(map(is_tidy, rows.values())))
 
 
@@ -94,19 +96,19 @@ def _parted(rows: dict[int, list[str]]) -> tuple[list[str], dict[int, list[str]]
     """Return the header, which may be empty, and the rows of numbers below the titles."""
     texts = {n: row for n, row in rows.items() if not any(map(is_number, row))}
     named = [n for n, row in texts.items() if {"A", "B"} <= set(map(letter, row))][:1]
-    labels = [row[0] for row in rows.values() if row]
+    labels = [row[0] for row in rows.values()]
 
-    def is_data(row: list[str]) -> bool:  # and not a title such as Table 2
-        is_label = len(row[0]) < 3 or labels.count(row[0]) > 1 or is_number(row[0])
-        return is_label or any(is_number(x) and re.search(r"[.,/]", x) for x in row)
+    def is_data(n: int, first: str, *others: str) -> bool:
+        if n in texts:
+            return not others and bool(_DAMAGED.fullmatch(first))
+        if named:
+            return n > named[0]
+        is_label = len(first) < 3 or labels.count(first) > 1  # and not a title, as in Table 2
+        return is_label or any(is_number(x) for x in rows[n] if x == first or not x.isdigit())
 
-    damaged = {n for n, row in texts.items() if len(row) == 1 and _DAMAGED.fullmatch(row[0])}
-    below = (n for n in rows if (n not in texts or n in damaged) and n > max(named, default=0))
-    if (
-        start := next((n for n in below if named or n in damaged or is_data(rows[n])), None)
-    ) is None:
+    if (start := next((n for n, row in rows.items() if is_data(n, *row)), None)) is None:
         raise InputError("there is no product of exponentials, and no row of numbers")
-    data = {n: row for n, row in rows.items() if n >= start and any(row)}
+    data = {n: row for n, row in rows.items() if n >= start}
     width = max(map(len, data.values()))
     above = (n for n, row in texts.items() if n < start and width - len(row) in (0, 1))
     headers = named or [n for n in above if sum(map(is_name, rows[n])) > 1]
@@ -115,14 +117,11 @@ def _parted(rows: dict[int, list[str]]) -> tuple[list[str], dict[int, list[str]]
 
 def _number(cell: str, line: int) -> str:
     """Return a cell as the parser reads it, or refuse it with its line."""
-    if _DECIMAL_COMMA.fullmatch(cell):
-        return cell.replace(",", ".")
-    if (
-        _FLOAT.fullmatch(cell)
-        and (digits := len(Decimal(cell).as_tuple().digits)) >= _DOUBLE_DIGITS
-    ):
+    if _DECIMAL.fullmatch(cell):
         # NumPy saves 0.1 as 1.000000000000000056e-01, whose last place is still the first.
-        is_double = Decimal(f"{float(cell):.{digits - 1}e}") == Decimal(cell)
+        number = Decimal(cell := cell.translate(_AS_IN_PYTHON))
+        digits = len(number.as_tuple().digits)
+        is_double = digits >= _DOUBLE_DIGITS and Decimal(f"{float(cell):.{digits - 1}e}") == number
         return repr(float(cell)) if is_double else cell
     try:
         if not cell or is_number(cell := cells.coefficient_text(cell)):
@@ -134,7 +133,7 @@ def _number(cell: str, line: int) -> str:
 
 def _counts(column: Sequence[str]) -> bool:
     """Return whether cells count their rows, from 0 or from 1."""
-    values = [float(cell) if _FLOAT.fullmatch(cell) else None for cell in column]
+    values = [float(x.translate(_AS_IN_PYTHON)) if _DECIMAL.fullmatch(x) else None for x in column]
     return any(values == list(range(first, first + len(values))) for first in (0, 1))
 
 
@@ -154,7 +153,7 @@ def _is_index(column: Column, numeric: list[Column]) -> bool:
 def _columns(header: list[str], rows: dict[int, list[str]]) -> list[Column]:
     """Return the columns without an index. Each holds numbers, or else only text."""
     *upper, last = rows.values()
-    table = list(zip_longest(*upper, ["" if GAP.fullmatch(x) else x for x in last], fillvalue=""))
+    table = list(zip_longest(*upper, ["" if BLANK.fullmatch(x) else x for x in last], fillvalue=""))
     if len(header) == len(table) - 1 and _counts(table[0]) and any(table[-1]):
         header = ["", *header]
     named = (Column(name or "", list(x or ())) for name, x in zip_longest(header, table))
@@ -173,12 +172,10 @@ def layouts(text: str) -> list[list[Column]]:
     header, rows = _parted(_rows(text))
     width = max(map(len, rows.values()))
     entries = [(x, n) for n, row in rows.items() for x in row if x]  # perhaps a1, 0.5, b1, 1
-    labels = [re.fullmatch(r"([ab])_?\{?(\d{1,6})\}?", x) for x, _ in entries[::2]]
-    if all(labels) and len(entries) == 2 * len(labels):
-        pairs = sorted(
-            (int(x[2]), x[1], y) for x, y in zip(labels, entries[1::2], strict=True) if x
-        )
-        return [[Column(name, [_number(*y) for _, x, y in pairs if x == name]) for name in "ab"]]
+    pairs = [(x, y) for (x, _), y in zip(entries[::2], entries[1::2], strict=False)]
+    if len(entries) == 2 * len(pairs) and all(_ENTRY.fullmatch(x) for x, _ in pairs):
+        pairs.sort(key=lambda pair: int(re.sub(r"\D", "", pair[0])))
+        return [[Column(name, [_number(*y) for x, y in pairs if x[0] == name]) for name in "ab"]]
     found = [_columns(header, rows)]
     for n in {min(rows), max(rows)}:
         if len(rows[n]) == width - 1:

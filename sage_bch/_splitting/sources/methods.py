@@ -1,7 +1,7 @@
 """The methods of a product formula that take it from the catalogue, a table, or other parts."""
 
 from collections.abc import Callable, Iterable
-from typing import Any, ClassVar, Self
+from typing import Any, Self
 
 from ..._parser.names import Names
 from .. import ramp
@@ -14,7 +14,7 @@ class Sources:
     """The part of :class:`ProductFormula` that makes a method without its formula."""
 
     _method: Method
-    _of: ClassVar[Callable[[Method], Self]]
+    _of: Callable[[Method], Self]
 
     @staticmethod
     def catalogue() -> Catalogue:

@@ -125,7 +125,7 @@ def _ends_in_numbers(rows: list[Any]) -> bool:
     """Return whether a list ends as a table does, and not in a factor."""
     if not (rows and limits.is_list(rows[-1])):
         return any(isinstance(x, Number) and x for x in rows[-1:])
-    return all(grid.is_number(str(x)) or grid.GAP.fullmatch(str(x)) for x in rows[-1])
+    return all(grid.is_number(str(x)) or grid.BLANK.fullmatch(str(x)) for x in rows[-1])
 
 
 def read(source: Any, request: Request, tolerance: object = None) -> Method:

@@ -9,7 +9,8 @@ import re
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from functools import partial
-from itertools import zip_longest
+from itertools import pairwise, zip_longest
+from operator import itemgetter
 from string import ascii_uppercase
 from typing import Any, NamedTuple
 
@@ -25,7 +26,7 @@ _NEAR = 0.01  # a sum that is further from 1 is not rounded or mistyped, but ano
 _ZERO = re.compile(r"[-+]?0*\.?0*([eEdD][-+]?\d+)?")  # or an empty cell
 
 
-class Reading(NamedTuple):
+class Candidate(NamedTuple):
     """Weights, or pairs of a part and a coefficient, and the function that makes their method.
 
     The ``warning`` is due if this reading is chosen. The ``doubt`` is due if another fits as well,
@@ -38,31 +39,35 @@ class Reading(NamedTuple):
     doubt: str = ""
 
 
-def _ranked(layouts: list[list[Reading]], half: bool) -> list[tuple[Any, Method, Reading]]:
-    """Return each method with its rank, which starts with how far it is from consistent."""
+def _deviation(method: Method) -> float:
+    """Return how far a method is from consistent, up to a limit. An ansatz may yet be."""
+    errors = () if method.symbols() else (decimals.size(total - 1) for total in method.totals())
+    return min(_NEAR, float(max(errors, default=0)))
+
+
+def _ranked(layouts: list[list[Candidate]], half: bool) -> list[tuple[Any, Method, Candidate]]:
+    """Return each method after its rank, the best first."""
     found = []
     for place, readings in enumerate(layouts):
         for reading in readings:
             x = reading.entries  # the centre of a half is its last entry, follows it, or is first
             wholes = [x + x[-2::-1], x + x[::-1], x[:0:-1] + x] if half else [x]
+            doubled = sum(a[0] == b[0] for a, b in pairwise(x)) if len(readings) > 1 else 0
             for mirror, method in enumerate(map(reading.build, wholes)):
-                errors = (
-                    [0] if method.symbols() else [decimals.size(t - 1) for t in method.totals()]
-                )
-                rank = min(_NEAR, float(max(errors))), place, mirror, -len(method.exponents)
-                found.append((rank, method, reading))
-    return sorted(found, key=lambda candidate: candidate[0])
+                found.append(((_deviation(method), place, mirror, doubled), method, reading))
+    return sorted(found, key=itemgetter(0))
 
 
-def _chosen(layouts: list[list[Reading]], half: bool, is_literal: bool = False) -> Method:
+def _chosen(layouts: list[list[Candidate]], half: bool, is_literal: bool = False) -> Method:
     """Return the method that fits best. Unless it ``is_literal``, a half needs the user's word."""
     (rank, method, reading), *others = _ranked(layouts, half)
-    if rank[0] == _NEAR and half:
+    if _deviation(method) == _NEAR and half:
         raise InputError(
             "mirrored, these coefficients do not add up to 1: "
             "list them from the outside to the centre, and include the centre"
         )
-    if rank[0] == _NEAR and not is_literal and _ranked(layouts, True)[0][0][0] < _NEAR:
+    may_be_half = _deviation(method) == _NEAR and not is_literal
+    if may_be_half and any(_deviation(x) < _NEAR for _, x, _ in _ranked(layouts, half=True)):
         raise InputError(
             "these coefficients add up to 1 only if they are half of a symmetric table: "
             "say so with half=True or --half"
@@ -76,26 +81,21 @@ def _chosen(layouts: list[list[Reading]], half: bool, is_literal: bool = False) 
 
 
 def _factors(parts: Sequence[str], columns: Sequence[Sequence[Any]]) -> list[tuple[str, Any]]:
-    """Return the factors of a table row by row, without those that are empty or zero."""
-    rows = zip_longest(*columns, fillvalue="")
-    factors = (factor for row in rows for factor in zip(parts, row, strict=True))
-    return [(part, c) for part, c in factors if not _ZERO.fullmatch(str(c))]
+    """Return the factors of a table row by row, without blanks or zeros that pad its columns."""
+    rows = list(zip_longest(*columns, fillvalue=""))
+    for end in 0, -1:
+        rows[end] = tuple("" if _ZERO.fullmatch(str(c)) else c for c in rows[end])
+    return [(part, c) for row in rows for part, c in zip(parts, row, strict=True) if str(c)]
 
 
-def _built(parts: list[str], names: Names | None, modulo: Any, factors: list[Any]) -> Method:
-    """Return a product on the ``parts`` of a table. ``names`` order them, or replace them."""
-    given = parts if names is None else naming.checked(names)
-    if not set(parts) <= set(given):
-        if len(parts) != len(given) or set(parts) & set(given):
-            raise InputError(f"the parts of the table are {', '.join(parts)[:80]}")
-        factors = [(given[parts.index(part)], c) for part, c in factors]
-    return constructions.from_factors(factors, given or None, modulo, None)
+def _builder(names: Names | None, modulo: Any) -> Callable[[list[Any]], Method]:
+    return lambda factors: constructions.from_factors(factors, names, modulo, None)
 
 
 def from_columns(a: object, b: object, names: Names, half: bool) -> Method:
     """Return exp(a1 A) exp(b1 B) exp(a2 A) ..."""
     columns = limits.listed(a, "a"), limits.listed(b, "b")
-    if columns[1] and grid.GAP.fullmatch(str(columns[1][-1])):
+    if columns[1] and grid.BLANK.fullmatch(str(columns[1][-1])):
         columns[1].pop()
     if len(columns[0]) - len(columns[1]) not in (0, 1) or not columns[0]:
         raise InputError(
@@ -104,8 +104,7 @@ def from_columns(a: object, b: object, names: Names, half: bool) -> Method:
         )
     if len(parts := naming.checked(names)) != 2:
         raise InputError("a table has two names: on_parts then gives the method on more")
-    build = partial(_built, list(parts), None, None)
-    return _chosen([[Reading(_factors(parts, columns), build)]], half, is_literal=True)
+    return _chosen([[Candidate(_factors(parts, columns), _builder(parts, None))]], half, True)
 
 
 def _by_rows(columns: list[grid.Column]) -> list[tuple[str, Any]]:
@@ -123,37 +122,39 @@ def _by_rows(columns: list[grid.Column]) -> list[tuple[str, Any]]:
     return list(zip(parts, numbers[0], strict=True))
 
 
-def _readings(columns: list[grid.Column], names: Names | None, modulo: Any) -> Iterator[Reading]:
+def _readings(columns: list[grid.Column], names: Names | None, modulo: Any) -> Iterator[Candidate]:
     """Yield the factors that some columns may stand for, the usual ones first."""
     numeric = [x for x in columns if x.is_numeric()]
     lettered = [x for x in numeric if grid.letter(x.name)]
     if len(numeric) < 2 or (not lettered and any(naming.is_name(x.cells[0]) for x in columns)):
-        factors = _by_rows(columns)
-        parts = [] if names is None else sorted({part for part, _ in factors})  # as in a formula
-        yield Reading(factors, partial(_built, parts, names, modulo))
+        yield Candidate(_by_rows(columns), _builder(names, modulo))
         return
+    doubt = warning = ""
+    parts = tuple(x.name for x in numeric if x.name[:2].isupper() and len(lettered) < 2)
     if len(lettered) > 1:
         for name in (x.name for x in numeric if x not in lettered):
             warn_assumed(f"the column {name!r} is left out: call it c if it is a third part")
-        numeric, is_sorted = sorted(lettered), lettered == sorted(lettered)
-        parts = [grid.letter(x.name) for x in numeric]
-    else:
-        parts, is_sorted = [x.name for x in numeric if x.name[:2].isupper()], True
-    cells = [x.cells for x in numeric]
+        numeric = sorted(lettered, key=lambda column: grid.letter(column.name))
+        if len({grid.letter(x.name) for x in numeric}) < len(numeric):
+            raise InputError("two columns have the same name")
+        if numeric != lettered:
+            doubt = (
+                "each row is taken for exp(a A) exp(b B): for the reverse, put a 0 in front of a"
+            )
+    elif len(parts) < len(numeric):
+        advice = "column is taken for a: add a header, such as a,b"
+        doubt, warning = f"the first {advice}", f"the last {advice}"
+    if len(parts) < len(numeric):
+        parts = tuple(ascii_uppercase[: len(numeric)]) if names is None else naming.checked(names)
+    if len(parts) != len(numeric):
+        raise InputError(f"the table needs a name for each of its {len(numeric)} columns")
+    cells, build = [x.cells for x in numeric], _builder(names or parts, modulo)
     for k, (name, column) in enumerate(numeric, start=1):
         if not any(column) or (len(cells) == 2 and "" in column[1:-1]):
             raise InputError(f"column {name or k} has an empty cell: write 0 if that is meant")
-    if len(parts) == len(cells):
-        build = partial(_built, list(naming.checked(parts)), names, modulo)
-        doubt = "each row is taken for exp(a A) exp(b B): for the reverse, put a 0 in front of a"
-        yield Reading(_factors(parts, cells), build, doubt="" if is_sorted else doubt)
-        yield Reading(_factors(parts[::-1], cells[::-1]), build)
-    else:
-        parts = list(ascii_uppercase[: limits.whole_number(len(cells), "the columns", most=26)])
-        build = partial(_built, parts, names, modulo)
-        advice = "column is taken for a: add a header, such as a,b"
-        yield Reading(_factors(parts, cells), build, doubt=f"the first {advice}")
-        yield Reading(_factors(parts, cells[::-1]), build, warning=f"the last {advice}")
+    yield Candidate(_factors(parts, cells), build, doubt=doubt)
+    # Without a header, the column that acts first is a. With one, it keeps its name.
+    yield Candidate(_factors(parts if warning else parts[::-1], cells[::-1]), build, warning)
 
 
 def method_in(text: str, names: Names | None, modulo: Any, half: bool) -> Method:
@@ -185,4 +186,4 @@ def composed(method: Method, weights: str | list[str], half: bool) -> Method:
         listed = [cell for column in columns for cell in column]
         if len(columns) not in (1, len(listed)) or not (listed and all(listed)):
             raise InputError("the weights must be one column, or one row, of numbers")
-    return _chosen([[Reading(listed, partial(constructions.composed, method))]], half, is_literal)
+    return _chosen([[Candidate(listed, partial(constructions.composed, method))]], half, is_literal)

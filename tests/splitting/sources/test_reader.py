@@ -97,6 +97,8 @@ def test_the_parts_of_a_table():
     assert ProductFormula("a,b,c\n1/2,1/2,1\n,1/2,\n1/2,,") == ProductFormula.strang("A,B,C")
     text = "a b\n1/2 1\n1/2"
     assert ProductFormula(text, names="V,T") == ProductFormula.strang("V,T")
+    assert ProductFormula(text, names="B,A") == ProductFormula.strang("B,A")
+    assert ProductFormula("a,b\n1/2,1/2\n0,1/2\n1/2,0") == STRANG
     assert ProductFormula(text, names="T,V", modulo="mechanics(T,V)").order() == 2
     with pytest.raises(InputError, match="name them to match"):
         ProductFormula(text, modulo="mechanics(T,V)")
