@@ -166,7 +166,7 @@ def method_in(text: str, names: Names | None, modulo: Any, half: bool) -> Method
         sage: method_in('b,a\n' '1/2,1/6\n' ',2/3', 'T,V', None, half=True).elements()
         [1/6*T, 1/2*V, 2/3*T, 1/2*V, 1/6*T]
     """
-    layouts, refusals = [], []
+    names, layouts, refusals = None if names is None else naming.checked(names), [], []
     for columns in grid.layouts(text):
         try:
             layouts.append(list(_readings(columns, names, modulo)))
