@@ -97,10 +97,7 @@ def unknown(name: str) -> InputError:
     if family and len(near) > 1:
         return InputError(f"{limits.shown(name)} may be several methods: choose {', '.join(near)}")
     hint = f"did you mean {' or '.join(near)}? " if near else ""
-    return InputError(
-        f"no method is named {limits.shown(name)}: {hint}"
-        "ProductFormula.catalogue() and sage-bch methods list them"
-    )
+    return InputError(f"no method is named {limits.shown(name)}: {hint}sage-bch methods lists all")
 
 
 def method_of(record: dict[str, Any]) -> "Method":

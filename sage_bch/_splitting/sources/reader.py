@@ -2,6 +2,7 @@
 
 import os
 import re
+from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from itertools import zip_longest
 from numbers import Number
@@ -14,7 +15,7 @@ from ..._parser.names import Names
 from ..._runtime import files, limits
 from .. import constructions, method_json, printing
 from ..method import Method
-from . import catalogue, grid, tables
+from . import catalogue, tables
 
 _EXPONENTIAL = re.compile(r"(?i)exp\b|(?<![a-z])e[}\s]*(\^|\*\*)")
 _JSON = re.compile(r'(?m)^[ \t]*\{\s*"')
@@ -34,10 +35,9 @@ class Request(NamedTuple):
 
     def refuse(self, what: str, *fields: str) -> None:
         """Refuse those of the ``fields`` that were given, as they do not apply to ``what``."""
-        if given := [
-            field for field in fields if getattr(self, field) is not self._field_defaults[field]
-        ]:
-            raise InputError(f"{what} takes no {given[0]}= or --{given[0]}")
+        for field in fields:
+            if getattr(self, field) is not self._field_defaults[field]:
+                raise InputError(f"{what} takes no {field}= or --{field}")
 
 
 def _formula(factors: Any, request: Request) -> Method:
@@ -65,11 +65,11 @@ def _named(name: str, request: Request) -> Method:
 def _content(text: str, request: Request) -> Method:
     """Return the method in the text of a file: JSON, a formula below its titles, or a table."""
     if _JSON.search(text):
-        request.refuse(
-            "a stored method has its own names, relations and nodes: it", *request._fields
-        )
+        request.refuse("a stored method has its own names and nodes: it", *request._fields)
         return method_json.from_json(lines.json_in(text))
     rows = re.sub(r"(?m)^[ \t]*(?:#|%|```).*", "", text).split("\n")
+    if catalogue.lookup(name := " ".join(rows)):
+        return _named(name, request)
     if (start := next((k for k, x in enumerate(rows) if _EXPONENTIAL.search(x)), None)) is None:
         request.refuse("a table", "nodes")
         return tables.method_in(text, request.names, request.modulo, request.half)
@@ -78,13 +78,14 @@ def _content(text: str, request: Request) -> Method:
 
 
 def _stream(stream: Any, request: Request) -> Method:
-    """Return the method in an open file, which is also a list: of exponents, one to a line."""
+    """Return the method in an open file. One of text is also a list: of exponents, line by line."""
     text = files.read_stream(stream)
     try:
         return _content(text, request)
     except InputError:
-        with suppress(InputError):
-            return _formula(text.splitlines(), request)
+        if hasattr(stream, "encoding"):
+            with suppress(InputError):
+                return _formula(text.splitlines(), request)
         raise
 
 
@@ -98,10 +99,7 @@ def _text(text: str, request: Request) -> Method:
     is_name = not is_path and len(text) < 100 and _NAME.fullmatch(text)
     if is_name and catalogue.lookup(text):
         if _is_file(text):
-            raise InputError(
-                f"{text} is a file, and a method of the catalogue: "
-                f"write ./{text} for the file, or {text.swapcase()} for the method"
-            )
+            raise InputError(f"write ./{text} for the file, or {text.swapcase()} for the method")
         return _named(text, request)
     try:
         method = _formula(text, request)
@@ -121,11 +119,16 @@ def _text(text: str, request: Request) -> Method:
     return _content(text, request)
 
 
-def _ends_in_numbers(rows: list[Any]) -> bool:
-    """Return whether a list ends as a table does, and not in a factor."""
-    if not (rows and limits.is_list(rows[-1])):
-        return any(isinstance(x, Number) and x for x in rows[-1:])
-    return all(grid.is_number(str(x)) or grid.BLANK.fullmatch(str(x)) for x in rows[-1])
+def _rows(source: Any) -> list[Any] | None:
+    """Return the rows of an array, a list, a data frame or a dictionary, if it is a table."""
+    is_keyed = isinstance(source, Mapping) or hasattr(source, "to_csv")
+    if keys := list(source) if is_keyed else getattr(getattr(source, "dtype", None), "names", ()):
+        columns = ([key, *limits.listed(source[key], "a column")] for key in keys)
+        return list(zip_longest(*columns, fillvalue=""))
+    rows = limits.listed(source, "a product") if limits.is_list(source) else []
+    if rows and isinstance(rows[-1], Number) and rows[-1]:
+        return [[x] for x in rows]
+    return rows if rows and all(map(limits.is_list, rows)) and tables.is_row(rows[-1]) else None
 
 
 def read(source: Any, request: Request, tolerance: object = None) -> Method:
@@ -138,16 +141,17 @@ def read(source: Any, request: Request, tolerance: object = None) -> Method:
         sage: [read(source, Request(names='A,B')).elements() for source in sources]
         [[1/2*A, B, 1/2*A], [1/2*A, B, 1/2*A], [1/2*A, B, 1/2*A]]
     """
+    if isinstance(source, Iterator) and not hasattr(source, "read"):
+        source = limits.listed(source, "a product")
     if isinstance(source, str):
         method = _text(source, request)
     elif isinstance(source, os.PathLike):
         method = _content(files.read_text(source), request)
     elif hasattr(source, "read"):
         method = _stream(source, request)
-    elif columns := grid.named_columns(source):
-        method = _content(grid.as_text(zip_longest(*columns, fillvalue="")), request)
-    elif limits.is_list(source) and _ends_in_numbers(source := limits.listed(source, "a product")):
-        method = _content(grid.as_text(source), request)
+    elif rows := _rows(source):  # Sage's floats keep the digits that were typed in their literal
+        text = "\n".join("\t".join(str(getattr(x, "literal", x)) for x in row) for row in rows)
+        method = _content(text, request)
     else:
         method = _formula(source, request)
     return constructions.with_tolerance(method, tolerance)
@@ -155,11 +159,11 @@ def read(source: Any, request: Request, tolerance: object = None) -> Method:
 
 def composed(method: Method, weights: Any, half: bool) -> Method:
     """Return a method composed with the weights in a file or a stream, or in text such as a,b,a."""
-    if not isinstance(weights, str):
-        return tables.composed(method, files.read_stream(weights), half)
-    is_listed = "," in weights or weights.isidentifier() or grid.is_number(weights)
-    if _FILE_NAME.fullmatch(weights) or (_is_file(weights) and not is_listed):
-        return tables.composed(method, files.read_text(weights), half)
-    if _is_file(weights):
-        warn_assumed(f"{weights} is taken for the weights: write ./{weights} for the file")
-    return tables.composed(method, weights.split(","), half)
+    if isinstance(weights, str) and not _FILE_NAME.fullmatch(weights):
+        is_listed = "," in weights or weights.isidentifier() or tables.is_number(weights)
+        if is_listed and _is_file(weights):
+            warn_assumed(f"{weights} is taken for the weights: write ./{weights} for the file")
+        if is_listed or not _is_file(weights):
+            return tables.composed(method, weights.split(","), half, is_literal=True)
+    text = files.read_text(weights) if isinstance(weights, str) else files.read_stream(weights)
+    return tables.composed(method, tables.weights_in(text), half, is_literal=False)

@@ -141,7 +141,7 @@ def test_half_a_table_needs_the_word(cli):
     assert ProductFormula.from_table(A[:2], B[:2], half=True) == YOSHIDA
     assert ProductFormula.from_table(["1/2"], ["1/2"], half=True) == STRANG
     assert cli("order", name, "--half")[1].startswith("order 4")
-    with pytest.raises(InputError, match="include the centre"):
+    with pytest.raises(InputError, match="with the centre"):
         ProductFormula.from_table(A[:2], B[:1], half=True)
     with pytest.raises(InputError, match="takes no half"):
         ProductFormula("exp(A/2) exp(B)", half=True)
@@ -229,13 +229,26 @@ def test_weights_from_a_file(cli, text):
     assert cli("order", "strang", "--compose", saved(text, "w.txt")) == expected
 
 
+@pytest.mark.parametrize("text", ["a\nb\na\n", "a, 1-2a, a", "w1\n1 - 2 w1\nw1"])
+def test_weights_with_symbols(cli, text):
+    listed = ",".join(text.strip().splitlines())
+    expected = cli("order", "strang", "--compose", listed, "--conditions", 4)
+    assert expected[0] == 0
+    assert cli("order", "strang", "--compose", saved(text), "--conditions", 4) == expected
+
+
+def test_a_damaged_weight_is_no_symbol(cli):
+    for text in "w\nNaN\n1/2\n1/2", "1.35\n-1.7x\n1.35":
+        assert "line 2" in cli("order", "strang", "--compose", saved(text))[2]
+
+
 def test_half_of_the_weights(cli):
     expected = cli("order", "strang", "--compose", ",".join(B))
     for half in B[:2], B[1:]:
         name = saved("\n".join(half), "w.dat")
         assert cli("order", "strang", "--compose", name, "--half") == expected
     assert "--half" in cli("order", "strang", "--compose", name)[2]
-    assert "include the centre" in cli("order", "strang", "--compose", B[0], "--half")[2]
+    assert "with the centre" in cli("order", "strang", "--compose", B[0], "--half")[2]
     assert "No such file" in cli("order", "strang", "--compose", "none.txt")[2]
 
 
@@ -243,6 +256,9 @@ def test_standard_input(cli, monkeypatch):
     for words, text in (["-"], table(A, B)), (["strang", "--compose", "-"], "\n".join(B)):
         monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(io.BytesIO(text.encode())))
         assert cli("order", *words)[1].startswith("order 4")
+    for text, start in ("BM4\n", "order 4"), ("hello\n", ""):
+        monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(io.BytesIO(text.encode())))
+        assert cli("order", "-")[1][:7] == start
     assert "not both" in cli("order", "-", "--compose", "-")[2]
 
 
