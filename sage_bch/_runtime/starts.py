@@ -4,6 +4,7 @@ A start depends only on the seed and on its number, and results are taken in tha
 number of starts gives the same result here and on any executor.
 """
 
+import sys
 from collections import deque
 from collections.abc import Callable, Generator, Iterator
 from concurrent.futures import Executor, Future
@@ -90,7 +91,7 @@ class Starts:
     """Counts the starts of a search. ``ending`` names what cut it short, if anything did."""
 
     def __init__(self) -> None:
-        self.count, self.ending, self._has_found = 0, "", False
+        self.count, self.ending, self.has_found = 0, "", False
 
     def __str__(self) -> str:
         return f"{self.count:,} random starts" + (f", until {self.ending}" if self.ending else "")
@@ -103,24 +104,25 @@ class Starts:
         Unless the number of starts is fixed, the search may end early after ``least`` of them.
         Ctrl-C or a failing executor ends it too, and is passed on only if nothing was found.
         """
-        begun, enough = monotonic(), budget.starts or (least if self._has_found else inf)
+        begun, enough = monotonic(), budget.starts or (least if self.has_found else inf)
         remark = ""
         try:
             with Bar("search") as bar, closing(_results(attempt, budget)) as results:
                 for count, result in enumerate(results, 1):
                     self.count += 1
                     if (news := take(result)) is not None:
-                        self._has_found, remark = True, f", {news}"
+                        self.has_found, remark = True, f", {news}"
                         enough = budget.starts or max(least, _PATIENCE * count)
                     spent = (monotonic() - begun) / budget.seconds if budget.seconds else 1
                     if (done := max(spent, count / enough)) >= 1:
                         break
                     bar(done, 1, f"{self.count:,} starts{remark}")
         except KeyboardInterrupt:
-            if not self._has_found:
+            if not self.has_found:
                 raise
             self.ending = "Ctrl-C"
         except Exception as error:  # each kind of executor has its own errors
-            if budget.executor is None or not self._has_found:
+            if budget.executor is None or not self.has_found:
                 raise
             self.ending = f"the executor stopped with {type(error).__name__}"
+            print(f"sage_bch: the search ends early, as {self.ending}", file=sys.stderr)

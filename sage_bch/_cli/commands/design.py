@@ -2,11 +2,10 @@
 
 import sys
 from argparse import Namespace
-from pathlib import Path
 from typing import TYPE_CHECKING
 
 from ..._errors import InputError
-from ..._runtime import limits
+from ..._runtime import limits, starts
 from .. import options
 from ..options import Command, Output
 from .order import KINDS, orders
@@ -18,42 +17,45 @@ if TYPE_CHECKING:
 
 def _solutions(method: "Method", args: Namespace) -> "Solutions[Method]":
     """Solve an ansatz, or optimize it if that is asked for or if free parameters are left."""
-    from ..._splitting import kinds
-    from ..._splitting.design import search, solving
+    from ..._splitting import kinds, step
+    from ..._splitting.design import solving
+    from ..._splitting.design.efficiency import Basis
+
+    def design(ansatz: "Method") -> solving.Outcome:
+        is_free = args.optimize or basis or solving.formulated(ansatz, request).freedom
+        return (solving.optimize if is_free else solving.solve)(ansatz, request)
 
     if args.order is None:
         raise InputError("an ansatz needs the order to solve for, such as --order 4")
     goal = kinds.goal(method, args.order, args.effective, args.small)
-    digits = solving.checked_digits(args.digits)
-    is_free = args.optimize or solving.has_freedom(method, goal, args.complex)
+    digits, basis = solving.checked_digits(args.digits), args.basis and Basis(args.basis, method)
     with options.cluster(args.scheduler) as executor:
-        budget = search.budget(args.seconds, args.starts, args.seed, executor)
-        design = solving.optimize if is_free else solving.solve
-        return design(method, goal, digits, args.complex, budget)
+        budget = starts.budget(args.seconds, args.starts, args.seed, executor)
+        request = solving.Request(goal, digits, args.complex, budget, basis)
+        return step.solved(method, design).solutions(digits, lambda found: found)
 
 
 def run(args: Namespace) -> Output:
     """Yield the methods that an ansatz gives, or a method refined or in another format."""
-    from ..._splitting import constructions
-    from ..._splitting.design import method_files, refining, solving
+    from ..._splitting import kinds, printing, verdict
+    from ..._splitting.design import refining, solving
 
-    factors = Path(args.EXPR) if args.EXPR.endswith(".json") else args.EXPR
-    nodes = None if args.nodes is None else args.nodes.split(",")
-    method = constructions.from_factors(factors, args.names, args.modulo, None, nodes)
-    if args.compose is not None:
-        method = constructions.composed(method, args.compose.split(","))
-    if args.refine and args.order is not None:
-        raise InputError("--refine keeps the orders that the method has: give no --order")
+    method = options.method_of(args)
+    if args.refine and (args.order is not None or args.optimize or args.basis):
+        raise InputError("--refine keeps the orders of the method: give no --order or --optimize")
     if args.refine:
         method = refining.refined(method, solving.checked_digits(args.digits))
-    elif method.symbols() or args.order is not None:
+    elif args.compose and args.order is not None and not method.symbols():
+        if not verdict.meets(method, kinds.goal(method, args.order, args.effective, args.small)):
+            raise InputError("the weights do not give that order, and have no symbols to solve for")
+    elif method.symbols() or args.order is not None or args.optimize or args.basis:
         found = _solutions(method, args)
         method = found[limits.whole_number(args.solution or 0, "the solution", 0, len(found) - 1)]
         if args.format == "text" and args.solution is None:
             yield f"{found!r}\n"
         else:
             print(f"sage-bch: {found.summary}", file=sys.stderr)
-    yield method_files.write(method, args.format).rstrip("\n") + "\n"
+    yield printing.write(method, args.format).rstrip("\n") + "\n"
 
 
 COMMAND = Command(
@@ -61,16 +63,16 @@ COMMAND = Command(
     summary="values of the symbols in an ansatz that give an order, with the least error",
     example="design 'exp(A/2) exp(B) exp(A/2)' --compose a,b,a --order 4",
     formats=("text", "latex", "json", "python", "c"),
-    shared="EXPR --names --modulo --seed --scheduler",
+    shared=f"{options.METHOD} --seed --scheduler",
     costly=True,
     own={
         "--order": {"type": orders, "metavar": "P", "help": "the order, or one such as 8,6,4"},
         **KINDS,
-        "--compose": {"metavar": "W1,W2", "help": "the ansatz is EXPR composed with these weights"},
         "--optimize": {
             "action": "store_true",
             "help": "only the solution with the least error, as when free parameters are left",
         },
+        "--basis": {"nargs": "+", "metavar": "B", "help": "optimize in this basis, as AAB BBA"},
         "--complex": {"action": "store_true", "help": "allow complex coefficients"},
         "--refine": {"action": "store_true", "help": "give a method in decimals to more digits"},
         "--digits": {"type": int, "default": 30, "metavar": "D", "help": "decimal places (30)"},

@@ -9,11 +9,12 @@ import select
 import signal
 import warnings
 from collections.abc import Callable
+from contextlib import suppress
 from math import ceil
 from time import monotonic
 from typing import NoReturn, TypeVar
 
-from ..._runtime import memory
+from ..._runtime import cgroups, memory
 
 T = TypeVar("T")
 _MEMORY = 1 << 30  # that the child may add
@@ -35,9 +36,7 @@ def _child(task: Callable[[], object], seconds: float, pipe: int) -> NoReturn:
             signal.signal(fatal, signal.SIG_DFL)  # Sage's handlers would start a debugger
         limit(resource.RLIMIT_CORE, 0)
         limit(resource.RLIMIT_CPU, ceil(seconds))
-        if os.path.exists("/proc/self/statm"):
-            with open("/proc/self/statm") as file:
-                size = int(file.read().split()[0]) * resource.getpagesize()
+        if size := cgroups.mapped_bytes():
             limit(resource.RLIMIT_AS, size + min(_MEMORY, memory.available() // 4))
         with open(pipe, "wb") as output:
             pickle.dump(task(), output)
@@ -48,26 +47,26 @@ def _child(task: Callable[[], object], seconds: float, pipe: int) -> NoReturn:
 
 def confined(task: Callable[[], T], seconds: float) -> T | None:
     """Return ``task()``, or ``None`` if it fails or needs more processor time or memory."""
-    reader, writer = os.pipe()
-    with open(reader, "rb", buffering=0) as pipe:
-        try:
-            with warnings.catch_warnings():
+    chunks = list[bytes]()
+    with suppress(OSError):  # there is no file or process to spare
+        reader, writer = os.pipe()
+        with open(reader, "rb", buffering=0) as pipe:
+            with open(writer, "wb"), warnings.catch_warnings():
                 warnings.simplefilter("ignore", DeprecationWarning)  # about the bar's thread
-                child = os.fork()
-            if not child:
-                _child(task, seconds, writer)
-        except OSError:
-            return None
-        finally:
-            os.close(writer)
-        deadline, chunks = monotonic() + _SLOWDOWN * ceil(seconds), list[bytes]()
-        try:
-            while monotonic() < deadline and chunks[-1:] != [b""]:
-                if select.select([pipe], [], [], 0.1)[0]:
-                    chunks.append(pipe.read(1 << 16))
-        finally:
-            os.kill(child, signal.SIGKILL)
-            os.waitpid(child, 0)
+                if not (child := os.fork()):
+                    _child(task, seconds, writer)
+            deadline, poll = monotonic() + _SLOWDOWN * ceil(seconds), select.poll()
+            try:
+                poll.register(pipe)
+                while monotonic() < deadline and chunks[-1:] != [b""]:
+                    if poll.poll(100):
+                        chunks.append(pipe.read(1 << 16))
+            finally:
+                # If SIGCHLD is ignored or handled, a child that has ended is gone already.
+                with suppress(ProcessLookupError, ChildProcessError):
+                    if os.waitpid(child, os.WNOHANG) == (0, 0):
+                        os.kill(child, signal.SIGKILL)
+                        os.waitpid(child, 0)
     try:
         result: T = pickle.loads(b"".join(chunks))
     except (EOFError, pickle.UnpicklingError):

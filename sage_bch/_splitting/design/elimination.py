@@ -8,13 +8,16 @@ are further unknowns with an equation each.
 
 from itertools import count
 from math import prod
-from typing import Any
+from typing import TypeAlias
 
 from ... import _sage
 from ..._sage import QQ, Scalar
+from ..._scalars import floats, towers
 from .confined import confined
 from .equations import Equations
-from .systems import approximation
+
+Ideal: TypeAlias = _sage.Element  # of a polynomial ring over QQ
+Vector: TypeAlias = _sage.Element
 
 MOST_SOLUTIONS = 300  # by Bezout's bound, in a system that counts as small
 SECONDS = 5  # of processor time
@@ -30,12 +33,12 @@ def is_small(equations: Equations) -> bool:
     return (
         all(kind in ("unknown", "constant", "sum", "inverse") for kind, _ in tape.steps)
         and len(fields) <= 1
-        and all(isinstance(field, _sage.NumberField_absolute) for field in fields)
+        and all(map(towers.is_number_field, fields))
         and prod(sorted(equations.degrees)[: len(equations.symbols)]) <= MOST_SOLUTIONS
     )
 
 
-def _ideal(equations: Equations) -> Scalar:
+def _ideal(equations: Equations) -> Ideal:
     """Return the ideal in the unknowns, the inverses, and last the generator of the field."""
     tape = equations.tape
     size = len(tape.unknowns) + sum(kind == "inverse" for kind, _ in tape.steps) + 1
@@ -57,7 +60,7 @@ def _ideal(equations: Equations) -> Scalar:
     return ring.ideal(relations + [values[step] for step in equations.conditions])
 
 
-def _multiplications(ideal: Scalar) -> tuple[Scalar, list[Scalar]]:
+def _multiplications(ideal: Ideal) -> tuple[Vector, list[_sage.Matrix]]:
     """Return 1 in the quotient by an ideal, and the matrix of each variable there."""
     monomials = list(ideal.normal_basis())
 
@@ -69,11 +72,11 @@ def _multiplications(ideal: Scalar) -> tuple[Scalar, list[Scalar]]:
     return _sage.vector(QQ, coordinates(ideal.ring().one())), matrices
 
 
-def _parametrised(ideal: Scalar) -> tuple[Scalar, list[Scalar]]:
+def _parametrised(ideal: Ideal) -> tuple[Scalar, list[Scalar]]:
     """Return a square-free polynomial, and each variable as a polynomial in its roots."""
     one, matrices = _multiplications(ideal)
     for attempt in count(2):  # all but finitely many of these forms separate the solutions
-        form: Any = sum(attempt**i * m for i, m in enumerate(matrices))
+        form: _sage.Matrix = sum(attempt**i * m for i, m in enumerate(matrices))
         if (polynomial := form.charpoly()).is_squarefree():
             break
         if attempt == 2:  # Seidenberg's lemma gives the radical
@@ -101,7 +104,8 @@ def _solutions(equations: Equations, bits: int) -> list[list[Scalar]] | None:
         if all(ball.rad() < accuracy for point in points for ball in point):
             break
         precision *= 2
-    numbers = _sage.ComplexField(bits)
+    largest = max(abs(z).upper() for point in points for z in point)
+    numbers = _sage.ComplexField(bits + int(largest).bit_length())
     found = [
         [
             numbers(*(0 if x.contains_zero() else x.mid() for x in (z.real(), z.imag())))
@@ -110,11 +114,11 @@ def _solutions(equations: Equations, bits: int) -> list[list[Scalar]] | None:
         for point in points
     ]
     for field in _number_fields(equations):
-        generator = approximation(field.gen(), bits)
+        generator = floats.approximation(field.gen(), bits)
         found = [point for point in found if abs(point[-1] - generator) < accuracy.sqrt()]
     return [point[: len(equations.tape.unknowns)] for point in found]
 
 
 def all_solutions(equations: Equations, bits: int) -> list[list[Scalar]] | None:
-    """Return all complex solutions, or ``None`` if they are not isolated or take too long."""
-    return confined(lambda: _solutions(equations, bits), SECONDS)
+    """Return all complex solutions, or ``None`` if they are not isolated or out of reach."""
+    return confined(lambda: _solutions(equations, bits), SECONDS) if is_small(equations) else None

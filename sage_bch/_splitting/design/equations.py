@@ -1,13 +1,40 @@
-"""The order conditions and the leading error of an ansatz, as steps of a tape.
+r"""The order conditions and the leading error of an ansatz, as steps of a tape.
 
-Each is a coordinate of the defect (see ``kinds``). A composition of Strang's method is written in
-Y1, Y3, ..., and a method with nodes in the Taylor coefficients of A(t). For an effective order, the
-coefficients of the processor are further unknowns, which come after the symbols.
+**What is wanted.** A method has an order if its *defect*, its logarithm less the target, vanishes
+up to some degree (see ``kinds``). The *conditions* are the coordinates of the defect there, and the
+*errors* are those of the next degree. They are polynomials in the symbols, but far too long to
+multiply out. So the calculation that gives their values is recorded on a ``tape``, which is then
+run in doubles for the search, in high precision for Newton's method, and exactly for algebra.
+
+**How it is recorded.** ``_add_orders`` takes these steps, with a function for each.
+
+1. ``_product`` writes the method in the smallest algebra that gives its order. That has the parts
+   for generators, or the Taylor coefficients of A(t) for a method with nodes. A composition of
+   Strang's method is the product of exp(w Y1 + w^3 Y3 + ...) over its weights w.
+2. ``_blocks`` lists the multidegrees that must vanish. A generalised order keeps only some of them,
+   and a symmetric method only the odd degrees.
+3. For an effective order, ``_processed`` puts exp(P) and exp(-P) around the product. The
+   coordinates of P are further unknowns, which come after the symbols.
+4. ``word_series`` records the logarithm, in only the words that determine those blocks.
+5. ``_components`` turns the errors into values whose 2-norm is that of the efficiency.
+
+EXAMPLES:
+
+The triple jump has the conditions 2a + b = 1 and 2a^3 + b^3 = 0, for Y1 and Y3::
+
+    sage: from sage_bch._splitting import kinds
+    sage: from sage_bch._splitting.design.equations import equations_of
+    sage: ansatz = ProductFormula.strang().compose(['a', 'b', 'a'])._method
+    sage: equations = equations_of(ansatz, kinds.goal(ansatz, 4))
+    sage: list(equations.symbols), equations.degrees
+    (['a', 'b'], [1, 3])
+    sage: values = equations.tape.run(QQ['a,b'].gens(), constant=QQ, call=None)
+    sage: [values[step] for step in equations.conditions]
+    [2*a + b - 1, 2*a^3 + b^3]
 """
 
 from collections.abc import Callable, Iterator, Sequence
 from functools import cache
-from math import prod
 from random import Random
 from typing import NamedTuple
 
@@ -17,13 +44,14 @@ from ..._algebra.lie import RightNestedLieAlgebra
 from ..._algebra.presentation import Presentation, presentation_of, value_of
 from ..._kernel import grading
 from ..._kernel.brackets import Terms, Word
+from ..._kernel.numbers import dimension
 from ..._runtime import memory
 from ..._sage import QQ, Scalar
-from .. import kinds, logarithms
-from ..kinds import CompositionDefect, Defect, Goal, Kind
+from .. import kinds
+from ..kinds import CompositionDefect, Defect, Goal, OrderKind
 from ..method import Method
 from . import word_series
-from .tables import unknowns
+from .efficiency import Basis
 from .tape import Tape, Value
 from .word_series import Series
 
@@ -38,80 +66,72 @@ class Equations(NamedTuple):
     errors: list[int]
 
 
-def _graded(degrees: range) -> Presentation:
-    return presentation_of(RightNestedLieAlgebra(QQ, [f"Y{n}" for n in degrees], degrees=degrees))
-
-
-def _algebra_of(defect: Defect, prec: int) -> Presentation:
-    """Return the algebra in which a defect is written, over the rationals."""
+def _product(
+    tape: Tape, defect: Defect, value: Callable[[Scalar], Value], prec: int
+) -> tuple[Presentation, list[Series], Terms]:
+    """Return the algebra of a defect over the rationals, the exponents in words, and the target."""
     if isinstance(defect, CompositionDefect):
-        return _graded(range(1, prec + 1, 2))
-    if defect.method.nodes is not None:
-        return _graded(range(1, prec + 1))
-    return presentation_of(defect.method.algebra.change_ring(QQ))
-
-
-def _exponents(
-    tape: Tape, defect: Defect, value: Callable[[Scalar], Value], words: Sequence[Word]
-) -> list[Series]:
-    """Return the exponents in words, where ``words`` are all that matter."""
-    if isinstance(defect, CompositionDefect):
-        letters = [word for word in words if len(word) == 1]
-        return [{y: value(w) ** (2 * y[0] + 1) for y in letters} for w in defect.parameters]
-    method = defect.method
+        degrees = range(1, prec + 1, 2)
+        algebra = RightNestedLieAlgebra(QQ, [f"Y{n}" for n in degrees], degrees=degrees)
+        exponents = [{(n // 2,): value(w) ** n for n in degrees} for w in defect.parameters]
+        return presentation_of(algebra), exponents, {(0,): QQ.one()}
+    method = defect.method.expanded(prec)
+    algebra = method.algebra.change_ring(QQ)
     exponents = [
         word_series.in_words(tape, {word: value(c) for word, c in exponent.items()})
         for exponent in method.exponents
     ]
-    if method.nodes is None:
-        return exponents
-    offsets = [value(node) + tape.number(-QQ(1) / 2) for node in method.nodes]
-
-    def coefficient(exponent: Series, powers: Word) -> Value:
-        return tape.dot(
-            (c, prod((offsets[a] ** k for a, k in zip(nodes, powers, strict=True)), start=tape.one))
-            for nodes, c in exponent.items()
-            if len(nodes) == len(powers)
-        )
-
-    return [{word: c for word in words if (c := coefficient(e, word))} for e in exponents]
+    return presentation_of(algebra), exponents, value_of(defect.method.target(algebra, prec))
 
 
-def _processor(tape: Tape, algebra: Presentation, is_odd: bool, prec: int) -> Series:
-    """Return a general exponent below degree ``prec``, but for a multiple of H, which is idle."""
-    degrees = range(2, prec, 2) if is_odd else range(1, prec)
-    brackets = [word for n in degrees for word in algebra.basis_words(n)]
-    return word_series.in_words(tape, {w: tape.unknown() for w in brackets[0 if is_odd else 1 :]})
-
-
-def _target(defect: Defect, algebra: Presentation, prec: int) -> Terms:
-    if isinstance(defect, CompositionDefect):
-        return {(0,): QQ.one()}
-    return value_of(logarithms.target(defect.method, algebra.algebra, prec))
-
-
-def _blocks(algebra: Presentation, kind: Kind, degrees: Sequence[int]) -> Iterator[Word]:
+def _blocks(algebra: Presentation, kind: OrderKind, degrees: Sequence[int]) -> Iterator[Word]:
     for n in degrees:
-        size = grading.graded_dimension(algebra.letter_degrees, n)
+        size = dimension(algebra.letter_degrees, n)
         memory.require(20 * n * size * memory.PYTHON_TERM, "the system of order conditions")
         yield from filter(kind.keeps, grading.contents(algebra.letter_degrees, n))
 
 
-def _in_parts(tape: Tape, defect: Defect, algebra: Presentation, error: Series) -> list[Value]:
-    """Return values with the norm that an error has in the basis on the parts of the method.
+def _processed(
+    tape: Tape, exponents: list[Series], algebra: Presentation, is_odd: bool, prec: int
+) -> list[Series]:
+    """Return P, the exponents and -P, for a general P below degree ``prec``.
 
-    For a composition they come from Gram-Schmidt on the images of the few graded brackets.
+    A symmetric method needs only its even degrees. Otherwise the first generator is left out,
+    since adding a multiple of H to P changes nothing.
     """
+    degrees = range(2, prec, 2) if is_odd else range(1, prec)
+    brackets = [word for n in degrees for word in algebra.basis_words(n)][0 if is_odd else 1 :]
+    processor = word_series.in_words(tape, {word: tape.unknown() for word in brackets})
+    return [processor, *exponents, {word: c * tape.number(-1) for word, c in processor.items()}]
+
+
+def _components(
+    tape: Tape, defect: Defect, algebra: Presentation, error: Series, basis: Basis | None
+) -> list[Value]:
+    """Return values whose norm is that of an error in a basis, by default the right-nested one.
+
+    The few brackets of a composition have many coordinates on the parts. Gram-Schmidt on those
+    gives the same norm with one value for each bracket.
+    """
+
+    def component(weights: _sage.Element) -> Value:
+        return word_series.combination(tape, dict(zip(error, weights, strict=True)), error)
+
     if not isinstance(defect, CompositionDefect):
-        return list(error.values())
+        if basis is None:
+            return list(error.values())
+        return list(map(component, basis.from_coordinates(algebra, list(error)).columns()))
+    parts = defect.strang.presentation
+    words = parts.basis_words(algebra.degree(next(iter(error))))
     images = [value_of(defect.in_parts(algebra.element({word: QQ.one()}))) for word in error]
-    rows = blocks.as_matrix(images, {word: None for image in images for word in image})
+    rows = blocks.as_matrix(images, words)
+    if basis is not None:
+        rows *= basis.from_coordinates(parts, words)
     gram, values = rows * rows.transpose(), []
     for i in range(gram.nrows()):
         if norm := gram[i, i]:
             along = gram[i] / norm
-            component = word_series.combination(tape, dict(zip(error, along, strict=True)), error)
-            values.append(tape.number(_sage.AA(norm).sqrt()) * component)
+            values.append(tape.number(_sage.AA(norm).sqrt()) * component(along))
             gram -= norm * along.outer_product(along)
     return values
 
@@ -119,52 +139,60 @@ def _in_parts(tape: Tape, defect: Defect, algebra: Presentation, error: Series) 
 def _add_orders(
     equations: Equations,
     method: Method,
-    orders: Sequence[tuple[Kind, int]],
+    orders: Sequence[tuple[OrderKind, int]],
     value: Callable[[Scalar], Value],
     with_errors: bool,
+    basis: Basis | None,
 ) -> None:
     """Add orders that are all effective or all not, so that one logarithm serves them."""
     tape, finest = equations.tape, max((kind for kind, _ in orders), key=lambda kind: kind.most)
     defect = kinds.defect_of(method, finest, all_parts=with_errors)
     stride = 2 if defect.is_odd else 1
     ranges = [(kind, range(1, order + 1, stride)) for kind, order in orders]
-    prec = max(degrees[-1] for _, degrees in ranges) + (stride if with_errors else 0)
-    algebra = _algebra_of(defect, prec)
+    following = [(kind, [degrees[-1] + stride]) for kind, degrees in ranges if with_errors]
+    prec = max(degrees[-1] for _, degrees in [*ranges, *following])
+    algebra, exponents, target = _product(tape, defect, value, prec)
+
     vanishing = {block for kind, degrees in ranges for block in _blocks(algebra, kind, degrees)}
-    leading = set()
-    if with_errors:
-        leading = {b for kind, ns in ranges for b in _blocks(algebra, kind, [ns[-1] + stride])}
+    leading = {block for kind, degrees in following for block in _blocks(algebra, kind, degrees)}
     conditions = word_series.coordinates(algebra, sorted(vanishing))
     errors = word_series.coordinates(algebra, sorted(leading - vanishing))
-    wanted = sorted({word for terms in (conditions | errors).values() for word in terms})
-    exponents = _exponents(tape, defect, value, word_series.subwords(wanted))
+
     if finest.effective:
-        processor = _processor(tape, algebra, defect.is_odd, prec)
-        inverse = {word: c * tape.number(-1) for word, c in processor.items()}
-        exponents = [processor, *exponents, inverse]
-    log, target = word_series.log_product(tape, exponents, wanted), _target(defect, algebra, prec)
+        exponents = _processed(tape, exponents, algebra, defect.is_odd, prec)
+    wanted = sorted({word for terms in (conditions | errors).values() for word in terms})
+    log = word_series.log_product(tape, exponents, wanted)
     defects = {
         bracket: word_series.combination(tape, terms, log) + tape.number(-target.get(bracket, 0))
         for bracket, terms in (conditions | errors).items()
     }
-    for bracket in conditions:
-        equations.conditions.append(tape.place(defects[bracket]))
-        equations.degrees.append(algebra.degree(bracket))
-    if errors:
-        error = _in_parts(tape, defect, algebra, {bracket: defects[bracket] for bracket in errors})
-        equations.errors.extend(map(tape.place, error))
+
+    equations.conditions.extend(tape.place(defects[bracket]) for bracket in conditions)
+    equations.degrees.extend(map(algebra.degree, conditions))
+    if error := {bracket: defects[bracket] for bracket in errors}:
+        equations.errors.extend(map(tape.place, _components(tape, defect, algebra, error, basis)))
+
+
+def no_equations(method: Method) -> Equations:
+    """Return a new tape, with an unknown for each symbol of an ansatz."""
+    tape = Tape()
+    return Equations(tape, {name: tape.unknown() for name in method.symbols()}, [], [], [])
 
 
 def equations_of(
-    method: Method, goal: Goal, with_errors: bool = False, disturbances: int = 0
+    method: Method,
+    goal: Goal,
+    with_errors: bool = False,
+    basis: Basis | None = None,
+    disturbances: int = 0,
 ) -> Equations:
     """Return the equations for the symbols of an ansatz.
 
     Each of the ``disturbances`` is one more unknown after the symbols, which moves all the
     coefficients at random rates. It shows what the rounding of a decimal can explain.
     """
-    tape, random = Tape(), Random(0)
-    equations = Equations(tape, {name: tape.unknown() for name in unknowns(method)}, [], [], [])
+    equations, random = no_equations(method), Random(0)
+    tape = equations.tape
     moves = [tape.unknown() for _ in range(disturbances)]
 
     @cache
@@ -177,5 +205,5 @@ def equations_of(
 
     for effective in False, True:
         if orders := [(k, order) for k, order in goal.orders if k.effective == effective and order]:
-            _add_orders(equations, method, orders, value, with_errors)
+            _add_orders(equations, method, orders, value, with_errors, basis)
     return equations

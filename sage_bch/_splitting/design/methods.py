@@ -6,25 +6,15 @@ from typing import Any, Self
 
 from ... import _sage
 from ..._algebra.element import LieElement
-from ..._algebra.presentation import value_of
 from ..._errors import InputError
 from ..._parser.names import Names
 from ..._runtime import limits
-from ..._sage import QQ, Integer, Rational, Scalar
-from ..._scalars import radicals, towers
-from .. import kinds
+from ..._runtime.starts import budget
+from ..._sage import Integer, Scalar
+from .. import kinds, printing, step
 from ..method import Method
-from . import method_files
-from .solutions import Solutions, mapped
-
-
-def cycles_of(method: Method) -> Rational:
-    """Return the exponentials of a step in a long run, in units of those of Strang's method."""
-    exponents, parts = method.exponents, method.algebra.ngens()
-    if method.nodes is not None or parts == 1:
-        return QQ(len(exponents))
-    joins_next_step = len(exponents) > 1 and exponents[0].keys() == exponents[-1].keys()
-    return QQ(len(exponents) - 1 if joins_next_step else len(exponents)) / (2 * parts - 2)
+from .efficiency import Basis, efficiency
+from .solutions import Solutions
 
 
 class Design:
@@ -62,9 +52,8 @@ class Design:
         - ``executor`` -- a ``concurrent.futures.Executor`` for the starts, such as a pool of
           processes; by default they run in this process
 
-        OUTPUT: a list of methods, from that with the smallest coefficients on. Its attribute
-        ``values`` has the values of the symbols for each, and ``complete`` says whether there is
-        provably no other. An ansatz with no solution, or with free parameters left, is refused.
+        OUTPUT: :class:`Solutions`, a list of methods with the values of their symbols. An ansatz
+        with no solution, or with free parameters left, is refused.
 
         ALGORITHM:
 
@@ -81,14 +70,12 @@ class Design:
             sage: found[0].order()
             4
         """
-        from . import search, solving
+        from .solving import Request, checked_digits, solve
 
-        goal, places = (
-            kinds.goal(self._method, order, effective, small),
-            solving.checked_digits(digits),
-        )
-        budget = search.budget(seconds, starts, seed, executor)
-        return mapped(self._of, solving.solve(self._method, goal, places, bool(complex), budget))
+        goal, places = kinds.goal(self._method, order, effective, small), checked_digits(digits)
+        request = Request(goal, places, bool(complex), budget(seconds, starts, seed, executor))
+        outcome = step.solved(self._method, lambda ansatz: solve(ansatz, request))
+        return outcome.solutions(places, self._of)
 
     def optimize(
         self,
@@ -102,18 +89,21 @@ class Design:
         starts: Integer | int | None = None,
         seed: Integer | int = 0,
         executor: Executor | None = None,
+        basis: Iterable[Any] | None = None,
     ) -> Self:
         r"""Return the method of an order with the least leading error that a search finds.
 
-        The error is measured as for :meth:`efficiency`, and the arguments are those of
-        :meth:`solve`. For an effective order it is the error after the best processor. For a
-        generalised order it is that of the first terms past each entry.
+        The error is measured as for :meth:`efficiency`, in the ``basis`` if one is given. For an
+        effective order it is the error after the best processor. For a generalised order it is
+        that of the first terms past each entry. The other arguments are those of :meth:`solve`.
 
         ALGORITHM:
 
-        Each random start descends on the conditions and the error together, with ever more
-        weight on the conditions. The best is refined by Newton's method with Lagrange's
-        multipliers. It is a local minimum, and a longer search may find a better one.
+        The result is never worse than a method of the :meth:`catalogue` that fits the ansatz,
+        with zeros for any spare factors. If one does, there are ``starts`` near those methods,
+        and as many at random. Each descends on the conditions and the error together, with ever
+        more weight on the conditions. The best is refined by Newton's method with
+        Lagrange's multipliers. It is a local minimum, and a longer search may find a better one.
 
         EXAMPLES::
 
@@ -121,14 +111,14 @@ class Design:
             sage: S.optimize(2, 10, starts=10)
             exp(0.1931833275*A) exp(1/2*B) exp(0.6136333450*A) exp(1/2*B) exp(0.1931833275*A)
         """
-        from . import search, solving
+        from .solving import Request, checked_digits, optimize
 
-        goal, places = (
-            kinds.goal(self._method, order, effective, small),
-            solving.checked_digits(digits),
-        )
-        budget = search.budget(seconds, starts, seed, executor)
-        return self._of(solving.optimize(self._method, goal, places, bool(complex), budget)[0])
+        goal, places = kinds.goal(self._method, order, effective, small), checked_digits(digits)
+        time = budget(seconds, starts, seed, executor)
+        brackets = None if basis is None else Basis(basis, self._method)
+        request = Request(goal, places, bool(complex), time, brackets)
+        outcome = step.solved(self._method, lambda ansatz: optimize(ansatz, request))
+        return self._of(outcome.found[0].method)
 
     def refined(self, digits: Integer | int = 30) -> Self:
         r"""Return a method in decimals to more places, by Newton's method on its conditions.
@@ -147,41 +137,42 @@ class Design:
 
         return self._of(refining.refined(self._method, solving.checked_digits(digits)))
 
-    def efficiency(self, cycles: Any = None) -> Scalar:
+    def efficiency(self, cycles: Any = None, *, basis: Iterable[Any] | None = None) -> Scalar:
         r"""Return Omelyan's efficiency `1 / (q^p \|E\|)`, which is larger for a better method.
 
         Here `p` is the order, and `\|E\|` the 2-norm of the coordinates of the leading error in
-        the right-nested basis. At equal cost, the errors of two methods of one order are in the
+        a basis. At equal cost, the errors of two methods of one order are in the
         inverse ratio of their efficiencies.
 
         INPUT:
 
         - ``cycles`` -- the cost `q` of a step. By default it is the number of exponentials in a
           long run, over that of Strang's method. For a method with nodes it is their number
+        - ``basis`` -- the brackets in which a paper measures the error; by default the right-nested
+          basis. Each is an element, text, or a word such as ``'AAB'`` for `[A, [A, B]]`. Brackets
+          of other degrees than the error's may be among them
 
         EXAMPLES::
 
             sage: ProductFormula.yoshida(4).efficiency()
             0.31461715533758...
+            sage: ProductFormula.strang('A,B').efficiency(basis=['AAB', '2 [B,[B,A]]'])
+            16.970562748477...
         """
-        method, numbers = self._method, _sage.RealField(53)
+        method = self._method
         if method.symbols():
             raise InputError("a method with symbols has no efficiency: use solve or optimize first")
-        try:
-            cost = numbers(cycles_of(method) if cycles is None else float(cycles))
-        except (TypeError, ValueError):
-            cost = numbers(0)
-        if not cost > 0 and cycles is not None:
-            raise InputError(f"cycles must be a positive number, not {limits.shown(cycles)}")
+        cost = (
+            method.cycles()
+            if cycles is None
+            else limits.real_number(cycles, "cycles", positive=True)
+        )
+        brackets = None if basis is None else Basis(basis, method)
         if not (order := self.order()):
             raise InputError("an inconsistent method has no efficiency")
         if order == _sage.Infinity:
-            return numbers(order)
-        constants = towers.tower(method.ring)[-1]
-        error = (
-            radicals.approximation(constants(c)) for c in value_of(self.leading_error()).values()
-        )
-        return numbers(1 / (cost**order * _sage.vector(list(error)).norm()))
+            return _sage.RealField(53)(order)
+        return efficiency(self.leading_error(), cost, brackets)
 
     def export(self, format: str = "text") -> str:
         r"""Return the method as text in a format. Decimals are written as decimals.
@@ -211,4 +202,4 @@ class Design:
                 state = flow1(ratio(1, 2) * h, state)
                 return state
         """
-        return method_files.write(self._method, format)
+        return printing.write(self._method, format)

@@ -10,7 +10,7 @@ from math import ceil, log2
 from ... import _sage
 from ..._sage import Scalar
 from .numerics import RANK_TOLERANCE, Array, Evaluator, np
-from .systems import Problem, precise_values
+from .systems import Formulation, precise_values
 
 Point = list[Scalar]  # of real numbers of one precision
 _LEAST_DIGITS = 30  # which tell a simple fraction from a decimal
@@ -24,7 +24,7 @@ def bits_for(digits: int) -> int:
     return ceil((max(digits, _LEAST_DIGITS) + _GUARD_DIGITS) * log2(10))
 
 
-def _rows(problem: Problem, point: Point) -> Point:
+def _rows(problem: Formulation, point: Point) -> Point:
     """Return what ``Evaluator.values`` does, in high precision."""
     system, numbers = problem.system, point[0].parent()
     values = precise_values(problem.equations, system, point)
@@ -59,32 +59,27 @@ def _iterate(
     return best, False
 
 
-def with_processor(problem: Problem, symbols: Point) -> Point:
-    """Return values of the symbols, and after them the processor that suits them best, if any."""
-    evaluator = Evaluator(problem.system)
-    point = np.concatenate([_doubles(symbols), np.zeros(evaluator.size - len(symbols))])
-    for _ in range(max(problem.equations.degrees, default=0)):  # each step settles a degree
-        slopes = evaluator.jacobian(point)[:, len(symbols) :]
-        if slopes.size:
-            point[len(symbols) :] -= np.linalg.lstsq(slopes, evaluator.values(point), rcond=1e-12)[
-                0
-            ]
-    return [*symbols, *point[len(symbols) :]]
+def root(problem: Formulation, start: Array | Point, digits: int) -> tuple[Point, bool]:
+    """Return the solution of the conditions next to a point, and whether it has all the digits.
 
-
-def root(problem: Problem, start: Array | Point, digits: int) -> tuple[Point, bool]:
-    """Return the solution of the conditions next to a point, and whether it has all the digits."""
-    evaluator = Evaluator(problem.system)
-    count = evaluator.conditions
+    Factors that vanish can make a root multiple, so a second try holds them at zero.
+    """
+    evaluator, numbers = Evaluator(problem.system), _sage.RealField(bits_for(digits))
+    count, moving = evaluator.conditions, np.ones(len(start), bool)
 
     def correction(x: Array, values: Array) -> Array:
-        return np.linalg.lstsq(evaluator.jacobian(x)[:count], values, rcond=1e-12)[0]
+        return np.linalg.lstsq(evaluator.jacobian(x)[:count] * moving, values, 1e-12)[0] * moving
 
-    point = list(map(_sage.RealField(bits_for(digits)), start))
-    return _iterate(point, lambda x: _rows(problem, x)[:count], correction)
+    def attempt() -> tuple[Point, bool]:
+        point = [numbers(x if moves else 0) for x, moves in zip(start, moving, strict=True)]
+        return _iterate(point, lambda x: _rows(problem, x)[:count], correction)
+
+    point, is_precise = attempt()
+    moving = abs(_doubles(point)) > 1e-10
+    return (point, is_precise) if is_precise or moving.all() else attempt()
 
 
-def minimum(problem: Problem, start: Array, digits: int) -> tuple[Point, bool]:
+def minimum(problem: Formulation, start: Array, digits: int) -> tuple[Point, bool]:
     """Return the same for the least error next to a point, by Lagrange's multipliers.
 
     The unknowns are the point and the multipliers. A degenerate minimum is only made a solution.

@@ -9,7 +9,6 @@ A *point* is a real vector. A complex unknown takes two of its entries, and so d
 """
 
 from collections.abc import Callable, Sequence
-from time import monotonic
 from typing import Any, NamedTuple, TypeAlias
 
 from ..._errors import MissingDependencyError
@@ -23,11 +22,13 @@ except ImportError:
     raise MissingDependencyError("the design of methods needs NumPy and SciPy") from None
 
 np = numpy  # the other modules take it from here, with the message above
-Array: TypeAlias = Any
+Array: TypeAlias = numpy.ndarray
+Random: TypeAlias = numpy.random.Generator
 
 RANK_TOLERANCE = 1e-9  # for a singular value, relative to the largest
 _SINGULAR = 1e-7  # the same at a root, which is not known as well
 _STRIDES = 0.8, 2.5  # of a walk. Shorter ones go in circles, and longer ones to infinity
+_PROCESSOR_DEGREES = 14  # each of which one of Newton's steps settles
 _REACH = 4  # the typical size of a coefficient at which a walk is given up
 _FUNCTIONS: dict[str, Callable[[Any], tuple[Any, Any]]] = {  # with their derivatives
     "inverse": lambda x: (1 / x, -1 / x**2),
@@ -55,6 +56,14 @@ class System(NamedTuple):
     conditions: int
     scales: Array
     tolerance: float = 1e-11  # of a scaled condition that holds
+
+
+class Found(NamedTuple):
+    """A point at which the conditions hold. A singular one is a multiple root, or in a family."""
+
+    point: Array
+    error: float
+    is_singular: bool
 
 
 class Evaluator:
@@ -146,15 +155,26 @@ class Evaluator:
             point = point - step * min(1, stride / length)
         return point
 
-    def projected(self, point: Array) -> Array:
-        """Return the nearest point at which the conditions hold, from one that is close."""
-        for _ in range(4):
-            slopes = self.jacobian(point)[: self.conditions]
-            if not np.isfinite(slopes).all():
+    def _projected(self, point: Array, first: int, steps: int) -> Array:
+        """Take Newton's steps of the least length, in the entries from the ``first`` on."""
+        point = point.copy()
+        for _ in range(steps):
+            slopes = self.jacobian(point)[: self.conditions, first:]
+            if not (slopes.size and np.isfinite(slopes).all()):
                 break
             values = self.values(point)[: self.conditions]
-            point = point - np.linalg.lstsq(slopes, values, rcond=RANK_TOLERANCE)[0]
+            point[first:] -= np.linalg.lstsq(slopes, values, rcond=RANK_TOLERANCE)[0]
         return point
+
+    def with_processor(self, symbols: Array) -> Array:
+        """Return values of the symbols, and after them the processor that suits them, if any."""
+        point = np.concatenate([symbols, np.zeros(self.size - self.visible)])
+        return self._projected(point, self.visible, _PROCESSOR_DEGREES)
+
+    def settled(self, point: Array) -> Found | None:
+        """Return the nearest point at which the conditions hold, if one is close."""
+        point = self._projected(point, 0, 4)
+        return Found(point, self.error(point), False) if self.holds(point) else None
 
     def holds(self, point: Array) -> bool:
         """Return whether the conditions hold at a point."""
@@ -165,15 +185,7 @@ class Evaluator:
         return float(np.linalg.norm(self.values(point)[self.conditions :]))
 
 
-class Found(NamedTuple):
-    """A point at which the conditions hold. A singular one is a multiple root, or in a family."""
-
-    point: Array
-    error: float
-    is_singular: bool
-
-
-def _start(evaluator: Evaluator, random: Any, share_of_walks: float) -> Array:
+def _start(evaluator: Evaluator, random: Random, share_of_walks: float) -> Array:
     """Return a start. Good methods have small coefficients, and their processors smaller ones."""
     point = random.normal(size=evaluator.size) * 2 ** random.uniform(-2.5, 0.5)
     point[evaluator.visible :] *= 0.01
@@ -182,29 +194,27 @@ def _start(evaluator: Evaluator, random: Any, share_of_walks: float) -> Array:
     return point
 
 
-def _root(evaluator: Evaluator, random: Any) -> Found | None:
+def root(system: System, random: Random) -> Found | None:
+    """Return the root that a random start leads to, if any."""
+    evaluator = Evaluator(system)
     point = evaluator.descend(_start(evaluator, random, 0.8), 0)
     if not evaluator.holds(point):
         return None
     return Found(point, 0.0, evaluator.freedom(point, _SINGULAR) > 0)
 
 
-def _least_error(evaluator: Evaluator, random: Any) -> Found | None:
-    point, weight = _start(evaluator, random, 0.2), 10 ** random.uniform(-1.5, 1)
+def least_error(system: System, random: Random, known: Sequence[Found] = ()) -> Found | None:
+    """Return the minimum that a start leads to. It is near one of the first ``known``, if any."""
+    evaluator = Evaluator(system)
+    if known:
+        point = known[(random.geometric(0.3) - 1) % len(known)].point.copy()
+        point[: evaluator.visible] += random.normal(size=evaluator.visible) * 10 ** random.uniform(
+            -3, -0.7
+        )
+    else:
+        point = _start(evaluator, random, 0.2)
+    weight = 10 ** random.uniform(-1.5, 1)
     while weight > 1e-4:
         point = evaluator.descend(point, weight)
         weight /= 10
-    point = evaluator.projected(point)
-    return Found(point, evaluator.error(point), False) if evaluator.holds(point) else None
-
-
-def attempts(system: System, seed: int, starts: range, seconds: float) -> list[Found | None]:
-    """Return what each start leads to, as far as there is time. A start depends on its number."""
-    evaluator, deadline, found = Evaluator(system), monotonic() + seconds, []
-    attempt = _least_error if len(system.rows) > system.conditions else _root
-    with np.errstate(all="ignore"):
-        for start in starts:
-            found.append(attempt(evaluator, np.random.default_rng([seed, start])))
-            if monotonic() > deadline:
-                break
-    return found
+    return evaluator.settled(point)

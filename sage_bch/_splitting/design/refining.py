@@ -1,17 +1,17 @@
 """Refines a table of decimals: each becomes an unknown, and the table is the start."""
 
 from contextlib import suppress
-from fractions import Fraction
 
 from ... import _sage
 from ..._errors import InputError
 from ..._runtime.progress import Bar
 from ..._sage import QQ, Scalar
 from ..._scalars import radicals
-from .. import kinds, verdict
+from .. import decimals, kinds, verdict
 from ..kinds import Goal
 from ..method import Method
-from . import newton, solving, systems, tables
+from . import newton, solving, systems
+from .numerics import Evaluator, np
 
 
 def _orders_of(method: Method) -> Goal:
@@ -40,18 +40,18 @@ def _as_ansatz(method: Method) -> tuple[Method, dict[str, Scalar]]:
 
     Decimals that are equal but for their sign share a symbol, which keeps a symmetry exact.
     """
-    table = tables.table_of(method, 2 * max(method.unit, kinds.DOUBLE_ERROR))
+    table, method_of = solving.table_of(method, 2 * max(method.unit, kinds.DOUBLE_ERROR))
     names: dict[Scalar, str] = {}
-    for c in table.entries:
-        if (parts := tables.gaussian_parts(c)) is None:
+    for c in table:
+        if (parts := decimals.gaussian_parts(c)) is None:
             raise InputError("only a method whose coefficients are all numbers can be refined")
-        if not (all(tables.is_simple(x, method.unit) for x in parts) or -c in names):
+        if not (all(decimals.is_simple(x, method.unit) for x in parts) or -c in names):
             names.setdefault(c, f"entry_{len(names)}")
     constants = QQ if method.ring is QQ else radicals.field_of([radicals.UNIT])
     ring = _sage.PolynomialRing(constants, [*names.values(), "entry_"])
     symbols = {sign * c: sign * ring(name) for c, name in names.items() for sign in (1, -1)}
-    ansatz = table.method([symbols.get(c) or ring(c) for c in table.entries], ring)
-    return ansatz._replace(unit=Fraction(0), tolerance=None), {n: c for c, n in names.items()}
+    ansatz = method_of([symbols.get(c) or ring(c) for c in table], ring)
+    return ansatz.exact(), {n: c for c, n in names.items()}
 
 
 def refined(method: Method, digits: int) -> Method:
@@ -63,14 +63,15 @@ def refined(method: Method, digits: int) -> Method:
     with Bar("refine"):
         goal, (ansatz, printed) = _orders_of(method), _as_ansatz(method)
         if not printed:
-            return method._replace(unit=Fraction(0))
+            return method.exact()
         is_complex = method.ring is not QQ
-        problem = systems.problem(ansatz, goal, is_complex)
-        parts = (tables.gaussian_parts(printed[name]) or () for name in problem.equations.symbols)
+        problem = systems.formulation(ansatz, goal, is_complex)
+        parts = (decimals.gaussian_parts(printed[name]) or () for name in problem.equations.symbols)
         start = [x for pair in parts for x in pair[: 2 if is_complex else 1]]
-        point, is_precise = newton.root(problem, newton.with_processor(problem, start), digits)
+        processor = Evaluator(problem.system).with_processor(np.array(start, float))[len(start) :]
+        point, is_precise = newton.root(problem, [*start, *processor], digits)
         moved = max(abs(x - y) for x, y in zip(point, start, strict=False))
-        solved = solving.solved_at(ansatz, goal, problem, point, digits, is_precise)
+        solved = solving.solved_at(problem, point, is_precise, digits)
     if solved is None or moved > 1000 * float(max(method.unit, kinds.DOUBLE_ERROR)):
         raise InputError(
             f"Newton's method found no method of order {goal.orders[0][1]} next to this"

@@ -32,15 +32,17 @@ cdef class Sums:
         cdef Py_ssize_t width = self.slopes.shape[1] if with_slopes else 0
         cdef double* values = &self.values[0]
         cdef double* slopes = &self.slopes[0, 0]
-        if self.is_complex:
-            _run(self, <double complex*>values, <double complex*>slopes, width // 2, first, last)
-        else:
-            _run(self, values, slopes, width, first, last)
+        with nogil:  # one pass is short, and Ctrl-C is seen in the Python between two
+            if self.is_complex:
+                width >>= 1
+                _run(self, <double complex*>values, <double complex*>slopes, width, first, last)
+            else:
+                _run(self, values, slopes, width, first, last)
 
 
 cdef void _run(
     Sums sums, number* values, number* slopes, Py_ssize_t width, Py_ssize_t first, Py_ssize_t last
-) noexcept:
+) noexcept nogil:
     cdef Py_ssize_t step, term, j, u, v
     cdef number total, left, right
     cdef number* row

@@ -5,37 +5,33 @@ from typing import NamedTuple
 
 from ... import _sage
 from ..._errors import InputError
-from ..._runtime import limits
 from ..._sage import Scalar
-from ..._scalars import radicals
+from ..._scalars import floats
 from ..kinds import DOUBLE_ERROR, Goal
 from ..method import Method
+from . import elimination
+from .efficiency import Basis
 from .equations import Equations, equations_of
 from .numerics import Array, Evaluator, System, np
 from .tape import FUNCTIONS
 
 _SAMPLES = 6  # random points, at which the rows are measured
 _DISTURBANCES = 3
+_BITS = 1000  # at which a condition is seen to be zero or constant
 
 
-class Problem(NamedTuple):
-    """The equations that say something, their system, and how many symbols they leave free.
+class Formulation(NamedTuple):
+    """An ansatz, the equations that say something, their system, and how many symbols are free.
 
     ``is_rounded`` says that some conditions hold only as well as the decimals of the ansatz.
     """
 
+    ansatz: Method
+    goal: Goal
     equations: Equations
     system: System
     freedom: int
     is_rounded: bool
-
-
-def approximation(c: Scalar, bits: int) -> Scalar:
-    """Return an exact constant as a complex number."""
-    try:
-        return radicals.approximation(c, _sage.ComplexField(bits + 20))
-    except TypeError:
-        raise InputError(f"an ansatz holds numbers and symbols, not {limits.shown(c)}") from None
 
 
 def precise_values(equations: Equations, system: System, point: list[Scalar]) -> list[Scalar]:
@@ -45,12 +41,13 @@ def precise_values(equations: Equations, system: System, point: list[Scalar]) ->
     unknowns = map(numbers, point[::2], point[1::2]) if system.is_complex else map(numbers, point)
     return equations.tape.run(
         list(unknowns),
-        lambda c: numbers(approximation(c, bits)),
+        lambda c: numbers(floats.approximation(c, bits)),
         lambda function, x: 1 / x if function == "inverse" else getattr(x, function)(),
     )
 
 
-def _system(equations: Equations, is_complex: bool) -> System:
+def in_doubles(equations: Equations, is_complex: bool) -> System:
+    """Return equations as arrays, with no row scaled."""
     steps = equations.tape.steps
     terms = [term for kind, argument in steps if kind == "sum" for term in argument]
     lengths = [len(argument) if kind == "sum" else 0 for kind, argument in steps]
@@ -58,7 +55,7 @@ def _system(equations: Equations, is_complex: bool) -> System:
     left, right = (np.array([term[i] for term in terms], np.intc) for i in (1, 2))
     factors = np.array([float(k) for k, _, _ in terms], float)
     constants = np.array(
-        [complex(approximation(c, 53)) if kind == "constant" else 0j for kind, c in steps]
+        [complex(floats.approximation(c)) if kind == "constant" else 0j for kind, c in steps]
     )
     rows = np.array(equations.conditions + equations.errors, int)
     return System(
@@ -97,35 +94,50 @@ def _sizes(evaluator: Evaluator, points: list[Array], columns: slice) -> tuple[A
 
 def _explained_by_rounding(method: Method, goal: Goal, with_errors: bool) -> Array:
     """Return which conditions hold for all values of the symbols, as far as the decimals tell."""
-    evaluator = Evaluator(_system(equations_of(method, goal, with_errors, _DISTURBANCES), False))
+    evaluator = Evaluator(
+        in_doubles(equations_of(method, goal, with_errors, None, _DISTURBANCES), False)
+    )
     moves = slice(evaluator.visible, evaluator.visible + _DISTURBANCES)
     sizes, rates = _sizes(evaluator, _samples(evaluator, _DISTURBANCES), moves)
     return sizes <= 10 * float(max(method.unit, DOUBLE_ERROR)) * rates
 
 
-def problem(method: Method, goal: Goal, is_complex: bool, with_errors: bool = False) -> Problem:
+def _failing(equations: Equations, index: int, is_exact: bool) -> InputError:
+    """Return the refusal for a condition that has the same value at two random points."""
+    alone = equations._replace(conditions=[equations.conditions[index]], degrees=[1])
+    fails = f"a condition of degree {equations.degrees[index]} fails"
+    if is_exact and elimination.all_solutions(alone, 53) == []:
+        return InputError(f"the ansatz has no solution: {fails}, whatever its symbols are")
+    return InputError(f"no solution was found: {fails}, and seems not to depend on the symbols")
+
+
+def formulation(
+    method: Method,
+    goal: Goal,
+    is_complex: bool,
+    with_errors: bool = False,
+    basis: Basis | None = None,
+) -> Formulation:
     """Return the problem of an ansatz, or refuse one that fails a condition with no symbols."""
-    equations = equations_of(method, goal, with_errors)
-    system = _system(equations, is_complex)
+    equations = equations_of(method, goal, with_errors, basis)
+    system = in_doubles(equations, is_complex)
     evaluator = Evaluator(system)
     points = _samples(evaluator)
     _, slopes = _sizes(evaluator, points, slice(None))
-    numbers = _sage.RealField(300)
+    numbers = _sage.RealField(_BITS)
+    zero = numbers(2) ** (100 - _BITS)
     first, second = (
         precise_values(equations, system, list(map(numbers, x))) for x in (points[0], points[-1])
     )
-    idle = np.array([abs(first[step]) < 1e-70 for step in equations.conditions])
+    idle = np.array([abs(first[step]) < zero for step in equations.conditions])
     is_rounded = False
     if method.unit:
         explained = _explained_by_rounding(method, goal, with_errors)
         is_rounded, idle = bool((explained & ~idle).any()), idle | explained
     kept = [i for i, is_idle in enumerate(idle) if not is_idle]
     for i in kept:
-        if abs(first[equations.conditions[i]] - second[equations.conditions[i]]) < 1e-70:
-            raise InputError(
-                f"the ansatz has no solution: a condition of degree {equations.degrees[i]} "
-                "fails, whatever its symbols are"
-            )
+        if abs(first[equations.conditions[i]] - second[equations.conditions[i]]) < zero:
+            raise _failing(equations, i, method.precision.is_exact())
     equations = equations._replace(
         conditions=[equations.conditions[i] for i in kept],
         degrees=[equations.degrees[i] for i in kept],
@@ -137,4 +149,6 @@ def problem(method: Method, goal: Goal, is_complex: bool, with_errors: bool = Fa
         tolerance=max(system.tolerance, float(min(10**4 * method.unit, Fraction(1, 1000)))),
     )
     evaluator = Evaluator(system)
-    return Problem(equations, system, min(map(evaluator.freedom, points)), is_rounded)
+    return Formulation(
+        method, goal, equations, system, min(map(evaluator.freedom, points)), is_rounded
+    )

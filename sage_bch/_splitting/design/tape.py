@@ -1,8 +1,16 @@
-"""A calculation, recorded once as a list of steps and then run in any arithmetic.
+r"""A calculation, recorded once as a list of steps and then run in any arithmetic.
 
 A step is an unknown, a constant, a function of an earlier step, or a sum of products k u v of a
 rational number and two earlier steps. No polynomial is multiplied out, so the length of a tape
 is the cost of the calculation with numbers.
+
+EXAMPLES::
+
+    sage: from sage_bch._splitting.design.tape import Tape
+    sage: tape = Tape()
+    sage: step = tape.place((tape.unknown() + tape.number(2)) ** 8)
+    sage: len(tape.steps), tape.run([1], constant=QQ, call=None)[step]
+    (6, 6561)
 """
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
@@ -11,17 +19,16 @@ from typing import Any, NamedTuple, TypeAlias
 
 from ... import _sage
 from ..._errors import InputError
-from ..._expansions.atoms import is_integer, operation
 from ..._runtime import limits
 from ..._sage import QQ, Rational, Scalar
-from ..._scalars.substitution import substituted
-from ..method import symbols_in
+from ..._scalars import towers
+from ..._scalars.expressions import is_integer, operation
 
 FUNCTIONS = ("inverse", "exp", "log", "sin", "cos")
 
 
-class Step(NamedTuple):
-    """``kind`` is ``unknown``, ``constant``, ``sum`` or one of ``FUNCTIONS``."""
+class Instruction(NamedTuple):
+    """A step. Its ``kind`` is ``unknown``, ``constant``, ``sum`` or in ``FUNCTIONS``."""
 
     kind: str
     argument: Any  # a position, a scalar, a tuple of (k, u, v), or an earlier step
@@ -60,14 +67,14 @@ class Tape:
     """Records steps, and never the same one twice."""
 
     def __init__(self) -> None:
-        self.steps: list[Step] = []
-        self._places: dict[Step, int] = {}
+        self.steps: list[Instruction] = []
+        self._places: dict[object, int] = {}
         self.unknowns: list[Value] = []
         self.one = self._record("constant", QQ(1))
 
     def _record(self, kind: str, argument: Any) -> Value:
-        step = Step(kind, argument)
-        key = step._replace(argument=repr(argument)) if kind == "constant" else step
+        step = Instruction(kind, argument)
+        key = (argument.parent(), argument) if kind == "constant" else step
         if key not in self._places:
             self._places[key] = len(self.steps)
             self.steps.append(step)
@@ -107,9 +114,9 @@ class Tape:
     def scalar(self, c: Scalar, symbols: Mapping[str, Value]) -> Value:
         """Return a scalar of any ring, with these values for its symbols."""
         if not _sage.is_symbolic(c.parent()):
-            if "pi" in symbols_in(c):
-                symbols = {**symbols, "pi": self._record("constant", _sage.symbolics().pi)}
-            return substituted(c, symbols, self.number)
+            if (pi := towers.symbols_in(c).get(towers.PI)) is not None:
+                symbols = {**symbols, towers.PI: self._record("constant", pi)}
+            return towers.substituted(c, symbols, self.number)
         if not c.variables():
             return self.number(c.pyobject()) if c.is_numeric() else self._record("constant", c)
         if c.is_symbol():

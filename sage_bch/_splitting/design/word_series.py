@@ -61,7 +61,7 @@ def in_words(tape: Tape, brackets: Series) -> Series:
     return {word: tape.dot(terms) for word, terms in pairs.items()}
 
 
-def subwords(words: Iterable[Word]) -> list[Word]:
+def _subwords(words: Iterable[Word]) -> list[Word]:
     """Return the runs of letters in some words, from the shortest up."""
     found = {w[i:j] for w in words for j in range(len(w) + 1) for i in range(j + 1)}
     return sorted(sorted(found), key=len)
@@ -93,7 +93,7 @@ def _power_series(
 
 def log_product(tape: Tape, exponents: Sequence[Series], wanted: Collection[Word]) -> Series:
     """Return the ``wanted`` words of log(exp(E1) exp(E2) ...), for exponents in words."""
-    words = subwords(wanted)
+    words = _subwords(wanted)
     longest = len(words[-1]) if words else 0
     steps = len(words) * (len(exponents) + longest)
     memory.require(2 * memory.PYTHON_TERM * steps, "the system of order conditions")

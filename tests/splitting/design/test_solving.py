@@ -15,7 +15,7 @@ from ansatzes import composition, palindrome
 from sage_bch import CheckError, InputError, ProductFormula
 from sage_bch._sage import QQ
 from sage_bch._splitting import kinds
-from sage_bch._splitting.design import elimination, newton, numerics, search, systems
+from sage_bch._splitting.design import elimination, newton, numerics, systems
 from sage_bch._splitting.design.confined import confined
 
 STRANG = ProductFormula.strang("A,B")
@@ -197,7 +197,7 @@ def test_the_jacobian_is_that_of_the_values():
     method = ProductFormula("exp(sin(a) A) exp(B/b) exp(i c A + a [A,B]) exp(2^c B)")._method
     for is_complex in False, True:
         goal = kinds.goal(method, 3, effective=True)
-        evaluator = numerics.Evaluator(systems.problem(method, goal, is_complex, True).system)
+        evaluator = numerics.Evaluator(systems.formulation(method, goal, is_complex, True).system)
         x, moves = np.linspace(0.3, 0.9, evaluator.size), 1e-6 * np.eye(evaluator.size)
         differences = [(evaluator.values(x + d) - evaluator.values(x - d)) / 2e-6 for d in moves]
         assert np.allclose(evaluator.jacobian(x), np.transpose(differences), atol=1e-7)
@@ -225,16 +225,23 @@ def test_an_executor_gives_the_same_result(pool, monkeypatch):
     assert shared.values == composition(7).solve(6, starts=20, seed=5).values
 
 
-def test_ctrl_c_returns_what_was_found(monkeypatch):
-    def interrupted(system, seed, starts, seconds):
-        if starts[0]:
-            raise KeyboardInterrupt
-        return numerics.attempts(system, seed, starts, seconds)
+def interrupted_at(count, attempt):
+    calls = iter(range(count))
+    return lambda *args, **named: (
+        attempt(*args, **named) if next(calls, None) is not None else stop()
+    )
 
-    monkeypatch.setattr(search, "attempts", interrupted)
+
+def stop():
+    raise KeyboardInterrupt
+
+
+def test_ctrl_c_returns_what_was_found(monkeypatch):
+    monkeypatch.setattr(numerics, "least_error", interrupted_at(0, None))
     monkeypatch.setattr(newton, "minimum", Mock(side_effect=KeyboardInterrupt))
     assert palindrome(4).optimize(4).order() == 4
     monkeypatch.setattr(elimination, "is_small", lambda _: False)
+    monkeypatch.setattr(numerics, "root", interrupted_at(16, numerics.root))
     assert "16 random starts, until Ctrl-C" in composition(3).solve(4).summary
     with pytest.raises(KeyboardInterrupt):
         palindrome(2).solve(4)
