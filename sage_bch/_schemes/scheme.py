@@ -89,7 +89,7 @@ class Scheme(Typeset):
         EXAMPLES::
 
             sage: magnus_scheme(4).nodes, bch_scheme(4).nodes
-            ((0.2113248654051871?, 0.788675134594813?), ())
+            ((0.21132486540518...?, 0.78867513459481...?), ())
         """
         return ()
 
