@@ -17,7 +17,7 @@ cimport cython
 from libc.math cimport fabs, hypot
 from libc.stdint cimport uint16_t as u16, uint32_t as u32, uint64_t as u64
 from libc.stdlib cimport free, realloc
-from libc.string cimport memcpy, memset
+from libc.string cimport memset
 
 from .._kernel.lattice cimport spend
 
@@ -49,7 +49,7 @@ cdef enum:
     FIRST_LETTERS = 0x55555555  # of the sites of a chunk
     LETTERS = 1 << 20  # fewer than this make a string of at most 2^15 chunks
     COPIES = 6  # arrays of one size that a computation may hold at once
-    AHEAD = 12  # terms by which memory is fetched before it is needed
+    AHEAD = 16  # terms by which memory is fetched before it is needed
 
 
 cdef void* resized(void* array, size_t size) except NULL nogil:
@@ -154,7 +154,7 @@ cdef class PauliSum:
 
     cdef int rehash(self) except -1 nogil:
         cdef Py_ssize_t slot, offset = 0, count = 8
-        while count <= 2 * self.stored:
+        while count <= 3 * self.stored:
             count *= 2
         self.slots = <u32*>resized(self.slots, count * sizeof(u32))
         self.slot_count = count
@@ -174,13 +174,13 @@ cdef class PauliSum:
         if needed >= self.room:
             self.cells = <u64*>resized(self.cells, 2 * needed * sizeof(u64))
             self.room = 2 * needed
-        if 2 * self.stored >= self.slot_count:
-            self.rehash()
         self.at(self.used).length = self.at(self.used).is_marked = 0
         return self.at(self.used)
 
-    cdef inline u32* slot_of(self, const Term* string, u32 code) noexcept nogil:
+    cdef inline u32* slot_of(self, const Term* string, u32 code) except NULL nogil:
         """Return the slot that holds a string, or the empty one where it belongs."""
+        if 3 * self.stored >= self.slot_count:
+            self.rehash()
         cdef Py_ssize_t i, slot = code & (self.slot_count - 1)
         cdef Term* term
         while self.slots[slot]:
@@ -194,24 +194,37 @@ cdef class PauliSum:
             slot = (slot + 1) & (self.slot_count - 1)
         return self.slots + slot
 
-    cdef inline void commit(self, u32 code, double complex c) noexcept nogil:
-        """Add c times the string of the draft."""
+    cdef inline void append(self, u32 code, double complex c) noexcept nogil:
+        """Keep the draft, whose string is new. A sum that is only appended to needs no slots."""
         cdef Term* term = self.at(self.used)
-        cdef u32* slot = self.slot_of(term, code)
+        term.hash, term.coefficient = code, c
+        self.used += HEADER + term.length
+        self.stored += 1
+
+    cdef inline int commit(self, u32 code, double complex c) except -1 nogil:
+        """Add c times the string of the draft."""
+        cdef u32* slot = self.slot_of(self.at(self.used), code)
         if slot[0]:
             self.at(slot[0] - 1).coefficient += c
         else:
-            slot[0], term.hash, term.coefficient = self.used + 1, code, c
-            self.used += HEADER + term.length
-            self.stored += 1
+            slot[0] = self.used + 1
+            self.append(code, c)
+        return 0
 
-    cdef inline int add_term(self, const Term* other, double complex c) except -1 nogil:
+    cdef inline void expect(self, u32 soon, u32 later) noexcept nogil:
+        """Fetch the term of one hash, and the slot of another, before they are needed."""
+        self.work += 1  # without an effect of its own, GCC leaves the whole call out
+        if self.slot_count:
+            prefetch(self.cells + self.slots[soon & (self.slot_count - 1)])
+            prefetch(self.slots + (later & (self.slot_count - 1)))
+
+    cdef inline u32 draft_copy(self, const Term* other) except? 0 nogil:
+        """Draft a string of another sum, and return its hash."""
         cdef Term* term = self.draft(other.length)
         for i in range(other.length):
             term.chunks[i] = other.chunks[i]
         term.length = other.length
-        self.commit(other.hash, c)
-        return 0
+        return other.hash
 
     cdef inline int draft_product(self, const Term* a, const Term* b) except 0 nogil:
         """Draft the product of two strings, by merging their chunks, and return its sign."""
@@ -297,10 +310,11 @@ cdef class PauliSum:
     def commutator(self, PauliSum other not None):
         """Return self * other - other * self."""
         cdef PauliSum smaller = self, larger = other, result = PauliSum((), self.fermionic)
-        cdef double twice = 2, sign
+        cdef double twice = 2
+        cdef double complex c
         if self.stored > other.stored:
             smaller, larger, twice = other, self, -2
-        cdef Py_ssize_t k, count, slot
+        cdef Py_ssize_t k, count, soon, later
         cdef Term* a = smaller.after(NULL)
         cdef Term* b
         with nogil:
@@ -309,14 +323,16 @@ cdef class PauliSum:
                 count = larger.anticommuting(a)
                 for k in range(count):
                     if k + 2 * AHEAD < count and result.slot_count > 1 << 14:
-                        slot = a.hash ^ larger.at(larger.partners[k + 2 * AHEAD]).hash
-                        prefetch(result.slots + (slot & (result.slot_count - 1)))
-                        slot = a.hash ^ larger.at(larger.partners[k + AHEAD]).hash
-                        prefetch(result.cells + result.slots[slot & (result.slot_count - 1)])
+                        soon, later = larger.partners[k + AHEAD], larger.partners[k + 2 * AHEAD]
+                        result.expect(a.hash ^ larger.at(soon).hash, a.hash ^ larger.at(later).hash)
                     b = larger.at(larger.partners[k])
-                    if b.coefficient != 0:
-                        sign = twice * result.draft_product(a, b)
-                        result.commit(a.hash ^ b.hash, sign * a.coefficient * b.coefficient)
+                    if b.coefficient == 0:
+                        continue
+                    c = twice * result.draft_product(a, b) * a.coefficient * b.coefficient
+                    if smaller.stored == 1:
+                        result.append(a.hash ^ b.hash, c)
+                    else:
+                        result.commit(a.hash ^ b.hash, c)
                 a = smaller.after(a)
         return result
 
@@ -366,28 +382,30 @@ cdef class PauliSum:
         return self.after(NULL) != NULL
 
     def __rmul__(self, double complex scalar):
-        """The copy has no slots until something is added to it."""
         cdef PauliSum result = PauliSum((), self.fermionic)
         cdef Term* term = self.after(NULL)
         with nogil:
-            result.cells = <u64*>resized(NULL, self.used * sizeof(u64))
-            result.room = self.used
             while term:
-                memcpy(result.at(result.used), term, (HEADER + term.length) * sizeof(u64))
-                result.at(result.used).coefficient = scalar * term.coefficient
-                result.used += HEADER + term.length
-                result.stored += 1
+                result.append(result.draft_copy(term), scalar * term.coefficient)
                 term = self.after(term)
         return result
 
     def __iadd__(self, PauliSum other not None):
         if other is self:
             return 2 * self
+        cdef Term* queue[2 * AHEAD]  # each term waits here while its memory is fetched
         cdef Term* term = other.after(NULL)
+        cdef Py_ssize_t read = 0, added = 0
         with nogil:
-            while term:
-                self.add_term(term, term.coefficient)
-                term = other.after(term)
+            while term or added < read:
+                if term and read - added < 2 * AHEAD:
+                    queue[read % (2 * AHEAD)] = term
+                    self.expect(queue[(read + added) // 2 % (2 * AHEAD)].hash, term.hash)
+                    read, term = read + 1, other.after(term)
+                else:
+                    waiting = queue[added % (2 * AHEAD)]
+                    self.commit(self.draft_copy(waiting), waiting.coefficient)
+                    added += 1
         return self
 
     def __add__(self, PauliSum other not None):
@@ -418,7 +436,7 @@ cdef class PauliSum:
         with nogil:
             while term:
                 square = result.draft_product(term, term)
-                result.add_term(term, square * term.coefficient.conjugate())
+                result.append(result.draft_copy(term), square * term.coefficient.conjugate())
                 term = self.after(term)
         return result
 
@@ -437,8 +455,6 @@ cdef class PauliSum:
         cdef Term* term = self.after(NULL)
         cdef u32 slot
         with nogil:
-            if not other.slot_count:
-                other.rehash()
             while term:
                 spend(&self.work, 16)
                 slot = other.slot_of(term, term.hash)[0]
@@ -469,7 +485,7 @@ cdef class PauliSum:
     def split(self, dict shares, Py_ssize_t count):
         """Return some pieces. Each support lists the numbers of its pieces, with their shares."""
         numbered = [([2 * site for site in support], j) for j, support in enumerate(shares)]
-        cdef PauliSum places = PauliSum(numbered, False)
+        cdef PauliSum piece, places = PauliSum(numbered, False)
         cdef list pieces = [PauliSum((), self.fermionic) for _ in range(count)]
         cdef list listed = list(shares.values())
         cdef Term* term = self.after(NULL)
@@ -481,7 +497,8 @@ cdef class PauliSum:
             slot = places.slot_of(found, found.hash)[0]
             if slot:
                 for j, share in listed[<Py_ssize_t>places.at(slot - 1).coefficient.real]:
-                    (<PauliSum>pieces[j]).add_term(term, share * term.coefficient)
+                    piece = pieces[j]
+                    piece.append(piece.draft_copy(term), share * term.coefficient)
             term = self.after(term)
         return pieces
 
