@@ -9,9 +9,9 @@ from .._runtime.progress import Bar
 from .._sage import QQ, Ring, Scalar
 from .._scalars import towers
 from . import kinds, step
-from .backward_error import BackwardErrors
 from .kinds import Goal, OrderKind
 from .method import Method
+from .verdict import BackwardErrors
 
 
 def _coordinates(method: Method, kind: OrderKind, order: int) -> Iterator[Scalar]:

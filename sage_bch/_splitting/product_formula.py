@@ -30,6 +30,13 @@ from .sources.methods import Sources
 from .trotter.methods import TrotterBounds
 
 F = TypeVar("F", bound=Callable[..., Any])
+_GUESSES = {
+    "a b": "for a table, use ProductFormula.from_table(a, b)",
+    "parts n generators": "give the parts or their number as names=, as in suzuki(4, names=3)",
+    "name": "use ProductFormula.named(name)",
+    "weights": "use ProductFormula.strang().compose(weights)",
+    "nodes": "write the times, as in exp(h A(t + h/2)), or use commutator_free",
+}
 
 
 def restore(
@@ -53,9 +60,8 @@ def restore_2(fields: dict[str, Any]) -> "ProductFormula":
     """
     precision = decimals.Precision(fields["unit"], fields["tolerance"])
     typed = None if fields.get("step") is None else step.Step(fields["step"])
-    method = Method(
-        fields["algebra"], fields["exponents"], precision, typed, fields.get("named", ())
-    )
+    named = fields.get("named", ())
+    method = Method(fields["algebra"], fields["exponents"], precision, typed, named)
     if fields["nodes"] is not None:
         method = at_nodes(method, fields["nodes"])
     if fields["flow"] is not None:
@@ -63,25 +69,17 @@ def restore_2(fields: dict[str, Any]) -> "ProductFormula":
     return ProductFormula._of(method)
 
 
-def _guiding(hints: dict[str, str]) -> Callable[[F], F]:
-    """Return a decorator that answers some guessed keywords with the call that works."""
-    by_keyword = {keyword: hint for guesses, hint in hints.items() for keyword in guesses.split()}
+def _guiding(function: F) -> F:
+    """Return a constructor that answers a guessed keyword with the call that works."""
 
-    def decorator(function: F) -> F:
-        @wraps(function)
-        def guided(*arguments: Any, **options: Any) -> Any:
-            for guess in sorted(options.keys() & by_keyword.keys()):
-                raise InputError(f"there is no argument {guess}=: {by_keyword[guess]}")
-            return function(*arguments, **options)
+    @wraps(function)
+    def guided(*arguments: Any, **options: Any) -> Any:
+        for keywords, hint in _GUESSES.items():
+            if guessed := options.keys() & keywords.split():
+                raise InputError(f"there is no argument {min(guessed)}=: {hint}")
+        return function(*arguments, **options)
 
-        return cast(F, guided)
-
-    return decorator
-
-
-_on_parts = _guiding(
-    {"parts n num_parts generators": "give the parts or their number as names=, as in names=3"}
-)
+    return cast(F, guided)
 
 
 class ProductFormula(TrotterBounds, Design, Sources, Typeset):
@@ -119,15 +117,7 @@ class ProductFormula(TrotterBounds, Design, Sources, Typeset):
     if not TYPE_CHECKING:  # or any misspelt attribute would pass
         __getattr__ = refusals.answering(refusals.METHOD_GUESSES)
 
-    @_guiding(
-        {
-            "a b": "for a table, use ProductFormula.from_table(a, b)",
-            "order name": "use ProductFormula.suzuki(order), or ProductFormula.named(name)",
-            "weights": "use ProductFormula.strang().compose(weights)",
-            "nodes": "write the times, as in exp(h A(t + h/2)), or use commutator_free",
-            "step h dt": "the step is implied, or is written in the formula",
-        }
-    )
+    @_guiding
     def __init__(
         self,
         factors: Any,
@@ -255,8 +245,8 @@ class ProductFormula(TrotterBounds, Design, Sources, Typeset):
 
         For decimals, each degree is judged by its backward error: how far the coefficients would
         have to be off to explain it. The degree vanishes within 1.5 units in the last place, or
-        `10^{-13}`, and counts from 10 units. In between, the call is refused.
-        A degree that fails by far less than the next ones brings a warning of a mistyped digit.
+        `10^{-13}`, and counts from 10 units. In between, the call is refused. A degree that
+        fails by far less than the next ones brings a warning of a mistyped digit.
 
         EXAMPLES::
 
@@ -310,9 +300,8 @@ class ProductFormula(TrotterBounds, Design, Sources, Typeset):
         self._method.require_autonomous("a processor")
         if prec is None:
             prec = min(max(self.effective_order() - 1, 0), verdict.MAX_ORDER)
-        return self._as_named(
-            kinds.processor(self._method, limits.whole_number(prec, "the degree"))
-        )
+        prec = limits.whole_number(prec, "the degree")
+        return self._as_named(kinds.processor(self._method, prec))
 
     def generalized_order(self, small: Names | LieElement | None = None) -> tuple[Integer, ...]:
         r"""Return `(r_1, r_2, \ldots)`, the orders of a method for `A + \epsilon B`.
@@ -513,7 +502,7 @@ class ProductFormula(TrotterBounds, Design, Sources, Typeset):
         return ProductFormula._of(commutator_free(nodes, rows))
 
     @staticmethod
-    @_on_parts
+    @_guiding
     def lie_trotter(names: Names | int = "X,Y") -> "ProductFormula":
         r"""Return `e^{X_1} \cdots e^{X_n}`. ``names`` may also be the number of parts.
 
@@ -525,7 +514,7 @@ class ProductFormula(TrotterBounds, Design, Sources, Typeset):
         return ProductFormula._of(constructions.basic(names, symmetric=False))
 
     @staticmethod
-    @_on_parts
+    @_guiding
     def strang(names: Names | int = "X,Y") -> "ProductFormula":
         r"""Return `e^{X_1/2} \cdots e^{X_n} \cdots e^{X_1/2}`.
 
@@ -537,7 +526,7 @@ class ProductFormula(TrotterBounds, Design, Sources, Typeset):
         return ProductFormula._of(constructions.basic(names, symmetric=True))
 
     @staticmethod
-    @_on_parts
+    @_guiding
     def yoshida(order: int, names: Names | int = "X,Y") -> "ProductFormula":
         r"""Return Yoshida's triple jump of any even order, with exact coefficients.
 
@@ -552,7 +541,7 @@ class ProductFormula(TrotterBounds, Design, Sources, Typeset):
         return ProductFormula._of(constructions.fractal(order, names, stages=3))
 
     @staticmethod
-    @_on_parts
+    @_guiding
     def suzuki(order: int, names: Names | int = "X,Y") -> "ProductFormula":
         r"""Return Suzuki's fractal, with five steps a level where :meth:`yoshida` has three.
 

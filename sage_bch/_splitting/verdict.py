@@ -2,24 +2,40 @@
 
 Exact coefficients are judged exactly, and a tolerance of the user's is applied to each
 coordinate. Decimals are judged by their backward error, which may leave a degree undecided.
+
+No one tolerance tells rounding noise from error: large weights magnify the noise, and the true
+error of an optimised method is small. So each coordinate of the defect is divided by the rate at
+which it moves with the coefficients. The quotient is its *backward error*.
+
+The rate is the largest change in a few trials, in which each coefficient moves by about a unit
+in the last place. Equal coefficients move together, since they were rounded alike. More trials
+only lower a backward error, so they stop as soon as it is plainly small or plainly large.
+
+Each coordinate may thus be explained by a different change of the coefficients. Where that leaves
+a doubt, the *joint* backward error asks for one change that explains them all. It sees far smaller
+errors, and costs one logarithm for each coefficient.
 """
 
+from collections.abc import Iterator
 from fractions import Fraction
-from math import inf
+from functools import cache
+from math import inf, sqrt
+from random import Random
 from typing import NamedTuple
 
 from .. import _sage
 from .._algebra.element import LieElement
 from .._algebra.presentation import presentation_of
 from .._errors import InputError
+from .._kernel.brackets import Terms, Word
 from .._kernel.numbers import dimension
 from .._parser.names import Names
 from .._runtime.progress import Bar
-from .._sage import ZZ, Integer
-from .._scalars.floats import is_certainly_nonzero
+from .._sage import ZZ, Integer, Scalar
+from .._scalars import floats, rings
 from . import kinds, step
-from .backward_error import BackwardErrors
-from .kinds import CLASSICAL, Defect, Goal, OrderKind
+from .decimals import size
+from .kinds import CLASSICAL, DOUBLE_ERROR, Defect, Goal, OrderKind
 from .method import Method
 
 MAX_ORDER = 14  # that is looked for
@@ -29,6 +45,84 @@ _LEAST_TRUE_ERROR = 1e-6  # of published methods, with a margin
 _HINT_DIMENSION = 400  # of the highest degree that is computed only for a hint
 _FAINT_UNITS = 100  # below which an error is so faint that an earlier one may have been missed
 _JOINT_PARAMETERS, _JOINT_DEGREE = 64, 11  # up to which the joint backward error is affordable
+_TRIALS = 12
+_GRID = 1000  # the moves are multiples of a unit divided by this
+_NOISE_UNITS, _ERROR_UNITS = 1.5, 10
+_GAP = 20  # between an error that counts and the noise of the degree before it
+_CURVATURE = 30  # bounds the second-order change of a coordinate, over the first and the move
+_BITS = 120  # of the least squares
+
+
+class BackwardErrors:
+    """The backward errors of a defect, for coefficients that were rounded to ``unit``.
+
+    Up to ``noise``, a backward error is rounding. That is never below ``floor``, because tables
+    often print more digits than are right.
+    """
+
+    def __init__(self, defect: Defect, unit: Fraction, floor: Fraction = DOUBLE_ERROR) -> None:
+        self._defect, self._unit, self._move = defect, float(unit), max(unit, floor)
+        self.noise = max(_NOISE_UNITS * self._unit, float(floor))
+        self._trial = cache(lambda number: defect.by_degree(self._moved(number)))
+
+    def counts(self, error: float, before: float) -> bool:
+        """Return whether a backward error is beyond doubt, given that of the degree before."""
+        return error >= max(_ERROR_UNITS * self._unit, _GAP * before)
+
+    def _moved(self, trial: int) -> list[Scalar]:
+        random, step = Random(trial), rings.rational(self._move / _GRID)
+        moves: dict[Scalar, Scalar] = {}
+        for c in self._defect.parameters:
+            if c not in moves:
+                moves[c] = step * random.randint(_GRID // 2, _GRID) * random.choice((-1, 1))
+                moves[-c] = -moves[c]
+        return [c + moves[c] for c in self._defect.parameters]
+
+    def _is_plain(self, error: float, trials: int) -> bool:
+        """Return whether an error is noise, or so large that chance explains it once in 10^8."""
+        if error == inf:  # nothing moved
+            return trials > 2
+        return error <= self.noise or error >= self.noise * max(2 * _GAP, 10 ** (8 / trials))
+
+    def of(self, residual: Terms, degree: int, each: bool = False) -> dict[Word, float]:
+        """Return the backward error of each coordinate in one degree of the defect.
+
+        Unless ``each`` of them matters, only the largest is sure to be well estimated.
+        """
+        sizes = {word: size(c) for word, c in residual.items()}
+        errors = dict.fromkeys(residual, inf)
+        for trial in range(_TRIALS if residual else 0):
+            moved = self._trial(trial)(degree)
+            for word, c in residual.items():
+                if change := size(moved.get(word, 0) - c):
+                    errors[word] = min(errors[word], float(sizes[word] / change) * self._move)
+            watched = errors.values() if each else [max(errors.values())]
+            if all(self._is_plain(error, trial + 1) for error in watched):
+                break
+        return errors
+
+    def joint(self, last: int) -> Iterator[tuple[int, float]]:
+        """Yield each degree, with the least mean change that explains all degrees up to it.
+
+        The change d, in units, minimises |d|^2 + |r - J d|^2 for the residuals r and their
+        Jacobian J. Each row is first divided by the most that terms of second order add to it.
+        """
+        defect, move = self._defect, rings.rational(self._move)
+        values, count = defect.parameters, len(defect.parameters)
+        moved = [[*values[:k], values[k] + move, *values[k + 1 :]] for k in range(count)]
+        defects = [defect.by_degree(parameters) for parameters in [values, *moved]]
+        numbers, rows = _sage.ComplexField(_BITS), []
+        for degree in range(1, last + 1, 2 if defect.is_odd else 1):
+            residual, *others = (at(degree) for at in defects)
+            for word, c in residual.items():
+                changes = [other.get(word, 0) - c for other in others]
+                row = _sage.vector([floats.approximation(x, _BITS) for x in [*changes, c]])
+                if slack := _CURVATURE * max(move, 1e-9) * row[:count].norm():
+                    rows.append(row / slack)
+            system = _sage.matrix(numbers, len(rows), count + 1, rows)
+            gram = system.conjugate_transpose() * system + 1
+            least = abs(1 / gram.inverse()[count, count] - 1)  # the Schur complement of J
+            yield degree, float(self._move) * sqrt(least / count)
 
 
 class Verdict(NamedTuple):
@@ -66,7 +160,7 @@ def _scan(defect: Defect, backward: BackwardErrors | None, last: int) -> Verdict
             residual = residuals(degree)
             if backward is None:
                 if counted := defect.method.precision.beyond_tolerance(residual):
-                    is_certain = any(map(is_certainly_nonzero, counted.values()))
+                    is_certain = any(map(floats.is_certainly_nonzero, counted.values()))
                     return Verdict(ZZ(degree - 1), is_certain, errors)
             else:
                 before = errors.get(degree - 1) or errors.get(degree - 2, 0.0)
@@ -83,7 +177,7 @@ def _judged(defect: Defect, last: int) -> Verdict:
     if not method.precision.has_decimals():
         return _scan(defect, None, last)
     verdict = _scan(defect, BackwardErrors(defect, method.unit), last)
-    if 10 * method.unit >= kinds.DOUBLE_ERROR:
+    if 10 * method.unit >= DOUBLE_ERROR:
         is_faint = verdict.errors.get(verdict.order + 1, inf) < _FAINT_UNITS * method.unit
         return _jointly(defect, verdict) if is_faint or not verdict.is_decided else verdict
     if verdict.is_decided:
@@ -138,7 +232,7 @@ def judge(method: Method, kind: OrderKind = CLASSICAL) -> Verdict:
     highest = MAX_LINEAR_ORDER if kind.is_linear(method.algebra.ngens()) else MAX_ORDER
     verdict = _judged(defect, highest + 1)
     if not verdict.is_decided:
-        raise InputError(_doubt(method, verdict, highest))
+        raise InputError(_doubt(method, verdict.order, highest))
     if kind != CLASSICAL:
         return verdict
     if verdict.order == _sage.Infinity:
@@ -151,22 +245,15 @@ def judge(method: Method, kind: OrderKind = CLASSICAL) -> Verdict:
     return verdict
 
 
-def _doubt(method: Method, verdict: Verdict, highest: int) -> str:
-    if verdict.order <= highest and not method.precision.has_decimals():
-        return (
-            f"the error of degree {verdict.order + 1} may be zero in disguise: simplify the "
-            "coefficients, or use rounded()"
-        )
-    if verdict.order <= highest:
-        seen = f"the error vanishes within the rounding up to degree {verdict.order}, and "
-        return (
-            f"{seen if verdict.order else ''}these digits do not decide degree "
-            f"{verdict.order + 1}: give more of them, or a tolerance"
-        )
+def _doubt(method: Method, found: Integer, highest: int) -> str:
+    """Return why no order is given, when the degrees up to ``found`` seem to vanish."""
     if method.precision.has_decimals():
+        seen = f"the error vanishes within the rounding up to degree {found}, and " if found else ""
+        rest = f"degree {found + 1}" if found <= highest else "the order"
+        return f"{seen}these digits do not decide {rest}: give more of them, or a tolerance"
+    if found <= highest:
         return (
-            f"these digits do not decide the order: no error up to degree {highest + 1} "
-            "stands out from their rounding"
+            f"the error of degree {found + 1} may be zero in disguise: simplify, or use rounded()"
         )
     if method.tolerance:
         return f"the order is above {highest}, or the tolerance is too loose to tell it"
