@@ -26,7 +26,7 @@ EXAMPLES::
     ('-I*t', [a*A, a*b*B, a*c*A])
 """
 
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Container, Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from fractions import Fraction
@@ -107,9 +107,8 @@ class Step:
 
     def __str__(self) -> str:
         halves = towers.halves(self.value)
-        above, below = (
-            plain(notation.as_coefficient(x / _leading_number(halves[1]))) for x in halves
-        )
+        monic = (x / _leading_number(halves[1]) for x in halves)
+        above, below = (plain(notation.as_coefficient(x)) for x in monic)
         return above if below == "1" else rendered(parse_scalar(f"({above})/({below})").root)
 
     @property
@@ -123,7 +122,9 @@ class Step:
         with suppress(ArithmeticError, ValueError):
             if z := complex(floats.approximation(at(self.value, dict.fromkeys(self.symbols, 1)))):
                 return z
-        return -1j if floats.approximation(_leading_number(self.value)).imag() else 1 + 0j
+        with suppress(InputError):  # a number of a field that has no embedding
+            return -1j if floats.approximation(_leading_number(self.value)).imag() else 1 + 0j
+        return 1 + 0j
 
     @property
     def phase(self) -> complex:
@@ -160,33 +161,26 @@ class Step:
             )
 
 
-def _divided(method: Method, scales: Mapping[int, Scalar]) -> list[Terms]:
-    """Return the exponents with some generators divided by their scales, perhaps as fractions."""
-    one = method.ring.one()
-    return [
-        {w: quotient(c, prod((scales.get(a, one) for a in w), start=one)) for w, c in e.items()}
-        for e in method.exponents
-    ]
+def _divided(method: Method, scale: Scalar, letters: Container[int] | None = None) -> list[Terms]:
+    """Return the exponents with some generators, or all, divided by a scale."""
+    count = len if letters is None else lambda word: sum(a in letters for a in word)
+    return [{w: quotient(c, scale ** count(w)) for w, c in e.items()} for e in method.exponents]
 
 
-def _all_divided(method: Method, step: Scalar) -> list[Terms]:
-    return _divided(method, dict.fromkeys(range(method.algebra.ngens()), step))
-
-
-def _names_in(scalars: Iterable[Scalar]) -> set[str]:
+def _names_in(*scalars: Scalar) -> set[str]:
     """Return the names of the symbols of some scalars, and that of pi, which also must cancel."""
     return {name for c in scalars for name in [*unknowns_in(c), *[towers.PI] * holds_pi(c)]}
 
 
-def _left_in(exponents: list[Terms]) -> set[str]:
-    return _names_in(c for exponent in exponents for c in exponent.values())
+def _coefficients(exponents: list[Terms]) -> list[Scalar]:
+    return [c for exponent in exponents for c in exponent.values()]
 
 
 def _meant(total: Scalar, unit: Fraction) -> Scalar:
     """Return the sum of some decimals as it was meant, such as -i t for -0.99999 i t."""
     number = _leading_number(total)
     z = complex(floats.approximation(number))
-    if not (unit and z and (axis := _axis(z))):
+    if not (z and (axis := _axis(z))):
         return total
     simple = Fraction(abs(z)).limit_denominator(_SIMPLE)
     if not simple or abs(simple - abs(z)) > min(_NEAR, float(_NEAR_UNITS * unit)):
@@ -210,27 +204,27 @@ def _candidates(method: Method) -> Iterator[Step]:
     """
     totals = list(dict.fromkeys(c for c in method.totals() if c and rings.fraction(c) is None))
     length = RingScalars(method.ring).size
-    steps = (Step(_meant(total, method.unit)) for total in totals)
+    steps = (Step(_meant(c, method.unit) if method.unit else c) for c in totals)
     yield from sorted(steps, key=lambda s: (len(s.symbols), length(s.value), -s.phase.real))
-    if totals and _names_in(totals[:1]):
+    if totals and _names_in(totals[0]):
         first = next(c for e in method.exponents for word, c in e.items() if len(word) == 1)
-        unknowns = _left_in(_all_divided(method, first)) & _names_in([first])
+        unknowns = _names_in(*_coefficients(_divided(method, first))) & _names_in(first)
         common = _common_factor(first, unknowns, totals[0])
-        if common is not None and _names_in([common]):
+        if common is not None and _names_in(common):
             yield Step(common)
 
 
-def _is_step(step: Step, divided: list[Terms]) -> bool:
+def _is_step(step: Step, divided: list[Scalar]) -> bool:
     """Return whether dividing by a candidate removes it.
 
     A mere number must be i or -i, or leave rational coefficients. Any other is more likely the
     sum of the weights of an inconsistent method.
     """
-    if symbols := _names_in([step.value]):
-        return not symbols & _left_in(divided)
+    if symbols := _names_in(step.value):
+        return not symbols & _names_in(*divided)
     if rings.fraction(step.value) is not None:
         return False
-    return step.value**2 == -1 or all(rings.fractions(e) is not None for e in divided)
+    return step.value**2 == -1 or None not in map(rings.fraction, divided)
 
 
 def without_step(method: Method) -> Method:
@@ -245,10 +239,9 @@ def without_step(method: Method) -> Method:
     for step in _candidates(method):
         if not (moves_all or (method.named and any(map(is_time, step.symbols)))):
             continue
-        divided = _all_divided(method, step.value)
-        if _is_step(step, divided):
-            numbers = [*(c for terms in divided for c in terms.values()), *(method.nodes or ())]
-            is_rational = all(rings.fraction(c) is not None for c in numbers)
+        divided = _divided(method, step.value)
+        if _is_step(step, numbers := _coefficients(divided)):
+            is_rational = None not in map(rings.fraction, [*numbers, *(method.nodes or ())])
             return replace(method.with_exponents(divided, QQ if is_rational else None), step=step)
     return method
 
@@ -414,8 +407,8 @@ def small_parameter(method: Method) -> SmallParameter | None:
     if len(symbols) != 1 or len(letters) == len(totals):
         return None
     ((name, symbol),) = symbols.items()
-    divided = _divided(method, dict.fromkeys(letters, method.ring(symbol)))
-    if name in _left_in(divided):
+    divided = _divided(method, method.ring(symbol), letters)
+    if name in _names_in(*_coefficients(divided)):
         return None
     result = method.with_exponents(divided)
     return SmallParameter(name, letters, result) if _advances_by(result, 1) else None
