@@ -369,7 +369,7 @@ def completed(product: Method, factors: Sequence[Method] = ()) -> Method:
         x.algebra.ngens() < product.algebra.ngens() or not _advances_by(x, x.totals()[0])
         for x in factors
     )
-    is_fraction = size(_leading_number(step.value)) != 1
+    is_fraction = _leading_number(step.value) ** 4 != 1
     whole = without_step(as_typed(product)) if is_pieced or is_fraction else product
     if whole.step is None or whole.step == step or not _advances_by(whole, 1):
         return product
@@ -379,7 +379,7 @@ def completed(product: Method, factors: Sequence[Method] = ()) -> Method:
             f"{whole.step}: for that step, give the whole product as one formula"
         )
         return product
-    is_completed = size(_leading_number(whole.step.value)) == 1 and whole.step.phase == step.phase
+    is_completed = _leading_number(whole.step.value) ** 4 == 1 and whole.step.phase == step.phase
     return whole if is_pieced or is_completed else product
 
 
