@@ -19,10 +19,10 @@ def run(args: Namespace) -> Output:
     elif args.to is not None or args.start is not None or (pieces and args.of is not None):
         raise InputError("give a drive as --of with --to, or else as one or more of --piece")
     reading = {"time": args.time, "names": args.names, "modulo": args.modulo}
-    if args.taylor or args.midpoint:
+    if args.taylor or args.midpoint or args.step is not None:
         if pieces:
             raise InputError("the series in the step is from 0 to h: give no interval")
-        element = magnus_taylor(args.N, args.of, midpoint=args.midpoint, **reading)
+        element = magnus_taylor(args.N, args.of, step=args.step, midpoint=args.midpoint, **reading)
     elif args.of is not None and not pieces:
         raise InputError("--of needs the end of an interval, such as --to 1, or else --taylor")
     else:
@@ -51,6 +51,7 @@ COMMAND = Command(
             "action": "store_true",
             "help": "the series to h^N, by default for A(t) = A0 + t A1 + t^2 A2 + ...",
         },
+        "--step": {"metavar": "H", "help": "the same, for this step in place of h"},
         "--midpoint": {"action": "store_true", "help": "the same, with A expanded about h/2"},
     },
 )
