@@ -23,7 +23,6 @@ from .._runtime.progress import Bar
 from .._sage import QQ, ZZ
 
 Function: TypeAlias = Any  # of time: it has sums, products, values and ``integral``
-Graded: TypeAlias = list[Terms]  # the words of each degree, from 0
 
 
 class Interval(NamedTuple):
@@ -53,7 +52,7 @@ def magnus_series(
     prec, degree = wanted[-1], degree_function(degrees)
     series: Terms = {}
     with Bar("Magnus series") as bar:
-        words = _logarithm(_dyson_series(intervals, degrees, prec, bar), degrees, bar)
+        words = _logarithm(_dyson_series(intervals, degrees, prec, bar), degrees, prec, bar)
         bar(2, 3, "brackets")
         for n in wanted:
             series |= in_basis({word: c for word, c in words.items() if degree(word) == n})
@@ -67,11 +66,11 @@ def _integral(integrand: Function, start: Any, initial: Any) -> Function:
     return primitive + -primitive(start) + initial
 
 
-def _dyson_series(intervals: Sequence[Interval], degrees: Degrees, prec: int, bar: Bar) -> Graded:
+def _dyson_series(intervals: Sequence[Interval], degrees: Degrees, prec: int, bar: Bar) -> Terms:
     """Return U - 1 at the end of the last interval."""
-    values: Graded = [{} for _ in range(prec + 1)]
+    values: Terms = {}
     for done, (start, end, functions) in enumerate(intervals):
-        integrals: Graded = [{(): 1}]
+        integrals: list[Terms] = [{(): 1}]  # of each degree
         for n in range(1, prec + 1):
             bar(done + n / prec, 3 * len(intervals), "integrals")
             integrands = {
@@ -80,23 +79,20 @@ def _dyson_series(intervals: Sequence[Interval], degrees: Degrees, prec: int, ba
                 if d <= n
                 for word, inner in integrals[n - d].items()
             }
-            integrals.append(
-                {w: _integral(f, start, values[n].get(w, 0)) for w, f in integrands.items()}
-            )
-            values[n] = {word: f(end) for word, f in integrals[n].items()}
-    return [{word: c for word, c in part.items() if c} for part in values]
+            own = {w: _integral(f, start, values.get(w, 0)) for w, f in integrands.items()}
+            integrals.append(own)
+            values |= {word: f(end) for word, f in own.items()}
+    return {word: c for word, c in values.items() if c}
 
 
-def _logarithm(series: Graded, degrees: Degrees, bar: Bar) -> Terms:
+def _logarithm(series: Terms, degrees: Degrees, prec: int, bar: Bar) -> Terms:
     """Return log(1 + series) in words."""
-    prec = len(series) - 1
 
     def coefficient(k: int) -> Any:
         bar(2 - k / prec, 3, "logarithm")
         return QQ((-1) ** (k + 1)) / k if k else 0
 
-    terms = {word: c for part in series for word, c in part.items()}
-    return power_series(terms, coefficient, prec, degree_function(degrees))
+    return power_series(series, coefficient, prec, degree_function(degrees))
 
 
 def _certify(series: Terms, intervals: Sequence[Interval], degrees: Degrees, wanted: range) -> None:

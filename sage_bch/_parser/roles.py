@@ -115,7 +115,7 @@ def _frame(factors: list[Node], found: Container[str]) -> list[Node]:
     exp(-Gamma t) V exp(-Gamma t).
     """
     inner = [factor for factor in factors if not is_exponential(factor)]
-    if len(inner) == len(factors) or not (middle := _lie_factors(inner, found, frozenset())):
+    if len(inner) == len(factors) or not (middle := _lie_factors(inner, found, ())):
         return []
     cut = factors.index(middle[0])
     sides = [[x for x in side if is_exponential(x)] for side in (factors[:cut], factors[cut:])]
@@ -131,7 +131,7 @@ def _frame(factors: list[Node], found: Container[str]) -> list[Node]:
 
 
 def _lie_factors(
-    parts: Iterable[Node], found: Container[str], increments: frozenset[str]
+    parts: Iterable[Node], found: Container[str], increments: Container[str]
 ) -> list[Node]:
     """Return the factors of a product with the best claim to be Lie elements."""
     factors = [part for part in parts if part.kind != "inverse"]
