@@ -18,8 +18,8 @@ from .._parser import doubts, roles
 from .._parser import names as naming
 from .._parser.names import Names
 from .._parser.products import Typed, generators_of, typed, typed_polynomial, typed_scalar
-from .._parser.reader import Reader, Sum
-from .._parser.syntax import CUT, Node, Parsed, parse
+from .._parser.reader import NO_EXPONENTIAL, Reader, Sum
+from .._parser.syntax import Node, Parsed, parse
 from .._runtime import limits
 from .._runtime.progress import Bar
 from .._sage import QQ, Ring, Scalar
@@ -229,13 +229,18 @@ class ProductReader:
     ) -> tuple[list[Parsed], tuple[str, ...], dict[str, Sample]]:
         """Return the texts and generators of a method, with a new one for each value of a drive."""
         samples: dict[str, Sample] = {}
-        if not (self.is_method and (found := doubts.samples(texts, names))):
+        marked = (parsed for parsed in texts if self.is_method and parsed.notes.has_written)
+        found = [(x, a) for x in marked for a in doubts.applications(x.root, names)]
+        drives = {a.name.value for _, a in found if a.name.value in names and a.is_sample()}
+        if not drives:
             return texts, names, samples
         if self.relations:
             raise InputError("a method with nodes cannot have relations")
         scalars, letters = RingScalars(ring), []
         for parsed, application in found:
-            drive = application.name.value
+            if (drive := application.name.value) not in drives:
+                continue
+            doubts.warn_of_products(parsed, application.argument, names)
             time = scalars.lift(Reader(parsed, names, scalars).scalar(application.argument))
             own = {letter: s.time for letter, s in samples.items() if s.drive == drive}
             same = (letter for letter, other in own.items() if not other - time)
@@ -262,9 +267,7 @@ class ProductReader:
                 shown = limits.shown(text)
                 raise InputError(f"{min(clash)} is both a generator and part of {shown}")
             if not self.given and text not in self.numbers:
-                doubts.warn_of_capitals(
-                    one.parsed, [one.parsed.root], self.known, "as a coefficient"
-                )
+                doubts.warn_of_capitals(one.parsed, [one.parsed.root], self.known)
         return scalar_values(self.scalars, presentation.ring)
 
     def _exponents(
@@ -278,7 +281,7 @@ class ProductReader:
             return {nested(word): c for word, c in value_of(x).items()}
 
         if self.is_method and self.is_text and roles.sandwiches(parsed.root):
-            raise parsed.error(parsed.root, "expected an exponential, such as exp(X) or e^{X}")
+            raise parsed.error(parsed.root, NO_EXPONENTIAL)
         names, scalars = presentation.letters, RingScalars(presentation.ring)
         reader = Reader(parsed, presentation.names, scalars, conjugate=conjugate and in_brackets)
         sums = reader.exponents() if self.is_text else [reader.element(parsed.root)]
@@ -289,7 +292,7 @@ class ProductReader:
             in_scalars = (roles.names_in(one.parsed.root) for one in self.scalars.values())
             doubts.warn_of_roles(parsed, names, set(self.known).union(*in_scalars))
         if parsed.notes.is_cut and not self.is_text:
-            parsed.assume("cut", CUT)
+            parsed.assume("cut")
         return [_coordinates(presentation, trees) for trees in sums]
 
 
@@ -389,7 +392,7 @@ def with_relations(
     presentation = presentation_of(found.algebra)
     relations = [value_of(found.algebra(r)) for r in others]
     for parsed in reader.equations:
-        trees = presentation.reader(parsed).relation()
+        trees = presentation.reader(parsed).element(parsed.root, has_constant=True)
         doubts.warn_of_constants(parsed, presentation.names)
         constant = {(): trees.pop(())} if () in trees else {}
         relations.append(_coordinates(presentation, trees) | constant)

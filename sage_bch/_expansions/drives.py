@@ -1,8 +1,10 @@
-"""Reads a drive A(t): one formula in the time, or the list of the coefficients of its powers."""
+"""A drive A(t), read from a formula or from a list of coefficients, and its Taylor series."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from fractions import Fraction
 from itertools import accumulate
+from math import factorial
 from types import FunctionType
 from typing import Any, NamedTuple
 
@@ -15,17 +17,19 @@ from .._errors import InputError, warn_assumed
 from .._kernel.brackets import Terms, collect
 from .._parser import doubts
 from .._parser import names as naming
+from .._parser.functions import FUNCTIONS
 from .._parser.products import typed_polynomial
 from .._parser.roles import CONSTANTS, holds_generator, names_in
 from .._parser.syntax import split_at
 from .._runtime import limits
-from .._sage import Ring, Scalar
+from .._sage import QQ, Ring, Scalar
 from .._scalars import rings, towers
+from .._scalars.expressions import operation
 from .._scalars.towers import symbols_in
-from .time_functions import value_at
 
 _PIECES = "pieces must be a list of triples (start, end, drive), such as [(0, 1, 'X + t Y')]"
 _INFINITY = re.compile(r"\b(oo|inf|infty|infinity)\b|∞", re.IGNORECASE)
+_ANALYTIC = {"", "add", "mul", "pow", *FUNCTIONS} - {"abs", "conjugate", "real_part", "imag_part"}
 
 
 class Drive(NamedTuple):
@@ -91,9 +95,9 @@ def _check_spelling(formula: str, time: str) -> None:
         if argument.value == time:
             hint = f"give its formula, or write {name}*{time} for a product"
             raise parsed.error(application.name, f"the function {name} is not supported: {hint}")
-        inside = names_in(argument)
-        if time in inside and not application.has_time and all(map(str.islower, inside)):
-            parsed.assume("application", application.warning(is_generator=False))
+        inside = application.inside
+        if time in inside and not application.time_inside and all(map(str.islower, inside)):
+            parsed.assume("function", argument.written)
 
 
 def _checked_end(end: Any) -> Scalar | str:
@@ -218,7 +222,7 @@ def _in_frame(S: LieElement, H: LieElement, time: str | None, count: int | None)
             "a conjugation exp(S) H exp(-S) is an infinite series, and so is each Magnus term of "
             "it: magnus_taylor gives the series in the step. If S is a scalar, give names="
         )
-    if time is None or any(value_at(c, time, 0) != 0 for c in S.coefficients()):
+    if time is None or any(_value_at(c, time, 0) != 0 for c in S.coefficients()):
         raise InputError(
             "in a drive, the S of exp(S) H exp(-S) must vanish at the time 0, as i t H0 does: "
             "otherwise each power of the step has an infinite series"
@@ -233,5 +237,43 @@ def _refuse_poles(formula: str, algebra: RightNestedLieAlgebra, time: str) -> No
     parsed = typed_polynomial(formula, presentation.known_names()).parsed
     for node in parsed.root.walk():
         is_scalar = node.parts and not holds_generator(node, presentation.names)
-        if is_scalar and value_at(presentation.reader(parsed).scalar(node), time, 0) is None:
+        if is_scalar and _value_at(presentation.reader(parsed).scalar(node), time, 0) is None:
             raise parsed.error(node, f"a factor of a conjugation must be finite at {time} = 0")
+
+
+def _parts_with(function: Scalar, time: Scalar) -> Iterator[Scalar]:
+    """Yield the parts of a function that hold the time, from the inside out."""
+    if function.has(time):
+        for operand in function.operands():
+            yield from _parts_with(operand, time)
+        yield function
+
+
+def _value_at(function: Scalar, time: Scalar | str, point: Scalar | int) -> Scalar | None:
+    """Return a function at a point, or ``None`` where it is not finite."""
+    if isinstance(function, Fraction) or str(time) not in symbols_in(function):
+        return function
+    try:
+        value = function.parent()(function.subs(**{str(time): point}))
+    except (ArithmeticError, RuntimeError, ValueError):
+        return None
+    return None if _sage.is_symbolic(value.parent()) and value.is_infinity() else value
+
+
+def taylor_coefficients(function: Scalar, time: Scalar, point: Scalar, count: int) -> list[Scalar]:
+    """Return the first Taylor coefficients at a point, or refuse a function that has none."""
+    if not _sage.is_symbolic(function.parent()):
+        shifted = function(point + _sage.PolynomialRing(point.parent(), "time_").gen())
+        return [shifted[k] for k in range(count)]
+    for part in _parts_with(function, time):
+        if operation(part) not in _ANALYTIC or any(
+            _value_at(f, time, point) is None for f in (part, part.derivative(time))
+        ):
+            raise InputError(f"{limits.shown(part)} has no Taylor series at {time} = {point}")
+    coefficients = []
+    for k in range(count):
+        if (value := _value_at(function, time, point)) is None:
+            raise InputError(f"{limits.shown(function)} has no Taylor series at {time} = {point}")
+        coefficients.append(value * (QQ(1) / factorial(k)))
+        function = function.derivative(time)
+    return coefficients

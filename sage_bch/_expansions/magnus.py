@@ -25,11 +25,10 @@ from .._runtime.progress import Bar
 from .._sage import QQ, Integer, Ring, Scalar
 from .._scalars import linear_maps, rings, towers
 from . import drives, dyson
-from .drives import Drive
+from .drives import Drive, taylor_coefficients
 from .dyson import Interval
 from .multilinear import multilinear_part
-from .quasipolynomials import Atoms, HiddenResonanceError, Quasipolynomials
-from .time_functions import taylor_coefficients, terms_of
+from .quasipolynomials import Atoms, HiddenResonanceError, Quasipolynomials, terms_of
 
 
 def magnus(
@@ -90,7 +89,7 @@ def magnus(
     with Bar("Magnus series"):
         drive = drives.read(drives.triples(pieces), time, names, modulo)
         term = _symbolic_term if _sage.is_symbolic(drive.algebra.base_ring()) else _polynomial_term
-        return with_typed_order(term(m, drive), drive.named)
+        return with_typed_order(presentation_of(drive.algebra).element(term(m, drive)), drive.named)
 
 
 def magnus_taylor(
@@ -163,8 +162,8 @@ def magnus_taylor(
         powers = [k for k, image in enumerate(images) if image]
         series = _series_in_step(tuple(k + 1 for k in powers), prec, midpoint)
         scaled = {w: c * h ** sum(powers[a] + 1 for a in w) for w, c in series.items()}
-        x = _element(algebra, _substituted(scaled, algebra, [images[k] for k in powers]))
-        return with_typed_order(x, drive.named)
+        value = rings.tidy(_substituted(scaled, algebra, [images[k] for k in powers]), h.parent())
+        return with_typed_order(presentation_of(algebra).element(value), drive.named)
 
 
 def taylor_series(algebra: RightNestedLieAlgebra, prec: int, midpoint: bool = True) -> LieElement:
@@ -187,10 +186,6 @@ def _is_lie_polynomial(x: object) -> bool:
 def _require_defaults(*options: object) -> None:
     if any(option is not None for option in options):
         raise InputError("time, names and modulo describe a typed drive, and none is given")
-
-
-def _element(algebra: RightNestedLieAlgebra, value: Terms) -> LieElement:
-    return presentation_of(algebra).element(rings.tidy(value, algebra.base_ring()))
 
 
 def _polynomial_series(
@@ -222,10 +217,10 @@ def _substituted(series: Terms, algebra: RightNestedLieAlgebra, images: Sequence
     return substituted_brackets(series, lambda letter: presentation.element(images[letter]))
 
 
-def _polynomial_term(m: int, drive: Drive) -> LieElement:
+def _polynomial_term(m: int, drive: Drive) -> Terms:
     """Return a Magnus term over a ring that is not the symbolic one."""
     algebra, ring, t = drive.algebra, drive.algebra.base_ring(), drive.time
-    pieces = [functions for _, _, functions in drive.pieces]
+    starts, stops, pieces = zip(*drive.pieces, strict=True)
     words = sorted({word for piece in pieces for word in piece})
     powers = sorted({(i, k) for i, x in enumerate(pieces) for f in x.values() for k in f.dict()})
     # The letters are the brackets of the drive or its coefficients, whichever are fewer.
@@ -235,26 +230,22 @@ def _polynomial_term(m: int, drive: Drive) -> LieElement:
     else:
         images = [{word: f[k] for word, f in pieces[i].items() if f[k]} for i, k in powers]
         functions = [[t**k if i == j else 0 * t for i, k in powers] for j in range(len(pieces))]
-    intervals = [
-        Interval(a, b, own) for (a, b, _), own in zip(drive.pieces, functions, strict=True)
-    ]
+    intervals = list(map(Interval, starts, stops, functions))
     series = _polynomial_series(intervals, (1,) * len(images), range(m, m + 1), ring)
-    return _element(algebra, _substituted(series, algebra, images))
+    return rings.tidy(_substituted(series, algebra, images), ring)
 
 
 def _term_by_term(words: Terms) -> Terms:
     """Return the coordinates of a Lie polynomial whose coefficients are not Sage's."""
-    return collect(
-        (w, c * k) for word, c in words.items() for w, k in from_words({word: 1}).items()
-    )
+    return collect((v, c * k) for w, c in words.items() for v, k in from_words({w: 1}).items())
 
 
-def _symbolic_term(m: int, drive: Drive) -> LieElement:
+def _symbolic_term(m: int, drive: Drive) -> Terms:
     """Return a Magnus term over the symbolic ring, with a letter for each bracket of the drive."""
     pieces = [{w: terms_of(f, drive.time) for w, f in own.items()} for _, _, own in drive.pieces]
     words = sorted({word for piece in pieces for word in piece})
     if not words:
-        return drive.algebra.zero()
+        return {}
     terms = [term for piece in pieces for function in piece.values() for term in function]
     dyson.require_words((1,) * len(words), m, 10 * m * len(terms))
     ends = [end for piece in drive.pieces for end in piece[:2]]
@@ -271,17 +262,14 @@ def _symbolic_term(m: int, drive: Drive) -> LieElement:
     value = _substituted(series, drive.algebra.change_ring(QQ), [{word: QQ(1)} for word in words])
     tidy = {word: ring.expression(c) for word, c in value.items()}
     nonzero = rings.tidy(tidy, drive.algebra.base_ring())  # which multiplies out the denominators
-    return presentation_of(drive.algebra).element({word: tidy[word] for word in nonzero})
+    return {word: tidy[word] for word in nonzero}
 
 
 def _default_step(drive: Drive) -> Scalar:
     """Return the symbol h, in a ring that holds the parameters of a drive."""
     ring = drive.algebra.base_ring()
     if any("h" in towers.symbols_in(f) for f in drive.pieces[0][2].values()):
-        warn_assumed(
-            "the h in the drive is taken for the step: give step='h' to say so, "
-            "or another step such as step='dt'"
-        )
+        warn_assumed("the h in the drive is taken for the step: give step='h', or else step='dt'")
     if _sage.is_symbolic(ring):
         return ring.symbol("h")
     if "h" not in towers.symbols(ring):

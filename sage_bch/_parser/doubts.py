@@ -9,197 +9,121 @@ import re
 from collections import Counter
 from collections.abc import Collection, Container, Iterable, Iterator
 from fractions import Fraction
-from typing import NamedTuple
+from itertools import pairwise
 
-from . import functions, names
-from .roles import (
-    CONSTANTS,
-    exponent_of,
-    holds_generator,
-    is_capital,
-    linear_names,
-    names_in,
-    terms_of,
-)
+from . import functions, names, roles
+from .roles import CONSTANTS, holds_generator, is_capital, linear_names, names_in
 from .syntax import Node, Parsed
+from .tokens import WARNINGS
 
 
-class Application(NamedTuple):
+class Application:
     """A name or a Lie element with a parenthesised scalar after it, and the names beside them."""
 
-    name: Node
-    argument: Node
-    beside: frozenset[str]
-
-    @property
-    def touches(self) -> bool:
-        """Return whether there is no space before the parenthesis."""
-        return not re.match(r"[^(\[]*\s(?:\\[A-Za-z]+)?[(\[]", self.argument.written)
-
-    @property
-    def has_time(self) -> bool:
-        """Return whether the argument holds a name such as t or t_n."""
-        return any(map(names.is_time, names_in(self.argument)))
-
-    @property
-    def has_step(self) -> bool:
-        """Return whether a name such as h or dt multiplies it."""
-        return any(map(names.is_step, self.beside))
-
-    @property
-    def may_be_a_time(self) -> bool:
-        """Return whether each term of the argument has a symbol, and none has a power."""
-        has_power = any(node.kind == "power" for node in self.argument.walk())
-        return all(map(names_in, terms_of(self.argument))) and not has_power
+    def __init__(self, name: Node, argument: Node, beside: frozenset[str]) -> None:
+        self.name, self.argument, self.beside = name, argument, beside
+        self.inside = names_in(argument)
+        self.touches = not re.match(r"[^(\[]*\s(?:\\[A-Za-z]+)?[(\[]", argument.written)
+        self.time_inside = any(map(names.is_time, self.inside))
+        self.step_inside = any(map(names.is_step, self.inside))
+        self.step_beside = any(map(names.is_step, beside))
+        has_power = any(node.kind == "power" for node in argument.walk())
+        self.may_be_a_time = all(map(names_in, roles.terms_of(argument))) and not has_power
 
     def is_sample(self) -> bool:
         """Return whether a generator that is written so can only be meant as a drive."""
-        argument, inside = self.argument, names_in(self.argument)
-        if self.has_time and self.has_step:
-            return True
         if not self.touches:
-            return False
-        if argument.kind == "number":
-            return not argument.value
-        if self.has_time:
-            is_bare = argument.kind == "name" and bool(self.beside)
-            return is_bare or any(map(names.is_step, inside)) or bool(inside & self.beside)
-        return self.may_be_a_time and self.has_step and any(map(names.is_step, inside))
+            return self.time_inside and self.step_beside
+        if self.time_inside:
+            is_bare = self.argument.kind == "name" and bool(self.beside)
+            return (
+                is_bare or self.step_beside or self.step_inside or bool(self.inside & self.beside)
+            )
+        is_node = self.may_be_a_time and self.step_beside and self.step_inside
+        return is_node or self.argument.value == 0
 
     def is_doubtful(self, is_generator: bool, stands_alone: bool) -> bool:
         """Return whether it may well be meant as the value of a function."""
-        argument, inside = self.argument, names_in(self.argument)
-        if self.name.kind != "name":
-            return self.has_time and self.has_step
+        kind, value = self.argument.kind, self.argument.value
         if not is_generator and stands_alone:
-            return self.touches and self.has_time and argument.kind == "name"
-        if functions.is_also_a_name(re.split(r"[\s(\[]|\\left", argument.written)[0], self.touches):
+            return self.touches and self.time_inside and kind == "name"
+        if functions.is_also_a_name(self.argument.written, self.touches):
             return True
-        if not self.touches:
-            return is_generator and self.is_sample()
-        is_index = argument.kind == "number" and argument.value.denominator == 1
-        if is_index or argument.kind == "name" or self.has_time:
+        if not self.touches or self.name.kind != "name":
+            return is_generator and self.time_inside and self.step_beside
+        if kind == "name" or self.time_inside or (kind == "number" and value.denominator == 1):
             return True
-        is_a_node = self.has_step and (not inside or any(map(names.is_step, inside)))
-        return is_generator and (is_a_node or (self.may_be_a_time and bool(inside & self.beside)))
-
-    def warning(self, is_generator: bool) -> str:
-        """Return what to say when it is read as a product."""
-        other = (
-            "Only a ProductFormula takes the values of a drive, as in exp(h A(t + h/2))"
-            if is_generator
-            else "For the value of a function, use a symbol or a formula"
+        is_node = self.step_beside and (self.step_inside or not self.inside)
+        return is_generator and (
+            is_node or (self.may_be_a_time and bool(self.inside & self.beside))
         )
-        product = "write * before its parenthesis to say so"
-        return f"{self.argument.written} is read as a product: {product}. {other}"
 
 
 def applications(
     node: Node, generators: Container[str], beside: frozenset[str] = frozenset()
 ) -> Iterator[Application]:
     """Yield the applications in a formula, from left to right."""
-    if node.kind != "product":
-        for part in node.parts:
-            yield from applications(part, generators, beside)
-        return
-    factors = [
-        part for part in node.parts if not (part.written or holds_generator(part, generators))
-    ]
-    beside |= {name for factor in factors for name in linear_names(factor)} - CONSTANTS
-    for i, part in enumerate(node.parts):
-        name = node.parts[i - 1]
-        name = name.parts[0] if name.kind == "negative" else name
+    if node.kind == "product":
+        scalars = (x for x in node.parts if not (x.written or holds_generator(x, generators)))
+        beside |= {name for factor in scalars for name in linear_names(factor)} - CONSTANTS
+    for before, part in pairwise([node, *node.parts]):
+        name = before.parts[0] if before.kind == "negative" else before
         is_applied = part.written and (name.kind == "name" or holds_generator(name, generators))
         if is_applied and not holds_generator(part, generators):
             yield Application(name, part, beside - {name.value})
         yield from applications(part, generators, beside)
 
 
-def samples(
-    texts: Iterable[Parsed], generators: Container[str]
-) -> list[tuple[Parsed, Application]]:
-    """Return all the applications of those generators that one of them shows to be drives."""
-    found = [(x, a) for x in texts if x.has_written for a in applications(x.root, generators)]
-    drives = {a.name.value for _, a in found if a.name.value in generators and a.is_sample()}
-    return [(x, a) for x, a in found if a.name.value in drives]
-
-
-def renamed(node: Node, letters: Iterable[tuple[Application, str]]) -> Node:
+def renamed(root: Node, letters: Iterable[tuple[Application, str]]) -> Node:
     """Return a formula with a new name in place of each of some applications."""
     new: dict[int, Node] = {}
-    for (name, argument, _), letter in letters:
-        new[id(name)] = name._replace(value=letter)
-        new[id(argument)] = Node("number", argument.at, Fraction(1))
+    for application, letter in letters:
+        new[id(application.name)] = application.name._replace(value=letter)
+        new[id(application.argument)] = Node("number", application.argument.at, Fraction(1))
 
     def rebuilt(node: Node) -> Node:
         return new.get(id(node)) or node._replace(parts=tuple(map(rebuilt, node.parts)))
 
-    return rebuilt(node)
+    return rebuilt(root)
 
 
-def _divisions(node: Node, generators: Container[str]) -> Iterator[Node]:
-    """Yield the scalars that touch a divisor, as the a of 1/2a."""
-    for inner in node.walk():
-        for before, part in zip(inner.parts, inner.parts[1:], strict=False):
-            if part.written and before.kind == "inverse" and not holds_generator(part, generators):
-                yield part
-
-
-def warn_of_products(parsed: Parsed, node: Node, generators: Container[str]) -> None:
+def warn_of_products(parsed: Parsed, root: Node, generators: Container[str]) -> None:
     """Warn of the first application, and of the first division, that has a second reading."""
-    if not parsed.has_written:
+    parsed.notes.warn()
+    if not parsed.notes.has_written:
         return
-    for factor in _divisions(node, generators):
-        parsed.assume(
-            "division",
-            f"{factor.written} is read from left to right, with one factor below the line: "
-            "put the divisor in parentheses, or write * after it",
-        )
-    if not (found := list(applications(node, generators))):
-        return
-    uses = Counter(n.value for n in parsed.root.walk() if n.kind == "name")
-    uses.subtract(a.name.value for a in applications(parsed.root, generators))
+    for before, part in (pair for node in root.walk() for pair in pairwise(node.parts)):
+        if part.written and before.kind == "inverse" and not holds_generator(part, generators):
+            parsed.assume("division", part.written)
+    found = list(applications(root, generators))
+    uses = Counter(node.value for node in root.walk() if node.kind == "name")
+    uses.subtract(application.name.value for application in found)
     for application in found:
-        name = application.name.value
-        is_generator = holds_generator(application.name, generators)
+        name, is_generator = application.name.value, holds_generator(application.name, generators)
         stands_alone = uses[name] > 0 or name in parsed.notes.declared
         if name not in CONSTANTS and application.is_doubtful(is_generator, stands_alone):
-            parsed.assume("application", application.warning(is_generator))
+            parsed.assume("drive" if is_generator else "function", application.argument.written)
 
 
 def warn_of_roles(parsed: Parsed, generators: Collection[str], known: set[str]) -> None:
-    """Warn where the ``generators`` that were found go against the look of the names.
-
-    That is so for the phi of exp(i phi) exp(X), and for the H of cos(H) V, unless their roles are
-    ``known``.
-    """
+    """Warn of roles that are not ``known``: of phi in exp(i phi) exp(X), and of H in cos(H) V."""
     nodes = list(parsed.root.walk())
     if any(map(is_capital, generators)):
-        products = (node for node in nodes if node.kind == "product")
-        with_unit = {
-            x.value for p in products if any(x.value == "I" for x in p.parts) for x in p.parts
-        }
+        products = ({x.value for x in node.parts} for node in nodes if node.kind == "product")
+        odd = {"i", *names.GREEK_WORDS}.union(*(factors for factors in products if "I" in factors))
         for name in sorted(names_in(parsed.root).intersection(generators) - known):
-            is_customary = name in names.GREEK_WORDS or names.is_time(name) or names.is_step(name)
-            if name.islower() and (is_customary or name == "i" or name in with_unit):
-                parsed.assume(
-                    "generator",
-                    f"{name} is taken for a generator: list the generators in names= to say so, "
-                    "and leave out a multiple of the identity",
-                )
-    arguments = (exponent_of(n) or n.parts[0] for n in nodes if exponent_of(n) or n.kind == "call")
-    warn_of_capitals(parsed, arguments, known.union(generators), "inside a function")
+            if name.islower() and (name in odd or names.is_time(name) or names.is_step(name)):
+                parsed.assume("generator", name)
+    calls = (node for node in nodes if roles.exponent_of(node) or node.kind == "call")
+    warn_of_capitals(parsed, (call.parts[-1] for call in calls), known.union(generators))
 
 
-def warn_of_capitals(
-    parsed: Parsed, scalars: Iterable[Node], known: Container[str], place: str
-) -> None:
+def warn_of_capitals(parsed: Parsed, scalars: Iterable[Node], known: Container[str]) -> None:
     """Warn of a name in some scalars that has a Latin capital, unless its role is ``known``."""
     for name in sorted({name for node in scalars for name in linear_names(node)}):
         is_latin = name.split("_")[0].rstrip("0123456789") not in names.GREEK_WORDS
         if is_capital(name) and is_latin and name not in known:
-            message = f"{name} stands {place}, and is taken for a scalar"
-            parsed.assume("scalar", f"{message}: list the generators in names= to say so")
+            parsed.assume("scalar", name)
 
 
 def check_symbols(
@@ -211,41 +135,25 @@ def check_symbols(
     and it looks like them, and is otherwise warned of. So is a bare e, which is Euler's number.
     """
     nodes = list(parsed.root.walk())
-    calls = (
-        node
-        for node in nodes
-        if node.kind in ("call", "power") and not holds_generator(node, generators)
-    )
+    calls = [n for n in nodes if n.kind in ("call", "power") and not holds_generator(n, generators)]
     inside = {n.at: n for call in calls for n in call.walk() if n.kind == "name"}.values()
     uses = Counter(n.value for n in inside if n.value not in (*CONSTANTS, "e", "E"))
     lost = [n for n in inside if uses[n.value] > 1 and n.value not in kept]
-    if lost and not any(node.kind == "number" and not node.value for node in nodes):
+    if lost and not any(node.value == 0 for node in nodes):
         first = next((n for n in lost if is_capital(n.value)), lost[-1])
-        message = (
-            f"{first.value} is taken for a scalar, and cancels: if it is an operator, "
-            "list it in names= and write a conjugation as exp(G) H exp(-G)"
-        )
         if is_guessed and (is_capital(first.value) or not any(map(is_capital, generators))):
-            raise parsed.error(first, message)
-        parsed.assume("scalar", message)
+            raise parsed.error(first, WARNINGS["cancels"].format(first.value))
+        parsed.assume("cancels", first.value)
     bases = {id(node.parts[0]) for node in nodes if node.kind == "power"}
     if "e" not in generators and any(n.value == "e" and id(n) not in bases for n in nodes):
-        parsed.assume("e", "e is read as Euler's number: write exp(1), or rename a symbol e")
+        parsed.assume("e")
 
 
 def warn_of_constants(relation: Parsed, generators: Collection[str]) -> None:
     """Warn of a constant in a relation that looks like a generator, or like the identity."""
-    for term in terms_of(relation.root):
-        if holds_generator(term, generators):
-            continue
-        *_, last = term.walk()
-        if last.value == "I":
-            relation.assume(
-                "unit", "I is the imaginary unit: write i for that, or 1 for the identity"
-            )
-        elif term.kind == "name" and last.value != "i" and not any(map(is_capital, generators)):
-            relation.assume(
-                "constant",
-                f"{last.value} is taken for a scalar: write {last.value}*1 to say so, "
-                "or list it in names= if it is a generator",
-            )
+    for term in roles.terms_of(relation.root):
+        if not holds_generator(term, generators):
+            if list(term.walk())[-1].value == "I":
+                relation.assume("I")
+            elif term.kind == "name" and term.value != "i" and not any(map(is_capital, generators)):
+                relation.assume("constant", term.value)

@@ -74,9 +74,10 @@ def called(word: str) -> str | None:
     return _CALLED.get(word.lower())
 
 
-def is_also_a_name(word: str, touches: bool) -> bool:
-    """Return whether a word before a parenthesis could be a factor as well as a function."""
-    return word in _NOUNS or (touches and word.replace("\\Gamma", "Gamma") in _LETTERS)
+def is_also_a_name(written: str, touches: bool) -> bool:
+    """Return whether a text such as gamma(1-b) could be a product as well as a function's value."""
+    word = re.split(r"[\s(\[]|\\left", written.replace("\\Gamma", "Gamma"))[0]
+    return word in _NOUNS or (touches and word in _LETTERS)
 
 
 def is_refused(word: str, after: str) -> bool:

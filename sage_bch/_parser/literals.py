@@ -80,11 +80,11 @@ def imaginary_unit(text: str, end: int, is_declared: Callable[[str], bool]) -> s
 
 
 def read_number(
-    text: str, at: int, is_declared: Callable[[str], bool], assumed: dict[str, str]
+    text: str, at: int, is_declared: Callable[[str], bool], note: Callable[..., None]
 ) -> tuple[Fraction | Decimal, int]:
     """Return the number that starts at ``at``, and its end. A decimal keeps its typed digits.
 
-    A reading that is in doubt is noted in ``assumed``.
+    A reading that is in doubt gets a ``note``.
     """
     match = _NUMBER.match(text, at)
     assert match
@@ -92,13 +92,10 @@ def read_number(
     if "." in mantissa:
         mantissa = re.sub(r"[^0-9.]", "", mantissa)
     has_exponent, in_doubt = _has_exponent(match, is_declared) if match["letter"] else (0, 0)
-    if in_doubt or (mantissa != match["mantissa"] and text.startswith("^", end)):
-        assumed["number"] = (
-            f"{limits.shown(match[0])} is read as one number: write * after its first factor"
-            if has_exponent or not in_doubt
-            else f"{limits.shown(match[0])} is read with {match['letter']} as a name: write * "
-            "before it to say so, or e for an exponent"
-        )
+    if in_doubt and not has_exponent:
+        note("letter", limits.shown(match[0]), match["letter"])
+    elif in_doubt or (mantissa != match["mantissa"] and text.startswith("^", end)):
+        note("number", limits.shown(match[0]))
     if has_exponent:
         scale = match["sign"].replace("−", "-") + match["exponent"]
     else:

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 from fractions import Fraction
 from math import comb
-from typing import Any, TypeVar
+from typing import Any
 
 from .._errors import InputError
 from .._kernel.brackets import Tree, collect, foliage
@@ -13,7 +13,7 @@ from .syntax import Node, Parsed
 
 Sum = dict[Any, Any]  # of brackets, or of words
 Conjugate = Callable[[Sum, Sum], Sum]  # exp(S) H exp(-S) for S and H, as a series that is cut
-T = TypeVar("T")
+NO_EXPONENTIAL = "expected an exponential, such as exp(X) or e^{X}"
 _BITS = limits.DIGITS * 10 // 3 + 10
 
 
@@ -73,39 +73,31 @@ class Reader:
 
     def scalar(self, node: Node) -> Any:
         """Return a node that must be a scalar."""
-        return self._with_warnings(self._scalar(node), node)
+        value = self._value(node)
+        if isinstance(value, dict):
+            raise self._parsed.error(node, "expected a scalar, found a Lie element")
+        self._warn_if_whole(node)
+        return value
 
-    def element(self, node: Node) -> Sum:
-        """Return a node that must be an element."""
-        return self._with_warnings(self._element(node), node)
-
-    def relation(self) -> Sum:
-        """Return the formula as an element that may have a central constant, under the key ()."""
-        self._has_constants = True
-        return self.element(self._parsed.root)
+    def element(self, node: Node, has_constant: bool = False) -> Sum:
+        """Return a node that must be an element. A central constant has the key ()."""
+        self._has_constants |= has_constant
+        terms = self._as_element(self._value(node), node)
+        self._warn_if_whole(node)
+        return {key: self._scalars.lift(c) for key, c in terms.items()}
 
     def exponents(self) -> list[Sum]:
         """Return the exponents of a product of exponentials, or of a conjugation as one."""
         for term in roles.sandwiches(self._parsed.root):
             if not self._conjugation(term):
-                raise self._parsed.error(term, "expected an exponential, such as exp(X) or e^{X}")
-        root = roles.product_root(self._parsed)
-        return self._with_warnings(self._exponents(root), root)
+                raise self._parsed.error(term, NO_EXPONENTIAL)
+        exponents = self._exponents(roles.product_root(self._parsed))
+        self._warn_if_whole(self._parsed.root)
+        return exponents
 
-    def _with_warnings(self, value: T, node: Node) -> T:
-        self._parsed.notes.warn()
-        doubts.warn_of_products(self._parsed, node, self._letters)
-        return value
-
-    def _scalar(self, node: Node) -> Any:
-        value = self._value(node)
-        if isinstance(value, dict):
-            raise self._parsed.error(node, "expected a scalar, found a Lie element")
-        return value
-
-    def _element(self, node: Node) -> Sum:
-        terms = self._as_element(self._value(node), node)
-        return {key: self._scalars.lift(c) for key, c in terms.items()}
+    def _warn_if_whole(self, node: Node) -> None:
+        if node is self._parsed.root:
+            doubts.warn_of_products(self._parsed, node, self._letters)
 
     def _conjugation(self, node: Node) -> tuple[list[Sum], Node] | None:
         """Return the exponents G and the rest c H of a product c exp(G) H exp(-G), if it is one."""
@@ -127,33 +119,27 @@ class Reader:
             return None
         pairs = zip(before, reversed(after), strict=False)
         if len(before) != len(after) or any(collect([*a.items(), *b.items()]) for a, b in pairs):
-            raise self._parsed.error(
-                rest[0] if rest else node,
-                "not a Lie polynomial: expected an exponential, or a conjugation such as "
-                "exp(G) H exp(-G), whose outer factors are inverse to each other",
+            cause = (
+                "expected an exponential, or exp(G) H exp(-G) with factors inverse to each other"
             )
+            raise self._parsed.error(rest[0] if rest else node, cause)
         return before, node._replace(parts=tuple(rest))
 
     def _conjugated(self, exponents: list[Sum], inner: Node) -> Sum:
         if self._conjugate is None:
-            raise self._parsed.error(
-                inner,
-                "a conjugation is an infinite series. It may be a whole exponent, or stand where "
-                "the series is cut at a degree: in log_product, and in magnus_taylor",
-            )
-        value = self._element(inner)
+            cause = "a conjugation is an infinite series, which log_product and magnus_taylor cut"
+            raise self._parsed.error(inner, f"{cause}. Elsewhere it must be a whole exponent")
+        value = self.element(inner)
         for exponent in reversed(exponents):
             value = self._conjugate(exponent, value)
         return value
 
     def _exponential(self, exponent: Node) -> list[Sum]:
         """Return the factors of one exponential. That of exp(G) H exp(-G) has G, H and -G."""
-        sign, inner = 1, exponent
-        if inner.kind == "negative":
-            sign, inner = -1, inner.parts[0]
+        sign, inner = (-1, exponent.parts[0]) if exponent.kind == "negative" else (1, exponent)
         if not (pieces := self._conjugation(inner)):
-            return [self._element(exponent)]
-        outer, middle = pieces[0], self._times(Fraction(sign), self._element(pieces[1]))
+            return [self.element(exponent)]
+        outer, middle = pieces[0], self._times(Fraction(sign), self.element(pieces[1]))
         return [*outer, middle, *(self._times(Fraction(-1), x) for x in reversed(outer))]
 
     def _exponents(self, node: Node) -> list[Sum]:
@@ -168,9 +154,9 @@ class Reader:
                 self._limit_factors(len(exponents), part)
             return exponents
         if node.kind not in ("inverse", "power"):
-            raise self._parsed.error(node, "expected an exponential, such as exp(X) or e^{X}")
+            raise self._parsed.error(node, NO_EXPONENTIAL)
         exponents = self._exponents(node.parts[0])
-        power = Fraction(-1) if node.kind == "inverse" else self._scalar(node.parts[1])
+        power = Fraction(-1) if node.kind == "inverse" else self.scalar(node.parts[1])
         if len(exponents) > 1:
             if not _is_integer(power):
                 raise self._parsed.error(node.parts[1], "expected an integer power of a product")

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable, Iterator
 from fractions import Fraction
+from functools import partial
 from itertools import pairwise
 from typing import Any, NamedTuple
 
@@ -14,7 +15,6 @@ from .tokens import Notes, Token, Tokenizer, located
 _CLOSERS = {"(": ")", "[": "]", "{": "}"}
 _ROOTS = {"sqrt": 2, "cbrt": 3}
 _OPERANDS = {"number", "name", "function", "tree", "frac", "root", *_CLOSERS}
-CUT = "the terms that dots or O(...) stand for are taken to be 0: write them out, or leave that out"
 _SIZE = re.compile(r"(?:\\left|\\[bB]igg?l?)\Z")  # of a parenthesis
 _SPACE = re.compile(r"(?:\s|~|\\[,;:]|\\q?quad)\Z")
 
@@ -56,9 +56,9 @@ class Parsed(NamedTuple):
         """Return whether a node keeps how it was written."""
         return self.notes.has_written
 
-    def assume(self, kind: str, message: str) -> None:
-        """Issue a warning, unless this text has had one of its kind."""
-        self.notes.assumed.setdefault(kind, message)
+    def assume(self, kind: str, *pieces: str) -> None:
+        """Issue one of the ``WARNINGS``, unless this text has had that one."""
+        self.notes.note(kind, *pieces)
         self.notes.warn()
 
     def error(self, node: Node, message: str) -> InputError:
@@ -113,8 +113,12 @@ def _tokenizer(text: str, known: Iterable[str]) -> Tokenizer:
     return Tokenizer(text, known)
 
 
+def _node(kind: str, *parts: Node) -> Node:
+    return Node(kind, parts[0].at, None, parts)
+
+
 def _rooted(radicand: Node, index: Node) -> Node:
-    return Node("power", radicand.at, None, (radicand, Node("inverse", index.at, None, (index,))))
+    return _node("power", radicand, _node("inverse", index))
 
 
 class _Parser:
@@ -124,6 +128,7 @@ class _Parser:
         self.tokenizer = tokenizer
         self.text = tokenizer.text
         self.tokens = tokenizer.tokens(start, stop)
+        self.error = partial(located, self.text)
         self.dots = dots  # whether a sum may end in them
         self.notes = tokenizer.notes
         self.notes.is_cut = "(" in self.text[stop:]
@@ -137,9 +142,9 @@ class _Parser:
     def expected(self, what: str) -> InputError:
         at = self.next.at
         if self.next.kind == "dots":
-            return located(self.text, at, "dots cannot be filled in: write out what they stand for")
+            return self.error(at, "dots cannot be filled in: write out what they stand for")
         found = "the end" if self.next.kind == "end" else repr(self.text[at])
-        return located(self.text, at, f"expected {what}, found {found}")
+        return self.error(at, f"expected {what}, found {found}")
 
     def formula(self, equation: bool) -> Parsed:
         root = self.sum()
@@ -147,10 +152,8 @@ class _Parser:
             sign, right = self.take(), self.sum()
             if (right.kind, right.value) != ("number", 0):
                 if not equation:
-                    raise located(self.text, sign.at, "expected one expression, not an equation")
-                root = Node(
-                    "sum", root.at, None, (root, Node("negative", right.at, None, (right,)))
-                )
+                    raise self.error(sign.at, "expected one expression, not an equation")
+                root = _node("sum", root, _node("negative", right))
         if self.next.kind != "end":
             raise self.expected("an operator or the end")
         return Parsed(self.text, root, self.notes)
@@ -169,8 +172,8 @@ class _Parser:
                 self.skip_last_dots()
                 break
             term = self.product()
-            terms.append(Node("negative", term.at, None, (term,)) if negative else term)
-        return terms[0] if len(terms) == 1 else Node("sum", terms[0].at, None, tuple(terms))
+            terms.append(_node("negative", term) if negative else term)
+        return terms[0] if len(terms) == 1 else _node("sum", *terms)
 
     def skip_last_dots(self) -> None:
         error = self.expected("a term")
@@ -179,7 +182,7 @@ class _Parser:
             raise error
         self.notes.is_cut = True
         if self.depth:
-            self.notes.assumed["cut"] = CUT
+            self.notes.note("cut")
 
     def product(self) -> Node:
         starts, factors = [self.next.at], [self.power()]
@@ -188,15 +191,13 @@ class _Parser:
             if kind in ("*", "/"):
                 self.take()
                 at, factor = self.next.at, self.signed()
-                factors.append(
-                    Node("inverse", factor.at, None, (factor,)) if kind == "/" else factor
-                )
+                factors.append(_node("inverse", factor) if kind == "/" else factor)
             elif kind not in _OPERANDS:
                 break
             elif kind == "number" and last.kind != "name" and self.follows_a_digit():
                 raise self.expected("an operator between two numbers")
             elif last.kind == "inverse" and self.is_doubtful(factors[-2]):
-                raise located(self.text, self.next.at, "a/bc is ambiguous: add parentheses")
+                raise self.error(self.next.at, "a/bc is ambiguous: add parentheses")
             else:
                 factor = self.power()
                 if last.kind == "inverse" and self.touches(at):
@@ -205,9 +206,7 @@ class _Parser:
                     factor = self.as_written(factor, starts[-1])
                 factors.append(factor)
             starts.append(at)
-        if len(factors) == 1:
-            return factors[0]
-        return Node("product", factors[0].at, None, tuple(factors))
+        return factors[0] if len(factors) == 1 else _node("product", *factors)
 
     def touches(self, at: int) -> bool:
         """Return whether the token that starts here has no space before it."""
@@ -229,19 +228,19 @@ class _Parser:
 
     def signed(self) -> Node:
         negative, node = self.negated(), self.power()
-        return Node("negative", node.at, None, (node,)) if negative else node
+        return _node("negative", node) if negative else node
 
     def deeper(self, step: int) -> None:
         self.depth += step
         if self.depth > limits.NESTING:
-            raise located(self.text, self.next.at, f"nesting may be at most {limits.NESTING} deep")
+            raise self.error(self.next.at, f"nesting may be at most {limits.NESTING} deep")
 
     def power(self) -> Node:
         node = self.operand()
         if self.next.kind == "^":
             self.take()
             self.deeper(1)
-            node = Node("power", node.at, None, (node, self.signed()))
+            node = _node("power", node, self.signed())
             self.deeper(-1)
         return node
 
@@ -262,7 +261,7 @@ class _Parser:
         at = token.at
         if token.kind == "frac":
             top, bottom = self.argument(), self.argument()
-            return Node("product", at, None, (top, Node("inverse", bottom.at, None, (bottom,))))
+            return Node("product", at, None, (top, _node("inverse", bottom)))
         if token.kind == "root":
             index = self.operand() if self.next.kind == "[" else Node("number", at, Fraction(2))
             return _rooted(self.operand(), index)
@@ -285,9 +284,7 @@ class _Parser:
             power = self.operand()
             times = power.value if power.kind == "number" else Fraction(0)
             if times.denominator > 1 or not 1 <= times < limits.DEGREE:
-                raise located(
-                    self.text, power.at, f"expected a power from 1 to {limits.DEGREE - 1}"
-                )
+                raise self.error(power.at, f"expected a power from 1 to {limits.DEGREE - 1}")
         entries = [Node(*self.tokenizer.name(name, function.at))] * int(times)
         return Node("bracket", function.at, None, (*entries, self.operand()))
 
@@ -298,7 +295,7 @@ class _Parser:
             self.take()
             power = self.operand()
             if power.kind != "number" or power.value < 1:
-                raise located(self.text, power.at, "write the power after the argument")
+                raise self.error(power.at, "write the power after the argument")
         enclosed = self.next.kind in _CLOSERS
         node = Node("call", function.at, function.value, (self.operand(),))
         scalar_follows = self.next.kind == "name" and self.next.value[0].islower()
@@ -308,20 +305,14 @@ class _Parser:
             is_phase = is_time and function.value != "log" and "\\," not in self.text[at - 3 : at]
             if self.next.kind == "^" or is_phase or (self.next.kind != "/" and self.touches(at)):
                 message = f"the argument of {function.value} is ambiguous: put it in parentheses"
-                raise located(self.text, function.at, message)
-            self.notes.assumed["argument"] = (
-                f"{self.text[function.at : at].strip()} is read as one factor: "
-                f"put the argument of {function.value} in parentheses"
-            )
-        return node if power is None else Node("power", node.at, None, (node, power))
+                raise self.error(function.at, message)
+            self.notes.note("argument", self.text[function.at : at].strip())
+        return node if power is None else _node("power", node, power)
 
     def argument(self) -> Node:
         r"""Read an argument of a LaTeX command, which in ``\frac12`` is one digit."""
-        if (
-            self.next.kind == "number"
-            and len(digits := self.next.value[1]) == 2
-            and digits.isdigit()
-        ):
+        digits = self.next.value[1] if self.next.kind == "number" else ""
+        if len(digits) == 2 and digits.isdigit():
             at, self.next = self.next.at, Token("number", self.next.at, (Fraction(digits[1]), ""))
             return Node("number", at, Fraction(digits[0]))
         return self.operand()

@@ -5,21 +5,46 @@ import unicodedata
 from collections.abc import Container, Iterable, Iterator, Mapping
 from decimal import Decimal
 from fractions import Fraction
-from functools import cached_property
-from itertools import accumulate
+from functools import cached_property, lru_cache
+from itertools import accumulate, pairwise
 from typing import Any, NamedTuple
 
 from .._errors import InputError, warn_assumed
 from .._runtime import limits
 from . import functions, names, signs
 from .literals import imaginary_unit, integer, read_number
-from .words import vocabulary
 
 _PLAIN = re.compile(r" *(?:(\[)|(\])|(,)|(\w+(?:_\{\w+\})?)|(.?))", re.DOTALL)
 _OPENER = re.compile(r"(\s*)(?:\\left|\\[bB]igg?l?)?([(\[{])")
 _INDEX = re.compile(r"\[([0-9]{1,9})\]")
 _ALONE = re.compile(r"(?<![^\W\d])[^\W\d]\w*(?![\w^]|\s*(?:\\left)?[(\[])")
 _STEP = re.compile(rf"(?:[a-df-hj-z]|{signs.SMALL_GREEK})[0-9]*")  # what Δ joins
+_GREEK = "|".join(sorted(names.GREEK_WORDS, key=len, reverse=True))
+_ONE_NAME = re.compile("[A-Z]?[a-z]*[0-9₀-₉]*(?:_.*)?")
+_FACTOR_AND_FUNCTION = re.compile(
+    rf"(.+?)({'|'.join(name for name in functions.KEYWORDS if len(name) > 2)})"
+)
+_PLAIN_FACTORS = re.compile(rf"(?:[^\W\d_]|{_GREEK})[0-9₀-₉]*|it|ih|.*[^a-z].*")
+
+# What is said of each kind of text that has two readings.
+WARNINGS = {
+    "drive": "{} is read as a product: write * to say so. Only a ProductFormula takes a drive",
+    "function": "{} is read as a product: write * to say so, or a symbol for a function's value",
+    "division": "{} is read from left to right: write * to say so, or enclose the divisor",
+    "argument": "{} is read as one factor: put the function's argument in parentheses",
+    "number": "{} is read as one number: write * after its first factor for a product",
+    "letter": "{} is read with {} as a name: write * before it to say so, or e for an exponent",
+    "word": "{} is read as one name: write {}*{} for a product",
+    "factors": "{} is read as {}: write * to say so, or list a generator of that name in names=",
+    "Delta": "Δ t is read as a product: write Δ*t to say so, or Δt for a step",
+    "generator": "{} is taken for a generator: give names= to say so, or leave out a constant",
+    "scalar": "{} is taken for a scalar: list the generators in names=, with or without it",
+    "cancels": "{} is taken for a scalar, and cancels: if it is an operator, list it in names=",
+    "constant": "{0} is taken for a scalar: write {0}*1 to say so, or list it in names=",
+    "e": "e is read as Euler's number: write exp(1) to say so, or give a symbol another name",
+    "I": "I is read as the imaginary unit: write i to say so, or 1 for the identity",
+    "cut": "the terms that dots or O(...) stand for are taken to be 0: write them out, or drop that",
+}
 
 
 class Token(NamedTuple):
@@ -40,15 +65,19 @@ class Notes:
         self.declared = declared  # the names that were known before
         self.decimals: list[Decimal] = []  # with the digits that were typed
         self.increments: set[str] = set()  # names such as Delta_t that were typed as Δt
-        self.assumed: dict[str, str] = {}  # a warning of each kind, which is empty once issued
         self.is_cut = False  # whether dots or a remainder were left out
         self.has_written = False  # whether a node keeps how it was written
+        self._warnings: dict[str, str] = {}  # one of each kind, which is empty once it is issued
+
+    def note(self, kind: str, *pieces: str) -> None:
+        """Keep one of the ``WARNINGS``, unless this text has had that one."""
+        self._warnings.setdefault(kind, WARNINGS[kind].format(*pieces))
 
     def warn(self) -> None:
         """Issue the warnings that are not yet issued."""
-        for kind, message in self.assumed.items():
+        for kind, message in self._warnings.items():
             if message:
-                self.assumed[kind] = ""
+                self._warnings[kind] = ""
                 warn_assumed(message)
 
 
@@ -101,13 +130,61 @@ def plain_bracket(text: str, at: int, leaves: Mapping[str, Any]) -> tuple[Any, i
     return None
 
 
+class _Vocabulary:
+    """The names that are declared. They are never cut up, or taken for functions."""
+
+    def __init__(self, known: tuple[str, ...]) -> None:
+        self.exact = {name: name for name in known}
+        self.by_key = {names.key(name): name for name in known}
+
+    def is_declared(self, word: str) -> bool:
+        """Return whether a word is some spelling of a declared name."""
+        return word in self.exact or names.key(word) in self.by_key
+
+    def function_at_end(self, word: str) -> int | None:
+        """Return where the function starts in a word such as Vcos, before a parenthesis."""
+        if not (match := _FACTOR_AND_FUNCTION.fullmatch(word)):
+            return None
+        factor, function = match.groups()
+        if factor.endswith("_"):
+            return None
+        is_clear = self.is_declared(factor) or _PLAIN_FACTORS.fullmatch(factor)
+        if is_clear or function in ("exp", "sqrt"):
+            return len(factor)
+        raise InputError(f"{limits.shown(word)} is ambiguous: put * or a space before {function}")
+
+    def factors(self, word: str) -> list[str]:
+        """Cut tX, a1X, itH and αβ. Keep dt, Sx and H_kin whole, and refuse iHt as ambiguous."""
+        if _ONE_NAME.fullmatch(word) and word not in ("it", "ih"):
+            if word[0].isupper() and word[1:].isalpha() and self.is_declared(word[0]):
+                return [word[0], *self.factors(word[1:])]
+            return [word]
+        inside = sorted((name for name in self.exact if name in word), key=len, reverse=True)
+        stems = "|".join([*map(re.escape, inside), _GREEK, r"[^\W\d_]"])
+        pieces = re.findall(rf"(?:{stems})(?:_?[0-9₀-₉]+|_[^\W\d_][a-z]*)*", word)
+        if "".join(pieces) != word:
+            return [word]
+        for first, second in pairwise(pieces):
+            if re.fullmatch("[A-Z][a-z]", first + second) and not self.is_declared(first):
+                raise InputError(f"{word} is ambiguous: put * or a space between its factors")
+        return pieces
+
+    def is_usual(self, word: str) -> bool:
+        """Return whether a word is declared, a Greek letter, or customary for a time or a step."""
+        is_customary = word in names.GREEK_WORDS or names.is_step(word) or names.is_time(word)
+        return is_customary or self.is_declared(word)
+
+
+_vocabulary = lru_cache(maxsize=8)(_Vocabulary)  # which thousands of texts may share
+
+
 class Tokenizer:
     """The tokens of ``text``. The ``known`` names are never cut up or taken for keywords."""
 
     def __init__(self, text: str, known: Iterable[str] = ()) -> None:
         known = tuple(known)
         self.text = signs.in_plain_letters(text, known)
-        self.words = vocabulary(known)
+        self.words = _vocabulary(known)
         self.notes = Notes(self.words.exact)
         self._by_key = dict(self.words.by_key)  # the first spelling of each name
         self._leaves = dict(self.words.exact)  # the words that have been seen to be one name
@@ -149,9 +226,7 @@ class Tokenizer:
                     self.notes.increments.add(name)
                     continue
                 if self.words.exact:  # or else Δ is a generator
-                    self.notes.assumed["Δ"] = (
-                        "Δ t is read as a product: write Δ*t, or Δt for a step"
-                    )
+                    self.notes.note("Delta")
             joined.append(token)
         return joined
 
@@ -165,7 +240,7 @@ class Tokenizer:
         if match["layout"]:
             return [], end
         if match["number"]:
-            number, end = read_number(text, at, self.words.is_declared, self.notes.assumed)
+            number, end = read_number(text, at, self.words.is_declared, self.notes.note)
             if isinstance(number, Decimal):
                 self.notes.decimals.append(number)
             tokens = [Token("number", at, (Fraction(number), text[at:end]))]
@@ -242,10 +317,8 @@ class Tokenizer:
         function, touches = functions.called(word), not self.text[end].isspace()
         if function and (touches or len(word) > 2):
             return function
-        if (
-            functions.is_refused(word, self.text[end : end + 3])
-            and word not in self._standing_alone
-        ):
+        is_refused = functions.is_refused(word, self.text[end : end + 3])
+        if is_refused and word not in self._standing_alone:
             raise _unsupported(word)
         return None
 
@@ -275,14 +348,28 @@ class Tokenizer:
             factors = self._word(word[:cut], "", at, at + cut)
             return factors + self._word(word[cut:], "", at + cut, end)
         pieces = self.words.factors(word)
-        may_be_cut = (
-            not subscript and len(word) > 1 and word[-1].isalpha() and word not in self._leaves
-        )
-        if may_be_cut and (doubt := self.words.doubt(word, pieces, self._standing_alone)):
-            self.notes.assumed.setdefault("word", doubt)
+        if not subscript and len(word) > 1 and word[-1].isalpha() and word not in self._leaves:
+            self._note_word(word, pieces)
         starts = accumulate(map(len, pieces[:-1]), initial=at)
         pieces = [*pieces[:-1], pieces[-1] + subscript]
         return list(map(self.name, pieces, starts))
+
+    def _note_word(self, word: str, pieces: list[str]) -> None:
+        """Note a word that is cut but looks like a name, as dtH, or is not but might be, as ah."""
+        alone, is_usual = self._standing_alone, self.words.is_usual
+        if len(pieces) > 1:
+            small = re.search(r"[a-hj-z][a-z]+", "".join(p if len(p) == 1 else " " for p in pieces))
+            is_a_name = small and (small[0] == "dt" or len(small[0]) > 2 or small[0] in alone)
+            is_a_tail = re.fullmatch("[a-z]{2,}", pieces[-1]) and not is_usual(pieces[-1])
+            if is_a_name or is_a_tail or (word.isupper() and "I" in pieces):
+                self.notes.note("factors", word, "*".join(pieces))
+        elif not is_usual(word):
+            for first, rest in ((word[:cut], word[cut:]) for cut in range(1, len(word))):
+                is_factor = len(first) == 1 or first in names.GREEK_WORDS
+                has_step = is_factor and (rest == "t" or names.is_step(rest))
+                is_product = rest in alone and (has_step or first in alone or first == "i")
+                if is_product or (first == "i" and is_usual(rest)):
+                    self.notes.note("word", word, first, rest)
 
     def _start_of_function(self, word: str, end: int) -> int | None:
         """Return the length of the first factor in Vcos(t) or Xe^Y."""
@@ -291,7 +378,5 @@ class Tokenizer:
         return self.words.function_at_end(word) if _OPENER.match(self.text, end) else None
 
 
-def _unsupported(function: str) -> InputError:
-    return InputError(
-        f"the function {function[:30]} is not supported; for a product, write {function[:30]}*(...)"
-    )
+def _unsupported(word: str) -> InputError:
+    return InputError(f"the function {word[:30]} is not supported; for a product, write * after it")

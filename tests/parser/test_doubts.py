@@ -34,7 +34,7 @@ def warned(call):
         ("exp(2E+3A)", "exp(2000 A)", "one number"),
         ("exp(0.125 2^2 X)", "exp(0.1252^2 X)", "one number"),
         ("exp(gamma(1-b) X)", "exp(gamma*(1-b) X)", "gamma(1-b) is read as a product"),
-        ("exp(zeta(3) X)", "exp(3 zeta X)", "write * before"),
+        ("exp(zeta(3) X)", "exp(3 zeta X)", "write * to say"),
         (r"exp(\Gamma\left(1-b\right))", "exp((1-b) Gamma)", "as a product"),
         ("exp(X + O(1-b)) exp(O)", "exp(X + (1-b) O) exp(O)", "as a product"),
         ("exp(ci(1-b) X)", "exp(ci*(1-b) X)", "as a product"),
@@ -62,8 +62,8 @@ def warned(call):
         ("exp(i phi) exp(X)", None, "phi is taken for a generator"),
         ("exp(a I) exp(X)", None, "a is taken for a generator"),
         ("exp(X + Y + ...)", "exp(X + Y)", "taken to be 0"),
-        ([("a", "X"), ("b", 1)], None, "X stands as a coefficient"),
-        ([("X + Y", "h")], None, "X stands as a coefficient"),
+        ([("a", "X"), ("b", 1)], None, "X is taken for a scalar"),
+        ([("X + Y", "h")], None, "X is taken for a scalar"),
         (["X + t Y + O(t^2)"], "exp(X + t Y)", "taken to be 0"),
     ],
 )
@@ -80,10 +80,10 @@ def test_a_second_reading_is_warned_of_once(text, plain, message):
     [
         ("exp(log 2/2 X)", "exp(log(2) X/2)", "log 2 is read as one factor"),
         (r"exp(\cos\theta\, t X)", "exp(cos(theta) t X)", "one factor"),
-        ("exp(cos(H) V)", None, "H stands inside a function"),
+        ("exp(cos(H) V)", None, "H is taken for a scalar"),
         ("exp(exp(i t H) V exp(i t H))", None, "is taken for a scalar"),
         ("exp(exp(i t n) V exp(-i t n))", "exp(V)", "and cancels"),
-        ("exp(exp(t ad_H) V)", None, "ad_H stands inside a function"),
+        ("exp(exp(t ad_H) V)", None, "ad_H is taken for a scalar"),
         ("exp(e cos(t) V)", None, "Euler's number"),
     ],
 )
