@@ -43,7 +43,7 @@ WARNINGS = {
     "constant": "{0} is taken for a scalar: write {0}*1 to say so, or list it in names=",
     "e": "e is read as Euler's number: write exp(1) to say so, or give a symbol another name",
     "I": "I is read as the imaginary unit: write i to say so, or 1 for the identity",
-    "cut": "the terms that dots or O(...) stand for are taken to be 0: write them out, or drop that",
+    "cut": "the terms that dots or O(...) stand for are taken to be 0: write them, or drop that",
 }
 
 

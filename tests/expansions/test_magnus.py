@@ -310,6 +310,7 @@ def test_the_certificate_catches_a_wrong_integral(monkeypatch):
         (lambda: magnus(2, [(0, 1, "X + t Y")], time=3), "must be a name"),
         (lambda: magnus(2, time="s"), "none is given"),
         (lambda: magnus(2, [(0, 1, "cos(t) X + sin((cos(a)^2 + sin(a)^2) t) Y")]), "resonant"),
+        (lambda: magnus(2, [(0, 1, "cos(2 atan(1/2) t) X + sin(atan(4/3) t) Y")]), "resonant"),
         (lambda: magnus(2, [(0, 1, "cos(sqrt(a^2) t) X + sin(a t) Y")]), "resonant"),
         (lambda: magnus(1, [(0, "T", "exp(i t H) V exp(-i t H)")]), "magnus_taylor"),
         (lambda: magnus(1, [(0, 1, "X + (exp(i t H) V)(2 exp(-i t H))")]), "magnus_taylor"),

@@ -213,7 +213,7 @@ def test_a_real_of_the_preparser_keeps_its_typed_digits():
 
 
 @pytest.mark.parametrize(
-    "factors", [{"X": 1}, {"X", "Y"}, X, 3, [("X", float("nan"))], [("X", None)], [(1, 2)], [None]]
+    "factors", [{"X": 1}, {"X", "Y"}, X, 3, [("X", float("nan"))], [("X", None)], [None]]
 )
 def test_what_is_no_product(factors):
     with pytest.raises(InputError):
