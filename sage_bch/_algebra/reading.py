@@ -104,11 +104,9 @@ def numbers(given: Iterable[object], base: Ring) -> tuple[Ring, list[Scalar], li
 
 
 def out_of_symbolics(
-    algebra: Any, terms: Sequence[Terms] = ()
+    algebra: RightNestedLieAlgebra, terms: Sequence[Terms]
 ) -> tuple[RightNestedLieAlgebra, list[Terms]]:
     """Return exponents in a number field if they are symbolic constants that fit in one."""
-    if isinstance(algebra, Exponents):
-        algebra, terms = algebra[:2]
     coefficients = [c for exponent in terms for c in exponent.values()]
     if not (coefficients and _sage.is_symbolic(algebra.base_ring())):
         return algebra, list(terms)
