@@ -339,7 +339,7 @@ def weights_in(text: str) -> list[str]:
         columns = [x.cells for x in _layouts(text)[0] if x.is_numeric()]
     except InputError:
         columns = [[x for _, line in lines.lines(text) for x in line.split(",")]]
-        if not columns[0] or re.search(r"(?i)\.|,\d\d|nan|inf|n/a|#", "".join(columns[0])):
+        if len(columns[0]) < 2 or re.search(r"(?i)\.|,\d\d|nan|inf|n/a|#", "".join(columns[0])):
             raise
     weights = [cell for column in columns for cell in column]
     if len(columns) not in (1, len(weights)) or not (weights and all(weights)):
