@@ -2,17 +2,15 @@
 
 from argparse import Namespace
 
+from .. import options
 from ..options import Command, Output
 
 
 def run(args: Namespace) -> Output:
     """Yield the bound on the error of one step of a method."""
-    from ..._splitting.product_formula import ProductFormula
+    from ..._splitting.trotter.formula import formula_of
 
-    method = ProductFormula(
-        args.EXPR, names=args.names, modulo=args.modulo, tolerance=args.tolerance
-    )
-    yield method.bound_formula(args.depth).export(args.format) + "\n"
+    yield formula_of(options.method_of(args), args.depth).export(args.format) + "\n"
 
 
 COMMAND = Command(
@@ -20,7 +18,7 @@ COMMAND = Command(
     summary="a rigorous bound on the Trotter error, in norms of commutators",
     example="bound 'exp(A/2) exp(B) exp(A/2)' --depth 1",
     formats=("text", "latex", "json"),
-    shared="EXPR --names --modulo --tolerance",
+    shared=f"{options.METHOD} --tolerance",
     own={
         "--depth": {
             "type": int,

@@ -1,139 +1,118 @@
-"""The bound on given operators as a function of the step, and the steps that an error takes."""
+"""The bound on a run of so many steps, and the steps that an error takes."""
 
+import warnings
 from collections.abc import Callable
-from math import inf, isfinite
-from typing import Any, NamedTuple
+from functools import partial
+from itertools import chain
+from math import inf, ulp
+from typing import TypeVar
 
 from ..._errors import InputError
-from ..._evaluation.numerical import as_number
-from ..._runtime import limits
-from . import defect
+from .growth import growth_of, value
 from .parts import Parts
-from .unitary import MAX_DEPTH, Unitary
+from .polynomials import Bound, Polynomials
+from .prepared import Prepared
 
+MAX_STEPS = 10**30
 _MARGIN = 1.01  # a bound this close to its exact terms is not deepened
 _PAYS = 0.9  # a depth must leave less than this share of the remainder, for the next to be tried
-_MAX_STEPS = 10**30
+_Result = TypeVar("_Result")
 
 
-class Polynomials(NamedTuple):
-    """The two parts of a bound, each as its coefficients by the power of the step."""
-
-    exact: defect.Weights
-    remainder: defect.Weights
-
-
-def real_number(value: Any, what: str) -> float:
-    """Return a finite real number of any type as a float."""
-    try:
-        number = None if isinstance(value, str | bool) else complex(value)
-    except (TypeError, ValueError, OverflowError):
-        number = None
-    if number is None or not (isfinite(number.real) and isfinite(number.imag)):
-        raise InputError(f"{what} must be a finite real number, not {limits.shown(value)}")
-    if number.imag:
-        raise InputError(
-            f"{what} must be real, not {limits.shown(value)}, or the factors are not unitary; "
-            "Hermitian parts get their factor -i by themselves"
-        )
-    return number.real
+def _first(suffices: Callable[[int], bool]) -> int | None:
+    """Return a number that suffices while the one before does not, by doubling and bisection."""
+    enough = 1
+    while not suffices(enough):
+        enough *= 2
+        if enough > MAX_STEPS:
+            return None
+    too_few = enough // 2
+    while enough - too_few > 1:
+        n = (too_few + enough) // 2
+        too_few, enough = (too_few, n) if suffices(n) else (n, enough)
+    return enough
 
 
-def _value(polynomial: defect.Weights, h: float) -> float:
-    try:
-        return sum((c * h**power for power, c in polynomial.items() if c), 0.0)
-    except OverflowError:
-        return inf
+class RunBound:
+    """The least of the ``Polynomials``, for a run whose whole ``time`` may be complex.
 
-
-class StepBound:
-    """The least of several bounds on the error of one step. Each is computed once, when needed.
-
-    They are the published ones, and the centred expansion at each depth up to ``depth``. With no
-    ``depth``, the depth reached depends on the step, but the bound over the step never falls as
-    the step grows.
+    A generator stands for ``phase`` times the step times its part. With no ``depth``, the depth
+    reached depends on the number of steps, but the bound on a unitary run never rises with that.
     """
 
-    def __init__(self, method: Unitary, parts: Parts, depth: int | None) -> None:
-        self._method, self._parts, self._depth = method, parts, depth
-        self._linear: defect.Weights = {}
-        if inconsistency := method.inconsistency():
-            x = parts.combination({word: as_number(c) for word, c in inconsistency.items()})
-            self._linear = {1: parts.norm(x)}
-        self._published = self._published_bounds()
-        self._centred: list[tuple[Polynomials, bool]] = []  # each with whether a next is allowed
+    def __init__(
+        self, method: Prepared, parts: Parts, phase: complex, time: complex, depth: int | None
+    ) -> None:
+        self._length = max(abs(time) * parts.scale, MAX_STEPS * ulp(0.0)) if time else 0.0
+        self._growth, self._is_default = growth_of(method, parts, phase, time), depth is None
+        self._has_high_order = method.order > 2
+        may_process = self._growth.is_unitary and parts.symmetry != "unknown"
+        self.polynomials = Polynomials(method, parts, depth, self._length if may_process else None)
 
-    def _exact_terms(self, taylor: defect.Series) -> defect.Weights:
-        lowest = max(self._method.vanishing, 1)
-        return self._linear | {
-            power + 1: self._parts.norm(x) / (power + 1)
-            for power, x in taylor.items()
-            if power >= lowest
-        }
+    def _error(self, bound: Bound, steps: int) -> tuple[float, float]:
+        """Return the value of a bound, and a floor under it and under those at greater depths."""
+        h = self._length / steps
+        exact, remainder, once = (value(polynomial, h) for polynomial in bound)
+        floor = self._growth.error(h, steps, _MARGIN * exact if self._is_default else exact, 0)
+        return max(self._growth.error(h, steps, exact, remainder), floor) + once, floor + once
 
-    def _published_bounds(self) -> list[defect.Weights]:
-        method, parts = self._method, self._parts
-        found = []
-        if method.order <= 2 and (sharp := defect.strang_bound(method.floats, parts)) is not None:
-            found.append(self._linear | sharp)
-        adjoint = defect.adjoint(method.floats)
-        for exponents in [adjoint] if adjoint == method.floats else [method.floats, adjoint]:
-            cut, remainder = defect.best_cut(exponents, method.order, parts)
-            taylor: defect.Series = {}
-            if method.vanishing < method.order:
-                taylor = defect.one_sided(exponents, cut, method.order, parts).taylor
-            found.append(self._exact_terms(taylor) | remainder)
-        return found
+    def _least(self, steps: int, target: float | None = None) -> float:
+        """Return the bound on a run, or just a number on the same side of a ``target``."""
+        best, leading = inf, 0.0
+        for is_processed in [True, False] if steps > 1 else [False]:
+            previous = inf
+            for depth, bound in enumerate(self.polynomials.by_depth(is_processed), is_processed):
+                error, floor = self._error(bound, steps)
+                best, remainder = min(best, error), value(bound.remainder, self._length / steps)
+                if best <= (target or 0):
+                    return best
+                if depth == 1 and not is_processed and self._has_high_order:
+                    leading = floor / _MARGIN
+                has_stalled = self._is_default and remainder >= _PAYS * previous
+                if has_stalled or floor >= min(best, target or inf):
+                    break
+                previous = remainder
+        # Past Strang's order the published bound is dear, and it is above the leading term.
+        if leading > min(best, target or inf):
+            return best
+        return min([best, *(self._error(x, steps)[0] for x in self.polynomials.published())])
 
-    def _at_depth(self, depth: int) -> tuple[Polynomials, bool]:
-        if depth == len(self._centred):
-            method, parts = self._method, self._parts
-            parts.is_deepening = True
-            taylor, remainder = defect.centred(method.floats, method.order + depth, parts)
-            parts.is_deepening = False
-            polynomials = Polynomials(self._exact_terms(taylor), remainder)
-            self._centred.append((polynomials, parts.can_deepen()))
-        return self._centred[depth]
+    def _result(self, compute: Callable[[], _Result]) -> _Result:
+        """Return what is computed. On Ctrl-C it is computed from the bounds found so far."""
+        polynomials = self.polynomials
+        try:
+            result = compute()
+        except KeyboardInterrupt:
+            polynomials.is_interrupted = True
+            if not (polynomials.has_commutators() or polynomials.published()):
+                raise
+            return compute()
+        if not polynomials.has_commutators():
+            warnings.warn(
+                "the commutators of these parts would take too long, so this bound rests on "
+                "their sizes alone: give depth=0 to wait for the published one",
+                stacklevel=4,
+            )
+        return result
 
-    def published(self, step: float) -> float:
-        """Return the least of the published bounds."""
-        return min(_value(bound, abs(step) * self._parts.scale) for bound in self._published)
+    def error(self, steps: int) -> float:
+        """Return the bound on a run of so many steps."""
+        return self._result(partial(self._least, steps))
 
-    def __call__(self, step: float) -> float:
-        h, best, previous = abs(step) * self._parts.scale, self.published(step), inf
-        for depth in range((MAX_DEPTH if self._depth is None else self._depth) + 1):
-            polynomials, can_deepen = self._at_depth(depth)
-            exact, remainder = (_value(polynomial, h) for polynomial in polynomials)
-            if self._depth is not None:
-                best = min(best, exact + remainder)
-                continue
-            # Every depth counts for at least this floor, which only rises. So none is missed.
-            floor = _MARGIN * exact
-            best = min(best, max(exact + remainder, floor))
-            if best <= floor or not (can_deepen and remainder < _PAYS * previous):
-                break
-            previous = remainder
-        return best
-
-    def steps(self, time: float, error: float) -> int:
-        """Return the least n for which n times the bound at ``time / n`` is at most ``error``."""
-
-        def suffices(bound: Callable[[float], float], n: int) -> bool:
-            return n * bound(time / n) <= error
-
-        floor = _value(self._linear, abs(time) * self._parts.scale)
-        if floor > error:
+    def steps(self, error: float) -> int:
+        """Return the least number of steps whose bound is at most ``error``."""
+        steps = self._result(partial(_first, lambda n: self._least(n, error) <= error))
+        if steps is not None:
+            return steps
+        if (floor := value(self.polynomials.linear, self._length)) > error:
             raise InputError(
                 f"no number of steps guarantees an error below {floor:.3g}, as the coefficients "
                 "of a generator do not add up to 1"
             )
-        enough = 1
-        while not suffices(self.published, enough):
-            enough *= 2
-            if enough > _MAX_STEPS:
-                raise InputError(f"this error needs more than {_MAX_STEPS:.0e} steps")
-        too_few = 0
-        while enough - too_few > 1:
-            n = (too_few + enough) // 2
-            too_few, enough = (too_few, n) if suffices(self, n) else (n, enough)
-        return enough
+        raise InputError(f"our bound needs more than {MAX_STEPS:.0e} steps for this error")
+
+    def leading_steps(self, error: float) -> int | None:
+        """Return the steps that the leading term alone takes, if it fits the work allowed."""
+        by_depth = self.polynomials.by_depth
+        bound = next(chain(by_depth(True), by_depth(False, least=1)), None)
+        return None if bound is None else _first(lambda n: self._error(bound, n)[1] <= error)

@@ -10,16 +10,18 @@ through the inverse factors of L. A sweep starts from a multiple of G, and each 
 to Ad(E) P + E' E^-1. We keep P as a polynomial in t below a *cutoff*. What passes the cutoff goes
 to the remainder, whose norm later factors do not change. doc/trotter.md has the whole argument.
 
+The sweeps themselves do not need unitary factors: ``growth.py`` has what other factors cost.
 With r = 1 and the order as cutoff, this is the bound of Childs, Su, Tran, Wiebe and Zhu, "Theory
 of Trotter error with commutator scaling", Phys. Rev. X 11, 011020 (2021).
 """
 
-from collections.abc import Hashable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
 from itertools import accumulate, count
 from typing import Any, NamedTuple, Protocol, TypeAlias
 
 from ..._kernel.brackets import Terms, Word, collect
 from ..._runtime.progress import Bar
+from ..method import adjoint_of
 
 Operator: TypeAlias = Any  # whatever an ``Arithmetic`` works on
 Series: TypeAlias = dict[int, Operator]  # the coefficient of each power of t
@@ -27,9 +29,13 @@ Weights: TypeAlias = dict[Any, Any]  # the terms of a bound, which add up key by
 
 
 class Arithmetic(Protocol):
-    """The user's operators, or sums of brackets that stand for any operators."""
+    """The user's operators, or sums of brackets that stand for any operators.
+
+    If there is a ``bracket_norm``, the commutators of the remainder are bounded and not formed.
+    """
 
     letters: int
+    bracket_norm: Callable[[Operator, Operator], float] | None
 
     def combination(self, terms: Mapping[Word, Any]) -> Operator:
         """Return a new operator for a sum of brackets of the generators."""
@@ -45,6 +51,14 @@ class Arithmetic(Protocol):
 
     def weights(self, x: Operator, degree: int, divisor: int) -> Iterable[tuple[Hashable, Any]]:
         """Return the terms of a bound on h^degree |x| / divisor."""
+
+    def double_weights(
+        self, a: Operator, b: Operator, inner: Operator, divisor: int
+    ) -> Iterable[tuple[Hashable, Any]]:
+        """Return those of h^3 |[a, [a, b]]| / divisor, where ``inner`` is [a, b] up to its sign."""
+
+    def reached(self, share: float) -> None:
+        """Hear which share of a pass through the factors is done."""
 
 
 class Expansion(NamedTuple):
@@ -63,11 +77,34 @@ def _add(series: Series, power: int, x: Operator, arithmetic: Arithmetic) -> Non
     series[power] = arithmetic.add(series[power], x) if power in series else x
 
 
-def _advance(series: Series, exponent: Terms, cutoff: int, arithmetic: Arithmetic) -> Weights:
+def _in_turn(items: Sequence[Any], degree: int, arithmetic: Arithmetic) -> Iterator[Any]:
+    """Yield the items of a pass through the factors, and show how far it has come."""
+    with Bar("Factors") as bar:
+        for done, item in enumerate(items):
+            bar(done, len(items), f"to degree {degree}")
+            arithmetic.reached(done / len(items))
+            yield item
+
+
+def _advance(
+    series: Series, exponent: Terms, cutoff: int, arithmetic: Arithmetic, is_linear: bool = False
+) -> Weights:
     """Replace P by Ad(E) P + E' E^-1, for E = exp(W), and return the remainder that this leaves.
 
     The result is the sum of the levels V0 = P, V1 = [W, P] + W' and Vn = [W, V(n-1)] / n. A part
     of a level, with all that descends from it, is an average of unitary conjugates of that part.
+    With ``is_linear`` the result is Ad(E) P alone.
+
+    EXAMPLES:
+
+    The factor exp(t A) takes B to A + B + t [A, B], and leaves h^3 |[A, [A, B]]| / 6::
+
+        sage: from sage_bch._splitting.trotter import defect, weights
+        sage: series = {0: {(1,): 1}}
+        sage: defect._advance(series, {(0,): 1}, 2, weights.Spellings(2))
+        {(0, 0, 1): 1/6}
+        sage: series
+        {0: {(1,): 1, (0,): 1}, 1: {(0, 1): 1}}
     """
     by_degree = {
         degree: arithmetic.combination({w: c for w, c in exponent.items() if len(w) == degree})
@@ -80,10 +117,13 @@ def _advance(series: Series, exponent: Terms, cutoff: int, arithmetic: Arithmeti
         for degree, part in by_degree.items():
             outer = part if n == 1 else arithmetic.times(1, n, part)
             for power, x in level.items():
-                is_itself = (n, degree, power) == (2, 1, 0)
-                if not is_itself and (y := arithmetic.bracket(outer, x)) is not None:
+                if (n, degree, power) == (2, 1, 0):  # which is the part itself
+                    continue
+                if arithmetic.bracket_norm and (integrated := power + degree + 1) > cutoff:
+                    remainder.append((integrated, arithmetic.bracket_norm(outer, x) / integrated))
+                elif (y := arithmetic.bracket(outer, x)) is not None:
                     _add(following, power + degree, y, arithmetic)
-            if n == 1:
+            if n == 1 and not is_linear:
                 _add(following, degree - 1, arithmetic.times(degree, 1, part), arithmetic)
         level = {}
         for power, x in following.items():
@@ -97,48 +137,46 @@ def _advance(series: Series, exponent: Terms, cutoff: int, arithmetic: Arithmeti
     return collect(remainder)
 
 
+def whole(arithmetic: Arithmetic) -> Operator:
+    """Return G, the sum of the generators."""
+    return arithmetic.combination({(a,): 1 for a in range(arithmetic.letters)})
+
+
+def _share(numerator: int, arithmetic: Arithmetic) -> Series:
+    """Return the constant polynomial ``numerator / 2`` times G."""
+    return {0: arithmetic.times(numerator, 2, whole(arithmetic))} if numerator else {}
+
+
 def _sweep(
-    halves: int, exponents: Sequence[Terms], cutoff: int, arithmetic: Arithmetic
-) -> tuple[Series, list[Weights]]:
-    """Return the polynomial that so many halves of G become, and each factor's remainder."""
-    series: Series = {}
-    if halves:
-        generators = arithmetic.combination({(a,): 1 for a in range(arithmetic.letters)})
-        series[0] = arithmetic.times(halves, 2, generators)
-    remainders = []
-    with Bar("Factors") as bar:
-        for done, exponent in enumerate(exponents):
-            bar(done, len(exponents), f"to degree {cutoff + 1}")
-            remainders.append(_advance(series, exponent, cutoff, arithmetic))
-    return series, remainders
+    series: Series,
+    exponents: Sequence[Terms],
+    cutoff: int,
+    arithmetic: Arithmetic,
+    is_linear: bool = False,
+) -> list[Weights]:
+    """Take a polynomial through some factors, in place, and return each one's remainder."""
+    return [
+        _advance(series, exponent, cutoff, arithmetic, is_linear)
+        for exponent in _in_turn(exponents, cutoff + 1, arithmetic)
+    ]
 
 
 def _inverses(exponents: Sequence[Terms]) -> list[Terms]:
     return [{word: -c for word, c in exponent.items()} for exponent in exponents]
 
 
-def adjoint(exponents: Sequence[Terms]) -> list[Terms]:
-    """Return the exponents of S(-h)^-1, whose error at the step -h has the same norm."""
-    return [{w: c if len(w) % 2 else -c for w, c in e.items()} for e in reversed(exponents)]
-
-
-def _two_sweeps(
-    halves: int, left: Sequence[Terms], right: Sequence[Terms], cutoff: int, arithmetic: Arithmetic
-) -> Expansion:
-    """Return the expansion for the share ``halves / 2``, at the cut between two products."""
-    taylor, remainders = _sweep(halves - 2, right[::-1], cutoff, arithmetic)
-    subtracted, more = _sweep(halves, _inverses(left), cutoff, arithmetic)
-    for power, x in subtracted.items():
-        _add(taylor, power, arithmetic.times(-1, 1, x), arithmetic)
-    return Expansion(taylor, total(remainders + more))
+def _difference(right: Series, left: Series, arithmetic: Arithmetic) -> Series:
+    for power, x in left.items():
+        _add(right, power, arithmetic.times(-1, 1, x), arithmetic)
+    return right
 
 
 def best_cut(
     exponents: Sequence[Terms], cutoff: int, arithmetic: Arithmetic
 ) -> tuple[int, Weights]:
     """Return the cut at which the share 1 has the least sum of weights, and that remainder."""
-    _, left = _sweep(2, _inverses(exponents), cutoff, arithmetic)
-    _, right = _sweep(0, exponents[::-1], cutoff, arithmetic)
+    left = _sweep(_share(2, arithmetic), _inverses(exponents), cutoff, arithmetic)
+    right = _sweep({}, exponents[::-1], cutoff, arithmetic)
     before, after = (
         list(accumulate((sum(weights.values()) for weights in side), initial=0))
         for side in (left, right)
@@ -151,45 +189,116 @@ def one_sided(
     exponents: Sequence[Terms], cut: int, cutoff: int, arithmetic: Arithmetic
 ) -> Expansion:
     """Return the expansion of S' - G S."""
-    return _two_sweeps(2, exponents[:cut], exponents[cut:], cutoff, arithmetic)
+    left, right = _share(2, arithmetic), _share(0, arithmetic)
+    remainders = _sweep(right, exponents[cut:][::-1], cutoff, arithmetic)
+    remainders += _sweep(left, _inverses(exponents[:cut]), cutoff, arithmetic)
+    return Expansion(_difference(right, left, arithmetic), total(remainders))
 
 
-def _split(exponents: Sequence[Terms]) -> tuple[list[Terms], list[Terms]]:
+def halves(exponents: Sequence[Terms]) -> tuple[list[Terms], list[Terms]]:
     """Return the two halves of a product. A factor in the middle is shared between them."""
     k, is_odd = divmod(len(exponents), 2)
     middle = [{word: c / 2 for word, c in exponents[k].items()}] if is_odd else []
     return [*exponents[:k], *middle], [*middle, *exponents[k + is_odd :]]
 
 
+def _from_both_ends(
+    start: Callable[[int], Series],
+    exponents: Sequence[Terms],
+    cutoff: int,
+    arithmetic: Arithmetic,
+    is_linear: bool = False,
+) -> Expansion:
+    """Sweep to the middle, from ``start(-1)`` on the right and from ``start(1)`` on the left.
+
+    If the method is symmetric, one sweep is minus the other at -t, and the odd powers cancel.
+    """
+    left, right = halves(exponents)
+    series = start(-1)
+    remainders = _sweep(series, right[::-1], cutoff, arithmetic, is_linear)
+    if left == adjoint_of(right):
+        even = {power: arithmetic.times(2, 1, x) for power, x in series.items() if power % 2 == 0}
+        return Expansion(even, {key: 2 * weight for key, weight in total(remainders).items()})
+    subtracted = start(1)
+    remainders += _sweep(subtracted, _inverses(left), cutoff, arithmetic, is_linear)
+    return Expansion(_difference(series, subtracted, arithmetic), total(remainders))
+
+
 def centred(exponents: Sequence[Terms], cutoff: int, arithmetic: Arithmetic) -> Expansion:
     """Return the expansion of S' - (G S + S G) / 2, cut in the middle.
 
-    For a symmetric method one sweep is the other at -t, and the odd powers cancel.
+    EXAMPLES:
+
+    For exp(t A) exp(t B) it is t [A, B], with a remainder of degree 3::
+
+        sage: from sage_bch._splitting.trotter import defect, weights
+        sage: taylor, remainder = defect.centred([{(0,): 1}, {(1,): 1}], 2, weights.Spellings(2))
+        sage: taylor[1], sorted(remainder.items())
+        ({(0, 1): 1}, [((0, 0, 1), 1/12), ((1, 0, 1), 1/12)])
     """
-    left, right = _split(exponents)
-    if left != adjoint(right):
-        return _two_sweeps(1, left, right, cutoff, arithmetic)
-    series, remainders = _sweep(-1, right[::-1], cutoff, arithmetic)
-    even = {power: arithmetic.times(2, 1, x) for power, x in series.items() if power % 2 == 0}
-    return Expansion(even, {key: 2 * weight for key, weight in total(remainders).items()})
+    return _from_both_ends(lambda side: _share(side, arithmetic), exponents, cutoff, arithmetic)
 
 
-def strang_bound(exponents: Sequence[Terms], arithmetic: Arithmetic) -> Weights | None:
-    """Return a bound on |S(h) - exp(h K)|, for the sum K of the exponents, if S is a palindrome.
+def conjugation(
+    exponents: Sequence[Terms],
+    cutoff: int,
+    arithmetic: Arithmetic,
+    degree: int,
+    processor: Operator,
+    commutator: Operator,
+) -> Expansion:
+    """Return what ``centred`` gains, to first order in P, if S becomes exp(t^p P) S exp(-t^p P).
 
-    It is then Strang's method on some parts P. With B the sum of the parts inside P, each adds
-    |[B, [B, P]]| / 12 + |[P, [P, B]]| / 24, by Proposition 10 of the paper.
+    P is the ``processor``, and ``commutator`` is [P, G]. Its ``degree`` p is below the cutoff, and
+    even if the method is symmetric. Both sweeps then begin with the factor exp(-t^p P).
     """
-    left, right = _split(exponents)
-    if left != right[::-1] or any(len(word) > 1 for exponent in left for word in exponent):
-        return None
+
+    def start(side: int) -> Series:
+        derivative = arithmetic.times(-degree, 1, processor)
+        return {degree - 1: derivative, degree: arithmetic.times(-side, 2, commutator)}
+
+    return _from_both_ends(start, exponents, cutoff, arithmetic, is_linear=True)
+
+
+def partial_terms(
+    exponents: Sequence[Terms], degree: int, most: int, arithmetic: Arithmetic
+) -> list[Operator]:
+    """Return the terms of one degree that a sweep holds, at evenly spaced places up to its last."""
+    left, right = halves(exponents)
+    factors = (right if left == adjoint_of(right) else exponents)[::-1]
+    places = {len(factors) - 1 - k * len(factors) // most for k in range(most)}
+    series, found = _share(-1, arithmetic), []
+    for place, exponent in enumerate(_in_turn(factors, degree, arithmetic)):
+        _advance(series, exponent, degree, arithmetic)
+        if place in places and degree - 1 in series:
+            found.append(arithmetic.times(1, 1, series[degree - 1]))
+    return found
+
+
+def first_order_remainder(exponents: Sequence[Terms], arithmetic: Arithmetic) -> Weights:
+    """Return a bound on |S(h) - exp(h K)|, for the sum K of the exponents' terms of degree 1."""
+    return total(_sweep({}, exponents[::-1], 1, arithmetic))
+
+
+def is_strang(exponents: Sequence[Terms]) -> bool:
+    """Return whether a product is Strang's method on some sums of generators: any palindrome is."""
+    left, right = halves(exponents)
+    return left == right[::-1] and all(len(word) == 1 for exponent in left for word in exponent)
+
+
+def strang_bound(exponents: Sequence[Terms], arithmetic: Arithmetic) -> Weights:
+    """Return a bound on |S(h) - exp(h K)|, for the sum K of the exponents, if ``is_strang``.
+
+    With B the sum of the parts inside a part P, each adds |[B, [B, P]]| / 12 + |[P, [P, B]]| / 24,
+    by Proposition 10 of the paper.
+    """
+    _, right = halves(exponents)
     terms: list[tuple[Hashable, Any]] = []
     inside = None
-    for exponent in right:
+    for exponent in _in_turn(right, 3, arithmetic):
         part = arithmetic.times(2, 1, arithmetic.combination(exponent))
         if inside is not None and (inner := arithmetic.bracket(part, inside)) is not None:
-            for outer, divisor in (inside, 12), (part, 24):
-                if (x := arithmetic.bracket(outer, inner)) is not None:
-                    terms += arithmetic.weights(x, 3, divisor)
+            terms += arithmetic.double_weights(inside, part, inner, 12)
+            terms += arithmetic.double_weights(part, inside, inner, 24)
         inside = part if inside is None else arithmetic.add(inside, part)
     return collect(terms)

@@ -6,22 +6,16 @@ from functools import cache, reduce
 
 import pytest
 
-from sage_bch import InputError, ProductFormula, _sage
+from sage_bch import AssumptionWarning, InputError, ProductFormula, _sage
 from sage_bch._evaluation.pauli_sum import PauliSum
 from sage_bch._splitting.trotter import defect
 
 numpy = pytest.importorskip("numpy")
+pytest.importorskip("scipy")
 from spin_chains import as_matrix, heisenberg, true_error  # noqa: E402
+from trotter_cases import NOISE, hermitian, random_method  # noqa: E402
 
 STRANG, SUZUKI = ProductFormula.strang(), ProductFormula.suzuki(4)
-NOISE = 2e-13  # of the true error
-
-
-def hermitian(count, size=4, seed=0):
-    real, imaginary = numpy.random.default_rng(seed).standard_normal((2, count, size, size))
-    return [(x + x.conj().T) / 4 for x in real + 1j * imaginary]
-
-
 A, B = hermitian(2)
 
 
@@ -36,22 +30,6 @@ def formula_at(formula, names, parts, step):
     )
 
 
-def random_method(rng):
-    """Return a product that may be inconsistent, a palindrome, or hold sums and commutators."""
-    names = "ABC"[: rng.choice([2, 2, 3])]
-    factors = [[name, Fraction(rng.randint(-6, 12), 8)] for name in rng.choices(names, k=3)]
-    is_palindrome = rng.random() < 0.5
-    for name in names:
-        used = sum(c for other, c in factors if other == name)
-        slip = Fraction(rng.choice([0, 0, 0, 0, 1]), 100)
-        factors.append([name, Fraction(1, 1 + is_palindrome) - used + slip])
-    rng.shuffle(factors)
-    texts = [f"({c}) {name}" for name, c in factors]
-    texts[1] += rng.choice(["", "", " + [A,B]/3", " - [B,[A,B]]/5", " + B/7 + [A,B]"])
-    texts += texts[::-1] if is_palindrome else []
-    return ProductFormula(" ".join(f"exp({text})" for text in texts), names=list(names))
-
-
 @cache
 def cases():
     rng = random.Random(13)
@@ -61,7 +39,7 @@ def cases():
         SUZUKI,
         ProductFormula.yoshida(4).rounded(5),
         ProductFormula("exp(A) exp(B) exp(-[A,B]/2)"),
-        ProductFormula("exp(B/6) exp(A/2) exp(2B/3 - [B,[B,A]]/72) exp(A/2) exp(B/6)"),
+        ProductFormula("exp(A/6) exp(B/2) exp(2A/3 - [A,[A,B]]/72) exp(B/2) exp(A/6)"),
         ProductFormula("exp(A/2) exp(B) exp(A/2) exp([A,[A,B]]/24)", modulo="[B,[A,B]]"),
         ProductFormula("exp(A) exp(B)", modulo="[A,B]"),
         ProductFormula("exp(A/2) exp(B) exp(A/2)", tolerance="0.05"),
@@ -106,8 +84,8 @@ def test_a_dropped_remainder_is_caught(lowest, monkeypatch):
     """Also where it is dropped only past the cutoffs of the published bounds of low order."""
     advance = defect._advance
 
-    def forgetful(series, exponent, cutoff, arithmetic):
-        remainder = advance(series, exponent, cutoff, arithmetic)
+    def forgetful(series, exponent, cutoff, *arguments):
+        remainder = advance(series, exponent, cutoff, *arguments)
         return remainder if cutoff < lowest else {}
 
     monkeypatch.setattr(defect, "_advance", forgetful)
@@ -143,7 +121,7 @@ def test_the_steps_that_the_worksheet_saves():
 @pytest.mark.parametrize("method", [ProductFormula.lie_trotter(), STRANG, SUZUKI])
 def test_steps_are_the_fewest_that_the_bound_allows(method):
     n = method.trotter_steps(A, B, time=-3, error=1e-3)
-    bounds = [k * method.trotter_bound(A, B, step=3 / k) for k in (n - 1, n)]
+    bounds = [method.trotter_bound(A, B, step=3 / k, steps=k) for k in (n - 1, n)]
     assert bounds[0] > 1e-3 >= bounds[1] >= true_error(method, [A, B], -3 / n, n)
     assert n <= method.trotter_steps(A, B, time=3, error=1e-3, depth=0)
 
@@ -196,11 +174,12 @@ def as_pauli_sum(part):
 
 @pytest.mark.parametrize("count", [2, None])
 def test_sparse_forms_bound_the_error_with_their_own_norms(count, monkeypatch):
-    from sage_bch._evaluation import spectral
-    from sage_bch._evaluation.kinds import arrays, paulis
+    from sage_bch._evaluation import pauli_norms, spectral
 
-    for module, name in (arrays, "SMALL_ROWS"), (spectral, "EXACT_ROWS"), (paulis, "_EXACT_SITES"):
-        monkeypatch.setattr(module, name, 2)
+    monkeypatch.setattr("sage_bch._splitting.trotter.forms.SMALL_ROWS", 2)
+    monkeypatch.setattr(spectral, "EXACT_ROWS", 2)
+    monkeypatch.setattr(pauli_norms, "EXACT_SITES", 2)
+    monkeypatch.setattr(pauli_norms, "_MOST_SITES", 4)
     parts = heisenberg(6 if count else 3, count)
     matrices = [as_matrix(part, 6) for part in parts]
     method = ProductFormula.strang(len(parts))
@@ -237,11 +216,13 @@ class Wrapped:
         return numpy.linalg.norm(self.matrix)
 
 
+OWN = {"norm": Wrapped.norm, "bracket": Wrapped.commutator}
+
+
 def test_a_users_type_norm_and_bracket():
     frobenius = SUZUKI.trotter_bound(A, B, step=0.1, norm=numpy.linalg.norm)
     assert 1 <= frobenius / true_error(SUZUKI, [A, B], 0.1, norm="fro") < 1.1
-    own = {"norm": Wrapped.norm, "bracket": Wrapped.commutator}
-    assert SUZUKI.trotter_bound(Wrapped(A), Wrapped(B), step=0.1, **own) == pytest.approx(frobenius)
+    assert SUZUKI.trotter_bound(Wrapped(A), Wrapped(B), step=0.1, **OWN) == pytest.approx(frobenius)
     expected = STRANG.trotter_bound(A, B, step=0.1)
     assert (
         STRANG.trotter_bound(A, B, step=0.1, bracket=lambda a, b: 1j * (a @ b - b @ a)) == expected
@@ -260,14 +241,16 @@ def test_a_users_type_norm_and_bracket():
         ([A, numpy.stack([A, B])], {}, "batch"),
         ([A, _sage.matrix(B)], {}, "different kinds"),
         ([A, None], {}, "NoneType"),
-        ([A, B + 1e-9j * A], {}, "part 2 is neither Hermitian"),
-        ([1j * A, B], {}, "part 2 is Hermitian and part 1 is anti-Hermitian"),
         ([A, B * numpy.nan], {}, "not finite"),
         ([_sage.matrix(_sage.GF(5), 2, 2, 1)] * 2, {}, "no spectral norm"),
         ([_sage.matrix(_sage.QQ["t"].gen() * _sage.matrix(2, 2, 1))] * 2, {}, "no symbols"),
-        ([A, B], {"step": 0.1j}, "must be real"),
-        ([A, B], {"step": "0.1"}, "finite real number"),
-        ([A, B], {"step": float("inf")}, "finite real number"),
+        ([A, B], {"step": "0.1"}, "the step must be"),
+        ([A, B], {"step": float("inf")}, "the step must be"),
+        ([A, B], {"step": None, "t": 1}, r"give step=, as in trotter_bound\(A, B, step=0.1\)"),
+        ([A, B, 0.1], {"step": None}, "give step="),
+        ([A, B], {"steps": 0}, "number of steps"),
+        ([A, B], {"reps": 2}, "did you mean steps="),
+        ([A], {"X": B}, "X is given two parts"),
         ([A, B], {"depth": -1}, "depth"),
         ([A, B], {"depth": 99}, "depth"),
         ([A, B], {"norm": 2}, "must be a function"),
@@ -277,7 +260,8 @@ def test_a_users_type_norm_and_bracket():
         ([A, B], {"norm": lambda x: abs(x).max()}, "unchanged by unitary"),
         ([A, B], {"bracket": lambda a, b: (a @ b - b @ a) / 2}, "not the commutator"),
         ([Wrapped(A), Wrapped(B)], {"bracket": Wrapped.commutator}, "pass norm="),
-        (["a", "b"], {"bracket": max, "norm": len}, "no sums"),
+        ([Wrapped(A), Wrapped(B)], {"step": 1j, **OWN}, "growth is known only"),
+        ([object(), object()], {"bracket": max, "norm": len}, "no sums"),
     ],
 )
 def test_refusals(parts, options, message):
@@ -285,25 +269,69 @@ def test_refusals(parts, options, message):
         STRANG.trotter_bound(*parts, **{"step": 0.1, **options})
 
 
-@pytest.mark.parametrize("error", [0, -1e-3, None, float("nan")])
+@pytest.mark.parametrize("error", [0, -1e-3, 1j, float("nan")])
 def test_the_error_must_be_positive(error):
     with pytest.raises(InputError, match="the error must be"):
         STRANG.trotter_steps(A, B, time=1, error=error)
 
 
-@pytest.mark.parametrize(
-    ("text", "message"),
-    [
-        ("exp((1/2 + i) A) exp(B) exp((1/2 - i) A)", "not real"),
-        ("exp(A) exp(B + i [A,B])", "not real"),
-        ("exp(a A) exp(B) exp((1 - a) A)", "symbol a"),
-    ],
-)
-def test_methods_that_may_not_be_unitary(text, message):
-    with pytest.raises(InputError, match=message):
-        ProductFormula(text).trotter_bound(A, B, step=0.1)
-    with pytest.raises(InputError, match=message):
-        ProductFormula(text).bound_formula()
+@pytest.mark.parametrize("options", [{"t": 1, "error": 1}, {"time": 1, "epsilon": 1}, {"step": 1}])
+def test_other_keywords_name_the_call_that_works(options):
+    with pytest.raises(InputError, match=r"trotter_steps\(A, B, time=10, error=1e-3\)"):
+        STRANG.trotter_steps(A, B, **options)
+
+
+def test_parts_by_name():
+    method, v, t = ProductFormula("exp(V/2) exp(T) exp(V/2)"), A, 10 * B
+    expected = pytest.approx(STRANG.trotter_bound(v, t, step=0.01))
+    assert method.trotter_bound(V=v, T=t, step=0.01) == expected
+    assert method.trotter_bound({"V": v, "T": t}, step=0.01) == expected
+    assert STRANG.trotter_bound({"Y": t, "X": v}, step=0.01) == expected
+    with pytest.warns(AssumptionWarning, match="taken for T, V"):
+        assert method.trotter_bound(t, v, step=0.01) == expected
+
+
+def test_one_sum_is_split_into_its_terms_in_order():
+    terms = ["X0 X1", "0.3 Z0", "2 Y1", "Z0 Z1"]
+    for count in 2, 4:
+        expected = ProductFormula.strang(count).trotter_bound(*terms[:count], step=0.1)
+        assert STRANG.trotter_bound(" + ".join(terms[:count]), step=0.1) == expected
+    assert STRANG.trotter_bound(" + ".join(terms[::-1]), step=0.1) != pytest.approx(expected)
+    assert STRANG.trotter_steps("X0 X1", time=1, error=1e-9) == 1
+
+
+def test_nothing_is_lost_to_cancellation_or_underflow():
+    x, z, one = numpy.array([[0, 1], [1, 0]]), numpy.diag([1, -1]), numpy.eye(2)
+    error = true_error(STRANG, [x, z], 0.1)
+    for parts in (
+        [1e16 * one, x, z],
+        [1e16 * numpy.kron(z, one), numpy.kron(one, x), numpy.kron(one, z)],
+        ["X", "1e16 Z", "Z", "-1e16 Z"],
+    ):
+        for depth in 0, None:
+            method = ProductFormula.strang(len(parts))
+            assert method.trotter_bound(*parts, step=0.1, depth=depth) >= error
+    nearly = numpy.array([[1, 1], [1, 1 + 2.0**-52]])
+    assert STRANG.trotter_bound(nearly, one + x, step=1) > 0
+    assert SUZUKI.trotter_bound(1e-200 * x, 1e-200 * z, step=1e-200) > 0
+    assert SUZUKI.trotter_bound(x, z, step=0) == 0
+
+
+def test_a_norm_that_unitary_factors_change_warns():
+    path = numpy.eye(8, k=1) + numpy.eye(8, k=-1)
+    with pytest.warns(AssumptionWarning, match="only the spectral error"):
+        bound = STRANG.trotter_bound(
+            numpy.diag([0.1] + [0] * 7), path, step=0.4, norm=lambda x: numpy.linalg.norm(x, 1)
+        )
+    assert bound >= true_error(STRANG, [numpy.diag([0.1] + [0] * 7), path], 0.4)
+
+
+def test_a_symbol_is_refused():
+    method = ProductFormula("exp(a A) exp(B) exp((1 - a) A)")
+    with pytest.raises(InputError, match="symbol a"):
+        method.trotter_bound(A, B, step=0.1)
+    with pytest.raises(InputError, match="symbol a"):
+        method.bound_formula()
 
 
 def test_a_method_for_a_drive_is_refused():

@@ -4,6 +4,7 @@ import csv
 import json
 import pickle
 from fractions import Fraction
+from functools import reduce
 from itertools import combinations
 from pathlib import Path
 
@@ -12,7 +13,7 @@ import pytest
 from sage_bch import InputError, ProductFormula, RightNestedLieAlgebra
 from sage_bch._sage import QQ, matrix
 from sage_bch._splitting.trotter import defect, weights
-from sage_bch._splitting.trotter.unitary import unitary
+from sage_bch._splitting.trotter.prepared import prepared
 
 SAMPLE = Path(__file__).parents[2] / "samples" / "bound-1.json"
 
@@ -36,7 +37,7 @@ def test_depth_zero_is_the_published_bound(name, order, parts, reference):
     remainder = defect.one_sided(exponents, middle, order, weights.Majorants(parts)).remainder
     ours = {"".join("ABC"[a] for a in word): float(c) for word, c in remainder.items()}
     assert ours == pytest.approx(expected, rel=1e-12)
-    _, best = weights.published(unitary(method._method))
+    _, best = weights.published(prepared(method._method))
     is_improved = (name, parts) == ("suzuki4", 3)  # by the cut next to the middle
     assert sum(best.values()) < sum(remainder.values()) if is_improved else best == remainder
 
@@ -105,6 +106,51 @@ def test_the_command_and_its_formats(cli):
     assert cli("bound", text, "--depth", "-1")[0] == 2
     with pytest.raises(InputError, match="unknown format"):
         formula.export("c")
+
+
+@pytest.mark.parametrize(
+    ("text", "depth"),
+    [
+        ("exp(-tau A/2) exp(-tau B) exp(-tau A/2)", 0),
+        ("exp(2 tau A) exp(-tau B + tau^2 [A,B]) exp(-3 tau A)", 1),
+        ("exp((1/2 + i) A) exp(B) exp((1/2 - i) A)", 2),
+    ],
+)
+def test_the_formula_counts_the_growth_of_factors(text, depth):
+    numpy = pytest.importorskip("numpy")
+    pytest.importorskip("scipy")
+    from trotter_cases import general, run_error
+
+    method, parts = ProductFormula(text), [x + 3 * numpy.eye(3) for x in general(2, 3)]
+    data = json.loads(method.bound_formula(depth).export("json"))
+
+    def value(terms, h):
+        total = 0
+        for key, weight in terms:
+            x = reduce(lambda x, a: a @ x - x @ a, [parts["AB".index(a)] for a in key[::-1]])
+            total += float(Fraction(weight)) * h ** len(key) * numpy.linalg.norm(x, 2)
+        return total
+
+    for h in 0.01, 0.5:
+        error = run_error(method, [h * x for x in parts])
+        assert error <= value(data["terms"], h) * numpy.exp(value(data["growth"], h))
+    assert value(data["terms"], h) < error
+
+
+def test_the_formats_of_a_formula_with_growth(cli):
+    text = "exp(-tau A/2) exp(-tau B) exp(-tau A/2)"
+    assert cli("bound", text, "--format", "json")[1] == SAMPLE.with_stem("bound-2").read_text()
+    assert "all times exp(" in cli("bound", text)[1]
+    formula = ProductFormula(text).bound_formula()
+    assert r"S(h) - U(h)" in formula.export("latex")
+    assert pickle.loads(pickle.dumps(formula)) == formula
+    assert formula != ProductFormula.strang("A,B").bound_formula()
+
+
+def test_the_command_reads_names_and_files(cli, tmp_path):
+    method, path = ProductFormula.strang(), tmp_path / "m.json"
+    path.write_text(method.export("json"))
+    assert cli("bound", path) == cli("bound", "strang") == (0, f"{method.bound_formula()}\n", "")
 
 
 def test_what_cannot_fit_is_refused():

@@ -1,6 +1,5 @@
-"""What a bound must know of a method: that its factors are unitary, and which degrees vanish."""
+"""What a bound must know of a method: its coefficients as floats, and which degrees vanish."""
 
-from fractions import Fraction
 from typing import NamedTuple
 
 from ... import _sage
@@ -15,8 +14,8 @@ from ..method import Method
 MAX_DEPTH = 12
 
 
-class Unitary(NamedTuple):
-    """A method with real coefficients, so that anti-Hermitian generators make its factors unitary.
+class Prepared(NamedTuple):
+    """A splitting method whose coefficients are numbers.
 
     ``floats`` are its exponents in double precision. Depths are counted from ``order``. The error
     is known to vanish up to the degree ``vanishing``, whatever the operators. That may be below
@@ -32,9 +31,20 @@ class Unitary(NamedTuple):
         """Return, exactly, how far the coefficients of each generator are from adding up to 1."""
         if self.vanishing:
             return {}
-        method = self.method
-        terms = [term for e in method.exponents for term in e.items() if len(term[0]) == 1]
-        return collect([*terms, *(((a,), -method.ring(1)) for a in range(method.algebra.ngens()))])
+        return collect(((a,), total - 1) for a, total in enumerate(self.method.totals()))
+
+    def is_real(self) -> bool:
+        """Return whether anti-Hermitian generators make the factors unitary."""
+        return not any(c.imag for exponent in self.floats for c in exponent.values())
+
+    def has_commutators(self) -> bool:
+        """Return whether an exponent holds more than a sum of generators."""
+        return any(len(word) > 1 for exponent in self.floats for word in exponent)
+
+    def travel(self) -> float:
+        """Return the greatest sum of the absolute coefficients of one word."""
+        sums = collect((word, abs(c)) for exponent in self.floats for word, c in exponent.items())
+        return float(max(sums.values(), default=0))
 
 
 def checked_depth(depth: object) -> int:
@@ -51,29 +61,28 @@ def _order(method: Method) -> int | None:
     return None if order == _sage.Infinity else int(order)
 
 
-def unitary(method: Method) -> Unitary:
-    """Return a method with what is known of it, or refuse one whose factors are not unitary."""
+def prepared(method: Method, order: int | None = None) -> Prepared:
+    """Return a method with what is known of it. Its ``order`` is found unless it is given."""
     presentation = method.presentation
     if method.nodes is not None or presentation.degrees is not None:
         raise InputError(
-            "a Trotter bound is for a splitting of exp(-i h H), not for a commutator-free method "
-            "or generators of other degrees"
+            "a Trotter bound is for constant parts of degree 1, not for parts that depend on time, "
+            "as in a commutator-free method"
         )
-    if symbols := sorted(method.symbols().keys() - {"pi"}):
+    if symbols := sorted(method.symbols()):
         raise InputError(f"a bound needs numbers for coefficients, not the symbol {symbols[0]}")
     floats = [{word: as_number(c) for word, c in e.items()} for e in method.exponents]
-    for c in (c for exponent in floats for c in exponent.values()):
-        if isinstance(c, complex):
-            raise InputError(
-                f"the coefficient {c:.4g} is not real, so a factor of the method is not unitary"
-            )
-    exact = method._replace(unit=Fraction(0), tolerance=None)
+    known = Prepared(method, floats, 0, 0)
+    is_exact = presentation.ideal is None and not (method.unit or method.tolerance)
+    if order is not None:
+        return known._replace(order=order, vanishing=order if is_exact else 0)
+    exact = method.exact()
     if presentation.ideal is not None:
-        exact = exact._replace(algebra=RightNestedLieAlgebra(method.ring, presentation.names))
-    known = Unitary(method, floats, 0, 0)
+        exact = exact.in_algebra(
+            RightNestedLieAlgebra(method.ring, presentation.names), method.exponents
+        )
     vanishing = _order(exact)
     if vanishing is None:
         vanishing = 0 if known.inconsistency() else 1
-    is_exact = presentation.ideal is None and not (method.unit or method.tolerance)
     order = vanishing if is_exact else _order(method)
     return known._replace(order=max(order or 1, vanishing), vanishing=vanishing)
