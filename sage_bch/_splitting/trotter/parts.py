@@ -59,11 +59,6 @@ class Parts:
             self._rescale(max(map(self.norm, self._values)))
         self.restart()
 
-    is_deepening = False
-
-    def can_deepen(self) -> bool:
-        return self.work < 1e10
-
     def restart(self) -> None:
         """Forget the calls so far, so that the next bound does not depend on them."""
         self._exact_norms = _EXACT_NORMS if self._form.is_small else 0
@@ -300,7 +295,7 @@ def parts_of(
     letters: int,
     norm: Norm | None,
     bracket: Bracket | None,
-    general: bool = False,
+    *_: bool,
 ) -> Parts:
     """Return the arithmetic of the user's parts, which are in the order of the generators.
 
@@ -319,7 +314,4 @@ def parts_of(
         given.kind.scalar(QQ(1))  # which refuses a type that has no multiples
         if bracket is not None and all(map(given.kind.is_operator, given.values)):
             _require_commutator(given)
-        found = Parts(given, norm)
-    if not general and found.symmetry in ("general", "nearly hermitian"):
-        raise InputError("the parts are neither all Hermitian nor all anti-Hermitian")
-    return found
+        return Parts(given, norm)
