@@ -338,8 +338,9 @@ def weights_in(text: str) -> list[str]:
     try:
         columns = [x.cells for x in _layouts(text)[0] if x.is_numeric()]
     except InputError:
-        columns = [[x for _, line in lines.lines(text) for x in line.split(",")]]
-        if len(columns[0]) < 2 or re.search(r"(?i)\.|,\d\d|nan|inf|n/a|#", "".join(columns[0])):
+        listed = ", ".join(line for _, line in lines.lines(text))
+        columns = [listed.split(",")]
+        if "," not in listed or re.search(r"(?i)\.|,\d\d|nan|inf|n/a|#", listed):
             raise
     weights = [cell for column in columns for cell in column]
     if len(columns) not in (1, len(weights)) or not (weights and all(weights)):

@@ -238,7 +238,7 @@ def test_weights_with_symbols(cli, text):
 
 
 def test_a_damaged_weight_is_no_symbol(cli):
-    for text in "w\nNaN\n1/2\n1/2", "1.35\n-1.7x\n1.35":
+    for text in "w\nNaN\n1/2\n1/2", "1.35\n-1.7x\n1.35", "1,35\n-1,70x\n1,35":
         assert "line 2" in cli("order", "strang", "--compose", saved(text))[2]
 
 
