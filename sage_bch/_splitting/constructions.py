@@ -1,7 +1,5 @@
 """Makes methods: from the user's input, from other methods, and the classical families."""
 
-import os
-import re
 from collections.abc import Iterable
 from dataclasses import replace
 from fractions import Fraction
@@ -14,12 +12,12 @@ from .._errors import InputError
 from .._logarithm.forms import standard_product
 from .._parser import names as naming
 from .._parser.names import Names
-from .._runtime import files, limits
+from .._runtime import limits
 from .._runtime.progress import Bar
 from .._sage import AA, QQ, ZZ
 from .._scalars import floats, radicals, rings
 from .._scalars.towers import unknowns_in
-from . import decimals, flows, method_json, step
+from . import decimals, flows, step
 from .decimals import Precision
 from .method import Method, in_one_ring
 from .nodes import at_nodes, sampled
@@ -28,19 +26,9 @@ _EXACT_ORDER = 8  # the highest whose number field is small enough to work in
 _BITS = 400  # with which a number is rounded
 
 
-def from_factors(
-    factors: Any, names: Names | None, modulo: Any, tolerance: object, nodes: Any = None
-) -> Method:
-    """Read a product. With ``nodes``, its generators are the values of A(t) there, in order."""
-    if isinstance(factors, os.PathLike):
-        method = method_json.from_json(files.read_text(factors))
-    elif isinstance(factors, str) and re.match(r'\s*\{\s*"', factors):
-        method = method_json.from_json(factors)
-    else:
-        return with_tolerance(_read(factors, names, modulo, nodes), tolerance)
-    if any(given is not None for given in (names, modulo, nodes)):
-        raise InputError("a stored method has its own names, relations and nodes")
-    return with_tolerance(method, tolerance)
+def from_factors(factors: Any, names: Any, modulo: Any, _: None, nodes: Any = None) -> Method:
+    """Call :func:`from_formula`."""
+    return from_formula(factors, names, modulo, nodes)
 
 
 def with_tolerance(method: Method, tolerance: object) -> Method:
@@ -50,9 +38,10 @@ def with_tolerance(method: Method, tolerance: object) -> Method:
     return replace(method, precision=Precision(method.unit, decimals.given_tolerance(tolerance)))
 
 
-def _read(factors: Any, names: Names | None, modulo: Any, nodes: Any) -> Method:
-    if not isinstance(factors, str):
-        factors = limits.listed(factors, "a product") if limits.is_list(factors) else factors
+def from_formula(factors: Any, names: Names | None, modulo: Any, nodes: Any = None) -> Method:
+    """Read a product, as text or a list. With ``nodes``, its generators are values of A(t)."""
+    if limits.is_list(factors):
+        factors = limits.listed(factors, "a product")
     found = reading.read_product(factors, names, modulo, is_method=True)
     is_text = isinstance(factors, str) or not any(map(is_polynomial, factors))
     precision = Precision(decimals.last_place(found.decimals))

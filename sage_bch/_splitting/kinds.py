@@ -54,7 +54,6 @@ class OrderKind(NamedTuple):
         return self.most == 1 and len(self.small) == parts - 1
 
 
-Kind = OrderKind
 CLASSICAL, EFFECTIVE = OrderKind(), OrderKind(effective=True)
 
 

@@ -91,8 +91,3 @@ def log_in_small_parts(method: Method, small: frozenset[int], most: int, prec: i
         if len(word) <= prec and sum(letter in small for letter in word) <= most
     }
     return presentation.element(presentation.reduced(kept))
-
-
-def target(method: Method, algebra: RightNestedLieAlgebra, prec: int) -> LieElement:
-    """Return what the method does."""
-    return method.target(algebra, prec)

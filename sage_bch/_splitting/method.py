@@ -211,6 +211,3 @@ def in_one_ring(scalars: Sequence[Scalar]) -> tuple[Ring, list[Scalar]]:
                 return ring, values
     ring = rings.common_ring(dict.fromkeys(c.parent() for c in scalars))
     return ring, list(map(ring, scalars))
-
-
-symbols_in = towers.symbols_in

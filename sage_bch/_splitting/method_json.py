@@ -18,7 +18,7 @@ from .._formats import jsonformat
 from .._formats.coefficients import coefficient, plain
 from .._kernel.brackets import Terms
 from .._runtime import limits
-from .._sage import QQ, Scalar
+from .._sage import AA, QQ, QQbar, Scalar
 from .decimals import Precision
 from .method import Method
 from .nodes import at_nodes
@@ -30,7 +30,9 @@ KIND, VERSION = "sage_bch.method", 2
 def to_json(method: Method) -> str:
     """Return the JSON of a method, with one exponent on each line."""
     presentation, written = method.presentation, method.precision.written
-    added: dict[str, Any] = {"step": str(method.step)} if method.step else {}
+    added: dict[str, Any] = {}
+    if method.step and method.step.value.parent() not in (AA, QQbar):  # which have no exact text
+        added["step"] = str(method.step)
     if method.named not in ((), presentation.names):
         added["named"] = method.named
     fields = {"format": KIND, "version": VERSION if added else 1, **json_header(method.algebra)}

@@ -18,8 +18,7 @@ _LINE = 100  # characters of LaTeX
 def write(method: Method, format: str) -> str:
     """Return a method in one of ``FORMATS``, unless its coefficients have no exact form in text."""
     limits.choice(format, "format of a method", FORMATS)
-    stored = method.step.value.parent() if method.step and format == "json" else None
-    if {method.ring, stored} & {_sage.AA, _sage.QQbar}:
+    if method.ring in (_sage.AA, _sage.QQbar):
         raise InputError("these algebraic numbers have no exact form in text: use rounded()")
     notation.require_readable(method.parameters(), method.ring, in_file=format == "json")
     if format in ("python", "c"):
