@@ -9,7 +9,6 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from concurrent.futures import Executor
-from functools import partial
 from typing import TYPE_CHECKING, Any
 
 from .._kernel.brackets import Terms, Word
@@ -76,7 +75,7 @@ class _RingLogarithm:
         return terms
 
     def _certified(self, terms: Terms) -> Terms:
-        matrices = RandomMatrices(self._degrees, self._prec, RingArithmetic(self._ring, self._prec))
+        matrices = RandomMatrices(self._degrees, self._prec, RingArithmetic(self._ring))
         expected = matrices.log_of_product(exponent.items() for exponent in self._exponents)
         with Bar("series") as bar:
             found = matrices.of_spelling(bar.over(terms.items(), "checking"))
@@ -100,11 +99,8 @@ class _RingLogarithm:
             sizes.require_powers([*sizes.terms_of(scaled), *divisors], numerators, self._prec)
             undone = Rescaled([], {a: ~ring(c) for a, c in scales.items()})
             return undone.multiplied(self._blockwise(scaled, numerators, executor), ring)
-        run = partial(blockwise.log_of_product, exponents, self._degrees, range(1, self._prec + 1))
-        try:
-            return run(RingArithmetic(ring, self._prec), executor)
-        except OverflowError:
-            return run(RingArithmetic(ring, self._prec, packs=False), executor)
+        wanted, arithmetic = range(1, self._prec + 1), RingArithmetic(ring)
+        return blockwise.log_of_product(exponents, self._degrees, wanted, arithmetic, executor)
 
     def value(self, executor: Executor | None) -> Terms:
         """Return the coordinates in the right-nested basis."""

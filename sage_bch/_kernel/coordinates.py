@@ -96,7 +96,7 @@ def certified(
         limbs = _elimination_limbs(n, counts[0] if basis == "hall" else counts[-1], size)
         require_block(counts, limbs, basis)
         return decoded(*run(limbs), limbs)
-    limbs = limbs_for(size.bit_length() + n)
+    limbs = limbs_for(size.bit_length() + 2)
     while True:
         require_block(counts, limbs, basis)
         answer = decoded(*run(limbs), limbs)

@@ -8,7 +8,6 @@ from collections.abc import Callable, Iterator, Mapping
 from typing import Any, TypeAlias
 
 from .brackets import Word
-from .numbers import dimension
 
 Degrees: TypeAlias = tuple[int, ...]  # one for each letter
 
@@ -52,6 +51,3 @@ def contents(degrees: Degrees, degree: int) -> Iterator[Word]:
                 yield from extended((*word, a), a, rest - degrees[a])
 
     return extended((), 0, degree)
-
-
-graded_dimension = dimension

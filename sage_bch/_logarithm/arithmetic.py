@@ -26,7 +26,6 @@ class Numerators(NamedTuple):
     polynomials: list[Terms]
     restore: Callable[[Word, Terms, int], Terms]  # a block, from its content, terms and divisor
     size: Callable[[Word], int]  # the bytes of one scalar of a block
-    restored_size: Callable[[Word], int]
 
 
 def cleared(
@@ -83,7 +82,7 @@ class Arithmetic:
             divisor *= prod(scales[a] for a in content)
             return {word: self.rational(c, divisor) for word, c in terms.items()}
 
-        return Numerators(integers, restore, size, size)
+        return Numerators(integers, restore, size)
 
     def interpolations(
         self, polynomials: Sequence[Mapping[Word, Any]], dimensions: Mapping[Word, int]
@@ -95,9 +94,9 @@ class Arithmetic:
         integer = product(len(scales), ({w: int(c) for w, c in e.items()} for e in scaled))
 
         def alone(content: Word) -> Interpolation:
-            divisor = integer.denominator(len(content)) * prod(scales[a] for a in content)
+            divisor = int(integer.denominator(len(content)) * prod(scales[a] for a in content))
             size = 1 << word_bits(integer, len(content))
-            return Interpolation([integer], [[1]], size, [self.rational(1, int(divisor))])
+            return Interpolation([integer], [[1]], size, lambda ks: self.rational(ks[0], divisor))
 
         return {content: alone(content) for content in large}
 

@@ -5,7 +5,7 @@ wrapped, and ``block_numerators`` proves that by a bound.
 """
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from fractions import Fraction
 from functools import cache, partial
 from math import ceil, factorial, log2
@@ -23,12 +23,12 @@ LARGE_BLOCK = 1000  # the dimension from which the kernel is the quickest way to
 
 
 class Interpolation(NamedTuple):
-    """A block as the sum of ``scalars`` times what ``block_numerators`` makes of the rest."""
+    """Arguments of ``block_numerators``, and the ``scalar`` of a bracket's integer in each row."""
 
     products: Sequence[Product]
     rows: Sequence[Sequence[Fraction | int]]
     size: int
-    scalars: Sequence[Any]
+    scalar: Callable[[list[int]], Any]
 
 
 def has_run_table(product: Product, degree: int) -> bool:

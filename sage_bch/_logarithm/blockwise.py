@@ -75,7 +75,7 @@ class _Job:
             size = footprint.for_block(_counts(content), limbs, "basis", True)
             size += len(plan.products) * 8 * limbs * multinomial(_counts(content))
             working = max(working, size * min(tasks.cores(), len(self._large)))
-        sizes = {content: numerators.restored_size(content) for content in self._contents}
+        sizes = {content: numerators.size(content) for content in self._contents}
         working += _WORKING_COPIES * max(sizes.values())  # to restore and certify one scalar
         return sum(_dimension(content) * size for content, size in sizes.items()), working
 
@@ -93,8 +93,8 @@ class _Job:
             tasks.InOrder(pool, block_numerators, jobs, 2 * tasks.width(pool)) as results,
         ):
             for plan, blocks in zip(self._large.values(), results, strict=True):
-                pairs = zip(plan.scalars, blocks, strict=True)
-                found |= collect((w, c * k) for c, block in pairs for w, k in block.items())
+                for word in dict.fromkeys(word for block in blocks for word in block):
+                    found[word] = plan.scalar([block.get(word, 0) for block in blocks])
                 bar(len(found), self.terms)
         return found
 

@@ -7,8 +7,8 @@ Otherwise the coefficients of a bracket span a larger space over QQ, and each fu
 basis is taken for an *unknown*. So exp(sqrt(2) X) exp(Y) exp(X) is exp(X) exp(Y) exp(u X), with the
 unit sqrt(2). A block with i times X is a polynomial of degree i in u, which its values at 0, ..., i
 determine. In general its monomials are closed under division, and so their exponents are points
-at which it can be interpolated. The monomials are then multiplied out in the ring. They may span
-less than their number, here 2 dimensions, and only so many polynomials are solved for.
+at which it can be interpolated. The monomials are then multiplied out in the ring. Only for each
+rational component of the result, here those of 1 and sqrt(2), is there a change of basis.
 """
 
 from collections import Counter
@@ -17,14 +17,14 @@ from fractions import Fraction
 from functools import cache, lru_cache
 from itertools import cycle, islice
 from math import prod
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from .. import _sage
 from .._kernel.brackets import Terms, Word, collect
 from .._logarithm.arithmetic import cleared
 from .._logarithm.blocks import Interpolation, word_bits
 from .._logarithm.product import Product, leading_scalars, product
-from .._sage import QQ, Matrix, Ring, Scalar
+from .._sage import QQ, ZZ, Matrix, Ring, Scalar
 from . import rings, sizes
 
 MAX_POINTS = 400  # of one interpolation
@@ -76,16 +76,15 @@ def _ratio(c: Scalar, unit: Scalar) -> Fraction | None:
         return None
 
 
-def _span(scalars: Sequence[Scalar]) -> tuple[list[Scalar], Matrix]:
-    """Return the first basis over QQ among some scalars, and their coordinates as columns."""
-    place: dict[object, int] = {}
+def _as_columns(scalars: Sequence[Scalar]) -> tuple[list[tuple[Any, ...]], Matrix]:
+    """Return the keys of the components of some scalars, and their values as columns."""
+    place: dict[tuple[Any, ...], int] = {}
     entries = {
-        (place.setdefault(monomial, len(place)), j): x
+        (place.setdefault(key, len(place)), j): x
         for j, c in enumerate(scalars)
-        for monomial, x in rings.components(c) or ()
+        for key, x in rings.components(c) or ()
     }
-    reduced = _sage.echelon_form(_sage.matrix(QQ, len(place), len(scalars), entries))
-    return [scalars[j] for j in reduced.pivots()], reduced[: reduced.rank()]
+    return list(place), _sage.matrix(QQ, len(place), len(scalars), entries, sparse=False)
 
 
 @lru_cache(maxsize=32)
@@ -124,11 +123,12 @@ class Polarised:
         terms = []
         for word in dict.fromkeys(word for exponent in polynomials for word in exponent):
             factors = [k for k, exponent in enumerate(polynomials) if word in exponent]
-            basis, columns = _span([self._unit(word), *(polynomials[k][word] for k in factors)])
+            scalars = [self._unit(word), *(polynomials[k][word] for k in factors)]
+            columns = _sage.echelon_form(_as_columns(scalars)[1])
             for (i, j), c in columns[:, 1:].dict().items():
                 self._places.append((factors[j], len(self._unknowns) + i - 1 if i else None))
                 terms.append({word: c})
-            self._unknowns += [(word, c) for c in basis[1:]]
+            self._unknowns += [(word, scalars[j]) for j in columns.pivots()[1:]]
         scaled, self._scales = cleared(terms, lambda c: c.denominator())
         self._terms = [(word, int(c)) for term in scaled for word, c in term.items()]
         # With its terms apart and positive, the product bounds the words of all the monomials.
@@ -159,7 +159,7 @@ class Polarised:
         """Return how to find a block from at most so many integer products, if that is possible."""
         if (monomials := self._monomials(content, min(most, MAX_POINTS))) is None:
             return None
-        basis, columns = _span(list(monomials.values()))
+        keys, columns = _as_columns(list(monomials.values()))
         rows = columns * _from_values(tuple(monomials))
         # The kernel divides by odd numbers only, and its results must be integers.
         common = columns.denominator()
@@ -167,5 +167,9 @@ class Polarised:
         size = int((columns * common).height()) << word_bits(self._majorant, len(content))
         common_rows = [[rings.as_fraction(c) for c in row] for row in rows * common]
         common *= self._majorant.denominator(len(content)) * prod(map(self._scales.get, content))
-        products = list(map(self._at, monomials))
-        return Interpolation(products, common_rows, size, [c * ~common for c in basis])
+
+        def scalar(integers: list[int]) -> Scalar:
+            pairs = ((key, ZZ(k) / common) for key, k in zip(keys, integers, strict=True) if k)
+            return rings.from_components(pairs, self._ring)
+
+        return Interpolation(list(map(self._at, monomials)), common_rows, size, scalar)

@@ -7,21 +7,12 @@ from typing import Any, TypeAlias, TypeVar
 from .._kernel.brackets import Word, by_block, collect
 from .._kernel.coordinates import over_fractions
 from .._sage import QQ, Ring, Scalar
-from . import towers
-from .rings import as_fraction, components, lifted, rational, tidy
+from .rings import as_fraction, components, from_components, lifted, rational, tidy
 
 K = TypeVar("K")
 J = TypeVar("J")
 Linear: TypeAlias = Callable[[dict[K, int]], Mapping[J, int]]
 Monomial: TypeAlias = tuple[Any, ...]  # the powers at each level of a ring, as ``components`` gives
-
-
-def _as_scalar(monomial: Monomial, ring: Ring) -> Scalar:
-    if not monomial:
-        return ring.one()
-    if towers.is_number_field(ring):
-        return ring.gen() ** monomial[0]
-    return ring({monomial[0]: _as_scalar(monomial[1:], ring.base_ring())})
 
 
 def _by_monomial(terms: Mapping[K, Scalar]) -> dict[Monomial, dict[K, Fraction]] | None:
@@ -50,10 +41,11 @@ def mapped(linear: Linear[K, J], terms: Mapping[K, Scalar], ring: Ring) -> dict[
         return tidy(collect(pairs), ring)
     if ring is QQ and split:
         return lifted(over_fractions(linear, split[()]).items(), QQ)
-    images = [(_as_scalar(m, ring), over_fractions(linear, part)) for m, part in split.items()]
-    return collect(
-        (key, rational(x) * monomial) for monomial, image in images for key, x in image.items()
-    )
+    images: dict[J, list[tuple[Monomial, Scalar]]] = {}
+    for monomial, part in split.items():
+        for key, x in over_fractions(linear, part).items():
+            images.setdefault(key, []).append((monomial, rational(x)))
+    return {key: from_components(pairs, ring) for key, pairs in images.items()}
 
 
 def mapped_by_block(

@@ -23,7 +23,6 @@ from . import floats, rings, towers
 NAME = "root"
 MAX_DEGREE = 128  # of a field made of one radical
 MAX_COMPOSITE_DEGREE = 48
-NUMBERS = _sage.ComplexField(300)
 
 
 class Radical(NamedTuple):
@@ -82,16 +81,6 @@ def radicals_in(
                 found.append(Radical("-1", exponent.denominator))
             found.append(Radical(str(b), (k * exponent).denominator))
     return [radical for radical in found if radical.order > 1]
-
-
-def approximation(c: Scalar, numbers: Ring = NUMBERS) -> Scalar:
-    """Return an algebraic number in a field of approximate ``numbers``."""
-    field = c.parent()
-    if not towers.is_number_field(field):
-        return numbers(c)
-    if field.gen_embedding() is None:
-        raise InputError(f"{field} has no embedding, so its elements have no numerical value")
-    return c.polynomial()(numbers(field.gen_embedding()))
 
 
 class Algebraic(Scalars):

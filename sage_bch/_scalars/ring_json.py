@@ -11,6 +11,8 @@ from .._parser import names
 from .._sage import QQ, QQbar, Ring
 from . import radicals, rings, towers
 
+_NUMBERS = _sage.ComplexField(300)
+
 
 def described(ring: Ring) -> dict[str, Any] | None:
     """Return a ring as JSON, or ``None`` if the format has no such ring."""
@@ -20,7 +22,7 @@ def described(ring: Ring) -> dict[str, Any] | None:
         return {"type": "radicals", "radicals": [radical.power() for radical in found]}
     if towers.is_number_field(ring):
         point = ring.gen_embedding()
-        point = None if point is None else radicals.NUMBERS(point)
+        point = None if point is None else _NUMBERS(point)
         return {
             "type": "number_field",
             "names": [ring.variable_name()],
@@ -41,10 +43,10 @@ def _number_field(data: Mapping[str, Any]) -> Ring:
     polynomial, (name,) = _sage.PolynomialRing(QQ, "x")(values), data["names"]
     if data["embedding"] is None:
         return _sage.NumberField(polynomial, name)
-    point = radicals.NUMBERS(*(rings.rational(Fraction(coefficient(x))) for x in data["embedding"]))
-    if (name, values, point) == ("I", [1, 0, 1], radicals.NUMBERS.gen()):
+    point = _NUMBERS(*(rings.rational(Fraction(coefficient(x))) for x in data["embedding"]))
+    if (name, values, point) == ("I", [1, 0, 1], _NUMBERS.gen()):
         return radicals.field_of([radicals.UNIT])
-    root = min(polynomial.roots(QQbar, False), key=lambda z: abs(radicals.NUMBERS(z) - point))
+    root = min(polynomial.roots(QQbar, False), key=lambda z: abs(_NUMBERS(z) - point))
     return _sage.NumberField(polynomial, name, embedding=root if point.imag() else _sage.AA(root))
 
 

@@ -186,3 +186,16 @@ def components(c: Scalar) -> list[tuple[tuple[Any, ...], Scalar]] | None:
             return None
         result += [((exponents, *key), y) for key, y in inner]
     return result
+
+
+def from_components(pairs: Iterable[tuple[tuple[Any, ...], Scalar]], ring: Ring) -> Scalar:
+    """Return the scalar that has these :func:`components`."""
+    base = ring.base_ring()
+    if towers.is_number_field(ring):
+        return sum((x * ring.gen() ** key[0] for key, x in pairs), ring.zero())
+    if base is QQ:
+        return ring({key[0]: x for key, x in pairs})
+    inner: dict[Any, list[tuple[tuple[Any, ...], Scalar]]] = {}
+    for key, x in pairs:
+        inner.setdefault(key[0], []).append((key[1:], x))
+    return ring({powers: from_components(parts, base) for powers, parts in inner.items()})

@@ -31,19 +31,14 @@ def powers_of(c: Scalar) -> list[tuple[int, ...]]:
     return [(int(power),) for power in c.exponents()]
 
 
-def highest_power(terms: TermList, prec: int) -> int:
-    """Return a bound on the power of any symbol, in products of up to ``prec`` letters."""
-    rates = ((max(powers), len(word)) for word, c in terms for powers in powers_of(c))
-    return max((max(power, power * prec // length) for power, length in rates), default=0)
-
-
 def require_powers(terms: TermList, ring: Ring, prec: int) -> None:
     """Refuse terms whose products of up to ``prec`` letters have powers too high for Singular."""
     if towers.is_fraction_field(ring):
         halves = [(word, half) for word, c in terms for half in (c.numerator(), c.denominator())]
         require_powers(halves, ring.base(), prec)
     elif _sage.is_polynomial_ring(ring):
-        power = highest_power(terms, prec)
+        rates = ((max(powers), len(word)) for word, c in terms for powers in powers_of(c))
+        power = max((max(k, k * prec // length) for k, length in rates), default=0)
         if power > MAX_POWER and isinstance(ring, _sage.MPolynomialRing_base):
             raise InputError(
                 f"degree {prec} of this product may hold a symbol to the power {power:,}, "

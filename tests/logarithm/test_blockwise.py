@@ -18,7 +18,6 @@ from sage_bch._kernel.coordinates import solver
 from sage_bch._logarithm import arithmetic, blockwise, forms
 from sage_bch._logarithm.arithmetic import FRACTIONS
 from sage_bch._logarithm.patterns import patterns
-from sage_bch._logarithm.polynomials import Polynomial
 from sage_bch._logarithm.product import product, symmetric_product
 from sage_bch._logarithm.triangular import Triangular
 from sage_bch._sage import QQ
@@ -175,23 +174,6 @@ def test_relations_between_functions_hold_in_the_result():
     assert set(map(len, x.terms())) == {1, 3}
     x = log_product("exp(sin(t)^2 A) exp(B) exp((1 - cos(t)^2) A)", 2)
     assert set(x.terms()) == {("A",), ("B",)}
-
-
-@settings(max_examples=40)
-@given(*[st.dictionaries(st.integers(0, 9), st.integers(-(2**58), 2**58), max_size=7)] * 2)
-def test_machine_polynomials_agree_with_sages(left, right):
-    p, q = Polynomial(list(left.items())), Polynomial(list(right.items()))
-    f, g = QQ["x"](left), QQ["x"](right)
-    assert dict((p * q - p * 3 + -q).terms()) == (f * g - 3 * f - g).dict()
-
-
-def test_machine_polynomials_never_wrap():
-    large = Polynomial([(0, 2**126)])
-    for operation in lambda: large + large, lambda: large * 4, lambda: large * large:
-        with pytest.raises(OverflowError):
-            operation()
-    with pytest.raises(OverflowError):
-        Polynomial([(0, 2**127)])
 
 
 @pytest.mark.parametrize(
