@@ -96,7 +96,9 @@ class Arithmetic:
         def alone(content: Word) -> Interpolation:
             divisor = int(integer.denominator(len(content)) * prod(scales[a] for a in content))
             size = 1 << word_bits(integer, len(content))
-            return Interpolation([integer], [[1]], size, lambda ks: self.rational(ks[0], divisor))
+            return Interpolation(
+                [integer], [[1]], 1, size, lambda ks: self.rational(ks[0], divisor)
+            )
 
         return {content: alone(content) for content in large}
 

@@ -6,7 +6,6 @@ wrapped, and ``block_numerators`` proves that by a bound.
 
 from collections import Counter
 from collections.abc import Callable, Sequence
-from fractions import Fraction
 from functools import cache, partial
 from math import ceil, factorial, log2
 from typing import Any, NamedTuple
@@ -26,7 +25,8 @@ class Interpolation(NamedTuple):
     """Arguments of ``block_numerators``, and the ``scalar`` of a bracket's integer in each row."""
 
     products: Sequence[Product]
-    rows: Sequence[Sequence[Fraction | int]]
+    rows: Sequence[Sequence[int]]
+    divisor: int
     size: int
     scalar: Callable[[list[int]], Any]
 
@@ -95,15 +95,16 @@ def word_bits(product: Product, degree: int) -> int:
 
 def block_numerators(
     products: Sequence[Product],
-    rows: Sequence[Sequence[Fraction | int]],
+    rows: Sequence[Sequence[int]],
+    divisor: int,
     size: int,
     multidegree: tuple[int, ...],
     basis: str = "basis",
 ) -> list[dict[Word, int]]:
     """Return a block of two or more letters, by foliage, for each combination of some logarithms.
 
-    The products share their ``denominator``, over which the numerators are. A row has odd
-    denominators, and must give integers whose words add up to at most ``size``.
+    The products share their ``denominator``, over which the numerators are. A row over the
+    odd ``divisor`` must give integers, whose words add up to at most ``size``.
     """
     alphabet, counts = content(least_word(multidegree))
     general = not has_run_table(products[0], sum(counts))
@@ -116,8 +117,9 @@ def block_numerators(
         require_block(counts, limbs, basis, general)
         return [_words(product, alphabet, block, limbs) for product in products]
 
-    def run(row: Sequence[Fraction | int], limbs: int) -> Coordinates:
-        weights = [c.numerator * pow(c.denominator, -1, 1 << 64 * limbs) for c in row]
+    def run(row: Sequence[int], limbs: int) -> Coordinates:
+        inverse = pow(divisor, -1, 1 << 64 * limbs)
+        weights = [c * inverse for c in row]
         return alphabet, *convert(combination(weights, words(limbs), limbs), limbs)
 
     return [certified(partial(run, row), counts, basis, size) for row in rows]

@@ -85,7 +85,7 @@ class _Job:
         return found | self._by_kernel(executor) if self._large else found
 
     def _by_kernel(self, executor: Executor | None) -> Terms:
-        jobs = [(p.products, p.rows, p.size, _counts(c)) for c, p in self._large.items()]
+        jobs = [(*plan[:4], _counts(content)) for content, plan in self._large.items()]
         found: Terms = {}
         with (
             Bar("series") as bar,

@@ -202,7 +202,7 @@ def block_terms(
             raise InputError(f"one multidegree may have degree at most {MAX_BLOCK_DEGREE}, not {n}")
         size, common = 1 << max(word_bits(product, n), 0), product.denominator(n)
         with Bar("series"):
-            (found,) = block_numerators([product], [[1]], size, multidegree, basis)
+            (found,) = block_numerators([product], [[1]], 1, size, multidegree, basis)
         pairs = as_trees(found, basis).items() if is_tree else sorted(found.items())
         block = [(bracket, Fraction(c, common)) for bracket, c in pairs]
     matrices = RandomMatrices([1] * product.letters, n, multidegree=multidegree)

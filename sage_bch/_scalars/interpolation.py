@@ -165,11 +165,12 @@ class Polarised:
         common = columns.denominator()
         common <<= (rows * common).denominator().valuation(2)
         size = int((columns * common).height()) << word_bits(self._majorant, len(content))
-        common_rows = [[rings.as_fraction(c) for c in row] for row in rows * common]
+        divisor = (rows * common).denominator()
+        weights = [list(map(int, row)) for row in (rows * (common * divisor)).change_ring(ZZ)]
         common *= self._majorant.denominator(len(content)) * prod(map(self._scales.get, content))
 
         def scalar(integers: list[int]) -> Scalar:
             pairs = ((key, ZZ(k) / common) for key, k in zip(keys, integers, strict=True) if k)
             return rings.from_components(pairs, self._ring)
 
-        return Interpolation(list(map(self._at, monomials)), common_rows, size, scalar)
+        return Interpolation(list(map(self._at, monomials)), weights, int(divisor), size, scalar)

@@ -59,7 +59,7 @@ class _Unlimited(RingScalars):
 
 
 def _read(text: Typed, ring: Ring) -> Scalar:
-    if text.parsed.has_written:  # as f(t) or O(t^3), which would be read as a product
+    if text.parsed.notes.has_written:  # as f(t) or O(t^3), which would be read as a product
         raise InputError("this is no product")
     scalars = _Unlimited(ring)
     return scalars.lift(Reader(text.parsed, (), scalars).scalar(text.parsed.root))
