@@ -142,6 +142,7 @@ def _coordinates(presentation: Presentation, trees: Mapping[Tree, Scalar]) -> Te
 
 def _conjugated(S: LieElement, H: LieElement, prec: int) -> LieElement:
     """Return exp(S) H exp(-S), the sum of ad_S^k H / k!, up to a degree."""
+    prec = limits.whole_number(prec, "the degree")
     total = term = H.truncate(prec + 1)
     for k in range(1, prec):
         parts = [(S.homogeneous_component(n), term.truncate(prec + 1 - n)) for n in range(1, prec)]
@@ -338,9 +339,7 @@ def read_product(
         sage: found.terms, found.samples
         ([{(1,): h}, {(0,): h}], {'V_at1': Sample(drive='V', time=1/2*h + t)})
     """
-    conjugate = None
-    if prec is not None:
-        conjugate = partial(_conjugated, prec=limits.whole_number(prec, "the degree"))
+    conjugate = None if prec is None else partial(_conjugated, prec=prec)
     with Bar("reading the product"):
         return ProductReader(factors, names, modulo, is_method).read(conjugate)
 
@@ -358,7 +357,7 @@ def exponents(
 
 
 def with_relations(
-    factors: str | Iterable[object], names: Names | None, modulo: object
+    factors: str | Iterable[object], names: Names | None, modulo: object, prec: int | None = None
 ) -> tuple[Reading, list[Terms]] | None:
     """Read a product along with relations of which one is not homogeneous, or else return ``None``.
 
@@ -386,7 +385,7 @@ def with_relations(
         raise InputError("mechanics(T,V) cannot go with a relation that is not homogeneous")
     reader.given = reader.given and tuple(dict.fromkeys([*reader.given, *every]))
     reader.known = (*reader.known, *every)
-    found = reader.read(is_free=True)
+    found = reader.read(None if prec is None else partial(_conjugated, prec=prec), is_free=True)
     presentation = presentation_of(found.algebra)
     relations = [value_of(found.algebra(r)) for r in others]
     for parsed in reader.equations:
