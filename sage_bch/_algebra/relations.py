@@ -10,12 +10,10 @@ from .._errors import InputError
 from .._kernel.brackets import Word
 from .._kernel.coordinates import rational_normal_form
 from .._kernel.grading import Degrees, degree_function
+from .._parser.syntax import equations
 from .._runtime import limits
 
-EVALUATE_INSTEAD = (
-    "For a relation such as [X,Y] = Y or [X,P] = i, evaluate the series on operands that satisfy "
-    "it: bch(4).evaluate(*LieAlgebra(QQ, {('X','Y'): {'Y': 1}}, names='X,Y').gens())"
-)
+EVALUATE_INSTEAD = "To evaluate a series with one such as [X,Y] = Y, call bch(4, modulo=...)"
 
 
 class Mechanics(NamedTuple):
@@ -41,11 +39,12 @@ Relations: TypeAlias = tuple[Polynomial | Mechanics, ...]
 
 
 def relation_list(modulo: Any) -> list[Any]:
-    """Return one relation, several or none as a list."""
+    """Return one relation, several or none as a list. One text may hold several."""
     if modulo is None:
         return []
     is_one = isinstance(modulo, str | Mapping | _sage.Element) or not isinstance(modulo, Iterable)
-    return [modulo] if is_one else limits.listed(modulo, "modulo", limits.TOKENS, ordered=False)
+    given = [modulo] if is_one else limits.listed(modulo, "modulo", limits.TOKENS, ordered=False)
+    return [one for x in given for one in (equations(x) if isinstance(x, str) else [x])]
 
 
 def mechanics_names(relation: object) -> tuple[str, str] | None:

@@ -40,9 +40,9 @@ _HALF = Fraction(1, 2)
 
 
 @cache
-def _weight(j: int) -> Fraction:
+def _weight(j: int, scale: Fraction) -> Fraction:
     number = _sage.bernoulli(j)
-    return Fraction(int(number.numerator()), int(number.denominator()) * factorial(j))
+    return Fraction(int(number.numerator()), int(number.denominator()) * factorial(j)) / scale**j
 
 
 def conjugating_factors(operands: Operands, exponents: Sequence[Term]) -> int:
@@ -109,7 +109,8 @@ class Recursion:
     def logarithm(self, drive: Iterable[Term], symmetric: bool = False) -> Iterator[Term]:
         """Yield the terms of log Q(t) from the drive of Q, or those of log Q(t) Q(-t)^-1."""
         operands = self._operands
-        logarithm: dict[int, Term] = {}  # by power of t, without the zeros
+        scale = Fraction(1, 4 if operands.kind.precision() else 1)  # keeps floats in their range
+        logarithm: dict[int, Term] = {}  # times the scale, by power of t and without the zeros
         columns: list[dict[int, Term]] = []  # columns[n][j] is the power t^n of (ad Z)^j F
         odd: dict[int, Term] = {}
         for n, term in enumerate(drive):
@@ -126,11 +127,14 @@ class Recursion:
             if symmetric:
                 own = [(z, odd[n - m]) for m, z in logarithm.items() if n - m in odd]
                 column[1] = operands.sum_of_brackets(own)
-            summands = [operands.times(_weight(j), x) for j, x in column.items() if j % 2 == 0]
-            total = operands.total([*summands, operands.times(-_HALF, column.get(1))])
-            z = operands.times(Fraction(2 if symmetric else 1, n + 1), total)
+            summands = [
+                operands.times(_weight(j, scale), x)
+                for j, x in column.items()
+                if j < 2 or j % 2 == 0
+            ]
+            z = operands.times(Fraction(2 if symmetric else 1, n + 1), operands.total(summands))
             if z is not None:
-                logarithm[n + 1] = z
+                logarithm[n + 1] = operands.times(scale, z)
             yield z
 
     def product(self, exponents: Sequence[Term]) -> Iterator[Term]:

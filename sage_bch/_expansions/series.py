@@ -3,19 +3,29 @@
 from collections.abc import Callable, Iterable, Sequence
 from concurrent.futures import Executor
 from functools import wraps
+from inspect import signature
 from numbers import Number
 from typing import Any, Literal, TypeAlias, TypeVar, cast, overload
 
 from .._algebra import reading
+from .._algebra.arguments import generator_names
 from .._algebra.element import LieElement
+from .._algebra.factors import is_polynomial
 from .._algebra.lie import RightNestedLieAlgebra
 from .._algebra.logarithm import log_element
-from .._algebra.presentation import presentation_of
+from .._algebra.presentation import presentation_of, with_typed_order
+from .._algebra.relations import relation_list
+from .._concrete import structure
+from .._concrete.series import distinct, exponents_at, series_at, zassenhaus_at
+from .._concrete.whole_sum import step_of, whole_sum
 from .._errors import InputError
-from .._evaluation.operands import Bracket, Operand
+from .._evaluation.binding import are_by_name, bind, meant_keyword
+from .._evaluation.kinds import KINDS
+from .._evaluation.operands import Bracket, Operand, Operands
+from .._kernel.brackets import Terms
 from .._logarithm import forms
 from .._logarithm.zassenhaus import zassenhaus_terms
-from .._parser.names import Names, default_names
+from .._parser.names import Names, checked, default_names
 from .._runtime import limits
 from .._sage import QQ, Element, LieAlgebraElement
 from .._scalars import rings
@@ -25,60 +35,162 @@ AnyOperand = TypeVar("AnyOperand", bound=Operand)
 Series = TypeVar("Series", bound=Callable[..., Any])
 
 
+def _standard_product(letters: int, series: str) -> list[Terms]:
+    product = forms.standard_product(letters, series == "symmetric_bch")
+    return [rings.lifted(exponent, QQ) for exponent in product.exponents]
+
+
+def _degree(prec: int | None, algebra: RightNestedLieAlgebra, example: str) -> int:
+    """Return the degree that is asked for, cut where a nilpotent quotient ends."""
+    most = limits.DEGREE if prec is None else limits.whole_number(prec, "the degree")
+    ideal = presentation_of(algebra).ideal
+    top = ideal.top_degree(most) if ideal else None
+    if prec is None and top is None:
+        raise InputError(f"this series has no end that is known: give a degree, as in {example}")
+    return most if top is None else min(most, top)
+
+
+def _logarithm(operands: Operands, product: list[Terms], prec: int | None, example: str) -> Any:
+    if prec is None:
+        return whole_sum(operands, product, example)
+    return series_at(operands, product, prec)
+
+
+def _on_operands(series: str, given: list[Any], prec: int | None, bracket: Bracket | None) -> Any:
+    """Return one of the three standard series on some operands."""
+    operands = Operands([given], len(given), bracket)
+    example = f"{series}(X, Y, 8), or {series}(8, modulo=...) for typed relations"
+    if series != "zassenhaus":
+        return _logarithm(operands, _standard_product(len(given), series), prec, example)
+    if prec is None:
+        with operands.refusing_mismatches():
+            prec = step_of(operands, exponents_at(operands, _standard_product(len(given), series)))
+    if prec is None:
+        raise InputError(f"the exponents have no end that is known: give a degree, as in {example}")
+    return zassenhaus_at(operands, prec)
+
+
+def _require_no_form(form: str) -> None:
+    if limits.choice(form, "form", forms.FORMS) != "compact":
+        raise InputError(
+            f"the result lies in the algebra of the operands, so it has no form {form}"
+        )
+
+
 def _standard(
-    algebra: RightNestedLieAlgebra, symmetric: bool, prec: int, form: str, executor: Executor | None
-) -> LieElement | LieAlgebraElement:
-    product = forms.standard_product(algebra.ngens(), symmetric)
-    exponents = [rings.lifted(exponent, QQ) for exponent in product.exponents]
-    return log_element(algebra, exponents, prec, form, executor)
+    series: str, prec: int | None, names: Names, form: str, modulo: Any, executor: Executor | None
+) -> Any:
+    names, modulo = generator_names((), names)[0], relation_list(modulo)
+    if modulo and (factors := structure.factors_for(names, modulo)):
+        _require_no_form(form)
+        return _on_operands(series, factors, prec, None)
+    algebra = RightNestedLieAlgebra(QQ, names, modulo)
+    prec = _degree(prec, algebra, f"{series}(3) or {series}(X, Y, 3)")
+    if series != "zassenhaus":
+        return log_element(
+            algebra, _standard_product(algebra.ngens(), series), prec, form, executor
+        )
+    presentation = presentation_of(algebra)
+    if presentation.ideal:
+        presentation.ideal.require_degree(prec)
+    terms = zassenhaus_terms(algebra.ngens(), prec)
+    return presentation.element(presentation.reduced(rings.lifted(terms.items(), QQ)))
+
+
+def _related(factors: Any, names: Names | None, modulo: Any) -> tuple[Operands, list[Terms]] | None:
+    """Return a product in the algebra that relations define, if they are not homogeneous."""
+    if not modulo or (read := reading.with_relations(factors, names, modulo)) is None:
+        return None
+    generators = list(structure.generators_of(*read).values())
+    return Operands([generators], len(generators), None), read[0].terms
 
 
 def _at_operands(
     series: Callable[..., Any],
-    operands: Sequence[Any],
-    prec: Any,
+    operands: list[Any],
+    prec: Any = None,
     bracket: Bracket | None = None,
     **options: Any,
 ) -> Any:
-    """Return a series in as many generators as there are operands, evaluated at those."""
-    if options.get("form") in forms.SAGE_BASES:
-        raise InputError(f"for that basis, call .{options['form']}() on the result")
+    """Return a series in as many generators as there are operands, at those."""
+    name, form = series.__name__, options.get("form", "compact")
+    if limits.choice(form, "form", forms.FORMS) in forms.SAGE_BASES:
+        raise InputError(f"for that basis, call .{form}() on the result")
     if len(operands) < 2:
-        raise InputError(f"give two or more operands, as in {series.__name__}(X, Y, 3)")
-    if any(isinstance(x, str) for x in operands) and not bracket:
-        algebra, values, _ = reading.exponents(operands)
-        operands = [presentation_of(algebra).element(value) for value in values]
-    first = operands[0]
-    if isinstance(first, LieElement) and not (bracket or {"modulo", "names"} & set(options)):
-        algebra = first.parent()
-        if all(isinstance(x, LieElement) for x in operands) and tuple(operands) == algebra.gens():
-            return algebra(series(prec, algebra.variable_names(), **options))
+        raise InputError(f"give two or more operands, as in {name}(X, Y, 3)")
+    limits.executor(options.get("executor"))
     names = options.pop("names", None) or default_names(len(operands))
-    return series(prec, names, **options).evaluate(*operands, bracket=bracket)
+    modulo = relation_list(options.pop("modulo", None))
+    if not bracket and all(isinstance(x, str) or is_polynomial(x) for x in operands):
+        if related := _related(operands, None, modulo):
+            values = map(related[0].returned, exponents_at(*related))
+            return _on_operands(name, list(values), prec, None)
+    elif modulo and reading.with_relations([], None, modulo):
+        raise InputError("these operands have their own brackets: leave modulo= out")
+    if any(isinstance(x, str) for x in operands) and not bracket:
+        found = reading.read_product(operands)
+        operands = [presentation_of(found.algebra).element(value) for value in found.terms]
+    if name == "zassenhaus" and modulo:
+        raise InputError("zassenhaus takes operands or such a modulo=, but not both")
+    first = operands[0]
+    if isinstance(first, LieElement) and not (bracket or modulo or name == "zassenhaus"):
+        algebra = first.parent()
+        are_generators = all(isinstance(x, LieElement) for x in operands)
+        if (
+            are_generators
+            and tuple(operands) == algebra.gens()
+            and not presentation_of(algebra).ideal
+        ):
+            return algebra(series(prec, algebra.variable_names(), **options))
+    if modulo or form != "compact":
+        return series(prec, names, modulo=modulo, **options).evaluate(*operands, bracket=bracket)
+    return _on_operands(name, operands, prec, bracket)
 
 
-def _lack_a_degree(arguments: Sequence[object]) -> bool:
-    """Return whether arguments hold operands, but do not end in a degree."""
-    if any(isinstance(x, Element) for x in arguments[2:]):
-        return True
-    if len(arguments) < 2 or isinstance(arguments[0], Number | str | None):
+def _is_element(x: object) -> bool:
+    """Return whether this is an operand of a listed kind, and no number, name or pair."""
+    if isinstance(x, Number) or getattr(x, "ndim", 2) < 2 or hasattr(x, "dot_product"):
         return False
-    return not isinstance(arguments[1], str | list | tuple)
+    return any(kind.accepts(x) for kind in KINDS)
+
+
+def _split_off_operands(arguments: Sequence[Any], has_degree: bool) -> tuple[list[Any], list[Any]]:
+    """Return the operands among positional arguments, if there are any, and then the degree."""
+    is_named = bool(arguments) and are_by_name(arguments[0])
+    if has_degree or not arguments:
+        return list(arguments), []
+    if isinstance(arguments[-1], Number) and (len(arguments) > 2 or is_named):
+        return list(arguments[:-1]), [arguments[-1]]
+    first, *others = arguments
+    starts_with_degree = isinstance(first, Number | None) or (
+        isinstance(first, Element) and all(isinstance(x, str | list | tuple) for x in others)
+    )
+    if is_named or (others and not starts_with_degree and not isinstance(others[-1], Number)):
+        return list(arguments), []
+    return [], list(arguments)
 
 
 def _also_at_operands(series: Series) -> Series:
-    """Let ``series(X, Y, prec)`` evaluate ``series(prec)``, as Sage's ``LieAlgebra.bch`` does."""
+    """Let ``series(X, Y, prec)`` be ``series(prec)`` at operands, as Sage's own ``bch`` is."""
+    name, keywords = series.__name__, [*signature(series).parameters, "bracket"]
 
     @wraps(series)
     def either(*arguments: Any, **options: Any) -> Any:
-        if arguments and "prec" in options:
-            return _at_operands(series, arguments, **options)
-        if len(arguments) > 2 and isinstance(arguments[-1], Number):
-            return _at_operands(series, arguments[:-1], arguments[-1], **options)
-        if "bracket" in options or _lack_a_degree(arguments):
-            name = series.__name__
+        named = {key: options.pop(key) for key in list(options) if key not in keywords}
+        for key in named:
+            if len(key) > 1 and (meant := meant_keyword(key, keywords)):
+                raise InputError(f"{name} has no {key}=: did you mean {meant}=?")
+        operands, rest = _split_off_operands(arguments, "prec" in options)
+        if named or (operands and are_by_name(operands[0])):
+            count = len(named) + sum(len(x) if are_by_name(x) else 1 for x in operands)
+            names = checked(options.get("names") or default_names(max(count, 2)))
+            operands = bind(names, operands, named, keywords=keywords)
+        if operands and len(rest) <= 1:
+            return _at_operands(series, operands, *rest, **options)
+        has_list = len(rest) > 1 and not isinstance(rest[0], Number | Element | None)
+        if operands or has_list or "bracket" in options or any(map(_is_element, rest[1:])):
             raise InputError(f"call {name}(3) for the series, or {name}(X, Y, 3) to evaluate it")
-        return series(*arguments, **options)
+        return series(*rest, **options)
 
     return cast(Series, either)
 
@@ -94,7 +206,7 @@ def bch(
 ) -> LieElement: ...
 @overload
 def bch(
-    prec: int,
+    prec: int | None = ...,
     names: Names = ...,
     form: str = ...,
     *,
@@ -106,7 +218,7 @@ def bch(
     X: AnyOperand,
     Y: AnyOperand,
     /,
-    prec: int,
+    prec: int | None = ...,
     *,
     form: str = ...,
     modulo: object = ...,
@@ -114,7 +226,7 @@ def bch(
 ) -> AnyOperand: ...
 @_also_at_operands  # type: ignore[misc]  # which supplies the last signature
 def bch(
-    prec: int,
+    prec: int | None = None,
     names: Names = "X,Y",
     form: str = "compact",
     *,
@@ -123,9 +235,13 @@ def bch(
 ) -> LieElement | LieAlgebraElement:
     r"""Return `\log(e^{X_1} \cdots e^{X_n})` up to degree ``prec``.
 
-    ``bch(X, Y, prec)`` is that series evaluated at two or more operands, such as Lie elements,
-    matrices or operators. It takes ``bracket=`` as :meth:`LieElement.evaluate` does, and counts the
-    degree in the operands.
+    ``bch(X, Y, prec)`` is that series on two or more operands, such as Lie elements, matrices or
+    operators, at a cost that is polynomial in ``prec``. It takes ``bracket=`` and operands by name
+    as :meth:`LieElement.evaluate` does, and counts the degree in the operands.
+
+    ``bch(X, Y)`` is the whole sum. Floats are summed to their precision. Exact operands get a
+    closed form, over ``SR`` if it must be, when the algebra that they generate has one. It is the
+    branch that the series takes for small operands, and holds wherever no denominator vanishes.
 
     INPUT:
 
@@ -139,7 +255,8 @@ def bch(
       - ``'dynkin'``: Dynkin's formula
       - ``'lyndon'``, ``'hall'``: an element of Sage's own ``Lyndon()`` or ``Hall()``
 
-    - ``modulo`` -- commutators that vanish, as for :class:`RightNestedLieAlgebra`
+    - ``modulo`` -- commutators that vanish, as for :class:`RightNestedLieAlgebra`. Relations that
+      are not homogeneous give the brackets of a Lie algebra of Sage, in which the result then lies
     - ``executor`` -- a ``concurrent.futures.Executor`` for the blocks; by default, threads
 
     EXAMPLES::
@@ -157,8 +274,12 @@ def bch(
         Traceback (most recent call last):
         ...
         sage_bch.InputError: the degree must be an integer of at least 0, not 5/2
+        sage: bch(modulo='[X,P] = c', names='X,P')
+        X + P + 1/2*c*one
+        sage: bch(modulo='[X,Y] = s X')  # needs sage.symbolic.ring
+        (-s/(e^(-s) - 1))*X + Y
     """
-    return _standard(RightNestedLieAlgebra(QQ, names, modulo), False, prec, form, executor)
+    return _standard("bch", prec, names, form, modulo, executor)
 
 
 @overload
@@ -172,7 +293,7 @@ def symmetric_bch(
 ) -> LieElement: ...
 @overload
 def symmetric_bch(
-    prec: int,
+    prec: int | None = ...,
     names: Names = ...,
     form: str = ...,
     *,
@@ -184,7 +305,7 @@ def symmetric_bch(
     X: AnyOperand,
     Y: AnyOperand,
     /,
-    prec: int,
+    prec: int | None = ...,
     *,
     form: str = ...,
     modulo: object = ...,
@@ -192,7 +313,7 @@ def symmetric_bch(
 ) -> AnyOperand: ...
 @_also_at_operands  # type: ignore[misc]  # which supplies the last signature
 def symmetric_bch(
-    prec: int,
+    prec: int | None = None,
     names: Names = "X,Y",
     form: str = "compact",
     *,
@@ -216,7 +337,7 @@ def symmetric_bch(
         sage: symmetric_bch(2*A, B, 3)
         2*A + B - 1/6*[A, [A, B]] - 1/6*[B, [A, B]]
     """
-    return _standard(RightNestedLieAlgebra(QQ, names, modulo), True, prec, form, executor)
+    return _standard("symmetric_bch", prec, names, form, modulo, executor)
 
 
 @overload
@@ -232,31 +353,34 @@ def log_product(
 @overload
 def log_product(
     factors: str | Iterable[object],
-    prec: int,
+    prec: int | None = ...,
     form: str = ...,
     *,
     names: Names | None = ...,
     modulo: object = ...,
     executor: Executor | None = ...,
-) -> LieAlgebraElement: ...
+    bracket: Bracket | None = ...,
+) -> Any: ...
 def log_product(
     factors: str | Iterable[object],
-    prec: int,
+    prec: int | None = None,
     form: str = "compact",
     *,
     names: Names | None = None,
     modulo: object = None,
     executor: Executor | None = None,
-) -> LieElement | LieAlgebraElement:
+    bracket: Bracket | None = None,
+) -> Any:
     r"""Return the logarithm of a product of exponentials, up to degree ``prec``.
 
     INPUT:
 
     - ``factors`` -- the product as text, or a list of its exponents. An exponent is an element,
-      text, or a pair of a name and its coefficient
+      text, or a pair of a name and its coefficient. The exponents may also all be operands
     - ``names`` -- the generators. By default they are those of the elements, or those found in
       the text, sorted by name
-    - ``prec``, ``form``, ``modulo``, ``executor`` -- as for :func:`bch`
+    - ``prec``, ``form``, ``modulo``, ``executor``, ``bracket`` -- as for :func:`bch`. With no
+      degree, the result is the whole sum
 
     The base ring is the least that holds the coefficients. Decimals in text are read exactly.
 
@@ -276,20 +400,45 @@ def log_product(
         sage: log_product([A/2, B, A/2], 3)
         A + B - 1/24*[A, [A, B]] - 1/12*[B, [A, B]]
     """
-    algebra, exponents, _ = reading.exponents(factors, names, modulo)
-    return log_element(algebra, exponents, prec, form, executor)
+    modulo, example = relation_list(modulo), "log_product(factors, 8)"
+    if limits.is_list(factors):
+        factors = limits.listed(factors, "a product")
+    own = factors if isinstance(factors, list) else []
+    if bracket is not None or any(_is_element(x) and not is_polynomial(x) for x in own):
+        if modulo or names is not None or not own:
+            raise InputError("give a list of operands, with no names= and no modulo=")
+        concrete: tuple[Operands, list[Terms]] | None = distinct(own, bracket)
+    else:
+        concrete = _related(factors, names, modulo)
+    if concrete:
+        _require_no_form(form)
+        return _logarithm(*concrete, prec, example)
+    found = reading.read_product(factors, names, modulo, prec=prec)
+    prec = _degree(prec, found.algebra, example)
+    x = log_element(found.algebra, found.terms, prec, form, executor)
+    is_reordered = isinstance(x, LieElement) and found.named != found.algebra.variable_names()
+    return with_typed_order(x, found.named) if is_reordered else x
 
 
-def zassenhaus(prec: int, names: Names = "X,Y", *, modulo: object = None) -> LieElement:
+@overload
+def zassenhaus(prec: int | None = ..., names: Names = ..., *, modulo: object = ...) -> Any: ...
+@overload
+def zassenhaus(
+    X: AnyOperand, Y: AnyOperand, /, prec: int | None = ..., *, bracket: Bracket | None = ...
+) -> list[AnyOperand]: ...
+@_also_at_operands  # type: ignore[misc]  # which supplies the last signature
+def zassenhaus(prec: int | None = None, names: Names = "X,Y", *, modulo: object = None) -> Any:
     r"""Return `C_2 + \cdots + C_{prec}`, where `e^{X+Y} = e^X e^Y e^{C_2} e^{C_3} \cdots`.
 
-    The part of degree `n` is `C_n`.
+    The part of degree `n` is `C_n`. ``zassenhaus(X, Y, prec)`` takes operands as :func:`bch` does.
+    They have no degrees, so it returns the list `C_2, \ldots, C_{prec}`, as it does for relations
+    that are not homogeneous. In a nilpotent algebra ``prec`` may be left out.
 
     INPUT:
 
     - ``prec`` -- the highest degree kept
     - ``names`` -- the generators, of which there may be any number
-    - ``modulo`` -- commutators that vanish, as for :class:`RightNestedLieAlgebra`
+    - ``modulo`` -- relations, as for :func:`bch`
 
     ALGORITHM:
 
@@ -302,10 +451,7 @@ def zassenhaus(prec: int, names: Names = "X,Y", *, modulo: object = None) -> Lie
         -1/2*[X, Y] + 1/6*[X, [X, Y]] + 1/3*[Y, [X, Y]]
         sage: zassenhaus(5, modulo='[Y,[X,Y]]').homogeneous_component(3)
         1/6*[X, [X, Y]]
+        sage: zassenhaus(4, modulo='[X,Y] = Y')
+        [-1/2*Y, 1/6*Y, -1/24*Y]
     """
-    prec = limits.whole_number(prec, "the degree")
-    presentation = presentation_of(RightNestedLieAlgebra(QQ, names, modulo))
-    if presentation.ideal:
-        presentation.ideal.require_degree(prec)
-    terms = zassenhaus_terms(len(presentation.names), prec)
-    return presentation.element(presentation.reduced(rings.lifted(terms.items(), QQ)))
+    return _standard("zassenhaus", prec, names, "compact", modulo, None)

@@ -7,25 +7,28 @@ from ..._formats.document import Document, degree
 from ..._formats.format_names import FORMATS
 from ..._kernel.brackets import ordered
 from ..._logarithm.zassenhaus import zassenhaus_terms
-from ..._runtime import limits
 from .. import options
 from ..options import Command, Output
-
-
-def _document(args: Namespace) -> Document:
-    names = options.generators(args)
-    if not args.modulo:
-        prec = limits.whole_number(args.N, "the degree")
-        return Document(names, ordered(zassenhaus_terms(len(names), prec)))
-    from ..._algebra.documents import to_document
-    from ..._expansions.series import zassenhaus
-
-    return to_document(zassenhaus(args.N, names, modulo=args.modulo))
+from .series import OPTIONAL_DEGREE, degree_of, in_own_algebra
 
 
 def run(args: Namespace) -> Output:
     """Yield the Zassenhaus exponents."""
-    document = _document(args)
+    prec, names = degree_of(args), options.generators(args)
+    if args.modulo:
+        from ..._algebra.documents import to_document
+        from ..._expansions.series import zassenhaus
+
+        exponents = zassenhaus(args.N, names, modulo=args.modulo)
+        if isinstance(exponents, list):
+            label = "C{}" if args.format == "text" else "C_{{{}}}"
+            for n, x in enumerate(exponents, 2):
+                if n == prec or not args.only:
+                    yield f"{label.format(n)} = {in_own_algebra(x, args.format)}\n"
+            return
+        document = to_document(exponents)
+    else:
+        document = Document(names, ordered(zassenhaus_terms(len(names), prec)))
     if args.only:
         kept = [term for term in document.terms if degree(term[0]) == args.N]
         document = document._replace(terms=kept)
@@ -37,5 +40,6 @@ COMMAND = Command(
     summary="the Zassenhaus exponents C2 to CN",
     example="zassenhaus 4",
     formats=FORMATS,
-    shared="N --names --only --modulo",
+    shared="--names --only --modulo",
+    own={"N": OPTIONAL_DEGREE},
 )

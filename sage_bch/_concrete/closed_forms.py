@@ -1,0 +1,267 @@
+"""Closed forms of log(exp(t E1) exp(t E2) ...), for the algebras that have one.
+
+Each is returned as a function from a rational t to the entries of the logarithm.
+"""
+
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from functools import partial
+from math import factorial, prod
+from random import Random
+from typing import Any, TypeAlias
+
+from .. import _sage
+from .._evaluation.kinds.base import Entries
+from .._evaluation.operands import Operands
+from .._sage import Scalar
+from .field import Field, UncoveredError, value_of
+from .generated import Algebra, entries_of, tabulated
+from .recursion import Term
+
+Form: TypeAlias = Callable[[Scalar], Entries]
+Spectrum: TypeAlias = Mapping[Scalar, int]  # eigenvalues, with their multiplicities
+Taylor: TypeAlias = Callable[[Scalar, int], Scalar]  # the coefficient of order k at a point
+
+_ROTATIONS = 8  # factors in a simple algebra, each of which doubles the length of the form
+_BITS = 2000  # with which a cosine is told from 1
+_ORBIT = 1000  # entries of the terms of a conjugation, in a space of no known dimension
+
+
+def _form(field: Field, entries: Entries) -> Form:
+    return lambda t: {key: c.subs({field.time: t}) for key, c in entries.items()}
+
+
+def _spectral_terms(
+    field: Field, powers: Sequence[Any], roots: Spectrum, taylor: Taylor
+) -> Iterator[Any]:
+    """Yield the share of each eigenvalue in f(A) v, from the A^k v, by Hermite's formula."""
+    x = _sage.PolynomialRing(field.fractions, "z").gen()
+    polynomial = prod((x - root) ** m for root, m in roots.items())
+    for root, m in roots.items():
+        others = polynomial // (x - root) ** m
+        series = sum(taylor(root, k) * x**k for k in range(m))
+        series = (series * others(x + root).inverse_series_trunc(m)).truncate(m)
+        terms = zip((others * series(x - root)).list(), powers, strict=False)
+        yield sum((field.normal(c) * power for c, power in terms), 0 * powers[0])
+
+
+def _powers(field: Field, matrix: Any, start: Any) -> list[Any]:
+    powers = [start]
+    for _ in range(matrix.nrows() - 1):
+        powers.append((matrix * powers[-1]).apply_map(field.normal))
+    return powers
+
+
+def _exponential_terms(field: Field, powers: Sequence[Any], roots: Spectrum) -> list[Any]:
+    """Return the share of each eigenvalue in exp(t A) v."""
+
+    def taylor(x: Scalar, k: int) -> Scalar:
+        return field.exponential(x) * field.t**k / factorial(k)
+
+    return list(_spectral_terms(field, powers, roots, taylor))
+
+
+def _written(field: Field, terms: Iterable[Scalar], most: float) -> Scalar:
+    """Return a sum as one fraction, or term by term if it has more terms than ``most``."""
+    terms = [term for term in terms if term]
+    apart = field.has_higher_roots or (len(terms) > most and not field.square_roots)
+    return sum(map(field.expression, terms if apart and terms else [sum(terms)]))
+
+
+def _square_matrices(matrices: Sequence[Entries], rows: int) -> tuple[Field, list[Any], list[Any]]:
+    """Return the field of some matrices, the keys of their entries, and the matrices over it."""
+    keys = [(i, j) for i in range(rows) for j in range(rows)]
+    field = Field(
+        (c for own in matrices for c in own.values()), (rows + 1) ** 2 * len(matrices) * 2
+    )
+    return field, keys, [_sage.matrix(rows, rows, list(x)) for x in field.matrix(matrices, keys)]
+
+
+def matrix_conjugation(outer: Entries, inner: Entries, rows: int) -> Form:
+    """Return exp(t G) t H exp(-t G), for which the eigenvalues of G suffice."""
+    field, keys, (g, h) = _square_matrices([outer, inner], rows)
+    roots = field.roots(g.charpoly("z", algorithm="df"))
+    left = _exponential_terms(field, _powers(field, g, g**0), roots)
+    right = _exponential_terms(field, _powers(field, -g, g**0), {-x: m for x, m in roots.items()})
+    terms = [a * (field.t * h) * b for a in left for b in right]
+    return _form(field, {key: _written(field, (x[key] for x in terms), 4) for key in keys})
+
+
+def conjugation(operands: Operands, outer: Term, inner: Term) -> Form:
+    """Return exp(t ad G) t H, from the least polynomial of ad G that annihilates H."""
+    rows = [entries_of(operands, inner)]
+    while True:
+        inner = operands.sum_of_brackets([(outer, inner)])
+        rows.append(entries_of(operands, inner))
+        field, keys, matrix = tabulated(rows, spare=2 * len(rows))
+        if len(field.independent_rows(matrix)) < len(rows):
+            break
+        if operands.kind.dimension is None and len(keys) * len(rows) > _ORBIT:
+            raise UncoveredError(f"the first {len(rows)} terms of the conjugation are independent")
+    square = matrix[:, field.independent_rows(matrix[:-1].transpose())]
+    lower = square[:-1].solve_left(square[-1], check=False)
+    roots = field.roots(_sage.PolynomialRing(field.fractions, "z")([*-lower, 1]))
+    terms = _exponential_terms(field, (field.t * matrix).rows(), roots)
+    return _form(field, {k: _written(field, (x[j] for x in terms), 4) for j, k in enumerate(keys)})
+
+
+def _diagonals(field: Field, matrices: Sequence[Any]) -> list[list[Scalar]]:
+    """Return for each place on the diagonal what some matrices have there, once made triangular.
+
+    A polynomial in a generic combination is triangular too, and one that vanishes at all its
+    eigenvalues but one picks out the places of that one.
+    """
+    random = Random(0)
+    generic = sum(random.getrandbits(16) * matrix for matrix in matrices)
+    polynomial = generic.charpoly("z", algorithm="df")
+    roots, powers = field.roots(polynomial), _powers(field, generic, generic**0)
+    if field.has_higher_roots:
+        raise UncoveredError("their eigenvalues need roots beyond square ones")
+    traces = [[(matrix * power).trace() for power in powers] for matrix in [generic**0, *matrices]]
+    diagonals = []
+    for root, m in roots.items():
+        picking = (polynomial // (polynomial.parent().gen() - root) ** m).list()
+        one, *values = (sum(c * x for c, x in zip(picking, own, strict=False)) for own in traces)
+        diagonals += [[field.normal(value / one) for value in values]] * m
+    return diagonals
+
+
+def _triangular_logarithm(
+    field: Field, matrices: Sequence[Any], start: Any, total: Callable[[list[Any]], Any] = sum
+) -> list[Any]:
+    """Return terms that add up to the logarithm of the product, applied to ``start``.
+
+    By Lie's theorem each eigenvalue of the logarithm is the sum of the matching ones of the
+    exponents. So it is the polynomial in the product that takes exp(t x) to t x for those sums.
+    Matrices are added up by ``total``.
+    """
+    diagonals = _diagonals(field, matrices)
+    product = identity = matrices[0] ** 0
+    for matrix, diagonal in zip(matrices, zip(*diagonals, strict=True), strict=True):
+        terms = _exponential_terms(field, _powers(field, matrix, identity), Counter(diagonal))
+        product = (product * total(terms)).apply_map(field.normal)
+    sums = [field.normal(sum(own)) for own in diagonals]
+    monomials = {
+        x: prod(map(field.exponential, own)) for x, own in zip(sums, diagonals, strict=True)
+    }
+    monomials[field.normal(0)] = field.normal(1)
+    logarithms = {monomial: field.t * x for x, monomial in monomials.items()}
+
+    def taylor(x: Scalar, k: int) -> Scalar:
+        return -((-x) ** -k) / k if k else logarithms[x]
+
+    powers = _powers(field, total([product]), start)
+    return list(_spectral_terms(field, powers, Counter(map(monomials.get, sums)), taylor))
+
+
+def are_triangular(matrices: Sequence[Entries], rows: int) -> bool:
+    """Return whether one basis makes some matrices triangular: then commutators are strictly so."""
+    given, random, product = _square_matrices(matrices, rows)[2], Random(0), 1
+    for _ in range(rows):
+        a, b, c = (sum(random.getrandbits(30) * matrix for matrix in given) for _ in range(3))
+        product *= (a * b - b * a) * (1 + c)
+    return not product
+
+
+def triangular(matrices: Sequence[Entries], rows: int) -> Form:
+    """Return the logarithm for matrices that are triangular in some basis."""
+    field, keys, given = _square_matrices(matrices, rows)
+
+    def abbreviated(terms: list[Any]) -> Any:
+        """Return a sum with a variable for each long entry, which is then never multiplied out."""
+        entries = []
+        for own in ([term[key] for term in terms if term[key]] for key in keys):
+            x = field.fractions.sum(own)
+            is_long = len({*x.numerator().variables(), *x.denominator().variables()}) > 3
+            entries.append(field.variable(_written(field, own, 2)) if is_long else x)
+        return given[0].parent()(entries)
+
+    terms = _triangular_logarithm(field, given, given[0] ** 0, abbreviated)
+    return _form(field, {key: _written(field, (x[key] for x in terms), 2) for key in keys})
+
+
+def _affine(algebra: Algebra, weight: Any, ideal: Any) -> Form:
+    """Return the logarithm in an algebra made of an ideal of step 2 or less, and one element h.
+
+    It acts on the ideal by affine maps: c h + y takes w to c [h, w] + [y, w]/2 + y. The last
+    column of that matrix gives y, and the coefficients c simply add up.
+    """
+    field, size = algebra.field, ideal.nrows()
+    index = next(i for i, c in enumerate(weight) if c)
+    h, pivots = weight.parent().gen(index), list(ideal.pivots())
+    heights = [weight * x / weight[index] for x in algebra.exponents]
+    matrices = []
+    for x, c in zip(algebra.exponents, heights, strict=True):
+        y = x - c * h
+        action = (algebra.adjoint(c * h + y / 2) * ideal.transpose()).augment(y)[pivots]
+        matrices.append(action.stack(0 * action[0]))
+    last = matrices[0].parent().one().column(size)
+    y = sum(_triangular_logarithm(field, matrices, last))[:size] * ideal
+    entries = algebra.basis * (field.t * sum(heights) * h + y)
+    return _form(field, dict(zip(algebra.keys, map(field.expression, entries), strict=True)))
+
+
+def _angle_over_sine(cosine: Scalar) -> Scalar:
+    """Return a/sin(a) for the principal angle with some cosine, in a real form if there is one."""
+    random, symbols, sine = Random(0), cosine.variables(), (cosine**2 - 1).sqrt()
+    points = [{s: _sage.QQ(random.uniform(-9, 9)) for s in symbols} for _ in range(20)]
+    values = [value_of(cosine.subs(point), _BITS) for point in points[: 20 if symbols else 1]]
+    tiny = _sage.QQ(2) ** (100 - _BITS)
+    if all(abs(z - 1) < tiny for z in values):
+        return cosine.parent().one()
+    if all(abs(z.imag()) < tiny for z in values):
+        if all(abs(z) <= 1 for z in values):
+            return cosine.arccos() / (1 - cosine**2).sqrt()
+        if values[0].real() > 1 and not symbols:
+            return cosine.arccosh() / sine
+    return (cosine + sine).log() / sine
+
+
+def _simple(algebra: Algebra, simple: Any) -> Form:
+    """Return the logarithm in a form of sl2, plus a centre.
+
+    The group is that of the quaternions (c, v), whose vectors multiply as <v, w> + [v, w]/2, with
+    an eighth of the Killing form. There exp(x) is (cosh r, x sinh(r)/r), where r^2 = <x, x>.
+    """
+    field, form = algebra.field, algebra.killing_form() / 8
+    projection = simple.transpose() * ~(simple * form * simple.transpose()) * simple * form
+    vectors = [projection * x for x in algebra.exponents]
+    if sum(1 for x in vectors if x * form * x) > _ROTATIONS:
+        raise UncoveredError(f"with more than {_ROTATIONS} factors it would be too long to write")
+    c, v = field.t**0, 0 * vectors[0]
+    for x in vectors:
+        cosh, w = field.t**0, field.t * x
+        if square := x * form * x:
+            cosh, sinh = map(field.variable, field.waves(field.square_root(square)))
+            w = sinh * x
+        c, v = c * cosh + v * form * w, c * w + cosh * v + algebra.adjoint(v) * w / 2
+    central = algebra.basis * (sum(algebra.exponents) - sum(vectors))
+    factor, cosine = field.time.parent().symbol(), field.expression(c)
+    pairs = zip(algebra.keys, field.t * central, algebra.basis * v, strict=True)
+    entries = {key: field.expression(z) + factor * field.expression(x) for key, z, x in pairs}
+
+    def at(t: Scalar) -> Entries:
+        ratio = _angle_over_sine(cosine.subs({field.time: t}))
+        return {key: x.subs({field.time: t}).subs({factor: ratio}) for key, x in entries.items()}
+
+    return at
+
+
+def method_for(algebra: Algebra) -> Callable[[], Form]:
+    """Return the way to the closed form in an algebra that is not nilpotent."""
+    field, killing = algebra.field, algebra.killing_form()
+    derived = algebra.derived(killing**0)
+    if derived.nrows() == 3 == len(field.independent_rows(killing)):
+        inner = _sage.matrix([ad.list() for ad in algebra.ad])
+        if len(field.independent_rows(inner)) == 3:
+            return partial(_simple, algebra, derived)
+    # All the weights are multiples of one if these traces are, and its kernel is the nilradical.
+    traces = killing.stack(_sage.vector(ad.trace() for ad in algebra.ad))
+    if len(independent := field.independent_rows(traces)) == 1:
+        ideal = traces[independent].right_kernel_matrix().echelon_form()
+        if not any(algebra.adjoint(z) * ideal.transpose() for z in algebra.derived(ideal)):
+            return partial(_affine, algebra, traces[independent[0]], ideal)
+    raise UncoveredError(
+        f"they generate an algebra of dimension {algebra.dimension} that is neither nilpotent "
+        "nor of dimension 3 or less above its centre"
+    )

@@ -1,0 +1,304 @@
+"""The scalars of a closed form, as rational functions in which equality can be decided.
+
+The algebraic numbers in the operands make up a number field. Every other atom, such as a symbol or
+cos(a), is a variable over it. So are the roots and the exponentials that a closed form needs, which
+take spare variables as they come. All is multiplied by a symbol t, by which the form is certified.
+"""
+
+from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
+from functools import cache
+from math import prod
+from random import Random
+from typing import Any
+
+from .. import _sage
+from .._errors import InputError
+from .._runtime import limits
+from .._sage import QQ, QQbar, Scalar
+from .._scalars import notation, radicals, rings, towers
+from .._scalars.expressions import atoms_in, in_atoms, operation
+
+_POWERS = range(-12, 13)  # the integers whose exponentials share one variable
+_FACTORED = 100  # terms of the largest polynomial that is printed in factors
+
+
+class UncoveredError(InputError):
+    """No closed form is known. The message says why, and the caller adds what to call instead."""
+
+
+def symbolic(c: Any) -> Scalar:
+    """Return an exact scalar of any ring or library as a symbolic expression."""
+    sage = _sage.symbolics()
+
+    def constant(x: Scalar) -> Scalar:
+        if radicals.radicals_of(x.parent()):
+            return sage.SR(notation.as_coefficient(x) if x not in QQ else QQ(x))
+        return sage.SR(x)
+
+    try:
+        c = rings.exact(c)
+        names = {name: sage.SR.symbol(name) for name in towers.symbols(c.parent())}
+        return sage.SR(towers.substituted(c, names | {towers.PI: sage.pi}, constant))
+    except (TypeError, ValueError):
+        raise UncoveredError(f"{limits.shown(c)} is not an exact complex number") from None
+
+
+def sample_point(expression: Scalar) -> dict[Scalar, Scalar]:
+    """Return for each symbol its own positive value: a square, so that its root is rational too."""
+    symbols = expression.variables()
+    return {s: (QQ(Random(str(s)).randint(5000, 15000)) / 10007) ** 2 for s in symbols}
+
+
+def value_of(expression: Scalar, bits: int = 200) -> Scalar:
+    """Return an expression as a complex float, at the sample point of its symbols."""
+    numbers = _sage.ComplexField(bits)
+
+    @cache
+    def value(atom: Scalar) -> Scalar:
+        if not (name := operation(atom)):
+            return numbers(sample_point(atom).get(atom, atom))
+        arguments = [numbers(in_atoms(x, value)) for x in atom.operands()]
+        with suppress(TypeError):
+            return numbers(atom.operator()(*arguments))
+        # A function that is only a name gets values of its own, as a symbol does.
+        return numbers(Random(f"{name}{[x.n(40) for x in arguments]}").uniform(0.5, 1.5))
+
+    return numbers(in_atoms(expression, value))
+
+
+def _phase(expression: Scalar) -> tuple[Scalar, Scalar]:
+    """Return an expression as 1, -1, i or -i times one that is positive, if it can be."""
+    z, i = value_of(expression), _sage.symbolics().I
+    unit = i if abs(z.real()) < abs(z) >> 100 else 1
+    unit *= -1 if (z.real() if unit == 1 else z.imag()) < 0 else 1
+    return unit, (expression / unit).expand()
+
+
+class Field:
+    r"""The rational functions in the atoms of some expressions, and in ``spare`` more variables.
+
+    EXAMPLES::
+
+        sage: from sage_bch._concrete.field import Field
+        sage: from sage_bch._sage import symbolics
+        sage: s = symbolics().SR.var('s')
+        sage: field = Field([s], spare=1)
+        sage: e = field.exponential(field(s))
+        sage: field.expression(field(s) * e / (e - 1)).subs({field.time: 1})
+        -s/(e^(-s) - 1)
+    """
+
+    def __init__(self, expressions: Iterable[Scalar], spare: int = 0) -> None:
+        self._sage = _sage.symbolics()
+        self.time = self._sage.SR.symbol()
+        atoms, numbers = atoms_in(expressions), {}
+        for atom in atoms:
+            with suppress(TypeError, ValueError, NotImplementedError):
+                numbers[atom] = QQbar(atom)
+        constants, images = QQ, []
+        if numbers:
+            constants, images, _ = _sage.number_field_elements_from_algebraics([*numbers.values()])
+        self._values = [*[None] * spare, self.time, *(a for a in atoms if a not in numbers)]
+        # In the order lex, the square of a root leads the relation that it satisfies.
+        self._ring = _sage.PolynomialRing(constants, "x", len(self._values), order="lex")
+        self.fractions = self._ring.fraction_field()
+        self.t, *others = self.fractions.gens()[spare:]
+        self._atoms = dict(
+            zip([*numbers, *self._values[spare + 1 :]], images + others, strict=True)
+        )
+        self._radicals = self._radical_basis(zip(numbers, images, strict=True))
+        self._used = 0
+        self._relations = [
+            (x**2 + self._atoms[cosine] ** 2 - 1).numerator()
+            for atom, x in self._atoms.items()
+            if operation(atom) == "sin" and (cosine := atom.operands()[0].cos()) in self._atoms
+        ]
+        self.square_roots: dict[Scalar, Scalar] = {}  # by their squares
+        self.has_higher_roots = False
+        self._exponentials: dict[Scalar, Scalar] = {}  # the variable for exp(t x), under x
+
+    def _radical_basis(self, numbers: Iterable[tuple[Scalar, Scalar]]) -> Any:
+        """Return the expression of each power of the number field's generator, in the atoms."""
+        constants = self._ring.base_ring()
+        basis, rows = [(self._sage.SR.one(), constants.one())], _sage.matrix(QQ, [[1]])
+        for atom, image in numbers:
+            powers = range(image.minpoly().degree())
+            basis = [(x * atom**k, y * image**k) for k in powers for x, y in basis]
+            rows = _sage.matrix(QQ, [y.list() for _, y in basis])
+            basis, rows = [basis[i] for i in rows.pivot_rows()], rows[list(rows.pivot_rows())]
+        return rows, [x for x, _ in basis]
+
+    def __call__(self, expression: Scalar) -> Scalar:
+        """Return one of the expressions as a rational function."""
+        return self.fractions(in_atoms(expression, self._atoms.__getitem__))
+
+    def matrix(self, rows: Iterable[Mapping[Any, Scalar]], keys: Sequence[Any]) -> Any:
+        """Return the matrix of some dictionaries of expressions."""
+        entries = [[self(row[key]) if key in row else 0 for key in keys] for row in rows]
+        return _sage.matrix(self.fractions, len(entries), len(keys), entries)
+
+    def independent_rows(self, matrix: Any) -> list[int]:
+        """Return the first independent rows of a matrix, found at a random point."""
+        random, constants = Random(0), self._ring.base_ring()
+        point = [constants(random.getrandbits(60)) for _ in self._values]
+        entries = [x.numerator()(point) / x.denominator()(point) for x in matrix.list()]
+        return list(_sage.matrix(constants, *matrix.dimensions(), entries).pivot_rows())
+
+    def variable(self, value: Scalar) -> Scalar:
+        """Return a spare variable, which from now on stands for an expression."""
+        assert self._values[self._used] is None
+        self._values[self._used] = value
+        self._used += 1
+        return self.fractions.gen(self._used - 1)
+
+    def square_root(self, x: Scalar) -> Scalar:
+        """Return either square root, with as much as possible outside the radical."""
+        x = self.normal(x)
+        factors = (x.numerator() * x.denominator()).factor()
+        unit = self._ring.base_ring()(factors.unit())
+        inside = prod((f for f, k in factors if k % 2), start=self._ring.one())
+        if not unit.is_square():
+            is_short = unit in QQ and QQ(unit).height() < 10**40
+            inside *= QQ(unit).squarefree_part() if is_short else unit
+            unit /= QQ(unit).squarefree_part() if is_short else unit
+        outside = self.fractions(unit.sqrt() * prod(f ** (k // 2) for f, k in factors))
+        outside /= x.denominator()
+        if inside != 1 and inside not in self.square_roots:
+            sign, square = _phase(self._plain(inside))
+            root = self._sage.I * square.sqrt() if sign == -1 else (sign * square).sqrt()
+            self.square_roots[inside] = self.variable(root).numerator()
+            self._relations.append(self.square_roots[inside] ** 2 - inside)
+        return self.fractions(outside * self.square_roots.get(inside, 1))
+
+    def roots(self, polynomial: Any) -> dict[Scalar, int]:
+        """Return the roots of a polynomial over this field, with their multiplicities."""
+        roots, x = {}, self.t.numerator()  # which the coefficients do not hold
+        for factor, multiplicity in polynomial(self.t).numerator().factor():
+            c = [self.fractions(factor.coefficient({x: k})) for k in range(factor.degree(x) + 1)]
+            c = [coefficient / c[-1] for coefficient in c]
+            if len(c) <= 2:
+                own = [-constant for constant in c[:-1]]
+            elif len(c) == 3:
+                root = self.square_root(c[1] ** 2 / 4 - c[0])
+                own = [-c[1] / 2 + root, -c[1] / 2 - root]
+            else:
+                own = list(map(self.variable, self._higher_roots(list(map(self.expression, c)))))
+            roots |= dict.fromkeys(map(self.normal, own), multiplicity)
+        return roots
+
+    def _higher_roots(self, coefficients: Sequence[Scalar]) -> list[Scalar]:
+        """Return the roots of an irreducible polynomial: algebraic numbers, or else radicals."""
+        self.has_higher_roots, ring = True, self._sage.SR
+        with suppress(TypeError, ValueError, NotImplementedError):
+            polynomial = _sage.PolynomialRing(QQbar, "x")(list(map(QQbar, coefficients)))
+            return list(map(ring, polynomial.roots(multiplicities=False)))
+        if len(coefficients) > 5:
+            raise UncoveredError(
+                f"its eigenvalues solve an equation of degree {len(coefficients) - 1}"
+            )
+        x = ring.var("an_eigenvalue")
+        polynomial = sum(c * x**k for k, c in enumerate(coefficients))
+        return list(polynomial.roots(x, multiplicities=False))
+
+    def normal(self, x: Scalar) -> Scalar:
+        """Return the one form of a fraction: no square of a square root, and none of them below."""
+        above, below = self.fractions(x).numerator(), self.fractions(x).denominator()
+        for root in self.square_roots.values():
+            if (below := below.reduce(self._relations)).degree(root):
+                conjugate = below.subs({root: -root})
+                above, below = above * conjugate, below * conjugate
+        x = self.fractions(above.reduce(self._relations)) / below.reduce(self._relations)
+        leading = x.denominator().lc()
+        return self.fractions(x.numerator() / leading, x.denominator() / leading)
+
+    def exponential(self, x: Scalar) -> Scalar:
+        """Return exp(t x) as a power of a variable."""
+        x = self.normal(x)
+        if (power := next((k for k in _POWERS if x == k), 1)) != 1:
+            return self.exponential(1) ** power
+        if (opposite := self.normal(-x)) in self._exponentials:
+            return ~self.fractions(self._exponentials[opposite])
+        if x not in self._exponentials:
+            sign = -1 if _phase(self.expression(x))[0] in (-1, -self._sage.I) else 1
+            value = (self.time * self.expression(sign * x)).exp()
+            self._exponentials[x if sign == 1 else opposite] = self.variable(value).numerator()
+            return self.exponential(x)
+        return self.fractions(self._exponentials[x])
+
+    def _plain(self, polynomial: Scalar) -> Scalar:
+        """Return a polynomial as an expression, term by term."""
+        rows, basis = self._radicals
+        terms = []
+        for powers, c in polynomial.dict().items():
+            coordinates = rows.solve_left(_sage.vector(QQ, c.list())) if len(basis) > 1 else [QQ(c)]
+            factors = [self._values[i] ** k for i, k in powers.sparse_iter()]
+            terms += [prod(factors, start=k * x) for k, x in zip(coordinates, basis, strict=True)]
+        return self._sage.SR.zero().add(*terms)
+
+    def _by_exponent(self, polynomial: Scalar, shift: Scalar = 0) -> dict[Scalar, Scalar]:
+        """Return a polynomial over exp(t shift) as a sum of c exp(t x), with each c under its x."""
+        terms: dict[Scalar, Scalar] = {}
+        for c, monomial in polynomial:
+            powers = [(x, e, k) for x, e in self._exponentials.items() if (k := monomial.degree(e))]
+            exponent = self.normal(sum(k * x for x, _, k in powers) - shift)
+            rest = monomial // prod((e**k for _, e, k in powers), start=self._ring.one())
+            terms[exponent] = terms.get(exponent, 0) + c * rest
+        return terms
+
+    def _radical_part(self, x: Scalar) -> Scalar:
+        zeros = dict.fromkeys(self.square_roots.values(), 0)
+        return x - self.fractions(x.numerator().subs(zeros)) / x.denominator()
+
+    def waves(self, x: Scalar) -> tuple[Scalar, Scalar]:
+        """Return cosh(t x) and sinh(t x)/x as expressions: with cos and sin if x is imaginary."""
+        unit, size = _phase(self.expression(x))
+        angle = self.time * size
+        if unit in (1, -1):
+            return angle.cosh(), angle.sinh() / size
+        return angle.cos(), angle.sin() / size
+
+    def _exponential_sum(self, polynomial: Scalar, shift: Scalar) -> tuple[Scalar, Scalar]:
+        """Return a polynomial over exp(t shift) as a constant times a sum of exp, cos and sin."""
+        terms = self._by_exponent(polynomial, shift)
+        total, has_waves = self._sage.SR.zero(), False
+        for x, c in terms.items():
+            wave = self._radical_part(x) or (x if terms.get(self.normal(-x)) in (c, -c) else 0)
+            term = self._plain(c) * (self.time * self.expression(x - wave)).exp()
+            if wave:
+                (cosh, sinh), has_waves = self.waves(wave), True
+                unit, size = _phase(self.expression(wave))
+                term *= cosh + unit * (size * sinh)
+            total += term
+        return _phase(total) if has_waves else (1, total)
+
+    def expression(self, x: Scalar) -> Scalar:
+        """Return a rational function as a textbook would have it, in factors."""
+        if not (x := self.normal(x)):
+            return self._sage.SR.zero()
+        result = self._sage.SR.one()
+        above: list[tuple[Scalar, int]] = []  # the factors that hold exponentials
+        below: list[tuple[Scalar, int]] = []
+        for polynomial, sign, own in (x.numerator(), 1, above), (x.denominator(), -1, below):
+            factors = [(polynomial, 1)]
+            if polynomial.degree() and polynomial.number_of_terms() <= _FACTORED:
+                found = polynomial.factor()
+                factors = [(self._ring(found.unit()), 1), *found]
+            for factor, k in factors:
+                if set(self._exponentials.values()).isdisjoint(factor.variables()):
+                    result *= self._plain(factor) ** (sign * k)
+                else:
+                    own.append((factor, k))
+        top, bottom = (
+            prod((f**k for f, k in own), start=self._ring.one()) for own in (above, below)
+        )
+        upper, lower = self._by_exponent(top), self._by_exponent(bottom)
+        if any(map(self._radical_part, [*upper, *lower])):
+            shift = sum(map(self._radical_part, lower)) / len(lower)
+        elif len(lower) == 1 or (len(upper) == 1 and sum(k for _, k in below) == 1):
+            (shift,) = lower if len(lower) == 1 else upper
+        else:
+            signed = [*above, *((factor, -k) for factor, k in below)]
+            return prod((self._plain(factor) ** k for factor, k in signed), start=result)
+        (a, top), (b, bottom) = (self._exponential_sum(x, shift) for x in (top, bottom))
+        return result * a / b * top / bottom
