@@ -62,7 +62,6 @@ FORM_MEANINGS = {
 }
 SHARED: Flags = {
     "N": {"type": degree, "help": "the degree"},
-    "EXPR": {"help": "a product of exponentials"},
     "METHOD": {
         "help": "a product of exponentials, a name that sage-bch methods lists, or a file that "
         "holds a product or a table; - is standard input"

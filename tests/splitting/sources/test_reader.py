@@ -208,6 +208,7 @@ def test_all_that_we_write_reads_back(format):
 def test_the_commands_read_what_design_writes(cli, name):
     assert cli("design", STRANG, "--compose", "a,b,a", "--order", 4, "-o", name)[0] == 0
     assert cli("order", name)[1].startswith("order 4")
+    assert cli("bound", name)[1].startswith("error of one step")
     with open(name) as text, open(name, "rb") as binary:
         assert ProductFormula(text) == ProductFormula(binary) == ProductFormula(name)
 
@@ -240,6 +241,11 @@ def test_weights_with_symbols(cli, text):
 def test_a_damaged_weight_is_no_symbol(cli):
     for text in "w\nNaN\n1/2\n1/2", "1.35\n-1.7x\n1.35", "1,35\n-1,70x\n1,35":
         assert "line 2" in cli("order", "strang", "--compose", saved(text))[2]
+
+
+def test_design_reads_the_file_of_weights(cli):
+    code, out, _ = cli("design", STRANG, "--compose", saved("a\nb\na\n", "w.txt"), "--order", 4)
+    assert code == 0 and "a = 1.3512071919" in out
 
 
 def test_half_of_the_weights(cli):
