@@ -112,7 +112,7 @@ def method_of(record: dict[str, Any]) -> "Method":
     if form.endswith("weights"):
         return constructions.composed(constructions.basic("X,Y", symmetric=True), table)
     modulo = "mechanics(X,Y)" if "mechanics" in record["needs"] else None
-    return constructions.from_factors(table, "X,Y", modulo, None)
+    return constructions.from_formula(table, "X,Y", modulo)
 
 
 def named(name: object, names: Names | int = "X,Y") -> "Method":

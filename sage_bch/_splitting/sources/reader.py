@@ -47,7 +47,7 @@ def _formula(factors: Any, request: Request) -> Method:
     if isinstance(factors, str) and (stated := _NODES.search(factors)):
         request.refuse("a method with its own nodes", "nodes")
         factors, nodes = _NODES.sub("", factors), stated[1].split(",")
-    return constructions.from_factors(factors, request.names, request.modulo, None, nodes)
+    return constructions.from_formula(factors, request.names, request.modulo, nodes)
 
 
 def _named(name: str, request: Request) -> Method:

@@ -257,7 +257,7 @@ def _factors(parts: Sequence[str], columns: Sequence[Sequence[Any]]) -> list[tup
 
 
 def _builder(names: Names | None, modulo: Any) -> Callable[[list[Any]], Method]:
-    return lambda factors: constructions.from_factors(factors, names, modulo, None)
+    return lambda factors: constructions.from_formula(factors, names, modulo)
 
 
 def from_columns(a: object, b: object, names: Names, half: bool) -> Method:
