@@ -22,8 +22,7 @@ from .. import _sage
 from .._errors import CheckError
 from .._sage import Matrix
 from .._scalars.rings import rational
-from .table import PLACES, Coefficients
-from .targets import Target, Truncated, truncated
+from .targets import PLACES, Coefficients, Target, Truncated, truncated
 
 _BALLS = _sage.ComplexBallField(320)  # real ones have no quick matrices
 _NEWTON_STEPS = 30

@@ -1,51 +1,52 @@
-"""A series as a short sequence of commutators."""
+"""The BCH series, or a step of U' = A(t) U, as a short sequence of commutators."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from decimal import Context
 from fractions import Fraction
-from functools import lru_cache
-from itertools import repeat
+from functools import cache, cached_property, lru_cache
+from itertools import chain, repeat
 from random import Random
+from typing import Any, TypeAlias
 
 from .. import _sage
 from .._algebra.element import LieElement
 from .._algebra.presentation import presentation_of, rational_spelling_of
 from .._algebra.substitution import operand_list
 from .._errors import CheckError, InputError
+from .._evaluation.binding import bind
 from .._evaluation.operands import Bracket, Operand, Operands
 from .._formats import code, formulas
 from .._formats.coefficients import Coefficient
 from .._formats.reports import SHOWN, Typeset
+from .._kernel.brackets import collect
 from .._kernel.plan import Combination, Plan, plan
 from .._runtime import limits
 from .._runtime.progress import Bar
-from .._sage import Scalar
-from . import table
-from .table import PLACES, Coefficients
-from .targets import Target
+from .._sage import AA, QQ, Scalar
+from .._scalars.rings import exact as exact_scalar
+from .targets import PLACES, Coefficients, Target, magnus_target, plan_of, stored
 
 FORMATS = ("text", "latex", "python", "c")
 _SHOWN_DIGITS = 10
 _TERMS_ON_A_LINE = 4
+Named: TypeAlias = Mapping[str, Operand]
 
 
-def restore(
-    prec: int, steps: list[tuple[Combination, Combination]], result: Combination, exact: bool
-) -> "Scheme":
+def restore(prec: int, steps: Any, result: Combination, exact: bool, nodes: int = 0) -> "Scheme":
     """Return a pickled scheme. Pickles name this function, so it stays."""
-    return Scheme(Target(prec), Plan(steps, result), exact)
+    return (MagnusScheme if nodes else Scheme)(Target(prec, nodes), Plan(steps, result), exact)
 
 
-def written(c: Fraction | None, digits: int, exact: bool) -> Coefficient:
+def _written(c: Fraction | None, digits: int, exact: bool) -> Coefficient:
     """Return a coefficient as a fraction if it is ``exact`` or simple, and else as a decimal."""
     if c is None or exact or c.denominator < 10**6:
         return c or Fraction(1)
     return f"{Context(digits).divide(c.numerator, c.denominator):f}"
 
 
-def sum_of(terms: Combination, names: Sequence[str], digits: int, latex: bool, exact: bool) -> str:
+def _sum_of(terms: Combination, names: Sequence[str], digits: int, latex: bool, exact: bool) -> str:
     """Return a combination of some named values. In LaTeX, it may have several lines."""
-    pairs = [(names[j], written(c, digits, exact)) for c, j in terms]
+    pairs = [(names[j], _written(c, digits, exact)) for c, j in terms]
     if not latex:
         return formulas.opening("".join(formulas.signed_terms(pairs)))
     number = formulas.latex_syntax().number
@@ -53,6 +54,11 @@ def sum_of(terms: Combination, names: Sequence[str], digits: int, latex: bool, e
     of_decimals = _TERMS_ON_A_LINE if digits == _SHOWN_DIGITS else 1
     lines = formulas.in_lines(pieces, 2 * _TERMS_ON_A_LINE if exact else of_decimals, repeat(1))
     return formulas.opening("\n\\quad".join(lines))
+
+
+def _require_characteristic_zero(operands: Sequence[Operand], what: str, instead: str) -> None:
+    if any(x.base_ring().characteristic() for x in operands if isinstance(x, _sage.Element)):
+        raise InputError(f"{what} has no value in finite characteristic: use {instead}")
 
 
 class Scheme(Typeset):
@@ -74,7 +80,7 @@ class Scheme(Typeset):
         self._target, self._plan, self._exact = target, steps, exact
 
     def __reduce__(self) -> tuple[object, ...]:
-        return restore, (self._target.degree, *self._plan, self._exact)
+        return restore, (self._target.degree, *self._plan, self._exact, self._target.nodes)
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Scheme) and (self.nodes, self._plan) == (other.nodes, other._plan)
@@ -84,7 +90,7 @@ class Scheme(Typeset):
 
     @property
     def nodes(self) -> tuple[Scalar, ...]:
-        r"""The times of the operands of a Magnus scheme, as exact fractions of the step.
+        r"""The Gauss-Legendre points of `[0, 1]` at which a Magnus scheme samples, in ``AA``.
 
         EXAMPLES::
 
@@ -103,7 +109,7 @@ class Scheme(Typeset):
         names, steps = self._names(latex), self._plan.steps
 
         def total(terms: Combination) -> str:
-            return sum_of(terms, names, digits, latex, self._exact)
+            return _sum_of(terms, names, digits, latex, self._exact)
 
         for name, (left, right) in zip(names[len(names) - len(steps) :], steps, strict=True):
             comma = ",\n\\quad " if latex and not self._exact and len(left + right) > 4 else ", "
@@ -116,12 +122,12 @@ class Scheme(Typeset):
             lines.append(f"The decimals are shown to {_SHOWN_DIGITS} digits of {PLACES} places.")
         return "\n".join(lines)
 
-    def _latex_(self) -> str:
-        return formulas.aligned(list(self._lines(_SHOWN_DIGITS, latex=True)))
+    def _latex_(self, digits: int = _SHOWN_DIGITS, most: int | None = None) -> str:
+        lines = list(self._lines(digits, latex=True))
+        return formulas.aligned([*lines[:most], r"\vdots"] if most and lines[most:] else lines)
 
     def _typeset(self) -> str:
-        lines = list(self._lines(_SHOWN_DIGITS, latex=True))
-        return formulas.aligned(lines if len(lines) <= SHOWN else [*lines[:SHOWN], r"\vdots"])
+        return self._latex_(most=SHOWN)
 
     def commutator_count(self) -> int:
         r"""Return the number of commutators.
@@ -152,21 +158,17 @@ class Scheme(Typeset):
             [  0   0   1]
             [  0   0   0]
         """
-        return self._value(operands, named, bracket)
+        values, steps = self._bound(operands, named)
+        return Operands(values, len(values), bracket).run(steps)
 
     __call__ = evaluate
 
-    def _value(
-        self, given: Sequence[Operand], named: Mapping[str, Operand], bracket: Bracket | None
-    ) -> Operand:
+    def _bound(self, given: Sequence[Operand], named: Named) -> tuple[list[Operand], Plan]:
+        """Return the operands in order, and the plan to run on them."""
         pair = operand_list(self._target.algebra(), given, named)
-        rings = (x.base_ring() for x in pair if isinstance(x, _sage.Element))
-        if not self._exact and any(ring.characteristic() for ring in rings):
-            raise InputError(
-                "a scheme in decimals has no value in finite characteristic: "
-                f"use bch({self._target.degree})"
-            )
-        return Operands(pair, 2, bracket).run(self._plan)
+        if not self._exact:
+            _require_characteristic_zero(pair, "a scheme in decimals", "bch")
+        return pair, self._plan
 
     def expand(self, prec: int) -> LieElement:
         r"""Return the Lie polynomial that the scheme computes, up to degree ``prec``.
@@ -212,7 +214,7 @@ class Scheme(Typeset):
             case "text":
                 return "\n".join(self._lines(2 * PLACES, latex=False))
             case "latex":
-                return formulas.aligned(list(self._lines(2 * PLACES, latex=True)))
+                return self._latex_(2 * PLACES)
         function = self._function()
         return "".join(function.python() if format == "python" else function.c())
 
@@ -220,32 +222,107 @@ class Scheme(Typeset):
         return code.Function(self._plan, self._target.algebra().variable_names())
 
 
-def checked(found: Coefficients) -> tuple[Plan, bool]:
-    """Return a table's plan and whether it is exact, once it gives the series at some matrices.
+@cache
+def _gauss(count: int) -> tuple[tuple[Scalar, ...], list[Combination]]:
+    """Return the nodes, and each Taylor coefficient as a combination of the values there.
+
+    If the roots of P are the nodes less 1/2, Lagrange's polynomial for the root r is
+    P(x) / (x - r) / P'(r). Its coefficient of x^k is Q(r) / P'(r), where Q = P // x^(k + 1).
+    """
+    x = _sage.PolynomialRing(QQ, "x").gen()
+    legendre = ((4 * x**2 - 1) ** count).derivative(count)
+    roots = sorted(legendre.roots(AA, multiplicities=False))
+    inverse = legendre.derivative().inverse_mod(legendre)
+    weights = [legendre.shift(-k - 1) * inverse % legendre for k in range(count)]
+    rows = [[(c, j) for j, r in enumerate(roots) if (c := w(r))] for w in weights]
+    return tuple(r + QQ(1) / 2 for r in roots), rows
+
+
+def _rounded(terms: Combination) -> Combination:
+    """Return a combination with fractions for algebraic numbers: simple ones, or else decimals."""
+    unit, rounded = Fraction(1, 10**PLACES), Combination()
+    for c, j in terms:
+        decimal = int((c * 10**PLACES).round()) * unit
+        simple = decimal.limit_denominator(10**15)
+        rounded.append((simple if abs(simple - decimal) < unit else decimal, j))
+    return rounded
+
+
+class MagnusScheme(Scheme):
+    """A scheme on the Taylor coefficients of a drive, whose operands are its values at nodes."""
+
+    @property
+    def nodes(self) -> tuple[Scalar, ...]:
+        return _gauss(self._target.nodes)[0]
+
+    def _operand_names(self, latex: bool = False) -> list[str]:
+        return [f"F_{{{k}}}" if latex else f"F{k}" for k in range(1, len(self.nodes) + 1)]
+
+    def _shown_nodes(self, digits: int) -> list[str]:
+        pairs = _rounded([(c, k) for k, c in enumerate(self.nodes)])
+        return [str(_written(c, digits, exact=False)) for c, _ in pairs]
+
+    def _lines(self, digits: int, latex: bool) -> Iterator[str]:
+        names, value = (
+            self._operand_names(latex),
+            "{} = h A({}\\, h)" if latex else "{} = h*A({}*h)",
+        )
+        yield from map(value.format, names, self._shown_nodes(digits))
+        for name, row in zip(self._names(latex), _gauss(len(self.nodes))[1], strict=False):
+            total = _sum_of(_rounded(row), names, digits, latex, exact=False)
+            yield from f"{name} = {total}".split("\n")
+        yield from super()._lines(digits, latex)
+
+    @cached_property
+    def _plans(self) -> list[Plan]:
+        """The plan with each Taylor coefficient written out in the values: rounded, and exact."""
+        _, taylor = _gauss(count := len(self.nodes))
+
+        def written_out(terms: Combination) -> Combination:
+            pairs = (
+                (i, weight * exact_scalar(c or 1))
+                for c, j in terms
+                for weight, i in (taylor[j] if j < count else [(AA.one(), j)])
+            )
+            return [(c, i) for i, c in collect(pairs).items()]
+
+        exact = list(map(written_out, [*chain(*self._plan.steps), self._plan.result]))
+        return [plan_of(list(map(_rounded, exact))), plan_of(exact)]
+
+    def _bound(self, given: Sequence[Operand], named: Named) -> tuple[list[Operand], Plan]:
+        values = bind(self._operand_names(), given, named, noun="values")
+        _require_characteristic_zero(values, "a Magnus scheme", "magnus_taylor")
+        return values, self._plans[any(isinstance(x, _sage.Element) for x in values)]
+
+    def _function(self) -> code.Function:
+        note = f"Fk is h A(ck h), for the nodes c = {', '.join(self._shown_nodes(20))}"
+        return code.Function(self._plans[0], self._operand_names(), note=note)
+
+
+def checked(found: Coefficients) -> Scheme:
+    """Return the scheme of a table, once it agrees with the series at some matrices.
 
     A generator of degree d has random entries on the d-th diagonal, so each degree of the series
     has a diagonal to itself.
     """
     target, size, random = found.target, found.target.degree + 1, Random(0)
-    matrices = [
-        _sage.matrix(
-            _sage.QQ, size, size, {(i - d, i): random.randint(1, 9) for i in range(d, size)}
-        )
-        for d in presentation_of(target.algebra()).letter_degrees
-    ]
+    degrees = presentation_of(target.algebra()).letter_degrees
+    entries = [{(i - d, i): random.randint(1, 9) for i in range(d, size)} for d in degrees]
+    matrices = [_sage.matrix(QQ, size, size, diagonal) for diagonal in entries]
     value = Operands(matrices, len(matrices), None).run(found.plan())
     error = target.series().evaluate(*matrices) - value
     if max(map(abs, error.list())) * 10 ** (PLACES - 20) > (0 if found.is_exact() else 1):
         raise CheckError(f"the scheme of degree {target.degree} does not give the series")
-    return found.plan(), found.is_exact()
+    return restore(target.degree, *found.plan(), found.is_exact(), target.nodes)
 
 
 @lru_cache(maxsize=16)
-def best_plan(target: Target) -> tuple[Plan, bool]:
-    """Return the stored plan, or else that of the series itself, and whether it is exact."""
-    if (found := table.stored(target)) is not None:
+def best(target: Target) -> Scheme:
+    """Return the stored scheme, or else the series itself."""
+    if (found := stored(target)) is not None:
         return checked(found)
-    return plan(rational_spelling_of(target.series()), target.algebra().ngens()), True
+    steps = plan(rational_spelling_of(target.series()), target.algebra().ngens())
+    return restore(target.degree, *steps, True, target.nodes)
 
 
 def bch_scheme(prec: int) -> Scheme:
@@ -264,5 +341,33 @@ def bch_scheme(prec: int) -> Scheme:
         sage: [bch(p).commutator_count() for p in range(3, 9)]
         [3, 3, 9, 11, 21, 26]
     """
-    target = Target(limits.whole_number(prec, "the degree"))
-    return Scheme(target, *best_plan(target))
+    return best(Target(limits.whole_number(prec, "the degree")))
+
+
+def magnus_scheme(order: int) -> Scheme:
+    r"""Return a Magnus integrator of an even order for `U' = A(t) U`, with few commutators.
+
+    Orders 4 to 10 have the best schemes found. Any other is the Magnus series itself.
+
+    OUTPUT: a :class:`Scheme`, whose ``nodes`` are the ``order/2`` Gauss-Legendre points `c_k` of
+    `[0, 1]`. At the operands `F_k = h A(t + c_k h)` its value is the logarithm of the step from
+    `t` to `t + h`, up to `O(h^{order + 1})`.
+
+    ALGORITHM:
+
+    The scheme works in the Taylor coefficients at the midpoint, ``A0``, ``A1``, ..., of the
+    polynomial through the `F_k`. See Blanes, Casas and Ros (2002).
+
+    EXAMPLES::
+
+        sage: magnus_scheme(4)
+        F1 = h*A(0.2113248654*h)
+        F2 = h*A(0.7886751346*h)
+        A0 = 1/2*F1 + 1/2*F2
+        A1 = -1.732050808*F1 + 1.732050808*F2
+        C1 = [A0, A1]
+        Z = A0 - 1/12*C1
+        sage: [magnus_scheme(p).commutator_count() for p in (4, 6, 8, 10)]
+        [1, 3, 6, 11]
+    """
+    return best(magnus_target(order))

@@ -18,12 +18,12 @@ if TYPE_CHECKING:
 def _solutions(method: "Method", args: Namespace) -> "Solutions[Method]":
     """Solve an ansatz, or optimize it if that is asked for or if free parameters are left."""
     from ..._splitting import kinds, step
-    from ..._splitting.design import solving
+    from ..._splitting.design import optimizing, solving
     from ..._splitting.design.efficiency import Basis
 
-    def design(ansatz: "Method") -> solving.Outcome:
+    def design(ansatz: "Method") -> "Solutions[Method]":
         is_free = args.optimize or basis or solving.formulated(ansatz, request).freedom
-        return (solving.optimize if is_free else solving.solve)(ansatz, request)
+        return (optimizing.optimize if is_free else solving.solve)(ansatz, request)
 
     if args.order is None:
         raise InputError("an ansatz needs the order to solve for, such as --order 4")
@@ -32,19 +32,19 @@ def _solutions(method: "Method", args: Namespace) -> "Solutions[Method]":
     with options.cluster(args.scheduler) as executor:
         budget = starts.budget(args.seconds, args.starts, args.seed, executor)
         request = solving.Request(goal, digits, args.complex, budget, basis)
-        return step.solved(method, design).solutions(digits, lambda found: found)
+        return step.solved(method, design)
 
 
 def run(args: Namespace) -> Output:
     """Yield the methods that an ansatz gives, or a method refined or in another format."""
     from ..._splitting import kinds, printing, verdict
-    from ..._splitting.design import refining, solving
+    from ..._splitting.design import solving
 
     method = options.method_of(args)
     if args.refine and (args.order is not None or args.optimize or args.basis):
         raise InputError("--refine keeps the orders of the method: give no --order or --optimize")
     if args.refine:
-        method = refining.refined(method, solving.checked_digits(args.digits))
+        method = solving.refined(method, solving.checked_digits(args.digits))
     elif args.compose and args.order is not None and not method.symbols():
         if not verdict.meets(method, kinds.goal(method, args.order, args.effective, args.small)):
             raise InputError("the weights do not give that order, and have no symbols to solve for")

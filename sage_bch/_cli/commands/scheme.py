@@ -9,18 +9,14 @@ from ..options import Command, Output
 
 def run(args: Namespace) -> Output:
     """Yield the stored scheme of a degree or an order, or the outcome of a new search."""
-    from ..._schemes import table
-    from ..._schemes.magnus import MagnusScheme
-    from ..._schemes.scheme import Scheme, best_plan, checked
-    from ..._schemes.targets import Target, magnus_target
+    from ..._schemes import scheme, targets
 
     if args.search is None and (args.starts is not None or args.seed):
         raise InputError("--starts and --seed belong to --search")
-    target = (
-        magnus_target(args.N) if args.magnus else Target(limits.whole_number(args.N, "the degree"))
-    )
+    target = targets.Target(limits.whole_number(args.N, "the degree"))
+    target = targets.magnus_target(args.N) if args.magnus else target
     if args.search is None:
-        found, steps, notes = table.stored(target), best_plan(target), {}
+        found, best, notes = targets.stored(target), scheme.best(target), {}
     else:
         from ..._schemes.search import search
 
@@ -28,16 +24,15 @@ def run(args: Namespace) -> Output:
         found = search(target, args.search, budget)
         flags = "--magnus " if args.magnus else ""
         flags += f"--search {args.search} --starts {budget.starts} --seed {args.seed}"
-        steps, notes = checked(found), {"command": f"sage-bch scheme {args.N} {flags}"}
+        best, notes = scheme.checked(found), {"command": f"sage-bch scheme {args.N} {flags}"}
     if args.format != "json":
-        scheme = (MagnusScheme if args.magnus else Scheme)(target, *steps)
-        yield scheme.export(args.format).rstrip("\n") + "\n"
+        yield best.export(args.format).rstrip("\n") + "\n"
     elif found is None:
         raise InputError(
             f"degree {args.N} has no stored scheme, so ask `series` or `magnus` for JSON"
         )
     else:
-        yield table.as_json(found, notes)
+        yield targets.as_json(found, notes)
 
 
 COMMAND = Command(

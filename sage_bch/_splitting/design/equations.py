@@ -15,7 +15,7 @@ run in doubles for the search, in high precision for Newton's method, and exactl
    and a symmetric method only the odd degrees.
 3. For an effective order, ``_processed`` puts exp(P) and exp(-P) around the product. The
    coordinates of P are further unknowns, which come after the symbols.
-4. ``word_series`` records the logarithm, in only the words that determine those blocks.
+4. ``tape.log_product`` records the logarithm, in only the words that determine those blocks.
 5. ``_components`` turns the errors into values whose 2-norm is that of the efficiency.
 
 EXAMPLES:
@@ -50,10 +50,8 @@ from ..._sage import QQ, Scalar
 from .. import kinds
 from ..kinds import CompositionDefect, Defect, Goal, OrderKind
 from ..method import Method
-from . import word_series
 from .efficiency import Basis
-from .tape import Tape, Value
-from .word_series import Series
+from .tape import Series, Tape, Value, combination, coordinates, in_words, log_product
 
 
 class Equations(NamedTuple):
@@ -78,7 +76,7 @@ def _product(
     method = defect.method.expanded(prec)
     algebra = method.algebra.change_ring(QQ)
     exponents = [
-        word_series.in_words(tape, {word: value(c) for word, c in exponent.items()})
+        in_words(tape, {word: value(c) for word, c in exponent.items()})
         for exponent in method.exponents
     ]
     return presentation_of(algebra), exponents, value_of(defect.method.target(algebra, prec))
@@ -101,7 +99,7 @@ def _processed(
     """
     degrees = range(2, prec, 2) if is_odd else range(1, prec)
     brackets = [word for n in degrees for word in algebra.basis_words(n)][0 if is_odd else 1 :]
-    processor = word_series.in_words(tape, {word: tape.unknown() for word in brackets})
+    processor = in_words(tape, {word: tape.unknown() for word in brackets})
     return [processor, *exponents, {word: c * tape.number(-1) for word, c in processor.items()}]
 
 
@@ -115,7 +113,7 @@ def _components(
     """
 
     def component(weights: _sage.Element) -> Value:
-        return word_series.combination(tape, dict(zip(error, weights, strict=True)), error)
+        return combination(tape, dict(zip(error, weights, strict=True)), error)
 
     if not isinstance(defect, CompositionDefect):
         if basis is None:
@@ -155,15 +153,15 @@ def _add_orders(
 
     vanishing = {block for kind, degrees in ranges for block in _blocks(algebra, kind, degrees)}
     leading = {block for kind, degrees in following for block in _blocks(algebra, kind, degrees)}
-    conditions = word_series.coordinates(algebra, sorted(vanishing))
-    errors = word_series.coordinates(algebra, sorted(leading - vanishing))
+    conditions = coordinates(algebra, sorted(vanishing))
+    errors = coordinates(algebra, sorted(leading - vanishing))
 
     if finest.effective:
         exponents = _processed(tape, exponents, algebra, defect.is_odd, prec)
     wanted = sorted({word for terms in (conditions | errors).values() for word in terms})
-    log = word_series.log_product(tape, exponents, wanted)
+    log = log_product(tape, exponents, wanted)
     defects = {
-        bracket: word_series.combination(tape, terms, log) + tape.number(-target.get(bracket, 0))
+        bracket: combination(tape, terms, log) + tape.number(-target.get(bracket, 0))
         for bracket, terms in (conditions | errors).items()
     }
 

@@ -14,7 +14,7 @@ from ..._sage import Integer, Scalar
 from .. import kinds, printing, step
 from ..method import Method
 from .efficiency import Basis, efficiency
-from .solutions import Solutions
+from .solutions import Solutions, mapped
 
 
 class Design:
@@ -74,8 +74,7 @@ class Design:
 
         goal, places = kinds.goal(self._method, order, effective, small), checked_digits(digits)
         request = Request(goal, places, bool(complex), budget(seconds, starts, seed, executor))
-        outcome = step.solved(self._method, lambda ansatz: solve(ansatz, request))
-        return outcome.solutions(places, self._of)
+        return mapped(self._of, step.solved(self._method, lambda ansatz: solve(ansatz, request)))
 
     def optimize(
         self,
@@ -111,14 +110,14 @@ class Design:
             sage: S.optimize(2, 10, starts=10)
             exp(0.1931833275*A) exp(1/2*B) exp(0.6136333450*A) exp(1/2*B) exp(0.1931833275*A)
         """
-        from .solving import Request, checked_digits, optimize
+        from .optimizing import optimize
+        from .solving import Request, checked_digits
 
         goal, places = kinds.goal(self._method, order, effective, small), checked_digits(digits)
         time = budget(seconds, starts, seed, executor)
         brackets = None if basis is None else Basis(basis, self._method)
         request = Request(goal, places, bool(complex), time, brackets)
-        outcome = step.solved(self._method, lambda ansatz: optimize(ansatz, request))
-        return self._of(outcome.found[0].method)
+        return self._of(step.solved(self._method, lambda ansatz: optimize(ansatz, request))[0])
 
     def refined(self, digits: Integer | int = 30) -> Self:
         r"""Return a method in decimals to more places, by Newton's method on its conditions.
@@ -133,9 +132,9 @@ class Design:
             sage: S.refined(20)
             exp(0.675603595979828817025*X) exp(1.35120719195965763405*Y) ...
         """
-        from . import refining, solving
+        from . import solving
 
-        return self._of(refining.refined(self._method, solving.checked_digits(digits)))
+        return self._of(solving.refined(self._method, solving.checked_digits(digits)))
 
     def efficiency(self, cycles: Any = None, *, basis: Iterable[Any] | None = None) -> Scalar:
         r"""Return Omelyan's efficiency `1 / (q^p \|E\|)`, which is larger for a better method.

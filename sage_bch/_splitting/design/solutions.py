@@ -1,6 +1,6 @@
 """The methods that solve an ansatz, with a word on how they were found."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from copy import copy
 from fractions import Fraction
 from typing import Any, Self, TypeVar
@@ -10,6 +10,7 @@ from ..._sage import Scalar
 from ..decimals import Precision
 
 T = TypeVar("T")
+U = TypeVar("U")
 Values = dict[str, Scalar]
 _SHOWN = 10
 
@@ -83,3 +84,9 @@ class Solutions(list[T]):
 
     def _repr_pretty_(self, printer: Any, cycle: bool) -> None:
         printer.text(repr(self))  # IPython would print a plain list
+
+
+def mapped(function: Callable[[T], U], found: Solutions[T]) -> Solutions[U]:
+    """Return the same report, with a function applied to each method."""
+    pairs = zip(map(function, found), found.values, strict=True)
+    return Solutions(pairs, found.complete, found.summary, found._unit)

@@ -1,11 +1,10 @@
-"""Solves an ansatz for its symbols, or spends its freedom on the least error."""
+"""Solves an ansatz for its symbols, and refines a table as an ansatz with a known start."""
 
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from fractions import Fraction
 from functools import partial
-from math import inf, log
-from time import monotonic
-from typing import NamedTuple, TypeVar
+from typing import NamedTuple, TypeAlias
 
 from ... import _sage
 from ..._errors import CheckError, InputError
@@ -14,43 +13,19 @@ from ..._runtime.progress import Bar
 from ..._runtime.starts import Budget, Starts
 from ..._sage import QQ, ZZ, Rational, Ring, Scalar
 from ..._scalars import radicals
-from .. import decimals, structure, verdict
+from .. import decimals, kinds, structure, verdict
 from ..kinds import Goal
 from ..method import Method
-from . import elimination, newton, numerics, published, systems
+from . import elimination, numerics, systems
 from .efficiency import Basis
-from .newton import Point
 from .numerics import Array, Evaluator, Found, np
 from .solutions import Solutions, Values
-from .systems import Formulation
+from .systems import Formulation, Point
 
-T = TypeVar("T")
+Solved: TypeAlias = tuple[Method, Values]
 _EXTRA_PLACES = 0, 3, 10  # for coefficients on which the conditions depend steeply
 _SIMPLE_DENOMINATOR = 10**6
-_LEAST_FOR_ROOTS, _LEAST_FOR_A_MINIMUM, _LEAST_NEAR_PUBLISHED = 1000, 300, 50  # starts
-
-
-class Solved(NamedTuple):
-    """A method, and the values of the symbols that give it."""
-
-    method: Method
-    values: Values
-
-
-class Outcome(NamedTuple):
-    """Some solutions, whether there is provably no other, and how they were found."""
-
-    found: list[Solved]
-    complete: bool
-    summary: str
-
-    def solutions(self, digits: int, formula: Callable[[Method], T]) -> Solutions[T]:
-        """Return the list that a user gets, with each method made a ``formula``."""
-        ranked = sorted(self.found, key=lambda x: sum(map(decimals.size, x.method.parameters())))
-        unit, summary = max(Fraction(1, 10**digits), *(x.method.unit for x in ranked)), self.summary
-        if (places := decimals.places_of(unit)) < digits:
-            summary += f". The decimals of the ansatz allow only {places} places"
-        return Solutions([(formula(m), x) for m, x in ranked], self.complete, summary, unit)
+_LEAST_STARTS = 1000
 
 
 class Request(NamedTuple):
@@ -61,6 +36,14 @@ class Request(NamedTuple):
     is_complex: bool
     budget: Budget
     basis: Basis | None = None
+
+    def answer(self, found: list[Solved], complete: bool, summary: str) -> Solutions[Method]:
+        """Return the list of some solutions, from that with the smallest coefficients on."""
+        unit = max(Fraction(1, 10**self.digits), *(method.unit for method, _ in found))
+        if (places := decimals.places_of(unit)) < self.digits:
+            summary += f". The decimals of the ansatz allow only {places} places"
+        ranked = sorted(found, key=lambda x: sum(map(decimals.size, x[0].parameters())))
+        return Solutions(ranked, complete, summary, unit)
 
 
 def checked_digits(digits: object) -> int:
@@ -118,7 +101,7 @@ def solved_at(problem: Formulation, point: Point, is_precise: bool, digits: int)
         method = method_of(entries, ring).in_decimals(unit)
         if verdict.meets(method, problem.goal):
             found, _, _ = _rounded([values[x.step] for x in symbols.values()], places)
-            return Solved(method, dict(zip(symbols, found, strict=True)))
+            return method, dict(zip(symbols, found, strict=True))
     if inherited:
         return None
     raise CheckError("a solution of the order conditions does not have the order")
@@ -127,19 +110,16 @@ def solved_at(problem: Formulation, point: Point, is_precise: bool, digits: int)
 def formulated(ansatz: Method, request: Request, with_errors: bool = False) -> Formulation:
     """Return the problem that a request poses for an ansatz."""
     if not ansatz.symbols():
-        raise InputError(
-            "the method has no symbols to solve for: write its unknown coefficients as symbols, "
-            "as in exp(a A) exp(b B), or use refined() for more digits"
-        )
+        raise InputError("the method has no symbols to solve for: for more digits, use refined()")
     limits.whole_number(request.goal.prec, "the order", 1, verdict.MAX_LINEAR_ORDER)
     return systems.formulation(ansatz, request.goal, request.is_complex, with_errors, request.basis)
 
 
-def _by_algebra(problem: Formulation, digits: int) -> list[Point] | None:
+def by_algebra(problem: Formulation, digits: int) -> list[Point] | None:
     """Return all solutions of a small system, or refuse one that has none."""
     if problem.is_rounded or problem.freedom:
         return None
-    points = elimination.all_solutions(problem.equations, newton.bits_for(digits))
+    points = elimination.all_solutions(problem.equations, systems.bits_for(digits))
     if points is None:
         return None
     if problem.system.is_complex:
@@ -150,16 +130,13 @@ def _by_algebra(problem: Formulation, digits: int) -> list[Point] | None:
     if found or not problem.ansatz.precision.is_exact():  # which may allow more solutions
         return found or None
     if points:
-        raise InputError(
-            f"the ansatz has no real solution, but {len(points)} complex: "
-            "use complex=True or --complex"
-        )
-    raise InputError(
-        "the ansatz has no solution, real or complex: it needs more factors or symbols"
-    )
+        hint = "use complex=True or --complex"
+        raise InputError(f"the ansatz has no real solution, but {len(points)} complex: {hint}")
+    raise InputError("the ansatz has no solution, real or complex: add factors or symbols")
 
 
-def _none_found(starts: Starts) -> InputError:
+def none_found(starts: Starts) -> InputError:
+    """Return the refusal after a search in vain."""
     return InputError(
         f"no solution was found from {starts.count:,} starts, which does not prove that there is "
         "none: allow more seconds, more factors, or complex coefficients"
@@ -180,13 +157,13 @@ def _by_search(problem: Formulation, request: Request) -> tuple[list[Solved], st
         (singular if root.is_singular else roots).append(root.point)
         return f"{len(roots)} found"
 
-    starts.run(partial(numerics.root, system), take, request.budget, _LEAST_FOR_ROOTS)
+    starts.run(partial(numerics.root, system), take, request.budget, _LEAST_STARTS)
     found = []
     try:
         with Bar("Newton's method") as bar:
             for done, start in enumerate(sorted(roots, key=lambda x: abs(x).sum())):
                 bar(done, len(roots), "Newton's method")
-                point, is_precise = newton.root(problem, start, request.digits)
+                point, is_precise = systems.root(problem, start, request.digits)
                 if solved := solved_at(problem, point, is_precise, request.digits):
                     found.append(solved)
     except KeyboardInterrupt:
@@ -194,17 +171,14 @@ def _by_search(problem: Formulation, request: Request) -> tuple[list[Solved], st
             raise
         starts.ending = "Ctrl-C"
     if singular and not found:
-        raise InputError(
-            "the solutions that were found are multiple or not isolated: "
-            "if free parameters are left, use optimize, or give some symbols a value"
-        )
+        raise InputError("the solutions found are multiple or not isolated: try optimize")
     if not found:
-        raise _none_found(starts)
+        raise none_found(starts)
     left_out = ", and some that are multiple or not isolated are left out" if singular else ""
     return found, f"from {starts}: there may be others{left_out}"
 
 
-def solve(ansatz: Method, request: Request) -> Outcome:
+def solve(ansatz: Method, request: Request) -> Solutions[Method]:
     """Return the isolated solutions of an ansatz: all of them, or those that a search finds."""
     with Bar("solve"):
         problem = formulated(ansatz, request)
@@ -214,66 +188,74 @@ def solve(ansatz: Method, request: Request) -> Outcome:
                 f"free parameters are left, as the conditions fix only {count - free} of the "
                 f"{count} symbols: use optimize, or give {free} of them a value"
             )
-        if (points := _by_algebra(problem, request.digits)) is None:
+        if (points := by_algebra(problem, request.digits)) is None:
             found, how = _by_search(problem, request)
         else:
-            found = [
-                x for point in points if (x := solved_at(problem, point, True, request.digits))
-            ]
+            found = list(filter(None, (solved_at(problem, x, True, request.digits) for x in points)))
             how = "by algebra: there is no other"
             how += ", with the decimals taken exactly" if ansatz.unit else ""
     noun = ("" if request.is_complex else "real ") + ("solutions" if found[1:] else "solution")
-    return Outcome(found, points is not None, f"{len(found):,} {noun}, {how}")
+    return request.answer(found, points is not None, f"{len(found):,} {noun}, {how}")
 
 
-def _lowering(problem: Formulation, budget: Budget, starts: Starts) -> tuple[list[Array], int]:
-    """Return each point that lowered the error, and how many published methods were starts.
+def _orders_of(method: Method) -> Goal:
+    """Return the order of a method, with each other kind of order that is higher."""
+    classical = verdict.judge(method)
+    if not 0 < classical.order < _sage.Infinity:
+        raise InputError(f"a method of order {classical.order} cannot be refined")
+    if classical.hint:
+        raise InputError(f"the table is not refined, since {classical.hint}")
+    presentation, orders = method.presentation, [(kinds.CLASSICAL, int(classical.order))]
+    with suppress(InputError):  # a kind that does not apply, or that the digits do not decide
+        method.require_autonomous("the effective order")
+        if (effective := verdict.order(method, kinds.EFFECTIVE)) > classical.order:
+            orders.append((kinds.EFFECTIVE, int(min(effective, verdict.MAX_ORDER))))
+    for name in presentation.names if len(presentation.names) == 2 else ():
+        with suppress(InputError):
+            entries = verdict.generalized_order(method, kinds.small_letters(method, [name]))
+            finite = [min(entry, verdict.MAX_ORDER) for entry in entries]
+            if finite[0] > classical.order:
+                orders += kinds.goal(method, finite, small=[name]).orders[1:]
+    return Goal(tuple(orders))
 
-    Those count as they stand, and the first half of the time goes to random starts near them.
+
+def _as_ansatz(method: Method) -> tuple[Method, dict[str, Scalar]]:
+    """Return a method with a symbol for each of its decimals, and those decimals.
+
+    Decimals that are equal but for their sign share a symbol, which keeps a symmetry exact.
     """
-    system, points, least, begun = problem.system, list[Array](), inf, monotonic()
-
-    def take(found: Found | None) -> str | None:
-        nonlocal least
-        if found is None or not found.error < least * (1 - 1e-6) - 1e-15:
-            return None
-        least = found.error
-        points.append(found.point)
-        return f"least error {least:.6g}"
-
-    evaluator = Evaluator(system)
-    with np.errstate(all="ignore"):
-        fitting = published.starts(problem.ansatz, problem.goal, system.is_complex)
-        settled = (evaluator.settled(evaluator.with_processor(x)) for x in fitting)
-        # Of those with equal errors, or none, the last is kept: it has the highest order.
-        distinct = {round(log(max(x.error, 1e-14)), 6): x for x in settled if x}
-    known = [distinct[size] for size in sorted(distinct)]
-    if known:
-        starts.has_found = bool(take(known[0]))
-        near = partial(numerics.least_error, system, known=known)
-        starts.run(near, take, budget._replace(seconds=budget.seconds / 2), _LEAST_NEAR_PUBLISHED)
-    if not starts.ending:
-        rest = budget._replace(seconds=max(0, begun + budget.seconds - monotonic()))
-        starts.run(partial(numerics.least_error, system), take, rest, _LEAST_FOR_A_MINIMUM)
-    return points, len(known)
+    table, method_of = table_of(method, 2 * max(method.unit, kinds.DOUBLE_ERROR))
+    names: dict[Scalar, str] = {}
+    for c in table:
+        if (parts := decimals.gaussian_parts(c)) is None:
+            raise InputError("only a method whose coefficients are all numbers can be refined")
+        if not (all(decimals.is_simple(x, method.unit) for x in parts) or -c in names):
+            names.setdefault(c, f"entry_{len(names)}")
+    constants = QQ if method.ring is QQ else radicals.field_of([radicals.UNIT])
+    ring = _sage.PolynomialRing(constants, [*names.values(), "entry_"])
+    symbols = {sign * c: sign * ring(name) for c, name in names.items() for sign in (1, -1)}
+    ansatz = method_of([symbols.get(c) or ring(c) for c in table], ring)
+    return ansatz.exact(), {n: c for c, n in names.items()}
 
 
-def optimize(ansatz: Method, request: Request) -> Outcome:
-    """Return the solution with the least leading error that a search finds."""
-    with Bar("optimize"):
-        problem, starts = formulated(ansatz, request, with_errors=True), Starts()
-        if not problem.equations.errors:
-            raise InputError(
-                "the algebra has no terms of the next degree, so no error to make small"
-            )
-        _by_algebra(problem, request.digits)  # which refuses at once what has no solution
-        points, known = _lowering(problem, request.budget, starts)
-        for start in reversed(points):
-            try:
-                point, is_precise = newton.minimum(problem, start, request.digits)
-            except KeyboardInterrupt:  # the conditions alone take far less time
-                point, is_precise = newton.root(problem, start, request.digits)
-            if solved := solved_at(problem, point, is_precise, request.digits):
-                origin = f"{known} of the catalogue's methods and {starts}" if known else starts
-                return Outcome([solved], False, f"the best found from {origin}")
-    raise _none_found(starts)
+def refined(method: Method, digits: int) -> Method:
+    """Return the method next to a table of decimals that has its orders to more digits."""
+    if method.symbols():
+        raise InputError("the method has symbols: use solve or optimize")
+    if not method.unit:
+        raise InputError("the coefficients are exact, so there is nothing to refine: use rounded()")
+    with Bar("refine"):
+        goal, (ansatz, printed) = _orders_of(method), _as_ansatz(method)
+        if not printed:
+            return method.exact()
+        is_complex = method.ring is not QQ
+        problem = systems.formulation(ansatz, goal, is_complex)
+        parts = (decimals.gaussian_parts(printed[name]) or () for name in problem.equations.symbols)
+        start = [x for pair in parts for x in pair[: 2 if is_complex else 1]]
+        processor = Evaluator(problem.system).with_processor(np.array(start, float))[len(start) :]
+        point, is_precise = systems.root(problem, [*start, *processor], digits)
+        moved = max(abs(x - y) for x, y in zip(point, start, strict=False))
+        solved = solved_at(problem, point, is_precise, digits)
+    if solved is None or moved > 1000 * float(max(method.unit, kinds.DOUBLE_ERROR)):
+        raise InputError(f"no method of order {goal.orders[0][1]} was found next to this")
+    return solved[0]

@@ -15,8 +15,8 @@ from ansatzes import composition, palindrome
 from sage_bch import CheckError, InputError, ProductFormula
 from sage_bch._sage import QQ
 from sage_bch._splitting import kinds
-from sage_bch._splitting.design import elimination, newton, numerics, systems
-from sage_bch._splitting.design.confined import confined
+from sage_bch._splitting.design import elimination, numerics, systems
+from sage_bch._splitting.design.elimination import confined
 
 STRANG = ProductFormula.strang("A,B")
 YOSHIDA_6 = [  # w1, w2, w3 of his solutions A, C and B (1990)
@@ -204,9 +204,11 @@ def test_the_jacobian_is_that_of_the_values():
 
 
 def test_a_wrong_solution_is_caught(monkeypatch):
-    root = newton.root
+    root = systems.root
     monkeypatch.setattr(elimination, "is_small", lambda _: False)
-    monkeypatch.setattr(newton, "root", lambda *a: ([x + QQ(1) / 10**9 for x in root(*a)[0]], True))
+    monkeypatch.setattr(
+        systems, "root", lambda *a: ([x + QQ(1) / 10**9 for x in root(*a)[0]], True)
+    )
     with pytest.raises(CheckError):
         composition(3).solve(4, starts=20)
 
@@ -238,7 +240,7 @@ def stop():
 
 def test_ctrl_c_returns_what_was_found(monkeypatch):
     monkeypatch.setattr(numerics, "least_error", interrupted_at(0, None))
-    monkeypatch.setattr(newton, "minimum", Mock(side_effect=KeyboardInterrupt))
+    monkeypatch.setattr(systems, "minimum", Mock(side_effect=KeyboardInterrupt))
     assert palindrome(4).optimize(4).order() == 4
     monkeypatch.setattr(elimination, "is_small", lambda _: False)
     monkeypatch.setattr(numerics, "root", interrupted_at(16, numerics.root))
