@@ -68,6 +68,7 @@ def _product(
     tape: Tape, defect: Defect, value: Callable[[Scalar], Value], prec: int
 ) -> tuple[Presentation, list[Series], Terms]:
     """Return the algebra of a defect over the rationals, the exponents in words, and the target."""
+    exponents: list[Series]
     if isinstance(defect, CompositionDefect):
         degrees = range(1, prec + 1, 2)
         algebra = RightNestedLieAlgebra(QQ, [f"Y{n}" for n in degrees], degrees=degrees)

@@ -56,7 +56,7 @@ def _padded(
     while len(factors) > 1:
         for from_one_end in deque.popleft, deque.pop:
             factor, exponent = from_one_end(factors), Terms()
-            while not factor or not factor.keys() <= exponent.keys():
+            while not factor.keys() <= exponent.keys():
                 if not unused:
                     return None
                 exponent = from_one_end(unused)
@@ -109,7 +109,9 @@ def _lowering(problem: Formulation, budget: Budget, starts: Starts) -> tuple[lis
         distinct = {round(log(max(x.error, 1e-14)), 6): x for x in settled if x}
     known = [distinct[size] for size in sorted(distinct)]
     if known:
-        starts.has_found = any([take(x) for x in reversed(known)])
+        starts.has_found = True
+        for found in reversed(known):
+            take(found)
         near = partial(numerics.least_error, system, known=known)
         starts.run(near, take, budget._replace(seconds=budget.seconds / 2), _LEAST_NEAR_PUBLISHED)
     if not starts.ending:

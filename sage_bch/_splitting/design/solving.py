@@ -191,7 +191,9 @@ def solve(ansatz: Method, request: Request) -> Solutions[Method]:
         if (points := by_algebra(problem, request.digits)) is None:
             found, how = _by_search(problem, request)
         else:
-            found = list(filter(None, (solved_at(problem, x, True, request.digits) for x in points)))
+            found = list(
+                filter(None, (solved_at(problem, x, True, request.digits) for x in points))
+            )
             how = "by algebra: there is no other"
             how += ", with the decimals taken exactly" if ansatz.unit else ""
     noun = ("" if request.is_complex else "real ") + ("solutions" if found[1:] else "solution")

@@ -111,6 +111,11 @@ def test_a_method_of_fewer_cycles_is_a_start(no_luck, ansatz, name):
     assert best.efficiency(1) >= known.efficiency(1) * (1 - 1e-9)
 
 
+def test_a_method_with_commutators_is_a_start(no_luck):
+    gradient = "exp(b B) exp(a A) exp(c B + d [B,[A,B]]) exp(a A) exp(b B)"
+    assert "1/72*[B, [A, B]]" in repr(ProductFormula(gradient).optimize(4, starts=1))
+
+
 def test_the_command_takes_a_basis(cli):
     ansatz = "exp(a A) exp(B/2) exp((1 - 2a) A) exp(B/2) exp(a A)"
     _, out, _ = cli("design", ansatz, "--order", 2, "--starts", 2, "--basis", "AAB", "1000 [B,B,A]")

@@ -33,6 +33,8 @@ def test_weights_come_from_a_file(cli, tmp_path, monkeypatch):
     command = "design", "exp(A/2) exp(B) exp(A/2)", "--compose", "w.txt", "--order"
     assert cli(*command, 2)[1] == "exp(1/8*A) exp(1/4*B) exp(1/2*A) exp(3/4*B) exp(3/8*A)\n"
     assert "do not give that order" in cli(*command, 4)[2]
+    (tmp_path / "w.txt").write_text("a\nb\na\n")
+    assert "a = 1.3512" in cli(*command, 4)[1]
 
 
 def test_no_solution_is_said_only_with_a_proof():
