@@ -14,6 +14,10 @@ YOSHIDA_8A = (  # w1 to w7 (Yoshida, 1990)
     "-1.61582374150097 -2.44699182370524 -0.00716989419708120 2.44002732616735 "
     "0.157739928123617 1.82020630970714 1.04242620869991"
 )
+SEVENTH = (  # the basis of Maležič and Ostmeyer
+    "AAAAAAB AABAAAB ABAAAAB BAAAAAB AABABBA ABABAAB ABBAAAB BABAAAB BAABAAB "
+    "ABBABBA ABABBBA BAABBBA BABABBA BBABAAB ABBBBBA BABBBBA BBABBBA BBBBBBA"
+)
 
 
 def solve(stages, order, least, **options):
@@ -21,8 +25,9 @@ def solve(stages, order, least, **options):
     assert len(found) >= least and {method.order() for method in found} == {order}
 
 
-def optimize(order, cycles, published, **options):
-    assert palindrome(cycles).optimize(order, **options).efficiency() >= published * (1 - 1e-13)
+def optimize(order, cycles, published, basis=None, **options):
+    best = palindrome(cycles).optimize(order, basis=basis, **options)
+    assert best.efficiency(basis=basis) >= published * (1 - 1e-13)
 
 
 def refine():
@@ -52,6 +57,10 @@ JOBS = [
     units.Job(
         "Efficiency 29.864, at order 4 with 4 complex cycles",
         lambda: optimize(4, 4, 29.8635390929454, complex=True),
+    ),
+    units.Job(
+        "Efficiency 0.7624 in its paper's basis, at order 6 with 14 cycles and 10 starts",
+        lambda: optimize(6, 14, 0.7624207341467711, SEVENTH.split(), starts=10),
     ),
     units.Job("Yoshida's method A of order 8, refined from 15 to 50 digits", refine),
     units.Job("`magnus_taylor(14)`", lambda: sage_bch.magnus_taylor(14)),

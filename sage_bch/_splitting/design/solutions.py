@@ -26,7 +26,7 @@ class Solutions(list[T]):
         sage: found = ProductFormula.strang().compose(list('abcdcba')).solve(6, digits=12)
         sage: found.sort(key=lambda method: method.efficiency())
         sage: [round(values['a'].n(), 4) for values in found.values], found.complete
-        ([1.4398, 1.4478, 0.7845], True)
+        ([1.4478, 1.4398, 0.7845], True)
         sage: found[2:].summary, found[2:].complete
         ('1 in a list made from 3 real solutions, by algebra: there is no other', False)
     """
