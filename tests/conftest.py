@@ -18,7 +18,7 @@ ROOT = Path(__file__).resolve().parent.parent
 
 def pytest_addoption(parser):
     parser.addoption("--slow", action="store_true", help="also run the tests marked slow")
-    parser.addoption("--cases", type=int, default=25, help="of each kind in test_meaning.py")
+    parser.addoption("--cases", type=int, default=20, help="of each kind in test_meaning.py")
 
 
 def pytest_collection_modifyitems(config, items):

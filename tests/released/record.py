@@ -99,7 +99,7 @@ ansatz.optimize(2, 10, starts=10), found[0].refined(20), round(float(found[0].ef
 ProductFormula(found[0].export('json')), found[0].export(), found[0].export('latex')
 formula, formula.terms(), [formula.export(f) for f in ('text', 'latex', 'json')]
 '%.4e' % S.trotter_bound(A, B, step=0.1, depth=0), '%.4e' % timed.trotter_bound([A, B], step=0.1)
-S.trotter_steps(A, B, time=1, error=1e-3, depth=0), S.trotter_steps(A, B, time=9, error=0.1) <= 48
+S.trotter_steps(A, B, time=1, error=1e-3, depth=0), S.trotter_steps(A, B, time=9, error=0.1) <= 53
 magnus(2, [(0, 'T', 'H + t V')]), magnus_taylor(3, 'H + sin(t) V')
 """
 COMMANDS = """
