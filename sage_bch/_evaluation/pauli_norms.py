@@ -13,7 +13,7 @@ from math import inf
 from typing import Any, TypeAlias
 
 from .pauli_sum import PauliSum
-from .spectral import NORM_WORK, Measure, dense_work, library, spectral_norm
+from .spectral import NORM_WORK, ROUNDING, Measure, dense_work, library, spectral_norm
 
 Support: TypeAlias = tuple[int, ...]  # the sites that a string acts on
 EXACT_SITES = 10  # up to which a norm is exact, whatever the work
@@ -210,14 +210,14 @@ def norm_bound(x: PauliSum, work: float = NORM_WORK, measure: Measure = spectral
 
     EXAMPLES:
 
-    A chain of 100 sites with the terms XX and Z has the norm 126.96::
+    A chain of 100 sites with the terms XX and Z has a norm of about 127::
 
         sage: # needs scipy
         sage: from sage_bch._evaluation.pauli_norms import PauliSum, norm_bound
         sage: bonds = [((2*j, 2*j + 2), 1) for j in range(99)]
         sage: x = PauliSum(bonds + [((2*j + 1,), 1) for j in range(100)], False)
-        sage: x.one_norm(), round(norm_bound(x, 1e8))
-        (199.0, 130)
+        sage: x.one_norm(), int(round(norm_bound(x, 1e8)))
+        (199.0, 129)
     """
     if len(x) < 2 and measure is spectral_norm:
         return x.one_norm()
@@ -246,7 +246,7 @@ def _by_frequency(a: PauliSum, b: PauliSum, work: float) -> float:
 def _by_orbitals(a: PauliSum, b: PauliSum, work: float) -> float:
     """Bound [a, [a, b]] for a quadratic a, by turning each local piece of b onto few orbitals."""
     numpy, matrix = library("numpy"), _one_particle(a)
-    unit = 1j if matrix.imag.count_nonzero() else 1
+    unit = 1j if abs(matrix.imag).max() > abs(matrix.real).max() else 1
     quadratic, rest = _by_degree(b)
     total = norm_bound(a.commutator(a.commutator(quadratic)), work)
     supports = rest.supports()
@@ -268,12 +268,13 @@ def _by_orbitals(a: PauliSum, b: PauliSum, work: float) -> float:
 
 def double_commutator_bound(a: PauliSum, b: PauliSum, work: float = NORM_WORK) -> float:
     """Return a bound on the norm of [a, [a, b]] from the structure of a, or else infinity."""
-    bounds = [inf]
+    bounds, skew = [inf], min((a + s * a.adjoint()).one_norm(with_constant=False) for s in (1, -1))
+    if skew > ROUNDING * a.one_norm(with_constant=False):  # so it generates no unitary group
+        return inf
     if not a.anticommuting_weight(a):
         bounds.append(_by_frequency(a, b, work))
     if a.fermionic and max(map(len, b.supports())) <= _LOCAL and _LOCAL_WORK * len(b) <= 5 * work:
         quadratic, rest = _by_degree(a)
-        values = library("numpy").array([c for _, c in quadratic.items()])
-        if values.real.any() != values.imag.any() and not rest.one_norm(with_constant=False):
+        if not rest.one_norm(with_constant=False):
             bounds.append(_by_orbitals(quadratic, b, work))
     return min(bounds)

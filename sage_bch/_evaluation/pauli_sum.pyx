@@ -47,7 +47,7 @@ cdef struct Bucket:  # the terms that have a given chunk
 cdef enum:
     HEADER = 3  # cells of a term before its chunks
     FIRST_LETTERS = 0x55555555  # of the sites of a chunk
-    LETTERS = 1 << 20  # fewer than this make a string of at most 2^15 chunks
+    LETTERS = 1 << 20  # of a system, so that the chunks of two strings are counted in 16 bits
     COPIES = 6  # arrays of one size that a computation may hold at once
     AHEAD = 16  # terms by which memory is fetched before it is needed
 
@@ -211,13 +211,6 @@ cdef class PauliSum:
             self.append(code, c)
         return 0
 
-    cdef inline void expect(self, u32 soon, u32 later) noexcept nogil:
-        """Fetch the term of one hash, and the slot of another, before they are needed."""
-        self.work += 1  # without an effect of its own, GCC leaves the whole call out
-        if self.slot_count:
-            prefetch(self.cells + self.slots[soon & (self.slot_count - 1)])
-            prefetch(self.slots + (later & (self.slot_count - 1)))
-
     cdef inline u32 draft_copy(self, const Term* other) except? 0 nogil:
         """Draft a string of another sum, and return its hash."""
         cdef Term* term = self.draft(other.length)
@@ -256,6 +249,7 @@ cdef class PauliSum:
         if self.indexed < self.used:
             self.partners = <u32*>resized(self.partners, self.room * sizeof(u32))
         while self.indexed < self.used:
+            spend(&self.work, 8)
             term = self.at(self.indexed)
             for i in range(term.length):
                 place = term.chunks[i] >> 32
@@ -314,7 +308,7 @@ cdef class PauliSum:
         cdef double complex c
         if self.stored > other.stored:
             smaller, larger, twice = other, self, -2
-        cdef Py_ssize_t k, count, soon, later
+        cdef Py_ssize_t k, count, slot
         cdef Term* a = smaller.after(NULL)
         cdef Term* b
         with nogil:
@@ -323,8 +317,10 @@ cdef class PauliSum:
                 count = larger.anticommuting(a)
                 for k in range(count):
                     if k + 2 * AHEAD < count and result.slot_count > 1 << 14:
-                        soon, later = larger.partners[k + AHEAD], larger.partners[k + 2 * AHEAD]
-                        result.expect(a.hash ^ larger.at(soon).hash, a.hash ^ larger.at(later).hash)
+                        slot = a.hash ^ larger.at(larger.partners[k + 2 * AHEAD]).hash
+                        prefetch(result.slots + (slot & (result.slot_count - 1)))
+                        slot = a.hash ^ larger.at(larger.partners[k + AHEAD]).hash
+                        prefetch(result.cells + result.slots[slot & (result.slot_count - 1)])
                     b = larger.at(larger.partners[k])
                     if b.coefficient == 0:
                         continue
@@ -358,17 +354,11 @@ cdef class PauliSum:
 
     def meetings(self, PauliSum other not None):
         """Return how many pairs of chunks a commutator looks at, which measures its cost."""
-        if self.stored > other.stored:
-            return other.meetings(self)
-        cdef Py_ssize_t count = 0
-        cdef Term* a = self.after(NULL)
-        with nogil:
-            other.extend_index()
-            while a:
-                for i in range(a.length):
-                    if <Py_ssize_t>(a.chunks[i] >> 32) < other.bucket_count:
-                        count += other.buckets[a.chunks[i] >> 32].count
-                a = self.after(a)
+        self.extend_index()
+        other.extend_index()
+        cdef Py_ssize_t place, count = 0
+        for place in range(min(self.bucket_count, other.bucket_count)):
+            count += self.buckets[place].count * other.buckets[place].count
         return count
 
     def __len__(self):
@@ -393,19 +383,11 @@ cdef class PauliSum:
     def __iadd__(self, PauliSum other not None):
         if other is self:
             return 2 * self
-        cdef Term* queue[2 * AHEAD]  # each term waits here while its memory is fetched
         cdef Term* term = other.after(NULL)
-        cdef Py_ssize_t read = 0, added = 0
         with nogil:
-            while term or added < read:
-                if term and read - added < 2 * AHEAD:
-                    queue[read % (2 * AHEAD)] = term
-                    self.expect(queue[(read + added) // 2 % (2 * AHEAD)].hash, term.hash)
-                    read, term = read + 1, other.after(term)
-                else:
-                    waiting = queue[added % (2 * AHEAD)]
-                    self.commit(self.draft_copy(waiting), waiting.coefficient)
-                    added += 1
+            while term:
+                self.commit(self.draft_copy(term), term.coefficient)
+                term = other.after(term)
         return self
 
     def __add__(self, PauliSum other not None):

@@ -13,6 +13,7 @@ from .._errors import InputError, MissingDependencyError
 
 Measure: TypeAlias = Callable[[Any], Any]  # ``spectral_norm`` or ``logarithmic_norm``
 NORM_WORK = 2e9  # that one norm may take, where there is a choice
+ROUNDING = 1e-13  # the relative distance from Hermitian that is put down to floating point
 EXACT_ROWS = 2048  # up to which the norm of a sparse matrix is exact, whatever the work
 SMALL_ROWS = 256  # up to which arrays are as quick as any sparse form
 _GRAM_ROWS = 32  # from which the eigenvalues of M* M are found sooner than singular values
@@ -61,7 +62,7 @@ def spectral_norm(x: Any, work: float = NORM_WORK) -> Any:
         sage: # needs scipy
         sage: from sage_bch._evaluation.spectral import library, spectral_norm
         sage: ramp = library('scipy.sparse').diags([float(k) for k in range(1, 5001)], 1)
-        sage: round(spectral_norm(ramp))
+        sage: int(round(spectral_norm(ramp)))
         5000
     """
     if hasattr(x, "nnz"):

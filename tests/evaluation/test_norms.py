@@ -119,7 +119,8 @@ def test_double_commutators(seed):
     for a, b, loss in (hopping, single, 1), (hopping, density, 2), (density, hopping, 6):
         norm = true_norm(matrix_of(a.commutator(a.commutator(b)), 8))
         assert BELOW * norm <= double_commutator_bound(a, b) <= loss * norm / BELOW
-    assert double_commutator_bound(hopping + density, density) == numpy.inf
+    for a in hopping + density, (1 + 1j) * hopping, (1 + 1j) * density:
+        assert double_commutator_bound(a, hopping + density) == numpy.inf
 
 
 def test_a_term_that_no_window_holds_is_counted():

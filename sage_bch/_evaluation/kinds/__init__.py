@@ -4,39 +4,40 @@ from collections.abc import Sequence
 from typing import Any, cast
 
 from ..._errors import InputError
-from .arrays import Arrays, LinearOperators, QutipOperators, SparseMatrices
-from .base import Floating, Kind, UnsuitedError
-from .bosons import BosonOperators
-from .paulis import (
-    CirqOperators,
-    FermionOperators,
-    PauliSums,
-    PennyLaneOperators,
-    QiskitOperators,
-    QubitOperators,
-    TypedSums,
-)
-from .symbolic import ManifoldFields, MpmathMatrices, SageElements, SympyObjects
+from . import arrays, bosons, paulis, symbolic
+from .base import Floating, Kind, UnsuitedError, is_instance
 
 # The first kind that accepts all the operands is theirs.
 KINDS: tuple[type[Kind], ...] = (
-    ManifoldFields,
-    SageElements,
-    SparseMatrices,
-    Arrays,
-    LinearOperators,
-    SympyObjects,
-    MpmathMatrices,
-    QutipOperators,
-    QiskitOperators,
-    PennyLaneOperators,
-    QubitOperators,
-    FermionOperators,
-    BosonOperators,
-    CirqOperators,
-    TypedSums,
-    PauliSums,
+    symbolic.ManifoldFields,
+    symbolic.SageElements,
+    arrays.SparseMatrices,
+    arrays.Arrays,
+    arrays.LinearOperators,
+    symbolic.SympyObjects,
+    symbolic.MpmathMatrices,
+    arrays.QutipOperators,
+    paulis.QiskitOperators,
+    paulis.PennyLaneOperators,
+    paulis.QubitOperators,
+    paulis.FermionOperators,
+    bosons.BosonOperators,
+    paulis.CirqOperators,
+    paulis.TypedSums,
+    paulis.PauliSums,
 )
+
+
+def require_constant(x: Any) -> None:
+    """Refuse QuTiP's ``QobjEvo`` and ``[H, f]``, PennyLane's pulses, and functions."""
+    items = x if type(x) in (list, tuple) and len(x) == 2 else []
+    if (
+        [is_instance(y, "qutip", "Qobj") for y in items] == [True, False]
+        or is_instance(x, "qutip", "QobjEvo")
+        or is_instance(x, "pennylane.pulse", "ParametrizedHamiltonian")
+        or any(callable(y) and not hasattr(y, "__add__") for y in [x, *items])
+    ):
+        raise InputError("an operator depends on time: give its value at one time, or see magnus")
 
 
 def kind_of(operands: Sequence[Any], commutes: bool) -> Kind:
@@ -53,6 +54,11 @@ def kind_of(operands: Sequence[Any], commutes: bool) -> Kind:
         return Kind(operands, commutes)
     for x in operands:
         if not any(kind.accepts(x) for kind in KINDS):
+            require_constant(x)
+            if type(x) in (str, list, tuple):
+                raise InputError(
+                    "text and lists are no operands: give matrices, or arrays with bracket="
+                )
             raise InputError(f"pass bracket= to evaluate on operands of type {type(x).__name__}")
     names = " and ".join(dict.fromkeys(type(x).__name__ for x in operands))
     raise InputError(f"the operands are of different kinds: {names}")

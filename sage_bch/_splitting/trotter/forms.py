@@ -162,7 +162,10 @@ class Strings(Matrices):
         return pauli_norms.norm_bound(x, work)
 
     def growth(self, x: PauliSum, work: float) -> float:
-        return pauli_norms.norm_bound(0.5 * (x + x.adjoint()), work, spectral.logarithmic_norm)
+        one = PauliSum([((), 1)], x.fermionic)
+        constant = one.inner(x).real
+        rest = 0.5 * (x + x.adjoint()) + -constant * one
+        return constant + pauli_norms.norm_bound(rest, work, spectral.logarithmic_norm)
 
     def bracket_work(self, a: PauliSum, b: PauliSum) -> float:
         return _CALL + 8 * a.meetings(b)

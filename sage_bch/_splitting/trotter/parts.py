@@ -1,14 +1,13 @@
 """The user's operators, checked and in a form in which their commutators can be trusted."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import reduce
 from math import frexp, inf, isfinite
-from operator import add
+from operator import iadd, mul
 from typing import Any
 
 from ..._errors import InputError, warn_assumed
-from ..._evaluation.kinds import KINDS, floating_kind
-from ..._evaluation.kinds.base import is_instance
+from ..._evaluation.kinds import KINDS, floating_kind, require_constant
 from ..._evaluation.kinds.bosons import BosonOperators
 from ..._evaluation.kinds.paulis import NamedSites
 from ..._evaluation.norms import checked_norm
@@ -16,15 +15,14 @@ from ..._evaluation.operands import Bracket, Norm, Operands, require_function
 from ..._evaluation.pauli_norms import double_commutator_bound
 from ..._evaluation.pauli_sum import PauliSum
 from ..._evaluation.pauli_text import is_number, is_pairs, typed_sum
-from ..._evaluation.spectral import NORM_WORK, in_doubles
+from ..._evaluation.spectral import NORM_WORK, ROUNDING, in_doubles
 from ..._kernel.brackets import Word
 from ..._runtime import limits
 from ..._sage import QQ
 from .defect import Operator
 from .forms import Layers, Matrices, held, in_layers, layers_of, whole
 
-_ROUNDING = 1e-13  # the relative distance from Hermitian that is put down to floating point
-_NEARLY = 1e-5  # and that which may come from single precision, or from a rounded file
+_NEARLY = 1e-5  # the distance from Hermitian that may come from single precision, or from a file
 _CANCELLING = 1e-9  # a commutator this far below the product of the sizes calls for layers
 _STUDIED_PARTS = 8  # up to which each norm in Strang's bound is worth all that we know
 _EXACT_NORMS = 100  # that the published bounds on small sparse parts take, before quicker ones
@@ -69,21 +67,18 @@ class Parts:
         factor = 2.0 ** max(frexp(size)[1] - 1, -1000) if size else 1.0
         self._values, self.scale = [(1 / factor) * x for x in self._values], self.scale * factor
 
-    def _mixtures(self) -> list[Operator]:
-        return [self.combination(_mixture(self.letters, seed)) for seed in (1, 2)]
-
     def _prevent_cancellation(self) -> None:
         """If the parts nearly commute for their size, hold them in layers, and choose a scale anew.
 
         Otherwise what a sum or a product loses is a rounding error of the commutators too.
         """
-        magnitude, (u, v) = self._form.magnitude, self._mixtures()
+        magnitude, (u, v) = self._form.magnitude, _mixtures(self._values)
         if magnitude(self._commutator(u, v)) > _CANCELLING * magnitude(u) * magnitude(v):
             return
         self._values, scale = [in_layers(x, self._form) for x in self._values], self.scale
         sizes = [magnitude(layer) for x in self._values for layer in layers_of(x)]
         self._rescale(min(filter(None, sizes), default=1) ** 0.5)
-        size = magnitude(whole(self._commutator(*self._mixtures())))
+        size = magnitude(whole(self._commutator(*_mixtures(self._values))))
         self._rescale(size**0.5 if 0 < size < inf else scale / self.scale)
 
     def _symmetry(self, values: Sequence[Operator], unit: float) -> str:
@@ -92,7 +87,7 @@ class Parts:
         for x in values:
             adjoint, size = form.adjoint(x), form.rough_norm(x)
             apart = [form.rough_norm(x + sign * adjoint) for sign in (-1.0, 1.0)]
-            distances.append((*apart, min(_ROUNDING * size, 1e-3 * unit), _NEARLY * size))
+            distances.append((*apart, min(ROUNDING * size, 1e-3 * unit), _NEARLY * size))
         if all(skew <= rounding for skew, _, rounding, _ in distances):
             return "hermitian"
         if all(even <= rounding for _, even, rounding, _ in distances):
@@ -102,7 +97,7 @@ class Parts:
 
     def _check_norm(self) -> None:
         """Try the user's norm on a mixture of the parts, and on a unitary conjugate of that."""
-        form, x = self._form, self.combination(_mixture(self.letters, 1))
+        form, x = self._form, _mixtures(self._values)[0]
         least, most = sorted([self.norm(x), self.norm(form.rotated(x))])
         if least >= (1 - 1e-6) * most:
             return
@@ -217,18 +212,15 @@ class Parts:
         return sum(map(self.quick_norm, self._values)) * (2 * total) ** (degree - 1)
 
 
-def _mixture(letters: int, seed: int) -> dict[Word, Any]:
-    """Return a combination of all the generators in which nothing is likely to cancel."""
-    return {(a,): QQ(64 + pow(37, (a + 1) * seed, 191)) / 256 for a in range(letters)}
+def _mixtures(values: Sequence[Operator], scalar: Callable[[Any], Any] = float) -> list[Operator]:
+    """Return two combinations of all the parts, in which nothing is likely to cancel."""
+    weights = [[QQ(64 + pow(r, a + 1, 191)) / 256 for a in range(len(values))] for r in (19, 29)]
+    return [reduce(iadd, map(mul, map(scalar, own), values)) for own in weights]
 
 
 def _require_commutator(given: Operands) -> None:
     """Refuse a bracket that is not a phase times the commutator, on two mixtures of the parts."""
-    kind = given.kind
-    u, v = (
-        reduce(add, (kind.scalar(c) * given.values[a] for (a,), c in mixture.items()))
-        for mixture in (_mixture(len(given.values), seed) for seed in (1, 2))
-    )
+    kind, (u, v) = given.kind, _mixtures(given.values, given.kind.scalar)
     floating = floating_kind(kind, [u, v, kind.bracket(u, v), given.bracket(u, v)])
     size, (u, v, ours, theirs) = floating.rough_norm, floating.values
     distance = min(size(ours + phase * theirs) for phase in (1, -1, 1j, -1j))
@@ -242,23 +234,9 @@ def _is_rows(x: Any) -> bool:
     return bool(is_table) and all(is_number(c) for row in x for c in row)
 
 
-def _depends_on_time(x: object) -> bool:
-    """Such are QuTiP's ``QobjEvo`` and ``[H, f]``, PennyLane's pulses, and functions."""
-    if type(x) in (list, tuple) and isinstance(x, Sequence) and len(x) == 2:
-        is_drive = is_instance(x[0], "qutip", "Qobj") and not is_instance(x[1], "qutip", "Qobj")
-        return is_drive or any(map(_depends_on_time, x))
-    is_pulse = is_instance(x, "pennylane.pulse", "ParametrizedHamiltonian")
-    is_function = callable(x) and not hasattr(x, "__add__")
-    return is_pulse or is_function or is_instance(x, "qutip", "QobjEvo")
-
-
 def _as_operator(x: Any) -> Any:
     """Return a part as one of the kinds of operand, if it is text or plain lists."""
-    if _depends_on_time(x):
-        raise InputError(
-            "a part depends on time, and the bounds are for constant ones: give its value at one "
-            "time, or see ProductFormula.commutator_free"
-        )
+    require_constant(x)
     if _is_rows(x):
         if len(set(map(len, x))) > 1:
             raise InputError("the rows of a part have different lengths")
