@@ -59,8 +59,7 @@ _HOMES = {
     "_paper.cross_check": ("cross_check",),
     "_paper.repair": ("repair_sage_bch",),
     "_paper.table_one": ("table_one",),
-    "_schemes.magnus": ("magnus_scheme",),
-    "_schemes.scheme": ("Scheme", "bch_scheme"),
+    "_schemes.scheme": ("Scheme", "bch_scheme", "magnus_scheme"),
     "_search.compaction": ("Proof",),
     "_splitting.design.solutions": ("Solutions",),
     "_splitting.product_formula": ("ProductFormula",),
@@ -78,8 +77,7 @@ if TYPE_CHECKING:
     from ._paper.cross_check import cross_check
     from ._paper.repair import repair_sage_bch
     from ._paper.table_one import table_one
-    from ._schemes.magnus import magnus_scheme
-    from ._schemes.scheme import Scheme, bch_scheme
+    from ._schemes.scheme import Scheme, bch_scheme, magnus_scheme
     from ._search.compaction import Proof
     from ._splitting.design.solutions import Solutions
     from ._splitting.product_formula import ProductFormula
