@@ -37,14 +37,6 @@ from .relations import mechanics_names, relation_list
 Conjugate: TypeAlias = Callable[[LieElement, LieElement], LieElement]
 
 
-class Exponents(NamedTuple):
-    """The exponents of a product, and the decimals among the numbers that were given."""
-
-    algebra: RightNestedLieAlgebra
-    terms: list[Terms]
-    decimals: list[Decimal]
-
-
 class Sample(NamedTuple):
     """The value of a drive at a time, as A(t + h/2) is."""
 
@@ -53,8 +45,9 @@ class Sample(NamedTuple):
 
 
 class Reading(NamedTuple):
-    """The fields of :class:`Exponents`, and what else a product says.
+    """The exponents of a product, and what else it says.
 
+    - ``decimals`` are those among the numbers that were given.
     - ``named`` has the generators in the order in which the product first names them. That is the
       algebra's order if given names or elements set it.
     - ``samples`` tells which generators of a method stand for the values of drives.
@@ -342,18 +335,6 @@ def read_product(
     conjugate = None if prec is None else partial(_conjugated, prec=prec)
     with Bar("reading the product"):
         return ProductReader(factors, names, modulo, is_method).read(conjugate)
-
-
-def exponents(
-    factors: str | Iterable[object],
-    names: Names | None = None,
-    modulo: object = None,
-    floats: bool = False,
-    prec: int | None = None,
-) -> Exponents:
-    """Return just the exponents that :func:`read_product` finds. ``floats`` is for a method."""
-    found = read_product(factors, names, modulo, is_method=floats, prec=prec)
-    return Exponents(found.algebra, found.terms, found.decimals)
 
 
 def with_relations(

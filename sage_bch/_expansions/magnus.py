@@ -145,7 +145,11 @@ def magnus_taylor(
             if step is None:
                 raise InputError("give Lie polynomials, or else operands and their step=")
             _require_defaults(time, names, modulo)
-            return magnus_series(coefficients, prec, step, midpoint, bracket)
+            first = next((x for x in coefficients if type(x) not in (int, Integer)), 0)
+            operands = [
+                0 * first if type(x) in (int, Integer) and not x else x for x in coefficients
+            ]
+            return magnus_series(operands, prec, step, midpoint, bracket)
     if bracket is not None:
         raise InputError("bracket= is for a list of operands")
     if step is None and str(time) == "h":

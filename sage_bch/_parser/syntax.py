@@ -51,11 +51,6 @@ class Parsed(NamedTuple):
     root: Node
     notes: Notes
 
-    @property
-    def has_written(self) -> bool:
-        """Return whether a node keeps how it was written."""
-        return self.notes.has_written
-
     def assume(self, kind: str, *pieces: str) -> None:
         """Issue one of the ``WARNINGS``, unless this text has had that one."""
         self.notes.note(kind, *pieces)

@@ -233,6 +233,8 @@ def test_the_series_on_operands(midpoint):
     assert found == pytest.approx(series.evaluate(a0, a1))
     crossed = magnus_taylor(7, [a0[0], a1[0]], step=0.25, midpoint=midpoint, bracket=np.cross)
     assert crossed == pytest.approx(series.evaluate(a0[0], a1[0], bracket=np.cross))
+    gap = magnus_taylor(4, [X, 0, Y], step=1, midpoint=midpoint).evaluate(a0, a1)
+    assert magnus_taylor(4, [a0, 0, a1], step=1, midpoint=midpoint) == pytest.approx(gap)
     with pytest.raises(InputError, match="step="):
         magnus_taylor(7, [a0, a1])
 
@@ -339,5 +341,6 @@ def test_the_command(cli):
     assert cli("magnus", 1, "--of", "s Y", "--from", 1, "--to", 3, "--time", "s")[1] == "4*Y\n"
     assert cli("magnus", 2, "--piece", 0, 1, "Y", "--piece", 1, 2, "X")[1] == "1/2*[X, Y]\n"
     assert cli("magnus", 4, "--of", "X + t Y", "--taylor")[1] == f"{magnus_taylor(4, [X, Y])}\n"
+    assert cli("magnus", 2, "--of", "h X + t Y", "--step", 2)[1:] == ("2*h*X + 2*Y\n", "")
     for flags in ["--of", "X"], ["--to", 1], ["--of", "X", "--to", 1, "--taylor"]:
         assert cli("magnus", 2, *flags)[0] == 2

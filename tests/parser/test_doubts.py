@@ -183,14 +183,16 @@ def test_a_conjugation_inside_an_exponent(exponent):
     S, H = L("S").lift(), L("H").lift()
     conjugate = L((L("S").exp(5) * H * (-L("S")).exp(5)).truncate(6))
     assert conjugate.homogeneous_component(2).lift() == S * H - H * S
-    found = reading.read_product([exponent], prec=5)
-    assert found[:2] == reading.read_product([L("A") + conjugate])[:2]
+    expected = log_product([L("A") + conjugate, "H"], 5)
+    assert log_product(f"exp({exponent}) exp(H)", 5) == expected
+    assert log_product([exponent, "H"], 5) == expected
 
 
 def test_a_conjugation_as_a_whole_exponent_is_three_factors(cli):
     three = "exp(B) exp(-A/2) exp(-B) exp(C)"
     assert ProductFormula("exp(-exp(B) A exp(-B)/2) exp(C)") == ProductFormula(three)
     assert log_product("exp(exp(s) h exp(-s))", 3) == log_product("exp(s) h exp(-s)", 3)
+    assert cli("series", 2, "--of", "exp(A + e^S H e^-S)")[1] == "A + H - [H, S]\n"
 
 
 @pytest.mark.parametrize(
