@@ -47,6 +47,8 @@ SUBJECTS = {
     "solutions": lambda: ANSATZ.solve(1),
     "bound": lambda: STRANG.bound_formula(),
     "scheme": lambda: sage_bch.bch_scheme(3),
+    "integrator": lambda: sage_bch.magnus_scheme(4),
+    "repair": lambda: sage_bch.repair_sage_bch(False),
     "catalogue": lambda: ProductFormula.catalogue(),
     "ranking": lambda: ProductFormula.cheapest(A, B, time=0.1, error=1),
     "table": lambda: sage_bch.table_one(3),
@@ -77,6 +79,7 @@ VALID = {
         "log_product": call([(X, 1), Y], 2),
         "magnus": call(2, [(0, 1, "X + t Y")]),
         "magnus_taylor": call(2, ["X", "Y"]),
+        "repair_sage_bch": call(False),
         "word_coefficient": call(["X", "Y"]),
     },
     "algebra": {
@@ -133,7 +136,7 @@ VALID = {
         "generalized_order": call("Y"),
         "error_bound": call(A, B),
         "named": call("strang"),
-        "from_table": call([1], [1]),
+        "from_table": call([1, 0], [2, -1]),
         "on_parts": call(3),
         "cheapest": call(A, B, time=0.1, error=1),
         "compose": call([2, -1]),
@@ -145,6 +148,7 @@ VALID = {
         "refined": call(on=ProductFormula("exp(0.500001 X) exp(Y) exp(0.499999 X)")),
     },
     "scheme": {"evaluate __call__": call(A, B), "expand": call(2)},
+    "integrator": {"evaluate __call__": call(A, B), "expand": call(2)},
 }
 
 
@@ -161,6 +165,7 @@ def public_names(subject):
     classes = [c for c in type(subject).__mro__ if is_ours(c) and c.__name__ != "Refusals"]
     names = {name for c in classes for name in vars(c)}
     names |= {"__call__"} if subject is L or subject is W else set()
+    names -= {"__getitem__"} if isinstance(subject, list) else set()  # whose errors are Python's
     public = [n for n in sorted(names) if n[0] != "_" or n in SPECIAL]
     return [name for name in public if inspect.isroutine(getattr(type(subject), name))]
 
@@ -216,6 +221,7 @@ def alarm():
 
     previous = signal.signal(signal.SIGVTALRM, ring)
     yield
+    sage_bch.repair_sage_bch(False)  # in case a wrong argument was taken for True
     signal.signal(signal.SIGVTALRM, previous)
 
 
@@ -277,7 +283,7 @@ def test_the_sweep_notices_faults():
     assert list(faults_of("careless", careless, [], {})) == ["careless has no valid call listed"]
 
 
-@pytest.mark.parametrize("kind", [kind for kind in SUBJECTS if kind != "sage_bch"])
+@pytest.mark.parametrize("kind", [kind for kind in SUBJECTS if kind not in ("sage_bch", "repair")])
 def test_every_result_pickles_and_typesets(kind):
     x = subjects()[kind]
     assert repr(pickle.loads(pickle.dumps(x))) == repr(x)
@@ -297,7 +303,7 @@ def test_every_result_pickles_and_typesets(kind):
 )
 def test_the_classes_of_results_are_public(kind, name):
     owners = [k for k, x in subjects().items() if isinstance(x, getattr(sage_bch, name))]
-    assert owners == [kind]
+    assert owners in ([kind], [kind, "integrator"])
 
 
 def test_a_multidegree_is_not_taken_for_a_flag():
