@@ -19,7 +19,7 @@ from .._parser.syntax import parse
 from .._runtime import files, limits
 from .._runtime.progress import Bar
 from .._sage import QQ, Ring, Scalar
-from .._scalars import notation, ring_json, rings
+from .._scalars import notation, rings
 from .._scalars.ring_scalars import ring_for
 from . import reading, sage_bases
 from .element import LieElement
@@ -49,7 +49,7 @@ def to_document(x: Polynomial, in_file: bool = False) -> Document:
     notation.require_readable(trees.values(), ring, in_file)
     order = sorted(trees, key=lambda tree: (len(word := foliage(tree)), word))
     terms = [(tree, notation.as_coefficient(trees[tree])) for tree in order]
-    return Document(names, terms, form, ring_json.described(ring))
+    return Document(names, terms, form, notation.described(ring))
 
 
 def to_identity_file(identities: Identities) -> IdentityFile:
@@ -69,7 +69,7 @@ def _ring_and_terms(document: Document) -> tuple[Ring, dict[Any, Scalar]]:
     if document.ring is None:
         ring = ring_for(texts.values())
     else:
-        ring = ring_json.from_description(document.ring)
+        ring = notation.from_description(document.ring)
     values = reading.scalar_values(texts, ring)
     return ring, collect(
         (bracket, values[c] if isinstance(c, str) else ring(rings.rational(c)))
@@ -90,7 +90,7 @@ def json_header(algebra: RightNestedLieAlgebra) -> dict[str, Any]:
 def stated_algebra(data: Mapping[str, Any]) -> RightNestedLieAlgebra:
     """Return the algebra that those fields state."""
     stated = jsonformat.stated_algebra(data)
-    ring = ring_json.from_description(data["ring"])
+    ring = notation.from_description(data["ring"])
     return RightNestedLieAlgebra(ring, stated.names, stated.modulo, degrees=stated.degrees)
 
 
@@ -101,7 +101,7 @@ def _from_formula(formula: Formula, names: tuple[str, ...] | None) -> LieElement
     if stated.ring is None:
         x = reading.lie_polynomial(text, stated.names)
         return _presentation(stated, x.base_ring()).from_spelling(value_of(x))
-    presentation = _presentation(stated, ring_json.from_description(stated.ring))
+    presentation = _presentation(stated, notation.from_description(stated.ring))
     known = [*presentation.known_names(), *stated.notes["symbols"]]
     return presentation.read(parse(text, known))
 

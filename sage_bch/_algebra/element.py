@@ -27,7 +27,7 @@ from .._search.problems import FREE
 from . import conversion, morphisms, refusals, sage_bases, substitution
 from .approximation import Approximation, rounding
 from .basis import BasisMethods
-from .coordinates import coordinates
+from .conversion import coordinates
 from .extension import inverse_of
 from .presentation import (
     Key,

@@ -111,7 +111,15 @@ class _Eliminated(_Images):
 
 
 class Ideal:
-    """An ideal of the free Lie algebra on letters of the given degrees."""
+    """An ideal of the free Lie algebra on letters of the given degrees.
+
+    EXAMPLES::
+
+        sage: from sage_bch._algebra.presentation import presentation_of
+        sage: ideal = presentation_of(RightNestedLieAlgebra(QQ, 'X,Y', '[X,X,Y] = 2 [Y,X,Y]')).ideal
+        sage: list(ideal.basis((0, 0, 1))), ideal.reduce({(1, 0, 1): QQ(1)})
+        ([(0, 0, 1)], {(0, 0, 1): 1/2})
+    """
 
     def __init__(self, degrees: grading.Degrees, relations: Relations) -> None:
         self._degrees = degrees

@@ -1,6 +1,6 @@
 """The logarithm of a product of exponentials over any ring, in any form.
 
-The scalars move to a ring that is quick to compute in (``stand_ins``). A product that is rational
+The scalars move to a ring that is quick to compute in (``stand_in``). A product that is rational
 up to a scalar for each generator, and dense, fills the kernel's tables. Any other is computed
 ``blockwise``. The result is certified in that ring, moved back, and reduced by any relations.
 """
@@ -22,9 +22,8 @@ from .._runtime import limits, memory
 from .._runtime.progress import Bar
 from .._sage import QQ, ZZ, Ring, Scalar
 from .._scalars import rings, sizes, towers
-from .._scalars.arithmetic import RingArithmetic
+from .._scalars.arithmetic import RingArithmetic, stand_in
 from .._scalars.interpolation import Rescaled, rescaled
-from .._scalars.stand_ins import stand_in
 from . import sage_bases
 from .ideal import Ideal
 from .presentation import presentation_of
@@ -60,7 +59,7 @@ class _RingLogarithm:
             terms = {word: c for word, c in terms.items() if degree(word) <= self._prec}
         return self._rescaled.multiplied(terms, self._ring)
 
-    def _from_tables(
+    def from_tables(
         self, form: str, executor: Executor | None, names: Sequence[str] | None = None
     ) -> dict[Any, Scalar] | None:
         """Return the rational product's logarithm over ``QQ``, if it fills the kernel's tables."""
@@ -82,14 +81,6 @@ class _RingLogarithm:
         matrices.require(found, expected, range(1, self._prec + 1))
         return terms
 
-    def as_sage_keeps_it(
-        self, form: str, names: Sequence[str], executor: Executor | None
-    ) -> dict[Any, Scalar] | None:
-        """Return the coordinates by trees, or by tuples of names, if the tables give them so."""
-        if self._ring is not QQ or len(self.letters) < len(self._degrees):
-            return None
-        return self._from_tables(form, executor, names)
-
     def _blockwise(self, exponents: list[Terms], ring: Ring, executor: Executor | None) -> Terms:
         if towers.is_fraction_field(ring):
             numerators = rings.common_ring([ring.base()])
@@ -108,7 +99,7 @@ class _RingLogarithm:
             size = self._rescaled.size(self._ring, len(self._lengths))
             terms = blockwise.estimated_terms(self._exponents, self._degrees, self._prec)
             memory.require(size * terms, f"degree {self._prec} of this product")
-        if (value := self._from_tables("basis", executor)) is not None:
+        if (value := self.from_tables("basis", executor)) is not None:
             value = self._from_rational(value)
             return value if self._ring is QQ else self._certified(value)
         if self._rescaled and self._ring is not QQ:
@@ -143,35 +134,41 @@ def log_element(
     form: str,
     executor: Executor | None = None,
 ) -> Any:
-    """Return log(exp(E1) exp(E2) ...) up to degree ``prec``, in ``algebra`` or in Sage's basis."""
+    """Return log(exp(E1) exp(E2) ...) up to degree ``prec``, in ``algebra`` or in Sage's basis.
+
+    EXAMPLES::
+
+        sage: from sage_bch._algebra.logarithm import log_element
+        sage: L = RightNestedLieAlgebra(QQ, 'X,Y')
+        sage: log_element(L, [{(0,): QQ(2)}, {(1,): QQ(1), (0, 1): QQ(5)}], 2, 'basis')
+        2*X + Y + 6*[X, Y]
+    """
     prec, executor = limits.whole_number(prec, "the degree"), limits.executor(executor)
     presentation = presentation_of(algebra)
     if limits.choice(form, "form", forms.FORMS) in forms.SAGE_BASES:
         presentation.require_free(f"the form {form}")
-    if presentation.ideal and form not in forms.LITERAL:  # a nilpotent quotient ends by itself
-        prec = presentation.ideal.top_degree(prec) or prec
+    if (
+        ideal := presentation.ideal
+    ) and form not in forms.LITERAL:  # a nilpotent quotient ends by itself
+        prec = ideal.top_degree(prec) or prec
     degree, degrees = presentation.degree, presentation.letter_degrees
     kept = [{w: c for w, c in exponent.items() if degree(w) <= prec} for exponent in exponents]
     ring, moved, restore = stand_in(kept, presentation.ring)
     logarithm = _RingLogarithm(merged(moved), ring, degrees, prec)
-    if presentation.ideal and len(logarithm.letters) == len(degrees) > 1:
-        presentation.ideal.require_degree(prec)
+    has_all = len(logarithm.letters) == len(degrees) > 1
+    if ideal and has_all:
+        ideal.require_degree(prec)
     with Bar("series"):
-        direct = None
-        if ring is presentation.ring and not presentation.ideal and form not in forms.LITERAL:
-            direct = logarithm.as_sage_keeps_it(form, presentation.names, executor)
-        if direct is not None and form in forms.SAGE_BASES:
-            return sage_bases.element(ring, presentation.names, form, direct.items())
-        if direct is not None:
-            return presentation.from_keys(
-                direct, logarithm.records() if form == "compact" else None
-            )
+        # The tables can give the keys that Sage keeps, which spares a long series two copies.
+        is_direct = presentation.ring is QQ and has_all and not (ideal or form in forms.LITERAL)
+        if is_direct and (keyed := logarithm.from_tables(form, executor, presentation.names)):
+            if form in forms.SAGE_BASES:
+                return sage_bases.element(QQ, presentation.names, form, keyed.items())
+            return presentation.from_keys(keyed, logarithm.records() if form == "compact" else None)
         spelling = restore(logarithm.literal(form)) if form in forms.LITERAL else None
         value = presentation.reduced(restore(logarithm.value(executor)))
         if form == "compact" and (records := restore(logarithm.records())):
-            spelling = (
-                _shorter(presentation.ideal, value, records) if presentation.ideal else records
-            )
+            spelling = _shorter(ideal, value, records) if ideal else records
         x = presentation.element(value, spelling)
         return getattr(x, form)() if form in forms.SAGE_BASES else x
 

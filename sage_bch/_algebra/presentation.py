@@ -32,7 +32,7 @@ from .._runtime import limits, memory
 from .._runtime.progress import Bar
 from .._sage import QQ, ZZ, Ring, Scalar
 from .._scalars import linear_maps, notation, rings, towers
-from .._scalars.ring_json import described
+from .._scalars.notation import described
 from .._scalars.ring_scalars import RingScalars
 from . import blocks
 from .ideal import ideal

@@ -17,7 +17,7 @@ from .._algebra.presentation import presentation_of
 from .._algebra.words import WordAlgebra, word_element, words_of
 from .._errors import InputError
 from .._kernel.brackets import Word
-from .._logarithm import goldberg, paper
+from .._logarithm import paper
 from .._logarithm.product import plain_product, product
 from .._parser import names as naming
 from .._parser.names import Names
@@ -139,4 +139,4 @@ def word_coefficient(
     if unknown := set(found) - set(letters):
         raise InputError(f"{min(unknown)} is not a generator")
     spelled: Word = tuple(map(letters.index, found))
-    return rings.rational(goldberg.word_coefficient(spelled, given or plain_product(len(letters))))
+    return rings.rational(paper.word_coefficient(spelled, given or plain_product(len(letters))))

@@ -24,10 +24,15 @@ TABLE = {
     "text": Format("txt", "formulas.text", "identity_files.text", None, "# {}", "formula"),
     "latex": Format("tex", "formulas.latex", "identity_files.latex", None, "% {}", "formula"),
     "json": Format("", "jsonformat.write", "identity_files.as_json", "formats.read_json"),
-    "tsv": Format("", "table_writers.tsv", "identity_files.tsv", "tsv_reader.read", "# {}"),
+    "tsv": Format("", "table_writers.tsv", "identity_files.tsv", "table_readers.tsv", "# {}"),
     "dat": Format("", "table_writers.dat", None, "table_readers.dat", "# {}"),
     "mathematica": Format(
-        "m wl", "mathematica.write", "identity_files.in_mathematica", None, "(* {} *)", "formula"
+        "m wl",
+        "formulas.in_mathematica",
+        "identity_files.in_mathematica",
+        None,
+        "(* {} *)",
+        "formula",
     ),
     "python": Format("py", "code.python", kind="code"),
     "c": Format("", "code.c", kind="code"),

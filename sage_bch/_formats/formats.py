@@ -11,7 +11,7 @@ from .._kernel.brackets import Tree
 from .._parser.products import generators_of, typed_polynomial
 from .._parser.reader import Reader
 from .._runtime import limits
-from . import identity_files, jsonformat, lines, mathematica, preamble
+from . import formulas, identity_files, jsonformat, lines, preamble
 from .document import Document, renamed
 from .format_names import FORMATS, IDENTITY_FORMATS, TABLE, function
 from .identity_files import IdentityFile
@@ -44,7 +44,7 @@ def _formula(
     """Return the formula in a file, without its comments, or else the identities."""
     text = _COMMENT.sub("", text)
     if 'sym["' in text or (stated and stated.notes["for"] == "mathematica"):
-        text = mathematica.in_plain_names(text)
+        text = formulas.in_plain_names(text)
     lines = [line for line in text.split("\n") if line.strip()]
     if lines and all(_ENDS_IN_ZERO.search(line[-40:]) for line in lines):
         try:

@@ -11,7 +11,7 @@ from .._kernel.coordinates import normal_form
 from .._parser import names
 from .._parser.literals import integer
 from .._runtime import limits
-from . import formulas, jsonformat, mathematica, table_writers
+from . import formulas, jsonformat, table_writers
 from .coefficients import Coefficient
 from .document import Document
 
@@ -44,7 +44,7 @@ def latex(found: IdentityFile) -> Iterator[str]:
 
 def in_mathematica(found: IdentityFile) -> Iterator[str]:
     """Yield an equation of Mathematica for each identity."""
-    return (f"{mathematica.write(one)} == 0\n" for one in _documents(found))
+    return (f"{formulas.in_mathematica(one)} == 0\n" for one in _documents(found))
 
 
 def tsv(found: IdentityFile) -> Iterator[str]:

@@ -12,7 +12,7 @@ from .._errors import InputError
 from .._parser import names
 from .._parser.roles import IMAGINARY, irrational_leaves
 from .._parser.syntax import parse_scalar
-from . import jsonformat, mathematica
+from . import formulas, jsonformat
 from .coefficients import symbols_in
 from .document import Document, is_gaussian, levels
 from .format_names import TABLE
@@ -92,7 +92,7 @@ def is_needed(document: Document, format: str, in_file: bool) -> bool:
         return False
     if document.degrees or (document.modulo and in_file) or not _ring_shows(document):
         return True
-    if format == "mathematica" and not mathematica.is_plain(document):
+    if format == "mathematica" and not formulas.is_plain_mathematica(document):
         return True
     spelled = [*document.names, *document.symbols()]
     if format == "latex" and spelled != list(map(names.key, spelled)):  # X_1 looks like X1

@@ -5,14 +5,15 @@ Every change goes through the dense array of a block's words. Brackets are expan
 and an iteration (``solve``) the right-nested ones.
 """
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from fractions import Fraction
 from functools import lru_cache
-from math import factorial, lcm
+from math import comb, factorial, lcm
 from typing import TypeVar
 
 from .._runtime import memory
-from . import footprint, lazard
+from .._runtime.memory import available
+from . import lazard
 from .bases import hall_tree, is_basis_word, last_necklace, lyndon_tree
 from .brackets import (
     Terms,
@@ -28,14 +29,65 @@ from .brackets import (
 )
 from .expansion import Expander
 from .lattice import Block, decoded, encoded, integers
-from .numbers import limbs_for, multinomial
+from .numbers import dimension, limbs_for, multinomial
 from .solve import Solver
 from .trees import TreeExpander
 
+MAX_BLOCK = 2**32 - 1  # ranks of words are held in 32 bits
 _CACHED_WORDS = 25_000  # solvers of blocks up to this size are kept
 K = TypeVar("K")
 J = TypeVar("J")
 Coordinates = tuple[Word, bytes, bytearray]  # an alphabet, foliages in it, and their values
+
+
+@lru_cache(maxsize=1024)
+def sub_words(content: tuple[int, ...]) -> int:
+    """Return the number of words in all sub-contents."""
+    by_length = [1]
+    for count in content:
+        longer = [0] * (len(by_length) + count)
+        for length, words in enumerate(by_length):
+            for k in range(count + 1):
+                longer[length + k] += words * comb(length + k, k)
+        by_length = longer
+    return sum(by_length)
+
+
+def block_bytes(
+    content: Sequence[int], limbs: int, basis: str, general: bool = False, factorwise: bool = False
+) -> int:
+    """Return the bytes that the conversion of one block takes.
+
+    The constants, here and below, are measured by ``tests/benchmarks/growth.py``.
+    ``general`` says that its words are first computed from a product of exponentials, and
+    ``factorwise`` that the product is not multiplied out for that.
+    """
+    words, cell = multinomial(content), 8 * limbs
+    # The exact count is slow only where nothing could fit anyway.
+    shorter = sub_words(tuple(content)) if words < 2**64 else words * 2**64
+    results = 2 * words + 2 * words * cell // sum(content)
+    if basis == "basis":
+        converting = 14 * shorter + words * (25 + cell)
+    elif basis == "hall":
+        converting = words * cell * 2 // 3
+    else:
+        converting = words * cell // 3
+    multiplying = 0
+    if general and factorwise:
+        multiplying = shorter * cell * (2 if basis == "lyndon" else 3) // 2
+    elif general:
+        multiplying = shorter * (4 * cell + 8)
+    size = max(converting + results, multiplying)
+    return size if words <= MAX_BLOCK else max(size, available() + 1)
+
+
+def table_bytes(letters: int, degree: int, limbs: int) -> int:
+    """Return the bytes of a basis up to ``degree``, its residues, and a series over it."""
+    rows = sum(
+        dimension(letters, n) * (16 + 8 * (degree - n + 1) + 8 * limbs)
+        for n in range(1, degree + 1)
+    )
+    return rows + dimension(letters, degree) * (degree + 8 * limbs) // 2
 
 
 def layout(alphabet: Word, counts: tuple[int, ...], basis: str) -> tuple[Word, Block]:
@@ -71,7 +123,7 @@ def require_block(counts: tuple[int, ...], limbs: int, basis: str, general: bool
     """Refuse a block that does not fit in memory."""
     if sum(counts) > 9 or limbs > 100:
         what = f"the multidegree {counts}" if len(counts) < 13 else f"degree {sum(counts)}"
-        memory.require(footprint.for_block(counts, limbs, basis, general), what)
+        memory.require(block_bytes(counts, limbs, basis, general), what)
 
 
 def _elimination_limbs(degree: int, k: int, size: int) -> int:
@@ -166,7 +218,14 @@ def _normal_block(terms: dict[Word, int]) -> dict[Word, int]:
 
 
 def normal_form(spelling: Mapping[Word, int]) -> dict[Word, int]:
-    """Return the coordinates of right-nested brackets in the right-nested basis."""
+    """Return the coordinates of right-nested brackets in the right-nested basis.
+
+    EXAMPLES::
+
+        sage: from sage_bch._kernel.coordinates import normal_form
+        sage: normal_form({(1, 0, 0, 1): int(3), (1, 0): int(1)})
+        {(0, 1, 0, 1): 3, (0, 1): -1}
+    """
     pairs: list[tuple[Word, int]] = []
     for block in by_block(spelling).values():
         if len(block) > 4 and multinomial(content(next(iter(block)))[1]) < 200 * len(block):

@@ -7,25 +7,13 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from fractions import Fraction
 from functools import cache
 from math import prod
-from typing import Any, NamedTuple
+from typing import Any
 
 from .._kernel.brackets import Terms, Word
 from .._kernel.coordinates import rational_normal_form
 from .._kernel.numbers import primes_below, random_bits
 from .blocks import LARGE_BLOCK, Interpolation, word_bits
 from .product import product
-
-
-class Numerators(NamedTuple):
-    """Polynomials in the letters, with each letter times a scalar that clears the denominators.
-
-    Each block of their logarithm is then the true block times a scalar. A block is named by its
-    content, which is its sorted word.
-    """
-
-    polynomials: list[Terms]
-    restore: Callable[[Word, Terms, int], Terms]  # a block, from its content, terms and divisor
-    size: Callable[[Word], int]  # the bytes of one scalar of a block
 
 
 def cleared(
@@ -72,35 +60,23 @@ class Arithmetic:
         """Return the coordinates of right-nested brackets in the basis."""
         return rational_normal_form(spelling)
 
-    def numerators(self, polynomials: Sequence[Mapping[Word, Any]]) -> Numerators:
-        """Return polynomials with the scalars that are quickest to multiply."""
-        scaled, scales = cleared(polynomials, self.denominator)
-        integers = [{word: int(c) for word, c in terms.items()} for terms in scaled]
-        size = integer_size(term for terms in integers for term in terms.items())
-
-        def restore(content: Word, terms: Terms, divisor: int) -> Terms:
-            divisor *= prod(scales[a] for a in content)
-            return {word: self.rational(c, divisor) for word, c in terms.items()}
-
-        return Numerators(integers, restore, size)
+    def size(self, polynomials: Sequence[Mapping[Word, Any]]) -> Callable[[Word], int]:
+        """Return the bytes of a scalar in each block of a logarithm, once it has no denominator."""
+        return integer_size(term for terms in polynomials for term in terms.items())
 
     def interpolations(
         self, polynomials: Sequence[Mapping[Word, Any]], dimensions: Mapping[Word, int]
     ) -> dict[Word, Interpolation]:
         """Return how the kernel finds those blocks, given with their dimensions, that it suits."""
-        if not (large := [c for c, dimension in dimensions.items() if dimension >= LARGE_BLOCK]):
-            return {}
-        scaled, scales = cleared(polynomials, self.denominator)
-        integer = product(len(scales), ({w: int(c) for w, c in e.items()} for e in scaled))
+        large = [content for content, dimension in dimensions.items() if dimension >= LARGE_BLOCK]
+        integer = product(1 + max(map(max, dimensions)), polynomials if large else [])
+        return {
+            c: Interpolation([integer], [[1]], 1, 1 << word_bits(integer, len(c)), self._quotient)
+            for c in large
+        }
 
-        def alone(content: Word) -> Interpolation:
-            divisor = int(integer.denominator(len(content)) * prod(scales[a] for a in content))
-            size = 1 << word_bits(integer, len(content))
-            return Interpolation(
-                [integer], [[1]], 1, size, lambda ks: self.rational(ks[0], divisor)
-            )
-
-        return {content: alone(content) for content in large}
+    def _quotient(self, integers: list[int], divisor: int) -> Any:
+        return self.rational(integers[0], divisor)
 
     def residues(self) -> tuple[int, Callable[[Any], int]] | None:
         """Return a random prime and a random homomorphism onto its field, if one is known."""

@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 from .._kernel.brackets import Word, content, least_word
 from .._kernel.coordinates import Coordinates, certified, converter, layout, require_block
 from .._kernel.lattice import Block, combination, encoded
-from .goldberg import MAX_TABLE_DEGREE, two_letter_table
+from .paper import MAX_TABLE_DEGREE, two_letter_table
 from .product import Product, integral, plain_product
 from .words import log_words
 
@@ -22,13 +22,13 @@ LARGE_BLOCK = 1000  # the dimension from which the kernel is the quickest way to
 
 
 class Interpolation(NamedTuple):
-    """Arguments of ``block_numerators``, and the ``scalar`` of a bracket's integer in each row."""
+    """Arguments of ``block_numerators``, and the map from its results and a divisor to a scalar."""
 
     products: Sequence[Product]
     rows: Sequence[Sequence[int]]
     divisor: int
     size: int
-    scalar: Callable[[list[int]], Any]
+    scalar: Callable[[list[int], int], Any]
 
 
 def has_run_table(product: Product, degree: int) -> bool:

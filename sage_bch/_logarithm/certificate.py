@@ -168,6 +168,15 @@ def certify(
     """Raise ``CheckError`` unless terms add up to these degrees of the logarithm of a product.
 
     Their brackets are right-nested words, or else trees.
+
+    EXAMPLES::
+
+        sage: from sage_bch._logarithm.certificate import certify
+        sage: from sage_bch._logarithm.product import plain_product
+        sage: certify(plain_product(2), [2], [((0, 1), int(1))])
+        Traceback (most recent call last):
+        ...
+        sage_bch.CheckError: degree 2 failed its modular check
     """
     matrices = RandomMatrices([1] * product.letters, max(degrees, default=0))
     found = matrices.of_spelling(terms) if as_words else matrices.of_trees(terms)

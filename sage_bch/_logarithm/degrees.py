@@ -1,8 +1,30 @@
 """The logarithm of a product in a whole basis, degree by degree, each one certified.
 
-The blocks of a degree are independent tasks (``blocks``). They run on integers of a fixed width,
-which is guessed, and widened until the degree passes its ``certificate``. The conjugates of
-exp(X) exp(Y) need only the odd degrees of the BCH series.
+This is the route for a dense rational product. Nothing is a Python object until it is asked for.
+
+- A ``Table`` lists the basis, each row as the bracket of two earlier ones. A ``Part`` is one
+  degree of the series over it: an integer for each row, over ``product.denominator``.
+- A degree falls into *blocks*, one for each multidegree. ``log_block`` finds the words of one and
+  converts them to the basis. These tasks are independent, so those of all degrees are started
+  together, and gathered in order.
+- Their integers have a fixed number of *limbs*, and wrap. A proved width would be far too large, so
+  it is guessed. The ``Certificate`` then compares the degree with the product at random matrices.
+  If they differ, the degree is computed again with wider integers, or reported as a fault.
+- log(exp((1 - c) X) exp(Y) exp(c X)) is a power series in ad X, applied to the odd degrees of the
+  BCH series. ad X maps the Lyndon and right-nested bases into themselves. So for these products,
+  exp(X) exp(Y) among them, only the odd degrees are converted, and the rest are sums of rows.
+
+EXAMPLES::
+
+    sage: from sage_bch._logarithm.degrees import Logarithm
+    sage: from sage_bch._logarithm.product import plain_product
+    sage: *_, part = Logarithm(plain_product(2), range(1, 4), 'basis').parts()
+    sage: list(part.numerators()), part.denominator
+    ([(3, 1), (4, -1)], 12)
+    sage: list(part.table.rows(2)), list(part.table.rows(3))
+    ([(0, 1)], [(0, 2), (1, 2)])
+
+Rows 0 and 1 are X and Y, and row 2 is [X, Y]. So degree 3 is ([X, [X, Y]] - [Y, [X, Y]]) / 12.
 """
 
 from collections.abc import Callable, Generator, Iterator, Sequence
@@ -12,9 +34,8 @@ from itertools import combinations_with_replacement, islice
 from math import ceil, factorial, inf, lcm, log2
 
 from .._errors import CheckError
-from .._kernel import footprint
 from .._kernel.brackets import Word, collect, content
-from .._kernel.coordinates import Coordinates
+from .._kernel.coordinates import Coordinates, block_bytes, table_bytes
 from .._kernel.numbers import dimension, limbs_for, multinomial
 from .._kernel.table import Part, Table
 from .._runtime import memory, tasks
@@ -112,10 +133,10 @@ class Logarithm:
         distinct = min(letters, n)
         largest = [(n + i) // distinct for i in range(distinct)]
         general = not has_run_table(self._source, n)
-        block = footprint.for_block(largest, limbs, self.basis, general, is_short(self._source))
+        block = block_bytes(largest, limbs, self.basis, general, is_short(self._source))
         return (
             memory.INTERPRETER
-            + footprint.for_table(letters, self._top, limbs)
+            + table_bytes(letters, self._top, limbs)
             + block * min(self.workers, n)
             + per_term * sum(dimension(letters, m) for m in self.degrees)
         )

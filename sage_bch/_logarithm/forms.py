@@ -10,16 +10,7 @@ from typing import Any, TypeAlias
 
 from .._errors import InputError
 from .._kernel.bases import BASES
-from .._kernel.brackets import (
-    Tree,
-    Word,
-    by_block,
-    collect,
-    foliage,
-    least_word,
-    nested,
-    ordered,
-)
+from .._kernel.brackets import Tree, Word, by_block, collect, foliage, least_word, nested, ordered
 from .._kernel.coordinates import as_trees, in_basis, over_fractions
 from .._kernel.numbers import block_dimension
 from .._kernel.table import Part
@@ -29,8 +20,9 @@ from . import stored
 from .arithmetic import FRACTIONS
 from .blocks import LARGE_BLOCK, block_numerators, word_bits
 from .certificate import RandomMatrices, certify
-from .conjugation import is_short_conjugate
 from .degrees import Logarithm
+from .paper import literal
+from .patterns import is_short_conjugate
 from .product import Product, plain_product, symmetric_product
 from .product import product as product_of
 
@@ -39,8 +31,6 @@ LITERAL = ("permutation", "dynkin", "conjugation")  # the paper's formulas
 SAGE_BASES = ("lyndon", "hall")
 FORMS = ("compact", *BASES, *LITERAL)
 Spelling: TypeAlias = dict[Word, Fraction]
-
-record = stored.of_product
 
 
 def standard_product(letters: int, symmetric: bool) -> Product:
@@ -161,8 +151,6 @@ def _conjugated(letters: int, images: stored.Images, degrees: Sequence[int]) -> 
 
 
 def _literal(product: Product, degrees: Sequence[int], form: str) -> Spelling:
-    from .paper import literal  # only here, since the tables must start quickly
-
     kept = [n for n in degrees if n % 2 or not product.is_odd()]  # not terms that add up to zero
     series = stored.series_of(product)
     if form == "conjugation" and series and series[0] == "symmetric":

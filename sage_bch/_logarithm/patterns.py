@@ -3,6 +3,9 @@
 A block of a logarithm depends only on the product *restricted* to its letters, in which all
 other letters are zero. A *pattern* is such a restriction with its letters renamed 0, 1, ... in
 order. Renaming in order keeps the basis, so alphabets with one pattern have the same blocks.
+
+The logarithm of g exp(Z) g^-1 is g Z g^-1. Nearly all of its blocks vanish by cancellation, which
+the patterns do not see, so such a *conjugate* is recognised and expanded as it stands.
 """
 
 from collections import defaultdict
@@ -11,9 +14,11 @@ from functools import cache
 from itertools import combinations
 from typing import Any, NamedTuple, TypeAlias
 
-from .._kernel.brackets import Terms, Word
+from .._kernel.brackets import Terms, Word, bracket, collect, word_bound
 from .._kernel.grading import Degrees, degree_function
 from .._kernel.numbers import dimension
+from .._runtime.interrupt import check
+from .arithmetic import Arithmetic
 from .product import is_odd, merged
 
 NumberedTerm: TypeAlias = tuple[int, Word, int]
@@ -152,3 +157,53 @@ def patterns(exponents: Sequence[Mapping[Word, Any]], degrees: Degrees, prec: in
             alike[restricted(alphabet)].append(alphabet)
     found = ((restricted(alphabets[0]), alphabets) for alphabets in alike.values())
     return [Pattern(restrictions.exponents(terms), own, same) for (terms, own), same in found]
+
+
+def is_short_conjugate(
+    exponents: Sequence[Mapping[Word, Any]], degrees: Degrees, prec: int
+) -> bool:
+    """Return whether a product is g exp(Z) g^-1, and its conjugate has few brackets."""
+    pairs = zip(exponents[: len(exponents) // 2], reversed(exponents), strict=False)
+    inverses = (first == {word: -c for word, c in last.items()} for first, last in pairs)
+    if len(exponents) % 2 == 0 or not all(inverses):
+        return False
+    letters = tuple(degrees[a] for a in {a for terms in exponents for w in terms for a in w})
+    terms = sum(dimension(letters, n) for n in range(prec + 1))
+    return conjugate_size(exponents, degrees, prec) <= terms
+
+
+def conjugate_size(exponents: Sequence[Mapping[Word, Any]], degrees: Degrees, prec: int) -> int:
+    """Return a bound on the brackets in the logarithm of a conjugate, before any identity."""
+    degree, middle = degree_function(degrees), len(exponents) // 2
+    counts = [0] * (prec + 1)
+    for word in exponents[middle]:
+        counts[degree(word)] += 1
+    for exponent in exponents[middle + 1 :]:
+        steps = [(degree(word), word_bound(word)) for word in exponent]
+        for n in range(prec + 1):
+            counts[n] += sum(words * counts[n - d] for d, words in steps if d <= n)
+    return sum(counts)
+
+
+def log_of_conjugate(
+    exponents: Sequence[Mapping[Word, Any]], degrees: Degrees, prec: int, arithmetic: Arithmetic
+) -> Terms:
+    """Return a conjugate in the basis, by exp(E) Z exp(-E) = Z + [E, Z] + [E, [E, Z]]/2 + ..."""
+    degree, middle = degree_function(degrees), len(exponents) // 2
+    total = dict(exponents[middle])
+    for exponent in reversed(exponents[:middle]):
+        parts: dict[int, Terms] = {}
+        for word, c in exponent.items():
+            parts.setdefault(degree(word), {})[word] = c
+        pairs, term = list(total.items()), total
+        for k in range(1, prec):
+            check()
+            unit = arithmetic.rational(1, k)
+            fitting = (
+                bracket(part, {w: c * unit for w, c in term.items() if degree(w) + n <= prec})
+                for n, part in parts.items()
+            )
+            term = collect(pair for terms in fitting for pair in terms.items())
+            pairs += term.items()
+        total = collect(pairs)
+    return arithmetic.normal_form(total)

@@ -2,7 +2,7 @@
 """The words of a two-letter block of the BCH series, whose coefficients depend on runs alone.
 
 A coefficient is a weighted sum of those of a product of polynomials, one for each run
-(``goldberg``). That is tabulated for each multiset of run lengths, which a product of primes codes.
+(``paper``). That is tabulated for each multiset of run lengths, which a product of primes codes.
 The words are then walked in lexicographic order, one run at a time, and looked up.
 """
 

@@ -40,8 +40,9 @@ class Bar:
 
     def over(self, items: Collection[T], remark: str = "") -> Iterable[T]:
         """Yield items, and move the bar as they are taken."""
+        step = 1 + len(items) // 1000
         for done, item in enumerate(items):
-            if not done % 64:
+            if not done % step:
                 self(done, len(items), remark)
             yield item
 

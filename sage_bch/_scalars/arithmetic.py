@@ -1,32 +1,31 @@
 """What a logarithm needs of its scalars, for Sage's rings.
 
-A block with few monomials goes to the kernel, by ``interpolation``. For the others, rational
-numbers become integers, and any other ring does its own arithmetic.
+The symbolic ring and ``QQbar``, whose own arithmetic is slow, first get a ring to ``stand_in`` for
+them. A block with few monomials then goes to the kernel, by ``interpolation``.
 """
 
 from collections.abc import Callable, Mapping, Sequence
-from functools import lru_cache
+from functools import cache, lru_cache, partial
 from math import prod
 from operator import mul
 from typing import TypeAlias
 
 from .. import _sage
+from .._errors import InputError
 from .._kernel.brackets import Terms, Word
 from .._kernel.coordinates import normal_form
 from .._kernel.numbers import random_bits
-from .._logarithm.arithmetic import (
-    Arithmetic,
-    Numerators,
-    process_prime,
-    random_prime,
-)
+from .._logarithm.arithmetic import Arithmetic, process_prime, random_prime
 from .._logarithm.blocks import Interpolation
 from .._sage import QQ, ZZ, Ring, Scalar
-from . import linear_maps, sizes, towers
+from . import linear_maps, rings, sizes, towers
+from .expressions import atoms_in, in_atoms
 from .interpolation import Polarised, is_polarisable
 
 _LARGE_BLOCK = 40  # the dimension from which a block may be interpolated
 Homomorphism: TypeAlias = tuple[int, Callable[[Scalar], int]]  # onto the field of a prime
+StandIn: TypeAlias = tuple[Ring, list[Terms], Callable[[Terms], Terms]]
+MAX_SYMBOLS = 2**15 - 1  # of one of Singular's rings
 
 
 def _homomorphism(ring: Ring) -> Homomorphism | None:
@@ -92,18 +91,11 @@ class RingArithmetic(Arithmetic):
         """Return a random prime and a random homomorphism onto its field, if one is known."""
         return _homomorphism(self._ring)
 
-    def numerators(self, polynomials: Sequence[Mapping[Word, Scalar]]) -> Numerators:
-        """Return polynomials with the scalars that are quickest to multiply."""
-        ring = self._ring
-        if ring is QQ:
-            return super().numerators(polynomials)
-        size = sizes.of_products(sizes.terms_of(polynomials), ring)
-
-        def restore(content: Word, terms: Terms, divisor: int) -> Terms:
-            unit = self.rational(1, divisor)
-            return {word: c * unit for word, c in terms.items()}
-
-        return Numerators(list(map(dict, polynomials)), restore, size)
+    def size(self, polynomials: Sequence[Mapping[Word, Scalar]]) -> Callable[[Word], int]:
+        """Return the bytes of a scalar in each block of a logarithm."""
+        if self._ring is QQ:
+            return super().size(polynomials)
+        return sizes.of_products(sizes.terms_of(polynomials), self._ring)
 
     def interpolations(
         self, polynomials: Sequence[Mapping[Word, Scalar]], dimensions: Mapping[Word, int]
@@ -116,3 +108,42 @@ class RingArithmetic(Arithmetic):
             return {}
         polarised = Polarised(polynomials, self._ring)
         return {c: plan for c, most in large.items() if (plan := polarised.interpolation(c, most))}
+
+
+def stand_in(polynomials: Sequence[Terms], ring: Ring) -> StandIn:
+    """Return the ring that is best to compute in, the polynomials there, and the way back."""
+    if _sage.is_symbolic(ring):
+        return _in_symbols(polynomials, ring)
+    if ring is not _sage.QQbar and ring is not _sage.AA:
+        return ring, list(polynomials), lambda terms: terms
+    numbers = [c for terms in polynomials for c in terms.values()]
+    field, elements, embedding = _sage.number_field_elements_from_algebraics([ring.one(), *numbers])
+    moved = iter(elements[1:])
+    in_field = [{word: field(next(moved)) for word in terms} for terms in polynomials]
+    return field, in_field, lambda terms: {word: ring(embedding(c)) for word, c in terms.items()}
+
+
+def _in_symbols(polynomials: Sequence[Terms], symbolic: Ring) -> StandIn:
+    """Replace each of sin(t), 1/n, sqrt(2) and the like by a symbol of a polynomial ring.
+
+    The relations between them are applied when they are put back.
+    """
+    parts = atoms_in((c for terms in polynomials for c in terms.values()), divides=False)
+    if len(parts) > MAX_SYMBOLS:
+        raise InputError(f"a product may hold at most {MAX_SYMBOLS:,} symbols and functions")
+    ring = _sage.PolynomialRing(QQ, "x", max(len(parts), 1))
+    symbols = dict(zip(parts, ring.gens(), strict=False))
+
+    @cache
+    def monomial(powers: Sequence[int]) -> Scalar:
+        factors = (part**k for part, k in zip(parts, powers, strict=False) if k)
+        return prod(factors, start=symbolic.one())
+
+    def expression(c: Scalar) -> Scalar:
+        return symbolic.zero().add(*(monomial(powers) * x for powers, x in c.dict().items()))
+
+    def restore(terms: Terms) -> Terms:
+        return rings.tidy({word: expression(c) for word, c in terms.items()}, symbolic)
+
+    moved = partial(in_atoms, atom=symbols.__getitem__, divides=False)
+    return ring, [{w: ring(moved(c)) for w, c in terms.items()} for terms in polynomials], restore

@@ -167,10 +167,11 @@ class Polarised:
         size = int((columns * common).height()) << word_bits(self._majorant, len(content))
         divisor = (rows * common).denominator()
         weights = [list(map(int, row)) for row in (rows * (common * divisor)).change_ring(ZZ)]
-        common *= self._majorant.denominator(len(content)) * prod(map(self._scales.get, content))
+        common *= prod(map(self._scales.get, content))
 
-        def scalar(integers: list[int]) -> Scalar:
-            pairs = ((key, ZZ(k) / common) for key, k in zip(keys, integers, strict=True) if k)
+        def scalar(integers: list[int], divisor: int) -> Scalar:
+            below = common * divisor
+            pairs = ((key, ZZ(k) / below) for key, k in zip(keys, integers, strict=True) if k)
             return rings.from_components(pairs, self._ring)
 
         return Interpolation(list(map(self._at, monomials)), weights, int(divisor), size, scalar)

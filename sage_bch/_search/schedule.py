@@ -17,9 +17,16 @@ from typing import NamedTuple
 from .._kernel.brackets import Word, by_block, increasing
 from .._kernel.numbers import primes_below
 from .._runtime import interrupt, tasks
-from .columns import FreeSystem, ListedSystem, Spelling, solve_exactly
 from .exchange import Tableau
-from .problems import FREE, Decomposition, Problem
+from .problems import (
+    FREE,
+    Decomposition,
+    FreeSystem,
+    ListedSystem,
+    Problem,
+    Spelling,
+    solve_exactly,
+)
 
 _CHUNK = 1 << 25  # cells that a compiled loop touches between two looks at the clock
 _WINDOW = 8  # stages under way in a run that must be repeatable, whatever the number of workers

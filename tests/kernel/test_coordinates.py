@@ -8,7 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from strategies import spellings
 
-from sage_bch._kernel import commutators, footprint
+from sage_bch._kernel import commutators, coordinates
 from sage_bch._kernel.bases import (
     are_hall,
     are_lyndon,
@@ -114,7 +114,7 @@ def test_sums_of_dense_commutators(letters, degree, size, monkeypatch):
 @pytest.mark.parametrize("counts", [(3, 4), (9, 1), (2, 1, 3)])
 def test_sub_words_are_counted(counts):
     parts = product(*(range(k + 1) for k in counts))
-    assert footprint.sub_words(counts) == sum(map(multinomial, parts))
+    assert coordinates.sub_words(counts) == sum(map(multinomial, parts))
 
 
 def test_compiled_loops_obey_a_stop(monkeypatch):

@@ -13,7 +13,7 @@ from sage_bch import (
     symmetric_bch,
     zassenhaus,
 )
-from sage_bch._logarithm import blockwise, conjugation, degrees, forms, paper, stored
+from sage_bch._logarithm import blockwise, degrees, forms, paper, stored
 from sage_bch._logarithm import zassenhaus as factors
 from sage_bch._logarithm.certificate import certify
 from sage_bch._logarithm.product import plain_product
@@ -164,7 +164,7 @@ def test_a_rescaled_product(alter):
 
 @pytest.mark.parametrize("flags", ["", "--count", "--form lyndon", "--form hall"])
 def test_a_sparse_product_on_the_command_line(flags, alter, cli):
-    alter(conjugation, "log_of_conjugate")
+    alter(blockwise, "log_of_conjugate")
     assert fails(cli, "series", 30, "--of", "exp(S) exp(H) exp(-S)", *flags.split())
 
 

@@ -13,7 +13,7 @@ import pytest
 from sage_bch import InputError, bch
 from sage_bch._runtime import tasks
 from sage_bch._runtime.processes import Processes
-from sage_bch._search import batches, checkpoint, proof, schedule
+from sage_bch._search import compaction, proof, schedule
 
 SAMPLES = Path(__file__).parent.parent / "samples"
 PHI8 = bch(8, form="basis").homogeneous_component(8)
@@ -26,7 +26,7 @@ def changed(tmp_path, **fields):
     del data["sha256"]
     data["blocks"][1] |= fields
     path = tmp_path / "checkpoint"
-    path.write_text(json.dumps(data | {"sha256": checkpoint._digest(data)}))
+    path.write_text(json.dumps(data | {"sha256": compaction._digest(data)}))
     return path
 
 
@@ -60,7 +60,7 @@ def no_search(monkeypatch):
 
 @pytest.mark.usefixtures("no_search")
 def test_a_proof_uses_processes_by_default(monkeypatch):
-    monkeypatch.setattr(batches, "BATCH_WORK", 100)
+    monkeypatch.setattr(proof, "BATCH_WORK", 100)
     monkeypatch.setattr(tasks, "cores", lambda: 2)
     asked, process = [], Processes._process
     monkeypatch.setattr(Processes, "_process", lambda self: asked.append(self) or process(self))
@@ -85,7 +85,7 @@ class Splits:
 
 @pytest.mark.usefixtures("no_search")
 def test_a_proof_resumes_in_the_middle_of_a_block(tmp_path, monkeypatch):
-    monkeypatch.setattr(batches, "BATCH_WORK", 100)
+    monkeypatch.setattr(proof, "BATCH_WORK", 100)
     path = tmp_path / "checkpoint"
 
     def run(last, checkpoint):
@@ -101,7 +101,7 @@ def test_a_proof_resumes_in_the_middle_of_a_block(tmp_path, monkeypatch):
     data = json.loads(path.read_text())
     del data["sha256"], data["blocks"][0]["covers"]
     bare = tmp_path / "bare"
-    bare.write_text(json.dumps(data | {"sha256": checkpoint._digest(data)}))
+    bare.write_text(json.dumps(data | {"sha256": compaction._digest(data)}))
     (resumed, rest), (_, again) = run(inf, path), run(inf, bare)
     assert resumed.blocks == result.blocks
     assert rest < again / 3
@@ -121,8 +121,8 @@ def test_the_sample_of_version_two_resumes(tmp_path):
 @pytest.mark.usefixtures("no_search")
 def test_a_proof_on_dask(tmp_path, monkeypatch):
     distributed = pytest.importorskip("distributed")
-    monkeypatch.setattr(batches, "BATCH_WORK", 100)
-    monkeypatch.setattr(batches, "_LONGEST_TASK", 10**6)
+    monkeypatch.setattr(proof, "BATCH_WORK", 100)
+    monkeypatch.setattr(proof, "_LONGEST_TASK", 10**6)
     options = {"host": "127.0.0.1", "dashboard_address": None, "local_directory": tmp_path}
     with (
         distributed.LocalCluster(n_workers=2, threads_per_worker=1, **options) as cluster,

@@ -24,12 +24,12 @@ from sage_bch._logarithm import forms
 from sage_bch._logarithm.product import plain_product, symmetric_product
 from sage_bch._runtime import tasks
 from sage_bch._sage import ZZ, matrix
-from sage_bch._search import batches, cover, proof
-from sage_bch._search.columns import Columns, ListedSystem
+from sage_bch._search import cover, proof
 from sage_bch._search.compaction import Options, search
+from sage_bch._search.problems import Columns, ListedSystem
 
 PRIME = 2**61 - 1
-COVER, RECORDING = cover.Coverer, batches.RecordingCoverer
+COVER, RECORDING = cover.Coverer, proof.RecordingCoverer
 
 
 def divided(vector, pivot):
@@ -149,9 +149,9 @@ def combinations_modulo(vectors, start, prime):
 
 def small_batches(patch):
     patch.setattr(cover, "LEAF", 2)
-    patch.setattr(batches, "BATCH_WORK", 1)
-    patch.setattr(batches, "_WORK_PER_SUPPORT", 0)
-    patch.setattr(batches, "_LONGEST_TASK", 10**6)
+    patch.setattr(proof, "BATCH_WORK", 1)
+    patch.setattr(proof, "_WORK_PER_SUPPORT", 0)
+    patch.setattr(proof, "_LONGEST_TASK", 10**6)
 
 
 def check_the_definition_of_a_cover(patch):
@@ -439,7 +439,7 @@ MUTATIONS = {
     ),
     "a worker takes a time-out for no support": (
         check_that_a_time_out_proves_nothing,
-        batches.complete_batch,
+        proof.complete_batch,
         "        return None",
         "        return Cover([], 1)",
     ),

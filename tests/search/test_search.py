@@ -11,9 +11,8 @@ from sage_bch._errors import CheckError
 from sage_bch._kernel.brackets import by_block
 from sage_bch._logarithm import forms
 from sage_bch._logarithm.product import plain_product, product
-from sage_bch._search.columns import Columns, solve_exactly
 from sage_bch._search.compaction import Options, search
-from sage_bch._search.problems import Decomposition
+from sage_bch._search.problems import Columns, Decomposition, solve_exactly
 
 UNTUNED = product(2, [{(0,): Fraction(1, 3)}, {(1,): 2}, {(0,): Fraction(2, 3)}, {(1,): -1}])
 

@@ -10,9 +10,8 @@ from ..._formats.document import Document
 from ..._formats.format_names import FORMATS
 from ..._kernel.brackets import ordered
 from ..._logarithm import forms, stored
-from ..._search.columns import Spelling
 from ..._search.compaction import Options, notes, search, shortest_spelling, summary
-from ..._search.problems import FREE
+from ..._search.problems import FREE, Spelling
 from .. import options
 from ..options import Command, Output
 
