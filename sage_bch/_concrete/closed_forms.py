@@ -1,30 +1,115 @@
 """Closed forms of log(exp(t E1) exp(t E2) ...), for the algebras that have one.
 
-Each is returned as a function from a rational t to the entries of the logarithm.
+Each is returned as a function from a rational t to the entries of the logarithm. A form of sl2 has
+the formula of quaternions. All the others are functions of a matrix, by interpolation at its
+eigenvalues: the exponential for a conjugation, and the logarithm too in a solvable algebra.
 """
 
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from functools import partial
+from itertools import combinations
 from math import factorial, prod
 from random import Random
 from typing import Any, TypeAlias
 
 from .. import _sage
-from .._evaluation.kinds.base import Entries
+from .._evaluation.kinds.base import Entries, UnsuitedError
 from .._evaluation.operands import Operands
 from .._sage import Scalar
-from .field import Field, UncoveredError, value_of
-from .generated import Algebra, entries_of, tabulated
-from .recursion import Term
+from .field import Field, symbolic, value_of
+from .series import Term
 
 Form: TypeAlias = Callable[[Scalar], Entries]
 Spectrum: TypeAlias = Mapping[Scalar, int]  # eigenvalues, with their multiplicities
 Taylor: TypeAlias = Callable[[Scalar, int], Scalar]  # the coefficient of order k at a point
 
+MAX_DIMENSION = 12  # of the algebra that operands generate
 _ROTATIONS = 8  # factors in a simple algebra, each of which doubles the length of the form
 _BITS = 2000  # with which a cosine is told from 1
 _ORBIT = 1000  # entries of the terms of a conjugation, in a space of no known dimension
+
+
+def entries_of(operands: Operands, x: Term) -> dict[Any, Scalar]:
+    """Return the entries of a value that are not plainly zero, as symbolic expressions."""
+    entries = {} if x is None else operands.kind.entries(x)
+    pairs = ((key, symbolic(c)) for key, c in entries.items())
+    return {key: c for key, c in pairs if not c.is_trivial_zero()}
+
+
+def value_with(operands: Operands, entries: Entries) -> Term:
+    """Return the value, in the working form, that has some entries."""
+    return operands.total([operands.kind.taken(operands.kind.from_entries(entries))])
+
+
+def _tabulated(rows: Sequence[Entries], spare: int = 0) -> tuple[Field, list[Any], Any]:
+    """Return the field of some entries, their keys, and their matrix."""
+    field = Field((c for row in rows for c in row.values()), spare)
+    keys = list(dict.fromkeys(key for row in rows for key in row))
+    return field, keys, field.matrix(rows, keys)
+
+
+def _spanning_entries(operands: Operands, exponents: Sequence[Term]) -> list[Entries]:
+    """Return a basis of the algebra, among the exponents and their right-nested brackets."""
+    basis: list[Entries] = []
+    layer, generators = list(exponents), None
+    while layer:
+        rows = basis + [entries_of(operands, x) for x in layer]
+        field, _, matrix = _tabulated(rows)
+        independent = field.independent_rows(matrix)
+        if len(independent) > MAX_DIMENSION:
+            raise UnsuitedError(f"they generate an algebra of dimension above {MAX_DIMENSION}")
+        new = [layer[i - len(basis)] for i in independent[len(basis) :]]
+        basis, generators = [rows[i] for i in independent], generators or new
+        layer = [operands.sum_of_brackets([(x, y)]) for x in generators for y in new if x is not y]
+    return basis
+
+
+class Algebra:
+    """The algebra that some exponents generate, in the basis whose entries are in echelon form.
+
+    ``basis`` has a column for each basis element and a row for each of the ``keys``. ``ad`` holds
+    the adjoint matrix of each basis element, and ``exponents`` the coordinates of each exponent.
+    """
+
+    def __init__(self, operands: Operands, exponents: Sequence[Term]) -> None:
+        field, self.keys, matrix = _tabulated(_spanning_entries(operands, exponents))
+        echelon = matrix.echelon_form()
+        pivots = [self.keys[j] for j in echelon.pivots()]
+        basis = [
+            {key: field.expression(c) for key, c in zip(self.keys, row, strict=True) if c}
+            for row in echelon
+        ]
+        values = [value_with(operands, entries) for entries in basis]
+        size = self.dimension = len(basis)
+        brackets = {
+            (i, j): entries_of(operands, operands.sum_of_brackets([(values[i], values[j])]))
+            for i, j in combinations(range(size), 2)
+        }
+        given = [entries_of(operands, x) for x in exponents]
+        rows = [*basis, *brackets.values(), *given]
+        self.field = Field((c for row in rows for c in row.values()), (size + 3) * (len(given) + 1))
+        self.basis = self.field.matrix(basis, self.keys).transpose()
+        self.exponents = self.field.matrix(given, pivots).rows()
+        self.ad = [
+            self.field.matrix((brackets.get((i, j), {}) for j in range(size)), pivots).transpose()
+            - self.field.matrix((brackets.get((j, i), {}) for j in range(size)), pivots).transpose()
+            for i in range(size)
+        ]
+
+    def adjoint(self, x: Any) -> Any:
+        """Return the adjoint matrix of the element with some coordinates."""
+        return sum(c * ad for c, ad in zip(x, self.ad, strict=True))
+
+    def killing_form(self) -> Any:
+        """Return the matrix of the Killing form."""
+        return _sage.matrix([[(a * b).trace() for a in self.ad] for b in self.ad])
+
+    def derived(self, rows: Any) -> Any:
+        """Return a basis of the brackets of the span of some rows with itself."""
+        brackets = [self.adjoint(x) * y for x, y in combinations(rows, 2)]
+        matrix = _sage.matrix(self.field.fractions, len(brackets), self.dimension, brackets)
+        return matrix[self.field.independent_rows(matrix)].echelon_form()
 
 
 def _form(field: Field, entries: Entries) -> Form:
@@ -93,11 +178,11 @@ def conjugation(operands: Operands, outer: Term, inner: Term) -> Form:
     while True:
         inner = operands.sum_of_brackets([(outer, inner)])
         rows.append(entries_of(operands, inner))
-        field, keys, matrix = tabulated(rows, spare=2 * len(rows))
+        field, keys, matrix = _tabulated(rows, spare=2 * len(rows))
         if len(field.independent_rows(matrix)) < len(rows):
             break
-        if operands.kind.dimension is None and len(keys) * len(rows) > _ORBIT:
-            raise UncoveredError(f"the first {len(rows)} terms of the conjugation are independent")
+        if not operands.kind.is_finite and len(keys) * len(rows) > _ORBIT:
+            raise UnsuitedError(f"the first {len(rows)} terms of the conjugation are independent")
     square = matrix[:, field.independent_rows(matrix[:-1].transpose())]
     lower = square[:-1].solve_left(square[-1], check=False)
     roots = field.roots(_sage.PolynomialRing(field.fractions, "z")([*-lower, 1]))
@@ -116,7 +201,7 @@ def _diagonals(field: Field, matrices: Sequence[Any]) -> list[list[Scalar]]:
     polynomial = generic.charpoly("z", algorithm="df")
     roots, powers = field.roots(polynomial), _powers(field, generic, generic**0)
     if field.has_higher_roots:
-        raise UncoveredError("their eigenvalues need roots beyond square ones")
+        raise UnsuitedError("their eigenvalues need roots beyond square ones")
     traces = [[(matrix * power).trace() for power in powers] for matrix in [generic**0, *matrices]]
     diagonals = []
     for root, m in roots.items():
@@ -227,7 +312,7 @@ def _simple(algebra: Algebra, simple: Any) -> Form:
     projection = simple.transpose() * ~(simple * form * simple.transpose()) * simple * form
     vectors = [projection * x for x in algebra.exponents]
     if sum(1 for x in vectors if x * form * x) > _ROTATIONS:
-        raise UncoveredError(f"with more than {_ROTATIONS} factors it would be too long to write")
+        raise UnsuitedError(f"with more than {_ROTATIONS} factors it would be too long to write")
     c, v = field.t**0, 0 * vectors[0]
     for x in vectors:
         cosh, w = field.t**0, field.t * x
@@ -261,7 +346,4 @@ def method_for(algebra: Algebra) -> Callable[[], Form]:
         ideal = traces[independent].right_kernel_matrix().echelon_form()
         if not any(algebra.adjoint(z) * ideal.transpose() for z in algebra.derived(ideal)):
             return partial(_affine, algebra, traces[independent[0]], ideal)
-    raise UncoveredError(
-        f"they generate an algebra of dimension {algebra.dimension} that is neither nilpotent "
-        "nor of dimension 3 or less above its centre"
-    )
+    raise UnsuitedError(f"none is known in their algebra, which has dimension {algebra.dimension}")

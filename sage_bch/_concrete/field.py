@@ -13,7 +13,7 @@ from random import Random
 from typing import Any
 
 from .. import _sage
-from .._errors import InputError
+from .._evaluation.kinds.base import UnsuitedError
 from .._runtime import limits
 from .._sage import QQ, QQbar, Scalar
 from .._scalars import notation, radicals, rings, towers
@@ -21,10 +21,6 @@ from .._scalars.expressions import atoms_in, in_atoms, operation
 
 _POWERS = range(-12, 13)  # the integers whose exponentials share one variable
 _FACTORED = 100  # terms of the largest polynomial that is printed in factors
-
-
-class UncoveredError(InputError):
-    """No closed form is known. The message says why, and the caller adds what to call instead."""
 
 
 def symbolic(c: Any) -> Scalar:
@@ -41,7 +37,7 @@ def symbolic(c: Any) -> Scalar:
         names = {name: sage.SR.symbol(name) for name in towers.symbols(c.parent())}
         return sage.SR(towers.substituted(c, names | {towers.PI: sage.pi}, constant))
     except (TypeError, ValueError):
-        raise UncoveredError(f"{limits.shown(c)} is not an exact complex number") from None
+        raise UnsuitedError(f"{limits.shown(c)} is not an exact complex number") from None
 
 
 def sample_point(expression: Scalar) -> dict[Scalar, Scalar]:
@@ -92,21 +88,20 @@ class Field:
     def __init__(self, expressions: Iterable[Scalar], spare: int = 0) -> None:
         self._sage = _sage.symbolics()
         self.time = self._sage.SR.symbol()
-        atoms, numbers = atoms_in(expressions), {}
-        for atom in atoms:
-            with suppress(TypeError, ValueError, NotImplementedError):
+        numbers, others = {self._sage.SR.one(): QQbar(1)}, []
+        for atom in atoms_in(expressions):
+            try:
                 numbers[atom] = QQbar(atom)
-        constants, images = QQ, []
-        if numbers:
-            constants, images, _ = _sage.number_field_elements_from_algebraics([*numbers.values()])
-        self._values = [*[None] * spare, self.time, *(a for a in atoms if a not in numbers)]
+            except (TypeError, ValueError, NotImplementedError):
+                others.append(atom)
+        constants, images, _ = _sage.number_field_elements_from_algebraics([*numbers.values()])
+        images = list(map(constants, images))
+        self._values = [*[None] * spare, self.time, *others]
         # In the order lex, the square of a root leads the relation that it satisfies.
         self._ring = _sage.PolynomialRing(constants, "x", len(self._values), order="lex")
         self.fractions = self._ring.fraction_field()
-        self.t, *others = self.fractions.gens()[spare:]
-        self._atoms = dict(
-            zip([*numbers, *self._values[spare + 1 :]], images + others, strict=True)
-        )
+        self.t, *variables = self.fractions.gens()[spare:]
+        self._atoms = dict(zip([*numbers, *others], images + variables, strict=True))
         self._radicals = self._radical_basis(zip(numbers, images, strict=True))
         self._used = 0
         self._relations = [
@@ -119,9 +114,8 @@ class Field:
         self._exponentials: dict[Scalar, Scalar] = {}  # the variable for exp(t x), under x
 
     def _radical_basis(self, numbers: Iterable[tuple[Scalar, Scalar]]) -> Any:
-        """Return the expression of each power of the number field's generator, in the atoms."""
-        constants = self._ring.base_ring()
-        basis, rows = [(self._sage.SR.one(), constants.one())], _sage.matrix(QQ, [[1]])
+        """Return products of the atoms that are a basis of the number field, with their matrix."""
+        basis = [(1, 1)]
         for atom, image in numbers:
             powers = range(image.minpoly().degree())
             basis = [(x * atom**k, y * image**k) for k in powers for x, y in basis]
@@ -157,7 +151,7 @@ class Field:
         x = self.normal(x)
         factors = (x.numerator() * x.denominator()).factor()
         unit = self._ring.base_ring()(factors.unit())
-        inside = prod((f for f, k in factors if k % 2), start=self._ring.one())
+        inside = self._ring.prod(f for f, k in factors if k % 2)
         if not unit.is_square():
             is_short = unit in QQ and QQ(unit).height() < 10**40
             inside *= QQ(unit).squarefree_part() if is_short else unit
@@ -194,9 +188,7 @@ class Field:
             polynomial = _sage.PolynomialRing(QQbar, "x")(list(map(QQbar, coefficients)))
             return list(map(ring, polynomial.roots(multiplicities=False)))
         if len(coefficients) > 5:
-            raise UncoveredError(
-                f"its eigenvalues solve an equation of degree {len(coefficients) - 1}"
-            )
+            raise UnsuitedError("the eigenvalues solve an equation of degree above 4")
         x = ring.var("an_eigenvalue")
         polynomial = sum(c * x**k for k, c in enumerate(coefficients))
         return list(polynomial.roots(x, multiplicities=False))
@@ -242,7 +234,7 @@ class Field:
         for c, monomial in polynomial:
             powers = [(x, e, k) for x, e in self._exponentials.items() if (k := monomial.degree(e))]
             exponent = self.normal(sum(k * x for x, _, k in powers) - shift)
-            rest = monomial // prod((e**k for _, e, k in powers), start=self._ring.one())
+            rest = monomial // self._ring.prod(e**k for _, e, k in powers)
             terms[exponent] = terms.get(exponent, 0) + c * rest
         return terms
 
@@ -289,9 +281,7 @@ class Field:
                     result *= self._plain(factor) ** (sign * k)
                 else:
                     own.append((factor, k))
-        top, bottom = (
-            prod((f**k for f, k in own), start=self._ring.one()) for own in (above, below)
-        )
+        top, bottom = (self._ring.prod(f**k for f, k in own) for own in (above, below))
         upper, lower = self._by_exponent(top), self._by_exponent(bottom)
         if any(map(self._radical_part, [*upper, *lower])):
             shift = sum(map(self._radical_part, lower)) / len(lower)

@@ -48,16 +48,14 @@ def _table(relations: Sequence[Terms], names: Sequence[str]) -> dict[Word, Terms
     for a, b in combinations(range(len(names)), 2):
         if (a, b) not in table:
             pair = f"[{names[a]},{names[b]}]"
-            raise InputError(
-                f"no relation gives the bracket {pair}: if it vanishes, add {pair} = 0"
-            )
+            raise InputError(f"no relation gives the bracket {pair}: add one, such as {pair} = 0")
     for number, relation in enumerate(relations, 1):
         if _reduced(relation, table):
             raise InputError(f"relation {number} contradicts the brackets that the others give")
     return table
 
 
-def generators_of(found: reading.Reading, relations: Sequence[Terms]) -> dict[str, Any]:
+def _generators(found: reading.Reading, relations: Sequence[Terms]) -> dict[str, Any]:
     """Return by name the generators of the Lie algebra that has these relations as its brackets."""
     names, ring = found.algebra.variable_names(), found.algebra.base_ring()
     table = _table(relations, names)
@@ -80,10 +78,18 @@ def generators_of(found: reading.Reading, relations: Sequence[Terms]) -> dict[st
         x, y, z = map(generators.get, triple)
         cycle = [(a, algebra.bracket(b, c)) for a, b, c in ((x, y, z), (y, z, x), (z, x, y))]
         if (defect := operands.sum_of_brackets(cycle)) is not None:
-            raise InputError(
-                f"Jacobi's identity fails for {', '.join(triple)}: their cyclic sum is {defect}"
-            )
+            raise InputError(f"Jacobi's identity fails for {', '.join(triple)}, by {defect}")
     return generators
+
+
+def product_in(
+    factors: Any, names: Names | None, modulo: object, prec: int | None
+) -> tuple[Operands, list[Terms]] | None:
+    """Return a typed product in such an algebra, or ``None`` if the relations are homogeneous."""
+    if not modulo or (read := reading.with_relations(factors, names, modulo, prec)) is None:
+        return None
+    generators = list(_generators(*read).values())
+    return Operands([generators], len(generators), None), read[0].terms
 
 
 def factors_for(names: Names, modulo: object) -> list[Any] | None:
@@ -95,7 +101,7 @@ def factors_for(names: Names, modulo: object) -> list[Any] | None:
     is_default = names == naming.default_names(2)
     if (read := reading.with_relations([], None if is_default else names, modulo)) is None:
         return None
-    generators = generators_of(*read)
+    generators = _generators(*read)
     if not generators.keys() >= set(names):
         names = read[0].named
         if len(names) != 2:

@@ -1,11 +1,11 @@
 """The logarithm of a product with no degree given: summed in floats, or exact and certified."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from itertools import islice
-from math import inf, isfinite, log10
+from math import isfinite, log10
 from typing import Any
 
-from .. import _sage
 from .._errors import CheckError, InputError
 from .._evaluation.kinds.base import UnsuitedError
 from .._evaluation.operands import Operands
@@ -13,17 +13,17 @@ from .._kernel.brackets import Terms
 from .._runtime import limits
 from .._runtime.progress import Bar
 from .._sage import QQ, Scalar
-from . import closed_forms
-from .field import UncoveredError, sample_point, value_of
-from .generated import Algebra, entries_of, value_with
-from .recursion import Recursion, Term, conjugating_factors
-from .series import exponents_at, nested_brackets, nilpotent_step, require_memory
+from . import closed_forms, series
+from .closed_forms import Algebra, entries_of, value_with
+from .field import sample_point, value_of
+from .series import Recursion, Term
 
 _QUIET = 4  # degrees in a row that must add nothing, since symmetry makes some terms zero
 _MOST = 400  # degrees that a sum in floats may be expected to need
 _CANCELLATION = 2**12  # the most by which a term may exceed the exponents and the sum
 _CERTIFIED = 10  # degrees, or more for larger matrices
 _BITS = 64  # by which each degree of the certificate is smaller than the one before
+_WITHOUT_ENTRIES = 16  # degrees of the brackets that are tried if their size is not known
 _ENTRIES, _LONGEST = 400, 40  # of the brackets that are tried in a space of no known dimension
 
 
@@ -31,16 +31,16 @@ def _require_convergence(sizes: Sequence[float], negligible: float) -> None:
     """Refuse terms that have overflowed, grow steadily, or shrink too slowly for the precision."""
     degree, span = len(sizes), len(sizes) // 4
     if not isfinite(sizes[-1]):
-        raise UncoveredError(f"the term of degree {degree} is not finite")
+        raise UnsuitedError(f"the term of degree {degree} is not finite")
     if degree % 32:
         return
     first, second, last = (max(sizes[k * span : (k + 1) * span]) or negligible for k in (1, 2, 3))
     earlier, growth = (second / first) ** (1 / span), (last / second) ** (1 / span)
     rate = f"at degree {degree} each term is {growth:.2f} times the one before"
     if growth > 1 and (degree >= 96 or 1.1 < growth > 0.9 * earlier):
-        raise UncoveredError(f"the series does not converge in floats: {rate}")
+        raise UnsuitedError(f"the series does not converge in floats: {rate}")
     if degree >= 96 and last * growth ** (_MOST - degree) > 2**8 * negligible:
-        raise UncoveredError(f"the series converges too slowly to be summed: {rate}")
+        raise UnsuitedError(f"the series converges too slowly to be summed: {rate}")
 
 
 def _in_floats(operands: Operands, exponents: Sequence[Term], bits: int) -> Term:
@@ -49,6 +49,8 @@ def _in_floats(operands: Operands, exponents: Sequence[Term], bits: int) -> Term
     def size(x: Term) -> float:
         return 0.0 if x is None else float(operands.kind.magnitude(x))
 
+    if bits > 1000:
+        raise UnsuitedError("floats are summed to 1000 bits at most")
     recursion, total, sizes = Recursion(operands), None, []
     largest = max(map(size, exponents))
     for term in recursion.product(exponents):
@@ -60,30 +62,23 @@ def _in_floats(operands: Operands, exponents: Sequence[Term], bits: int) -> Term
             if all(size(x) <= max(negligible, largest * 2.0**-bits) for x in pending):
                 break
         _require_convergence(sizes, negligible)
-        require_memory(operands, len(exponents), len(sizes) + 1)
+        series.require_memory(operands, len(exponents), len(sizes) + 1)
     if (ratio := max(sizes) / (max(largest, size(total)) or 1)) > _CANCELLATION:
-        raise UncoveredError(f"the terms cancel, and {log10(ratio):.0f} digits would be lost")
+        raise UnsuitedError(f"the terms cancel, and {log10(ratio):.0f} digits would be lost")
     return total
 
 
-def _sampled(operands: Operands, exponents: Sequence[Term]) -> list[Term]:
+def _sampled(operands: Operands, exponents: Sequence[Term]) -> Sequence[Term]:
     """Return exponents with numbers for their symbols, on which questions are quick to answer.
 
     A user's bracket may differentiate by those symbols, so with one they stay.
     """
-    if operands.given_bracket is not None or operands.kind.characteristic:
-        return list(exponents)
-    try:
-        given = [operands.kind.entries(x).values() for x in exponents if x is not None]
-        if all(_sage.parent(c) in (QQ, _sage.ZZ) for own in given for c in own):
-            return list(exponents)
-        rows = [entries_of(operands, x) for x in exponents]
-        if any(c.variables() for row in rows for c in row.values()):
+    with suppress(InputError, ImportError):  # nilpotent operands need neither entries nor SR
+        if operands.given_bracket is None and operands.kind.has_symbols:
+            rows = [entries_of(operands, x) for x in exponents]
             rows = [{key: c.subs(sample_point(c)) for key, c in row.items()} for row in rows]
             return [value_with(operands, row) for row in rows]
-    except (InputError, ImportError):
-        pass  # the symbols stay, and nilpotent operands need no more
-    return list(exponents)
+    return exponents
 
 
 def step_of(operands: Operands, exponents: Sequence[Term]) -> int | None:
@@ -92,15 +87,17 @@ def step_of(operands: Operands, exponents: Sequence[Term]) -> int | None:
     In a nilpotent algebra those brackets are independent, so they are no more than their entries.
     """
     kind, keys, degree = operands.kind, set(), 0
-    for degree, x in enumerate(nested_brackets(operands, _sampled(operands, exponents)), 1):
+    for degree, x in enumerate(series.nested_brackets(operands, _sampled(operands, exponents)), 1):
         try:
             keys.update(kind.entries(x))
         except UnsuitedError:
-            keys.update(range(_CERTIFIED))
-        is_endless = kind.dimension is None and (len(keys) > _ENTRIES or degree > _LONGEST)
+            keys.update(range(_WITHOUT_ENTRIES))
+        is_endless = not kind.is_finite and (len(keys) > _ENTRIES or degree > _LONGEST)
         if degree > min(_rows(operands) or limits.DEGREE, len(keys)) or is_endless:
             return None
-    return nilpotent_step(operands, exponents, limits.DEGREE if kind.characteristic else degree)
+    return series.nilpotent_step(
+        operands, exponents, limits.DEGREE if kind.characteristic else degree
+    )
 
 
 def _certify(form: closed_forms.Form, operands: Operands, samples: Sequence[Term]) -> None:
@@ -111,12 +108,12 @@ def _certify(form: closed_forms.Form, operands: Operands, samples: Sequence[Term
     degree = max(_CERTIFIED, (operands.kind.rows or 0) + 2)
     terms = [entries_of(operands, x) for x in islice(Recursion(operands).product(samples), degree)]
     bits = _BITS * (degree + degree**2 // 2)
-    series = [{key: value_of(c, bits) for key, c in x.items()} for x in terms]
-    sizes = [abs(c) ** (QQ(1) / n) for n, x in enumerate(series, 1) for c in x.values()]
+    values = [{key: value_of(c, bits) for key, c in x.items()} for x in terms]
+    sizes = [abs(c) ** (QQ(1) / n) for n, x in enumerate(values, 1) for c in x.values()]
     t = QQ(2) ** -(_BITS + int((max(sizes, default=0) or QQ(1).n()).log2()))
     entries = form(t)
-    for key in {*entries, *(key for x in series for key in x)}:
-        expected = sum(t**n * x.get(key, 0) for n, x in enumerate(series, 1))
+    for key in {*entries, *(key for x in values for key in x)}:
+        expected = sum(t**n * x.get(key, 0) for n, x in enumerate(values, 1))
         found = value_of(entries[key], bits) if key in entries else 0
         if not abs(found - expected) < QQ(2) ** -(_BITS * degree + _BITS // 2):
             raise CheckError("a closed form disagrees with the series")
@@ -131,9 +128,9 @@ def _closed_form(operands: Operands, exponents: Sequence[Term], samples: Sequenc
     rows = _rows(operands)
     try:
         method = closed_forms.method_for(Algebra(operands, samples))
-        if any(x is not y for x, y in zip(exponents, samples, strict=True)):
+        if samples is not exponents:
             method = closed_forms.method_for(Algebra(operands, exponents))
-    except UncoveredError:
+    except UnsuitedError:
         if rows and closed_forms.are_triangular([entries_of(operands, x) for x in samples], rows):
             return closed_forms.triangular([entries_of(operands, x) for x in exponents], rows)
         raise
@@ -149,17 +146,17 @@ def _finite(form: closed_forms.Form) -> dict[Any, Scalar]:
             return entries
     except (ValueError, ArithmeticError, RuntimeError):
         pass
-    raise UncoveredError("its closed form has a pole at these values, as at a whole turn")
+    raise UnsuitedError("its closed form has a pole at these values, as at a whole turn")
 
 
 def _exact(operands: Operands, exponents: Sequence[Term]) -> Any:
     """Return the whole sum as the user's type, over the symbolic ring if it must be."""
-    if (step := step_of(operands, exponents)) is not None and step < _prime(operands):
+    if (step := step_of(operands, exponents)) is not None and step < series.least_prime(operands):
         terms = islice(Recursion(operands).product(exponents), step)
         return operands.returned(operands.total(terms if step > 1 else exponents))
     if operands.kind.characteristic:
-        raise UncoveredError("their brackets do not end below the characteristic")
-    if conjugating_factors(operands, exponents):
+        raise UnsuitedError("their brackets do not end below the characteristic")
+    if series.conjugating_factors(operands, exponents):
         inner = _exact(operands, exponents[1:-1] or [None])
         operands = Operands([[inner, operands.returned(exponents[0])]], 2, operands.given_bracket)
         middle, outer = (value_with(operands, entries_of(operands, x)) for x in operands.values)
@@ -174,24 +171,20 @@ def _exact(operands: Operands, exponents: Sequence[Term]) -> Any:
         samples = _sampled(operands, exponents)
     else:
         form = _closed_form(operands, exponents, samples := _sampled(operands, exponents))
+    entries = _finite(form)
     _certify(form, operands, samples)
-    return operands.kind.from_entries(_finite(form))
+    return operands.kind.from_entries(entries)
 
 
-def _prime(operands: Operands) -> float:
-    modulus = operands.kind.characteristic
-    return float(modulus.trial_division(limits.DEGREE)) if modulus else inf
-
-
-def whole_sum(operands: Operands, product: Sequence[Terms], instead: str) -> Any:
-    """Return the logarithm of a product, or refuse it with the call to make ``instead``."""
-    try:
-        with operands.refusing_mismatches(), Bar("Whole sum"):
-            exponents = [x for x in exponents_at(operands, product) if x is not None] or [None]
+def logarithm(operands: Operands, product: Sequence[Terms], prec: int | None, example: str) -> Any:
+    """Return the logarithm of a product, to a degree or whole. A refusal names the ``example``."""
+    with operands.refusing_mismatches(), Bar("Series"):
+        if prec is not None:
+            return series.series_at(operands, product, prec)
+        try:
+            exponents = [x for x in series.exponents_at(operands, product) if x is not None]
             if bits := operands.kind.precision():
-                return operands.returned(_in_floats(operands, exponents, bits))
-            return _exact(operands, exponents)
-    except (UncoveredError, UnsuitedError) as error:
-        raise InputError(
-            f"no whole sum: {error}. For the series to a degree, call {instead}"
-        ) from None
+                return operands.returned(_in_floats(operands, exponents or [None], bits))
+            return _exact(operands, exponents or [None])
+        except UnsuitedError as error:
+            raise InputError(f"no whole sum: {error}. For the series, call {example}") from None

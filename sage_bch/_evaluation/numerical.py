@@ -15,16 +15,6 @@ from .._scalars import notation, rings, towers
 from .._scalars.floats import approximation, enclosure
 
 
-def real_and_imaginary(c: Scalar, bits: int) -> tuple[Scalar, Scalar]:
-    """Return the two parts of a scalar to more than ``bits``. A real one has the exact part 0."""
-    if towers.unknowns_in(c):
-        raise InputError(
-            f"the coefficient {limits.shown(c)} has no numerical value: use subs first"
-        )
-    z = approximation(c, 2 * bits)
-    return z.real(), z.imag()
-
-
 def as_number(c: Scalar, floats: Any = float) -> Any:
     """Return a scalar as ``float`` or ``numpy.longdouble``, or as a complex number made of those.
 
@@ -35,7 +25,9 @@ def as_number(c: Scalar, floats: Any = float) -> Any:
     else:
         info = sys.modules["numpy"].finfo(floats)
         bits, lowest, highest = info.nmant + 1, info.minexp, info.maxexp
-    real, imaginary = real_and_imaginary(c, bits)
+    if towers.unknowns_in(c):
+        raise InputError(f"{limits.shown(c)} has no numerical value: use subs first")
+    real, imaginary = approximation(c, 2 * bits)
     size = max(abs(real), abs(imaginary))
     if size and not lowest <= size.log2() < highest:
         raise InputError("a coefficient is outside the range of floating point")

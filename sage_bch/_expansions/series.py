@@ -1,11 +1,11 @@
 """The series: BCH, its symmetric version, any product of exponentials, and Zassenhaus."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable
 from concurrent.futures import Executor
 from functools import wraps
 from inspect import signature
 from numbers import Number
-from typing import Any, Literal, TypeAlias, TypeVar, cast, overload
+from typing import Any, Literal, Protocol, TypeAlias, TypeVar, overload
 
 from .._algebra import reading
 from .._algebra.arguments import generator_names
@@ -16,8 +16,8 @@ from .._algebra.logarithm import log_element
 from .._algebra.presentation import presentation_of, with_typed_order
 from .._algebra.relations import relation_list
 from .._concrete import structure
-from .._concrete.series import distinct, exponents_at, series_at, zassenhaus_at
-from .._concrete.whole_sum import step_of, whole_sum
+from .._concrete.series import distinct, exponents_at, zassenhaus_at
+from .._concrete.whole_sum import logarithm, step_of
 from .._errors import InputError
 from .._evaluation.binding import are_by_name, bind, meant_keyword
 from .._evaluation.kinds import KINDS
@@ -32,7 +32,21 @@ from .._scalars import rings
 
 RightNested: TypeAlias = Literal["compact", "basis", "permutation", "dynkin", "conjugation"]
 AnyOperand = TypeVar("AnyOperand", bound=Operand)
-Series = TypeVar("Series", bound=Callable[..., Any])
+
+
+class _Series(Protocol):
+    """The calls that ``bch`` and its like take: for an element of ours, on operands, and others."""
+
+    @overload
+    def __call__(
+        self, prec: int, names: Names = ..., form: RightNested = ..., *, modulo: None = ...
+    ) -> LieElement: ...
+    @overload
+    def __call__(
+        self, X: AnyOperand, Y: AnyOperand, /, prec: int, *, bracket: Bracket | None = ...
+    ) -> AnyOperand: ...
+    @overload
+    def __call__(self, *arguments: Any, **options: Any) -> Any: ...
 
 
 def _standard_product(letters: int, series: str) -> list[Terms]:
@@ -50,59 +64,35 @@ def _degree(prec: int | None, algebra: RightNestedLieAlgebra, example: str) -> i
     return most if top is None else min(most, top)
 
 
-def _logarithm(operands: Operands, product: list[Terms], prec: int | None, example: str) -> Any:
-    if prec is None:
-        return whole_sum(operands, product, example)
-    return series_at(operands, product, prec)
-
-
-def _on_operands(series: str, given: list[Any], prec: int | None, bracket: Bracket | None) -> Any:
+def _on_operands(
+    series: str, given: list[Any], prec: int | None, bracket: Bracket | None, example: str
+) -> Any:
     """Return one of the three standard series on some operands."""
     operands = Operands([given], len(given), bracket)
-    example = f"{series}(X, Y, 8), or {series}(8, modulo=...) for typed relations"
     if series != "zassenhaus":
-        return _logarithm(operands, _standard_product(len(given), series), prec, example)
-    if prec is None:
-        with operands.refusing_mismatches():
-            prec = step_of(operands, exponents_at(operands, _standard_product(len(given), series)))
-    if prec is None:
+        return logarithm(operands, _standard_product(len(given), series), prec, example)
+    if prec is None and (prec := step_of(operands, operands.values)) is None:
         raise InputError(f"the exponents have no end that is known: give a degree, as in {example}")
     return zassenhaus_at(operands, prec)
-
-
-def _require_no_form(form: str) -> None:
-    if limits.choice(form, "form", forms.FORMS) != "compact":
-        raise InputError(
-            f"the result lies in the algebra of the operands, so it has no form {form}"
-        )
 
 
 def _standard(
     series: str, prec: int | None, names: Names, form: str, modulo: Any, executor: Executor | None
 ) -> Any:
+    """Return one of the three standard series in generators."""
     names, modulo = generator_names((), names)[0], relation_list(modulo)
     if modulo and (factors := structure.factors_for(names, modulo)):
-        _require_no_form(form)
-        return _on_operands(series, factors, prec, None)
+        limits.choice(form, "form with such relations", ("compact",))
+        return _on_operands(series, factors, prec, None, f"{series}(8, modulo=...)")
     algebra = RightNestedLieAlgebra(QQ, names, modulo)
     prec = _degree(prec, algebra, f"{series}(3) or {series}(X, Y, 3)")
     if series != "zassenhaus":
-        return log_element(
-            algebra, _standard_product(algebra.ngens(), series), prec, form, executor
-        )
+        return log_element(algebra, _standard_product(len(names), series), prec, form, executor)
     presentation = presentation_of(algebra)
     if presentation.ideal:
         presentation.ideal.require_degree(prec)
-    terms = zassenhaus_terms(algebra.ngens(), prec)
+    terms = zassenhaus_terms(len(names), prec)
     return presentation.element(presentation.reduced(rings.lifted(terms.items(), QQ)))
-
-
-def _related(factors: Any, names: Names | None, modulo: Any) -> tuple[Operands, list[Terms]] | None:
-    """Return a product in the algebra that relations define, if they are not homogeneous."""
-    if not modulo or (read := reading.with_relations(factors, names, modulo)) is None:
-        return None
-    generators = list(structure.generators_of(*read).values())
-    return Operands([generators], len(generators), None), read[0].terms
 
 
 def _at_operands(
@@ -113,118 +103,66 @@ def _at_operands(
     **options: Any,
 ) -> Any:
     """Return a series in as many generators as there are operands, at those."""
-    name, form = series.__name__, options.get("form", "compact")
+    name, form, first = series.__name__, options.get("form", "compact"), operands[0]
     if limits.choice(form, "form", forms.FORMS) in forms.SAGE_BASES:
         raise InputError(f"for that basis, call .{form}() on the result")
-    if len(operands) < 2:
-        raise InputError(f"give two or more operands, as in {name}(X, Y, 3)")
     limits.executor(options.get("executor"))
-    names = options.pop("names", None) or default_names(len(operands))
     modulo = relation_list(options.pop("modulo", None))
     if not bracket and all(isinstance(x, str) or is_polynomial(x) for x in operands):
-        if related := _related(operands, None, modulo):
-            values = map(related[0].returned, exponents_at(*related))
-            return _on_operands(name, list(values), prec, None)
-    elif modulo and reading.with_relations([], None, modulo):
+        if related := structure.product_in(operands, None, modulo, prec):
+            operands, modulo = list(map(related[0].returned, exponents_at(*related))), []
+        elif any(isinstance(x, str) for x in operands):
+            found = reading.read_product(operands)
+            operands = list(map(presentation_of(found.algebra).element, found.terms))
+        if isinstance(first := operands[0], LieElement) and not modulo and name != "zassenhaus":
+            algebra = first.parent()
+            if tuple(operands) == algebra.gens() and not presentation_of(algebra).ideal:
+                return algebra(series(prec, **options | {"names": algebra.variable_names()}))
+    if modulo and (name == "zassenhaus" or reading.with_relations([], None, modulo)):
         raise InputError("these operands have their own brackets: leave modulo= out")
-    if any(isinstance(x, str) for x in operands) and not bracket:
-        found = reading.read_product(operands)
-        operands = [presentation_of(found.algebra).element(value) for value in found.terms]
-    if name == "zassenhaus" and modulo:
-        raise InputError("zassenhaus takes operands or such a modulo=, but not both")
-    first = operands[0]
-    if isinstance(first, LieElement) and not (bracket or modulo or name == "zassenhaus"):
-        algebra = first.parent()
-        are_generators = all(isinstance(x, LieElement) for x in operands)
-        if (
-            are_generators
-            and tuple(operands) == algebra.gens()
-            and not presentation_of(algebra).ideal
-        ):
-            return algebra(series(prec, algebra.variable_names(), **options))
     if modulo or form != "compact":
-        return series(prec, names, modulo=modulo, **options).evaluate(*operands, bracket=bracket)
-    return _on_operands(name, operands, prec, bracket)
+        return series(prec, modulo=modulo, **options).evaluate(*operands, bracket=bracket)
+    return _on_operands(name, operands, prec, bracket, f"{name}(X, Y, 8)")
 
 
-def _is_element(x: object) -> bool:
-    """Return whether this is an operand of a listed kind, and no number, name or pair."""
-    if isinstance(x, Number) or getattr(x, "ndim", 2) < 2 or hasattr(x, "dot_product"):
-        return False
-    return any(kind.accepts(x) for kind in KINDS)
-
-
-def _split_off_operands(arguments: Sequence[Any], has_degree: bool) -> tuple[list[Any], list[Any]]:
-    """Return the operands among positional arguments, if there are any, and then the degree."""
-    is_named = bool(arguments) and are_by_name(arguments[0])
-    if has_degree or not arguments:
-        return list(arguments), []
-    if isinstance(arguments[-1], Number) and (len(arguments) > 2 or is_named):
-        return list(arguments[:-1]), [arguments[-1]]
-    first, *others = arguments
-    starts_with_degree = isinstance(first, Number | None) or (
-        isinstance(first, Element) and all(isinstance(x, str | list | tuple) for x in others)
-    )
-    if is_named or (others and not starts_with_degree and not isinstance(others[-1], Number)):
-        return list(arguments), []
-    return [], list(arguments)
-
-
-def _also_at_operands(series: Series) -> Series:
+def _also_at_operands(series: Callable[..., Any]) -> _Series:
     """Let ``series(X, Y, prec)`` be ``series(prec)`` at operands, as Sage's own ``bch`` is."""
     name, keywords = series.__name__, [*signature(series).parameters, "bracket"]
 
     @wraps(series)
     def either(*arguments: Any, **options: Any) -> Any:
+        given = list(arguments)
         named = {key: options.pop(key) for key in list(options) if key not in keywords}
         for key in named:
             if len(key) > 1 and (meant := meant_keyword(key, keywords)):
                 raise InputError(f"{name} has no {key}=: did you mean {meant}=?")
-        operands, rest = _split_off_operands(arguments, "prec" in options)
-        if named or (operands and are_by_name(operands[0])):
-            count = len(named) + sum(len(x) if are_by_name(x) else 1 for x in operands)
-            names = checked(options.get("names") or default_names(max(count, 2)))
-            operands = bind(names, operands, named, keywords=keywords)
-        if operands and len(rest) <= 1:
-            return _at_operands(series, operands, *rest, **options)
-        has_list = len(rest) > 1 and not isinstance(rest[0], Number | Element | None)
-        if operands or has_list or "bracket" in options or any(map(_is_element, rest[1:])):
+        is_packed = bool(given) and are_by_name(given[0])
+        ends_in_degree = bool(given) and isinstance(given[-1], Number) and "prec" not in options
+        if ends_in_degree and (len(given) > 2 or is_packed or named):
+            options["prec"] = given.pop()
+        if named or is_packed or (given and "prec" in options) or _are_operands(given):
+            count = len(named) + (len(given[0]) if is_packed else len(given))
+            if count < 2:
+                raise InputError(f"give two or more operands, as in {name}(X, Y, 3)")
+            options["names"] = checked(options.get("names") or default_names(count))
+            operands = bind(options["names"], given, named, keywords=keywords)
+            return _at_operands(series, operands, **options)
+        has_elements = any(isinstance(x, Element) for x in given[2:])
+        if has_elements or "bracket" in options or (given[1:] and limits.is_list(given[0])):
             raise InputError(f"call {name}(3) for the series, or {name}(X, Y, 3) to evaluate it")
-        return series(*rest, **options)
+        return series(*given, **options)
 
-    return cast(Series, either)
+    return either
 
 
-@overload
-def bch(
-    prec: int,
-    names: Names = ...,
-    form: RightNested = ...,
-    *,
-    modulo: object = ...,
-    executor: Executor | None = ...,
-) -> LieElement: ...
-@overload
-def bch(
-    prec: int | None = ...,
-    names: Names = ...,
-    form: str = ...,
-    *,
-    modulo: object = ...,
-    executor: Executor | None = ...,
-) -> LieAlgebraElement: ...
-@overload
-def bch(
-    X: AnyOperand,
-    Y: AnyOperand,
-    /,
-    prec: int | None = ...,
-    *,
-    form: str = ...,
-    modulo: object = ...,
-    bracket: Bracket | None = ...,
-) -> AnyOperand: ...
-@_also_at_operands  # type: ignore[misc]  # which supplies the last signature
+def _are_operands(given: list[Any]) -> bool:
+    """Return whether positional arguments are operands, and not a degree and then names."""
+    if len(given) < 2 or any(isinstance(x, Number | None) for x in given):
+        return False
+    return isinstance(given[0], str) or not isinstance(given[1], str | list | tuple)
+
+
+@_also_at_operands
 def bch(
     prec: int | None = None,
     names: Names = "X,Y",
@@ -277,41 +215,12 @@ def bch(
         sage: bch(modulo='[X,P] = c', names='X,P')
         X + P + 1/2*c*one
         sage: bch(modulo='[X,Y] = s X')  # needs sage.symbolic.ring
-        (-s/(e^(-s) - 1))*X + Y
+        (-s/(e^(-s)-1))*X + Y
     """
     return _standard("bch", prec, names, form, modulo, executor)
 
 
-@overload
-def symmetric_bch(
-    prec: int,
-    names: Names = ...,
-    form: RightNested = ...,
-    *,
-    modulo: object = ...,
-    executor: Executor | None = ...,
-) -> LieElement: ...
-@overload
-def symmetric_bch(
-    prec: int | None = ...,
-    names: Names = ...,
-    form: str = ...,
-    *,
-    modulo: object = ...,
-    executor: Executor | None = ...,
-) -> LieAlgebraElement: ...
-@overload
-def symmetric_bch(
-    X: AnyOperand,
-    Y: AnyOperand,
-    /,
-    prec: int | None = ...,
-    *,
-    form: str = ...,
-    modulo: object = ...,
-    bracket: Bracket | None = ...,
-) -> AnyOperand: ...
-@_also_at_operands  # type: ignore[misc]  # which supplies the last signature
+@_also_at_operands
 def symmetric_bch(
     prec: int | None = None,
     names: Names = "X,Y",
@@ -340,27 +249,13 @@ def symmetric_bch(
     return _standard("symmetric_bch", prec, names, form, modulo, executor)
 
 
-@overload
-def log_product(
-    factors: str | Iterable[object],
-    prec: int,
-    form: RightNested = ...,
-    *,
-    names: Names | None = ...,
-    modulo: object = ...,
-    executor: Executor | None = ...,
-) -> LieElement: ...
-@overload
-def log_product(
-    factors: str | Iterable[object],
-    prec: int | None = ...,
-    form: str = ...,
-    *,
-    names: Names | None = ...,
-    modulo: object = ...,
-    executor: Executor | None = ...,
-    bracket: Bracket | None = ...,
-) -> Any: ...
+def _is_operand(x: object) -> bool:
+    """Return whether an entry of a product is an operand, and no Lie polynomial, zero or pair."""
+    is_pair = getattr(x, "ndim", 2) < 2 or hasattr(x, "dot_product")
+    is_other = is_pair or isinstance(x, Number) or is_polynomial(x)
+    return not is_other and any(kind.accepts(x) for kind in KINDS)
+
+
 def log_product(
     factors: str | Iterable[object],
     prec: int | None = None,
@@ -401,18 +296,15 @@ def log_product(
         A + B - 1/24*[A, [A, B]] - 1/12*[B, [A, B]]
     """
     modulo, example = relation_list(modulo), "log_product(factors, 8)"
-    if limits.is_list(factors):
-        factors = limits.listed(factors, "a product")
-    own = factors if isinstance(factors, list) else []
-    if bracket is not None or any(_is_element(x) and not is_polynomial(x) for x in own):
-        if modulo or names is not None or not own:
-            raise InputError("give a list of operands, with no names= and no modulo=")
-        concrete: tuple[Operands, list[Terms]] | None = distinct(own, bracket)
-    else:
-        concrete = _related(factors, names, modulo)
-    if concrete:
-        _require_no_form(form)
-        return _logarithm(*concrete, prec, example)
+    listed = limits.listed(factors, "a product") if limits.is_list(factors) else []
+    factors = listed or factors
+    if bracket is not None or any(map(_is_operand, listed)):
+        if modulo or names is not None or form != "compact" or not listed:
+            raise InputError("give a list of operands, with no names=, modulo= or form")
+        return logarithm(*distinct(listed, bracket), prec, example)
+    if related := structure.product_in(factors, names, modulo, prec):
+        limits.choice(form, "form with such relations", ("compact",))
+        return logarithm(*related, prec, example)
     found = reading.read_product(factors, names, modulo, prec=prec)
     prec = _degree(prec, found.algebra, example)
     x = log_element(found.algebra, found.terms, prec, form, executor)
@@ -420,13 +312,7 @@ def log_product(
     return with_typed_order(x, found.named) if is_reordered else x
 
 
-@overload
-def zassenhaus(prec: int | None = ..., names: Names = ..., *, modulo: object = ...) -> Any: ...
-@overload
-def zassenhaus(
-    X: AnyOperand, Y: AnyOperand, /, prec: int | None = ..., *, bracket: Bracket | None = ...
-) -> list[AnyOperand]: ...
-@_also_at_operands  # type: ignore[misc]  # which supplies the last signature
+@_also_at_operands
 def zassenhaus(prec: int | None = None, names: Names = "X,Y", *, modulo: object = None) -> Any:
     r"""Return `C_2 + \cdots + C_{prec}`, where `e^{X+Y} = e^X e^Y e^{C_2} e^{C_3} \cdots`.
 

@@ -9,7 +9,7 @@ from ..._runtime import memory
 from ..._sage import Scalar
 from ..numerical import as_number
 from ..spectral import EXACT_ROWS, in_doubles, library
-from .base import Entries, Floating, Kind, UnsuitedError, check_shapes, is_instance, is_square
+from .base import Floating, Kind, UnsuitedError, check_shapes, is_instance
 from .symbolic import MpmathMatrices, SageElements, SympyObjects
 
 
@@ -71,10 +71,10 @@ class Arrays(_Matrices):
         shape = self.numpy.broadcast_shapes(*{x.shape for x in arrays})
         self.values = [x if x.shape == shape else self.numpy.broadcast_to(x, shape) for x in arrays]
         self._objects: Kind | None = None  # the kind of the objects that the arrays hold
+        self.is_cheap = self.dtype.kind != "O" and self.values[0].size <= 32**2
         if self.dtype.kind == "O":
             entries = [entry for x in arrays for entry in x.flat]
             self._objects = Kind(arrays, commutes)
-            self.dimension, self.rows = arrays[0].size, shape[0] if is_square(shape) else None
             for kind in SympyObjects, MpmathMatrices, SageElements:
                 if own := list(filter(kind.accepts, entries)):
                     self._objects = kind(own, commutes=False)
@@ -95,34 +95,15 @@ class Arrays(_Matrices):
         return not (x.size and (x.flat[-1] or x.any()))
 
     def brackets(self, pairs: Sequence[tuple[Any, Any]]) -> Iterable[Any]:
-        if len(pairs) < 4 or not self.is_small():
+        if len(pairs) < 4 or not self.is_cheap:
             return super().brackets(pairs)
         stacked = self.numpy.array(pairs)
         return [self.bracket(stacked[:, 0], stacked[:, 1]).sum(0)]
-
-    def is_small(self) -> bool:
-        return self._objects is None and self.values[0].size <= 32**2
-
-    def bytes(self) -> int:
-        return int(self.values[0].nbytes)
 
     def expanded(self, x: Any) -> Any:
         if self._objects is None:
             return x
         return self.numpy.frompyfunc(self._objects.expanded, 1, 1)(x)
-
-    def precision(self) -> int | None:
-        return super().precision() if self._objects is None else self._objects.precision()
-
-    def entries(self, x: Any) -> Entries:
-        return dict(self.numpy.ndenumerate(x))
-
-    def from_entries(self, entries: Entries) -> Any:
-        result = self.numpy.zeros(self.values[0].shape, object)
-        for place, c in entries.items():
-            is_sympy = isinstance(self._objects, SympyObjects)
-            result[place] = self.scalar(c)[()] if is_sympy else c
-        return result
 
 
 class LinearOperators(_Matrices):
@@ -162,7 +143,7 @@ class QutipOperators(Floating):
         super().__init__(operands, commutes)
         is_sparse = all(map(SparseMatrices.accepts, self.values))
         self._matrices = (SparseMatrices if is_sparse else Arrays)(self.values, commutes)
-        self.values = self._matrices.values
+        self.values, self.is_cheap = self._matrices.values, self._matrices.is_cheap
 
     @staticmethod
     def accepts(x: object) -> bool:
@@ -182,6 +163,3 @@ class QutipOperators(Floating):
 
     def is_zero(self, x: Any) -> bool:
         return not abs(x).sum()
-
-    def is_small(self) -> bool:
-        return self._matrices.is_small()

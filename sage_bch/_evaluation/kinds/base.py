@@ -28,7 +28,7 @@ Entries: TypeAlias = Mapping[Hashable, Any]  # coordinates in a basis of the kin
 
 
 class UnsuitedError(InputError):
-    """Operands of a listed type that only their own arithmetic, and ``bracket=``, can handle."""
+    """Operands that one way cannot serve. The caller takes another, or names one."""
 
 
 def is_instance(x: object, module: str, *names: str) -> bool:
@@ -46,9 +46,7 @@ def check_shapes(shapes: Sequence[tuple[int, ...]], square: bool) -> None:
     """Refuse shapes that differ, except in the axes of a batch that broadcast."""
     listed = " and ".join(dict.fromkeys(map(str, shapes)))
     if square and not all(is_square(shape[-2:]) for shape in shapes):
-        raise InputError(
-            f"without bracket=, the operands must be square matrices, not of shape {listed}"
-        )
+        raise InputError(f"without bracket=, the operands must be square matrices, not {listed}")
     for axis in range(1, max(map(len, shapes)) + 1):
         sizes = {shape[-axis] for shape in shapes if len(shape) >= axis}
         if len(sizes - {1} if axis > 2 else sizes) > 1:
@@ -64,7 +62,9 @@ class Kind:
     """
 
     characteristic = 0  # of the scalars
-    dimension: int | None = None  # of the space of exact operands, if it is known to be finite
+    has_symbols = False  # whether the entries may hold any
+    is_finite = False  # whether the operands are known to lie in a space of finite dimension
+    is_cheap = False  # whether a commutator takes only microseconds
     rows: int | None = None  # of exact square matrices, whose ``entries`` have pairs for keys
 
     def __init__(self, operands: Sequence[Any], commutes: bool) -> None:
@@ -91,14 +91,6 @@ class Kind:
     def brackets(self, pairs: Sequence[tuple[Any, Any]]) -> Iterable[Any]:
         """Return values whose sum is that of the commutators of some pairs."""
         return starmap(self.bracket, pairs)
-
-    def is_small(self) -> bool:
-        """Return whether a commutator takes only microseconds."""
-        return False
-
-    def bytes(self) -> int:
-        """Return the memory that any value needs, as far as that is known."""
-        return 0
 
     @cached_property
     def _takes_fractions(self) -> bool:

@@ -56,10 +56,6 @@ def _has_constants(x: Any) -> bool:
     return isinstance(x.parent(), _sage.LieAlgebraWithStructureCoefficients)
 
 
-def _is_plain_zero(c: Scalar) -> bool:
-    return bool(c.is_trivial_zero() if _sage.is_symbolic(c.parent()) else not c)
-
-
 def _in_ring(c: Scalar, ring: _sage.Ring) -> Scalar:
     """Return an expression in a ring that plainly holds it."""
     if any(map(expressions.operation, expressions.atoms_in([c]))) and towers.symbols(ring):
@@ -79,9 +75,7 @@ def _element(parent: _sage.Parent, entries: Entries) -> Any:
     if _has_constants(zero):
         coordinates = [entries.get(key, 0) for key in parent.indices()]
         return parent.element_class(parent, parent.module()(coordinates, check=False))
-    return parent.sum(
-        c * parent.basis()[key] for key, c in entries.items() if not _is_plain_zero(c)
-    )
+    return parent.sum(c * parent.basis()[key] for key, c in entries.items())
 
 
 class SageElements(Kind):
@@ -101,10 +95,10 @@ class SageElements(Kind):
         self._ring = next((ring for ring in rings_of if not ring.is_exact()), rings_of[0])
         self._is_symbolic = any(map(_sage.is_symbolic, rings_of))
         self.characteristic = max(ring.characteristic() for ring in rings_of)
-        if self.is_operator(matrix := _matrix_in(self.sample)):
-            self.dimension, self.rows = matrix.nrows() ** 2, matrix.nrows()
-        elif "FiniteDimensional" in self.sample.parent().category().axioms():
-            self.dimension = len(self.sample.parent().basis())
+        self.has_symbols = self._is_symbolic or any(len(towers.tower(r)) > 1 for r in rings_of)
+        matrix = _matrix_in(self.sample)
+        self.rows = matrix.nrows() if self.is_operator(matrix) else None
+        self.is_finite = "FiniteDimensional" in matrix.parent().category().axioms()
 
     @staticmethod
     def accepts(x: object) -> bool:
@@ -128,7 +122,8 @@ class SageElements(Kind):
         if not self._is_symbolic:
             return not x
         with suppress(UnsuitedError):
-            return all(map(_is_plain_zero, self.entries(x).values()))
+            entries = map(_sage.symbolics().SR, self.entries(x).values())
+            return all(c.is_trivial_zero() for c in entries)
         return False
 
     def expanded(self, x: Any) -> Any:
@@ -255,15 +250,14 @@ class SympyObjects(Kind):
         found = [getattr(x, "free_symbols", None) for x in operands]
         self._scalars = SympyScalars(s for own in found if isinstance(own, set) for s in own)
         if is_instance(self.sample, "sympy", "MatrixBase") and is_square(shapes[0]):
-            self.dimension, self.rows = prod(shapes[0]), shapes[0][0]
+            self.rows, self.is_finite, self.has_symbols = shapes[0][0], True, any(found)
 
     @staticmethod
     def accepts(x: object) -> bool:
         return any(base.__module__.startswith("sympy.") for base in type(x).__mro__)
 
     def bracket(self, a: Any, b: Any) -> Any:
-        commutator = a * b - b * a
-        return commutator.expand() if hasattr(commutator, "expand") else commutator
+        return self.expanded(a * b - b * a)
 
     def scalar(self, c: Scalar) -> Any:
         return self._scalars.convert(c)
