@@ -28,13 +28,11 @@ def _repaired(sages: Series) -> Series:
     def terms(X: Any = None, Y: Any = None) -> Iterator[Any]:
         L = next(sages(X, Y)).parent()  # Sage checks the arguments, and finds their algebra
         pair = tuple(L.gens() if X is None or Y is None else map(L, (X, Y)))
-        if form_of(L) and pair == tuple(L.gens()):  # where the kernel is far quicker
-            names = L.variable_names()
-            for n in count(1):
-                yield L(bch(n, names, "basis").homogeneous_component(n))
-        yield from islice(
-            product_terms(pair), L.step() if L in _sage.LieAlgebras.Nilpotent else None
-        )
+        if form_of(L) and L.base_ring() is _sage.QQ and pair == tuple(L.gens()):
+            for n in count(1):  # for which the kernel is far quicker than the recursion
+                yield L(bch(n, L.variable_names(), "basis").homogeneous_component(n))
+        step = L.step() if L in _sage.LieAlgebras.Nilpotent else None
+        yield from islice(product_terms(pair), step)
 
     return terms
 

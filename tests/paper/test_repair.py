@@ -30,6 +30,12 @@ def test_the_free_algebra_is_right(form):
         assert next(iterator()()) == sum(_sage.sage_basis(QQ, ("X", "Y"), "lyndon").gens())
 
 
+def test_a_free_algebra_over_another_ring():
+    L = _sage.sage_basis(QQ["t"], ("X", "Y"), "lyndon")
+    with repair_sage_bch():
+        assert L.bch(*L.gens(), 6) == log_product(L.gens(), 6, "lyndon")
+
+
 def test_a_nilpotent_algebra_needs_no_degree_and_is_associative():
     L = LieAlgebra(QQ, 2, step=6)
     a, b = L.gens()[:2]
