@@ -161,9 +161,10 @@ def test_conjugation(cli):
 
 
 @pytest.mark.parametrize("modulo", ["[X,Y] = Y", "[X,Y] = i", "[X,Y] = i hbar", "[X,Y] = 1"])
-def test_a_relation_that_is_not_homogeneous_points_to_evaluate(modulo):
-    with pytest.raises(InputError, match="evaluate"):
-        log_product("exp(X) exp(Y)", 3, modulo=modulo)
+def test_a_relation_that_is_not_homogeneous_is_no_quotient(modulo):
+    assert reading.with_relations("exp(X) exp(Y)", None, modulo)
+    with pytest.raises(InputError, match="homogeneous"):
+        RightNestedLieAlgebra(QQ, "X,Y", modulo)
 
 
 def test_mechanics_and_degrees_pass_through_a_product(cli):
