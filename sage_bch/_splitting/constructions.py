@@ -26,11 +26,6 @@ _EXACT_ORDER = 8  # the highest whose number field is small enough to work in
 _BITS = 400  # with which a number is rounded
 
 
-def from_factors(factors: Any, names: Any, modulo: Any, _: None, nodes: Any = None) -> Method:
-    """Call :func:`from_formula`."""
-    return from_formula(factors, names, modulo, nodes)
-
-
 def with_tolerance(method: Method, tolerance: object) -> Method:
     """Return a method that is judged by the user's tolerance, if there is one."""
     if tolerance is None:

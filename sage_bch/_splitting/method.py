@@ -11,7 +11,7 @@ from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from fractions import Fraction
-from typing import TYPE_CHECKING, Any, ClassVar
+from typing import TYPE_CHECKING, ClassVar
 
 from .._algebra import reading
 from .._algebra.element import LieElement
@@ -82,13 +82,6 @@ class Method:
     def nodes(self) -> tuple[Scalar, ...] | None:
         """Return the times at which the generators sample a drive, if they do."""
         return None
-
-    def replaced(self, **fields: Any) -> Method:
-        fields.pop("prints_decimals", None)
-        own = {name: fields.pop(name) for name in ("unit", "tolerance") if name in fields}
-        return replace(self, precision=self.precision._replace(**own), **fields)
-
-    _replace = replaced
 
     def exact(self) -> Method:
         """Return the method with its coefficients taken as they stand."""
