@@ -25,7 +25,7 @@ Spectrum: TypeAlias = Mapping[Scalar, int]  # eigenvalues, with their multiplici
 Taylor: TypeAlias = Callable[[Scalar, int], Scalar]  # the coefficient of order k at a point
 
 MAX_DIMENSION = 12  # of the algebra that operands generate
-_ROTATIONS = 8  # factors in a simple algebra, each of which doubles the length of the form
+_ROTATIONS = 8  # different angles in a simple algebra, each of which doubles the form's length
 _BITS = 2000  # with which a cosine is told from 1
 _ORBIT = 1000  # entries of the terms of a conjugation, in a space of no known dimension
 
@@ -37,9 +37,12 @@ def entries_of(operands: Operands, x: Term) -> dict[Any, Scalar]:
     return {key: c for key, c in pairs if not c.is_trivial_zero()}
 
 
-def value_with(operands: Operands, entries: Entries) -> Term:
-    """Return the value, in the working form, that has some entries."""
-    return operands.total([operands.kind.taken(operands.kind.from_entries(entries))])
+def operands_with(operands: Operands, rows: Sequence[Entries]) -> Operands:
+    """Return operands of the same kind that have some entries, all over the ring that they need."""
+    for _ in range(2):  # the second time, the kind knows whether any of them is symbolic
+        given = list(map(operands.kind.from_entries, rows))
+        operands = Operands([given], len(rows), operands.given_bracket)
+    return operands
 
 
 def _tabulated(rows: Sequence[Entries], spare: int = 0) -> tuple[Field, list[Any], Any]:
@@ -80,13 +83,13 @@ class Algebra:
             {key: field.expression(c) for key, c in zip(self.keys, row, strict=True) if c}
             for row in echelon
         ]
-        values = [value_with(operands, entries) for entries in basis]
-        size = self.dimension = len(basis)
+        given = [entries_of(operands, x) for x in exponents]
+        operands, size = operands_with(operands, basis), len(basis)
+        self.dimension, values = size, operands.values
         brackets = {
             (i, j): entries_of(operands, operands.sum_of_brackets([(values[i], values[j])]))
             for i, j in combinations(range(size), 2)
         }
-        given = [entries_of(operands, x) for x in exponents]
         rows = [*basis, *brackets.values(), *given]
         self.field = Field((c for row in rows for c in row.values()), (size + 3) * (len(given) + 1))
         self.basis = self.field.matrix(basis, self.keys).transpose()
@@ -162,9 +165,9 @@ def _square_matrices(matrices: Sequence[Entries], rows: int) -> tuple[Field, lis
     return field, keys, [_sage.matrix(rows, rows, list(x)) for x in field.matrix(matrices, keys)]
 
 
-def matrix_conjugation(outer: Entries, inner: Entries, rows: int) -> Form:
+def matrix_conjugation(pair: Sequence[Entries], rows: int) -> Form:
     """Return exp(t G) t H exp(-t G), for which the eigenvalues of G suffice."""
-    field, keys, (g, h) = _square_matrices([outer, inner], rows)
+    field, keys, (g, h) = _square_matrices(pair, rows)
     roots = field.roots(g.charpoly("z", algorithm="df"))
     left = _exponential_terms(field, _powers(field, g, g**0), roots)
     right = _exponential_terms(field, _powers(field, -g, g**0), {-x: m for x, m in roots.items()})
@@ -197,7 +200,7 @@ def _diagonals(field: Field, matrices: Sequence[Any]) -> list[list[Scalar]]:
     eigenvalues but one picks out the places of that one.
     """
     random = Random(0)
-    generic = sum(random.getrandbits(16) * matrix for matrix in matrices)
+    generic: Any = sum(random.getrandbits(16) * matrix for matrix in matrices)
     polynomial = generic.charpoly("z", algorithm="df")
     roots, powers = field.roots(polynomial), _powers(field, generic, generic**0)
     if field.has_higher_roots:
@@ -281,7 +284,7 @@ def _affine(algebra: Algebra, weight: Any, ideal: Any) -> Form:
         action = (algebra.adjoint(c * h + y / 2) * ideal.transpose()).augment(y)[pivots]
         matrices.append(action.stack(0 * action[0]))
     last = matrices[0].parent().one().column(size)
-    y = sum(_triangular_logarithm(field, matrices, last))[:size] * ideal
+    y = sum(_triangular_logarithm(field, matrices, last), 0 * last)[:size] * ideal
     entries = algebra.basis * (field.t * sum(heights) * h + y)
     return _form(field, dict(zip(algebra.keys, map(field.expression, entries), strict=True)))
 
@@ -311,14 +314,15 @@ def _simple(algebra: Algebra, simple: Any) -> Form:
     field, form = algebra.field, algebra.killing_form() / 8
     projection = simple.transpose() * ~(simple * form * simple.transpose()) * simple * form
     vectors = [projection * x for x in algebra.exponents]
-    if sum(1 for x in vectors if x * form * x) > _ROTATIONS:
-        raise UnsuitedError(f"with more than {_ROTATIONS} factors it would be too long to write")
+    squares = [field.normal(x * form * x) for x in vectors]
+    if len(set(filter(None, squares))) > _ROTATIONS:
+        raise UnsuitedError(f"with more than {_ROTATIONS} angles it would be too long to write")
+    waves = {field.normal(0): [1, field.t]}
+    for square in dict.fromkeys(filter(None, squares)):
+        waves[square] = list(map(field.variable, field.waves(field.square_root(square))))
     c, v = field.t**0, 0 * vectors[0]
-    for x in vectors:
-        cosh, w = field.t**0, field.t * x
-        if square := x * form * x:
-            cosh, sinh = map(field.variable, field.waves(field.square_root(square)))
-            w = sinh * x
+    for x, square in zip(vectors, squares, strict=True):
+        cosh, w = waves[square][0], waves[square][1] * x
         c, v = c * cosh + v * form * w, c * w + cosh * v + algebra.adjoint(v) * w / 2
     central = algebra.basis * (sum(algebra.exponents) - sum(vectors))
     factor, cosine = field.time.parent().symbol(), field.expression(c)

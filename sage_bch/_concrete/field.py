@@ -40,20 +40,19 @@ def symbolic(c: Any) -> Scalar:
         raise UnsuitedError(f"{limits.shown(c)} is not an exact complex number") from None
 
 
-def sample_point(expression: Scalar) -> dict[Scalar, Scalar]:
-    """Return for each symbol its own positive value: a square, so that its root is rational too."""
-    symbols = expression.variables()
-    return {s: (QQ(Random(str(s)).randint(5000, 15000)) / 10007) ** 2 for s in symbols}
+def sample(symbol: Scalar) -> Scalar:
+    """Return the positive number that stands for a symbol wherever one is tried."""
+    return QQ(Random(str(symbol)).randint(5 * 10**5, 15 * 10**5)) / 1000003
 
 
 def value_of(expression: Scalar, bits: int = 200) -> Scalar:
-    """Return an expression as a complex float, at the sample point of its symbols."""
+    """Return an expression as a complex float, with samples for its symbols."""
     numbers = _sage.ComplexField(bits)
 
     @cache
     def value(atom: Scalar) -> Scalar:
         if not (name := operation(atom)):
-            return numbers(sample_point(atom).get(atom, atom))
+            return numbers(sample(atom) if atom.is_symbol() else atom)
         arguments = [numbers(in_atoms(x, value)) for x in atom.operands()]
         with suppress(TypeError):
             return numbers(atom.operator()(*arguments))
@@ -115,7 +114,7 @@ class Field:
 
     def _radical_basis(self, numbers: Iterable[tuple[Scalar, Scalar]]) -> Any:
         """Return products of the atoms that are a basis of the number field, with their matrix."""
-        basis = [(1, 1)]
+        basis: list[tuple[Scalar, Scalar]] = [(1, 1)]
         for atom, image in numbers:
             powers = range(image.minpoly().degree())
             basis = [(x * atom**k, y * image**k) for k in powers for x, y in basis]
@@ -167,7 +166,8 @@ class Field:
 
     def roots(self, polynomial: Any) -> dict[Scalar, int]:
         """Return the roots of a polynomial over this field, with their multiplicities."""
-        roots, x = {}, self.t.numerator()  # which the coefficients do not hold
+        roots: dict[Scalar, int] = {}
+        x = self.t.numerator()  # which the coefficients do not hold
         for factor, multiplicity in polynomial(self.t).numerator().factor():
             c = [self.fractions(factor.coefficient({x: k})) for k in range(factor.degree(x) + 1)]
             c = [coefficient / c[-1] for coefficient in c]
@@ -190,7 +190,7 @@ class Field:
         if len(coefficients) > 5:
             raise UnsuitedError("the eigenvalues solve an equation of degree above 4")
         x = ring.var("an_eigenvalue")
-        polynomial = sum(c * x**k for k, c in enumerate(coefficients))
+        polynomial = ring.sum(c * x**k for k, c in enumerate(coefficients))
         return list(polynomial.roots(x, multiplicities=False))
 
     def normal(self, x: Scalar) -> Scalar:
@@ -285,10 +285,10 @@ class Field:
         upper, lower = self._by_exponent(top), self._by_exponent(bottom)
         if any(map(self._radical_part, [*upper, *lower])):
             shift = sum(map(self._radical_part, lower)) / len(lower)
-        elif len(lower) == 1 or (len(upper) == 1 and sum(k for _, k in below) == 1):
+        elif len(lower) == 1 or (len(upper), len(lower)) == (1, 2):
             (shift,) = lower if len(lower) == 1 else upper
         else:
-            signed = [*above, *((factor, -k) for factor, k in below)]
+            signed = above + ([(bottom, -1)] if len(lower) == 2 else [(f, -k) for f, k in below])
             return prod((self._plain(factor) ** k for factor, k in signed), start=result)
         (a, top), (b, bottom) = (self._exponential_sum(x, shift) for x in (top, bottom))
         return result * a / b * top / bottom

@@ -192,7 +192,7 @@ class Recursion:
 def distinct(given: Sequence[Any], bracket: Bracket | None) -> tuple[Operands, list[Terms]]:
     """Return the operands in a list, each once, and the exponents as polynomials in them."""
     letters: dict[int, int] = {}
-    product = [{(letters.setdefault(id(x), len(letters)),): QQ.one()} for x in given]
+    product: list[Terms] = [{(letters.setdefault(id(x), len(letters)),): QQ.one()} for x in given]
     return Operands([list({id(x): x for x in given}.values())], len(letters), bracket), product
 
 

@@ -26,7 +26,7 @@ def _reduced(relation: Terms, table: dict[Word, Terms]) -> Terms | None:
         pair, sign = ((a, *word), 1) if a < word[0] else ((*word, a), -1)
         return {key: sign * c for key, c in table.get(pair, {pair: 1}).items()}
 
-    total = []
+    total: list[tuple[Word, Any]] = []
     for word, c in relation.items():
         terms = {word[-1:]: c}
         for a in reversed(word[:-1]):
@@ -62,7 +62,7 @@ def _generators(found: reading.Reading, relations: Sequence[Terms]) -> dict[str,
     constants = [c for terms in table.values() for c in terms.values()]
     if not _sage.is_symbolic(ring) and not all(c in ring for c in constants):
         ring = rings.common_ring(c.parent() for c in constants)
-    labels = {(a,): name for a, name in enumerate(names)}
+    labels: dict[Word, str] = {(a,): name for a, name in enumerate(names)}
     if any(_ONE in relation for relation in relations):
         if CENTRAL in names:
             raise InputError(f"{CENTRAL} stands for the constant 1 here: rename that generator")

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from contextlib import suppress
 from itertools import islice
-from math import isfinite, log10
+from math import isfinite, log2, log10
 from typing import Any
 
 from .._errors import CheckError, InputError
@@ -13,9 +13,10 @@ from .._kernel.brackets import Terms
 from .._runtime import limits
 from .._runtime.progress import Bar
 from .._sage import QQ, Scalar
+from .._scalars.expressions import atoms_in
 from . import closed_forms, series
-from .closed_forms import Algebra, entries_of, value_with
-from .field import sample_point, value_of
+from .closed_forms import Algebra, entries_of, operands_with
+from .field import sample, value_of
 from .series import Recursion, Term
 
 _QUIET = 4  # degrees in a row that must add nothing, since symmetry makes some terms zero
@@ -68,17 +69,21 @@ def _in_floats(operands: Operands, exponents: Sequence[Term], bits: int) -> Term
     return total
 
 
-def _sampled(operands: Operands, exponents: Sequence[Term]) -> Sequence[Term]:
+def _sampled(operands: Operands, exponents: Sequence[Term]) -> tuple[Operands, Sequence[Term]]:
     """Return exponents with numbers for their symbols, on which questions are quick to answer.
 
-    A user's bracket may differentiate by those symbols, so with one they stay.
+    A symbol stays if a function takes it, as conjugate(z) is not z. A user's bracket may
+    differentiate by any of them, so with one they all stay.
     """
     with suppress(InputError, ImportError):  # nilpotent operands need neither entries nor SR
         if operands.given_bracket is None and operands.kind.has_symbols:
             rows = [entries_of(operands, x) for x in exponents]
-            rows = [{key: c.subs(sample_point(c)) for key, c in row.items()} for row in rows]
-            return [value_with(operands, row) for row in rows]
-    return exponents
+            atoms = atoms_in(c for row in rows for c in row.values())
+            taken = {s for atom in atoms if not atom.is_symbol() for s in atom.variables()}
+            point = {s: sample(s) for s in atoms if s.is_symbol() and s not in taken}
+            rows = [{key: c.subs(point) for key, c in row.items()} for row in rows]
+            return (operands := operands_with(operands, rows)), operands.values
+    return operands, exponents
 
 
 def step_of(operands: Operands, exponents: Sequence[Term]) -> int | None:
@@ -86,8 +91,9 @@ def step_of(operands: Operands, exponents: Sequence[Term]) -> int | None:
 
     In a nilpotent algebra those brackets are independent, so they are no more than their entries.
     """
-    kind, keys, degree = operands.kind, set(), 0
-    for degree, x in enumerate(series.nested_brackets(operands, _sampled(operands, exponents)), 1):
+    kind, degree = operands.kind, 0
+    keys: set[Any] = set()
+    for degree, x in enumerate(series.nested_brackets(*_sampled(operands, exponents)), 1):
         try:
             keys.update(kind.entries(x))
         except UnsuitedError:
@@ -110,7 +116,7 @@ def _certify(form: closed_forms.Form, operands: Operands, samples: Sequence[Term
     bits = _BITS * (degree + degree**2 // 2)
     values = [{key: value_of(c, bits) for key, c in x.items()} for x in terms]
     sizes = [abs(c) ** (QQ(1) / n) for n, x in enumerate(values, 1) for c in x.values()]
-    t = QQ(2) ** -(_BITS + int((max(sizes, default=0) or QQ(1).n()).log2()))
+    t = QQ(2) ** -(_BITS + int(log2(max(sizes, default=0) or 1)))
     entries = form(t)
     for key in {*entries, *(key for x in values for key in x)}:
         expected = sum(t**n * x.get(key, 0) for n, x in enumerate(values, 1))
@@ -124,21 +130,22 @@ def _rows(operands: Operands) -> int | None:
     return operands.kind.rows if operands.given_bracket is None else None
 
 
-def _closed_form(operands: Operands, exponents: Sequence[Term], samples: Sequence[Term]) -> Any:
-    rows = _rows(operands)
+def _closed_form(operands: Operands, exponents: Sequence[Term]) -> closed_forms.Form:
+    """Return the form that suits the algebra. Whether any does is first asked of a sample."""
+    rows, (sampled, samples) = _rows(operands), _sampled(operands, exponents)
     try:
-        method = closed_forms.method_for(Algebra(operands, samples))
-        if samples is not exponents:
+        method = closed_forms.method_for(Algebra(sampled, samples))
+        if sampled is not operands:
             method = closed_forms.method_for(Algebra(operands, exponents))
     except UnsuitedError:
-        if rows and closed_forms.are_triangular([entries_of(operands, x) for x in samples], rows):
+        if rows and closed_forms.are_triangular([entries_of(sampled, x) for x in samples], rows):
             return closed_forms.triangular([entries_of(operands, x) for x in exponents], rows)
         raise
     return method()
 
 
 def _finite(form: closed_forms.Form) -> dict[Any, Scalar]:
-    """Return a form at t = 1, unless it has a pole there, be it plain or in disguise."""
+    """Return a form at t = 1, unless it divides by zero there, be it in disguise."""
     try:
         entries = dict(form(QQ(1)))
         values = [(value_of(c, 500), value_of(c, 1000)) for c in entries.values()]
@@ -146,7 +153,7 @@ def _finite(form: closed_forms.Form) -> dict[Any, Scalar]:
             return entries
     except (ValueError, ArithmeticError, RuntimeError):
         pass
-    raise UnsuitedError("its closed form has a pole at these values, as at a whole turn")
+    raise UnsuitedError("its closed form divides by zero at these values, as at a whole turn")
 
 
 def _exact(operands: Operands, exponents: Sequence[Term]) -> Any:
@@ -158,21 +165,20 @@ def _exact(operands: Operands, exponents: Sequence[Term]) -> Any:
         raise UnsuitedError("their brackets do not end below the characteristic")
     if series.conjugating_factors(operands, exponents):
         inner = _exact(operands, exponents[1:-1] or [None])
-        operands = Operands([[inner, operands.returned(exponents[0])]], 2, operands.given_bracket)
-        middle, outer = (value_with(operands, entries_of(operands, x)) for x in operands.values)
-        exponents = [outer, middle, operands.total([-1 * outer])]
+        operands = Operands([[operands.returned(exponents[0]), inner]], 2, operands.given_bracket)
+        pair = [entries_of(operands, x) for x in operands.values]
+        outer, middle = (operands := operands_with(operands, pair)).values
+        exponents = [outer, middle, -1 * outer]
         if step_of(operands, exponents) is not None:
             return _exact(operands, exponents)
         if rows := _rows(operands):
-            pair = entries_of(operands, outer), entries_of(operands, middle)
-            form = closed_forms.matrix_conjugation(*pair, rows)
+            form = closed_forms.matrix_conjugation(pair, rows)
         else:
             form = closed_forms.conjugation(operands, outer, middle)
-        samples = _sampled(operands, exponents)
     else:
-        form = _closed_form(operands, exponents, samples := _sampled(operands, exponents))
+        form = _closed_form(operands, exponents)
     entries = _finite(form)
-    _certify(form, operands, samples)
+    _certify(form, *_sampled(operands, exponents))
     return operands.kind.from_entries(entries)
 
 

@@ -109,7 +109,7 @@ def _at_operands(
     limits.executor(options.get("executor"))
     modulo = relation_list(options.pop("modulo", None))
     if not bracket and all(isinstance(x, str) or is_polynomial(x) for x in operands):
-        if related := structure.product_in(operands, None, modulo, prec):
+        if related := structure.product_in(operands, None, modulo, None):
             operands, modulo = list(map(related[0].returned, exponents_at(*related))), []
         elif any(isinstance(x, str) for x in operands):
             found = reading.read_product(operands)

@@ -15,7 +15,8 @@ linalg = pytest.importorskip("scipy.linalg")
 SR, i, exp, cos, sin = (getattr(_sage.symbolics(), x) for x in ("SR", "I", "exp", "cos", "sin"))
 a, b, c, s, u, v = SR.var("a b c s u v")
 E, F, H = (matrix(QQ, 2, entries) for entries in ([0, 1, 0, 0], [0, 0, 1, 0], [1, 0, 0, -1]))
-JX, JY = matrix(QQ, 3, 3, {(1, 2): -1, (2, 1): 1}), matrix(QQ, 3, 3, {(0, 2): 1, (2, 0): -1})
+JX = matrix(QQ, [[0, 0, 0], [0, 0, -1], [0, 1, 0]])
+JY = matrix(QQ, [[0, 0, 1], [0, 0, 0], [-1, 0, 0]])
 JZ, DENSE = JX * JY - JY * JX, matrix(QQ, [[1, 2, 0], [0, 1, 1], [1, 0, 3]])
 SHIFT = matrix(QQ, 3, 3, {(1, 2): 1})
 SO3 = "[X,Y] = Z, [Y,Z] = X, [Z,X] = Y"
@@ -60,6 +61,17 @@ def test_the_formulas_of_textbooks():
     assert repr(turn) == repr(expected)
 
 
+def test_a_symbol_is_not_its_conjugate():
+    z = log_product("exp(a B - conjugate(a) A) exp(b B - conjugate(b) A)", modulo="[A,B] = 1")
+    assert (2 * z["one"] - a * b.conjugate() + a.conjugate() * b).expand().is_trivial_zero()
+
+
+def test_a_centre_that_the_basis_divides_by_a_symbol():
+    relations = "[H,K] = 2 K, [H,L] = -2 L, [K,L] = s H + c"
+    z = log_product("exp(K) exp(L)", modulo=relations)
+    assert is_zero(z["one"] - z["H"] * c / s)
+
+
 def test_degenerate_values_get_their_limits():
     assert is_zero(bch(modulo="[X,Y] = u X + u Y + c")["one"] - c * (exp(u) - 1 - u) / u**2)
     assert is_zero(bch(modulo="[X,Y] = u X - u Y")["X"] - 2 / (1 + exp(-u)))
@@ -74,6 +86,7 @@ PRODUCTS = {
     "negative trace": [E, -5 * F],
     "any 2 x 2": [matrix([[a, b], [c, 1]]), matrix([[u, v], [s, 0]])],
     "triangular 2 x 2": [matrix([[a, b], [0, c]]), matrix([[u, v], [0, s]])],
+    "many equal steps": [a * JX, a * JY] * 5,
     "so(3)": [a * JX, b * JY, c * JZ],
     "axis and angle": [a * (cos(c) * JX + sin(c) * JY), b * JZ],
     "su(2)": [i * a * (E + F), i * b * H],
@@ -166,8 +179,8 @@ def test_typed_relations_to_a_degree():
     ("call", "message"),
     [
         (lambda: bch(DENSE, JX), r"dimension 9.*call bch\(X, Y, 8\)"),
-        (lambda: bch(E, -4 * F), "pole"),
-        (lambda: bch(modulo="[X,Y] = 2 pi i X"), "pole"),
+        (lambda: bch(E, -4 * F), "divides by zero"),
+        (lambda: bch(modulo="[X,Y] = 2 pi i X"), "divides by zero"),
         (lambda: bch(E.change_ring(_sage.GF(7)), F.change_ring(_sage.GF(7))), "characteristic"),
         (lambda: bch(modulo="[X,Y] = Z"), r"no relation gives the bracket \[X,Z\]"),
         (lambda: bch(3, modulo="[X,Y] = Z, [Y,Z] = [Z,X] = Y"), "Jacobi's identity fails for X, Y"),

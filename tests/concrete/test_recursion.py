@@ -96,6 +96,12 @@ def test_every_degree_below_the_characteristic():
         bch(*reduced, 7)
 
 
+def test_sages_free_algebra_over_the_symbolic_ring():
+    ring = pytest.importorskip("sage.symbolic.ring").SR
+    x, y = _sage.sage_basis(ring, ("X", "Y"), "lyndon").gens()
+    assert sum(islice(product_terms([x, y]), 4)) == bch(4).evaluate(x, y)
+
+
 def test_zassenhaus_on_operands():
     series = zassenhaus(7, "X,Y,Z")
     expected = [series.homogeneous_component(n).evaluate(A, B, C) for n in range(2, 8)]

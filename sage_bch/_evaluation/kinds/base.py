@@ -1,7 +1,7 @@
 """What must be known of a kind of operand, and the little that is known of an unlisted type."""
 
 import sys
-from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from fractions import Fraction
 from functools import cached_property
 from itertools import starmap
@@ -24,7 +24,7 @@ class Operand(Protocol):
 
 Bracket: TypeAlias = Callable[[Any, Any], Operand]
 Norm: TypeAlias = Callable[[Any], Any]
-Entries: TypeAlias = Mapping[Hashable, Any]  # coordinates in a basis of the kind's choice
+Entries: TypeAlias = Mapping[Any, Any]  # coordinates in a basis of the kind's choice
 
 
 class UnsuitedError(InputError):

@@ -75,7 +75,7 @@ def _element(parent: _sage.Parent, entries: Entries) -> Any:
     if _has_constants(zero):
         coordinates = [entries.get(key, 0) for key in parent.indices()]
         return parent.element_class(parent, parent.module()(coordinates, check=False))
-    return parent.sum(c * parent.basis()[key] for key, c in entries.items())
+    return parent.sum(c * parent.monomial(key) for key, c in entries.items())
 
 
 class SageElements(Kind):
