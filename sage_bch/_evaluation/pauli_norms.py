@@ -8,7 +8,7 @@ part of a fermion operator has its exact norm at any size. doc/operators.md has 
 from collections import defaultdict
 from collections.abc import Iterator
 from functools import cache, reduce
-from itertools import combinations
+from itertools import combinations, compress, islice
 from math import inf
 from typing import Any, TypeAlias
 
@@ -17,7 +17,8 @@ from .spectral import NORM_WORK, ROUNDING, Measure, dense_work, library, spectra
 
 Support: TypeAlias = tuple[int, ...]  # the sites that a string acts on
 EXACT_SITES = 10  # up to which a norm is exact, whatever the work
-_WIDTHS = 6, 8, 9, 10, 11  # of windows
+_WIDTHS = 8, 9, 10, 11  # of windows
+_WINDOW_WORK = 1e6  # of one of the narrowest, at the least
 _TERM_WORK = 300  # of sorting one term into its place
 _MOST_SITES = 20  # for which the blocks are counted at all
 _LOCAL = 3  # modes of a piece that is turned onto its orbitals, which are three times as many
@@ -100,54 +101,44 @@ def as_matrix(x: PauliSum, sites: list[int]) -> Any:
     return next(iter(Blocks(x, sites, least=len(sites))))
 
 
-def _windows(weights: dict[Support, float], width: int) -> list[set[int]]:
-    """Return sets of at most ``width`` sites, such that each support that can lies in one.
+def _windows(weights: dict[Support, float], width: int) -> Iterator[list[Support]]:
+    """Yield the supports that lie in each of some sets of at most ``width`` sites.
 
-    A window starts from the first support that is left, and grows towards the most weight.
+    A window starts from the heaviest support that none holds yet, and grows towards the others.
 
     EXAMPLES::
 
+        sage: # needs numpy
         sage: from sage_bch._evaluation.pauli_norms import _windows
-        sage: _windows({(j, j + 1): 1 for j in range(6)}, 4)
-        [{0, 1, 2, 3}, {3, 4, 5, 6}]
+        sage: list(_windows({(0, 1): 2, (1, 2): 1, (2, 3): 1, (1,): 1}, 3))
+        [[(0, 1), (1, 2), (1,)], [(2, 3)]]
     """
-    waiting = {support for support in weights if 0 < len(support) <= width}
-    seeds, at_site, windows = sorted(waiting), defaultdict(list), []
-    for support in seeds:
+    numpy, at_site = library("numpy"), defaultdict(list)
+    supports = sorted((s for s in weights if 0 < len(s) <= width), key=lambda s: -weights[s])
+    for number, support in enumerate(supports):
         for site in support:
-            at_site[site].append(support)
-    for added in filter(waiting.__contains__, seeds):
-        window: set[int] = set()
-        near: set[Support] = set()
+            at_site[site].append(number)
+    touching = {site: numpy.array(numbers) for site, numbers in at_site.items()}
+    table = numpy.array([support + (-1,) * (width - len(support)) for support in supports])
+    waiting = numpy.array([weights[support] for support in supports], float)  # 0 once it is held
+    missing = numpy.array(list(map(len, supports)))  # sites outside the window
+    for added in compress(supports, waiting):  # which reads each weight only when it is due
+        window: list[int] = []
         while added:
-            window.update(added)
-            near.update(*(waiting.intersection(at_site[site]) for site in added))
-            pull: dict[int, float] = defaultdict(float)
-            for support in list(near):
-                missing = [site for site in support if site not in window]
-                if not missing:
-                    waiting.remove(support)
-                if not 0 < len(missing) <= width - len(window):
-                    near.remove(support)
-                    continue
-                for site in missing:
-                    pull[site] += weights[support] / len(missing) ** 2
-            added = (max(pull, key=pull.__getitem__),) if pull else ()
-        windows.append(window)
-    return windows
-
-
-def _pieces(x: PauliSum, weights: dict[Support, float], width: int) -> list[Blocks]:
-    """Share each term equally among the windows that hold it."""
-    windows, at_site, shares = _windows(weights, width), defaultdict(set), {}
-    for number, window in enumerate(windows):
+            window += added
+            for site in added:
+                missing[touching[site]] -= 1
+            touched = numpy.concatenate([touching[site] for site in window])
+            near = touched[missing[touched] <= width - len(window)]
+            held, near = near[missing[near] == 0], near[missing[near] > 0]
+            pulls = numpy.repeat(waiting[near] / missing[near] ** 2, width)
+            pull = numpy.bincount(table[near].ravel() + 1, pulls, max(window) + 2)[1:]
+            pull[window] = 0
+            added = (int(pull.argmax()),) if pull.any() else ()
         for site in window:
-            at_site[site].add(number)
-    for support in weights:
-        if 0 < len(support) <= width:
-            holders = set.intersection(*(at_site[site] for site in support))
-            shares[support] = [(number, 1 / len(holders)) for number in holders]
-    return [Blocks(piece, piece.sites()) for piece in x.split(shares, len(windows))]
+            missing[touching[site]] += 1
+        waiting[held] = 0
+        yield [supports[number] for number in numpy.unique(held)]
 
 
 def _window_work(x: PauliSum, work: float) -> float:
@@ -156,20 +147,25 @@ def _window_work(x: PauliSum, work: float) -> float:
 
 
 def _by_windows(x: PauliSum, work: float, measure: Measure) -> float:
-    weights = x.supports()
+    """Share each term equally among the windows that hold it. The work limits their number."""
+    weights, most = x.supports(), 2 * len(x.sites()) + int(work / _WINDOW_WORK)
     for width in _WIDTHS:
-        pieces = _pieces(x, weights, width)
+        windows, holders = list(islice(_windows(weights, width), most)), defaultdict(list)
+        for number, supports in enumerate(windows):
+            for support in supports:
+                holders[support].append(number)
+        pieces = [Blocks(piece, piece.sites()) for piece in x.split(holders, len(windows))]
         if 3 * (sum(piece.work() for piece in pieces) + 1e4 * len(weights)) > work:
             break
-    rest = sum(weight for support, weight in weights.items() if not 0 < len(support) <= width)
+    rest = sum(weight for support, weight in weights.items() if support not in holders)
     return float(rest + sum(max(map(measure, piece)) for piece in pieces))
 
 
 def _by_degree(x: PauliSum) -> tuple[PauliSum, PauliSum]:
     """Return the terms of two Majorana operators, and the others."""
-    terms = x.items()
-    quadratic = PauliSum([term for term in terms if len(term[0]) == 2], fermionic=True)
-    return quadratic, PauliSum([term for term in terms if len(term[0]) != 2], fermionic=True)
+    (short,) = x.split({support: [0] for support in x.supports() if len(support) <= 2}, 1)
+    quadratic = PauliSum([term for term in short.items() if len(term[0]) == 2], fermionic=True)
+    return quadratic, x + -1 * quadratic
 
 
 def _one_particle(quadratic: PauliSum) -> Any:
@@ -253,7 +249,7 @@ def _by_orbitals(a: PauliSum, b: PauliSum, work: float) -> float:
     size = max(matrix.shape[0], 2 * max(b.sites()) + 2)
     matrix = (matrix / unit).real
     matrix.resize(size, size)
-    for piece in rest.split({s: [(j, 1.0)] for j, s in enumerate(supports)}, len(supports)):
+    for piece in rest.split({s: [j] for j, s in enumerate(supports)}, len(supports)):
         letters = sorted({letter for string, _ in piece.items() for letter in string})
         own = numpy.zeros((size, len(letters)))
         own[letters, range(len(letters))] = 1

@@ -464,23 +464,23 @@ cdef class PauliSum:
                 term = self.after(term)
         return {tuple([a // 2 for a in string]): c.real for string, c in found.items()}
 
-    def split(self, dict shares, Py_ssize_t count):
-        """Return some pieces. Each support lists the numbers of its pieces, with their shares."""
-        numbered = [([2 * site for site in support], j) for j, support in enumerate(shares)]
+    def split(self, holders, Py_ssize_t count):
+        """Return some pieces. Each support lists the numbers of those that share its terms."""
+        numbered = [([2 * site for site in support], j) for j, support in enumerate(holders)]
         cdef PauliSum piece, places = PauliSum(numbered, False)
         cdef list pieces = [PauliSum((), self.fermionic) for _ in range(count)]
-        cdef list listed = list(shares.values())
+        cdef list own, listed = list(holders.values())
         cdef Term* term = self.after(NULL)
         cdef Term* found
-        cdef double share
         cdef u32 slot
         while term:
             found = places.draft_support(term)
             slot = places.slot_of(found, found.hash)[0]
             if slot:
-                for j, share in listed[<Py_ssize_t>places.at(slot - 1).coefficient.real]:
+                own = listed[<Py_ssize_t>places.at(slot - 1).coefficient.real]
+                for j in own:
                     piece = pieces[j]
-                    piece.append(piece.draft_copy(term), share * term.coefficient)
+                    piece.append(piece.draft_copy(term), 1.0 / len(own) * term.coefficient)
             term = self.after(term)
         return pieces
 
