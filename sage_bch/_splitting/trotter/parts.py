@@ -73,7 +73,12 @@ class Parts:
         Otherwise what a sum or a product loses is a rounding error of the commutators too.
         """
         magnitude, (u, v) = self._form.magnitude, _mixtures(self._values)
-        if magnitude(self._commutator(u, v)) > _CANCELLING * magnitude(u) * magnitude(v):
+        own = list(filter(None, map(magnitude, self._values))) or [0]
+        is_hidden = min(own) < _CANCELLING * max(own)  # a tiny part, where others cancel in a sum
+        if is_hidden:
+            is_hidden = magnitude(sum(self._values[1:], self._values[0])) < 0.999 * sum(own)
+        size = magnitude(self._commutator(u, v))
+        if not is_hidden and size > _CANCELLING * magnitude(u) * magnitude(v):
             return
         self._values, scale = [in_layers(x, self._form) for x in self._values], self.scale
         sizes = [magnitude(layer) for x in self._values for layer in layers_of(x)]
