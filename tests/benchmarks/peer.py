@@ -14,6 +14,7 @@ from processes import OURS, measure, verify
 
 HALF, SIXTH = Fraction(1, 2), Fraction(1, 6)
 BCH = [{"0": 1}, {"1": 1}]
+THREE = [*BCH, {"2": 1}]
 CHIN = "exp(B/6) exp(A/2) exp(2/3 B + [B,[A,B]]/72) exp(A/2) exp(B/6)"
 MIDDLE = {"1": Fraction(2, 3), "101": Fraction(1, 72)}
 COMMUTATOR = "exp(A) exp(B) exp(-A) exp(-B)"
@@ -33,7 +34,16 @@ class Job(NamedTuple):
 NESTED, LYNDON = ["--form", "basis"], ["--form", "lyndon"]
 TARGETS = [
     Job("Right-nested", 20, NESTED, ["basis=1"], BCH, "70"),
-    Job("Right-nested", 23, NESTED, None, BCH, "2.5"),
+    Job("Right-nested", 23, NESTED, None, BCH, "1.5"),
+    Job("Three generators, right-nested", 14, [*NESTED, "--names", "X,Y,Z"], None, THREE, "2"),
+    Job(
+        "Four generators, Lyndon",
+        11,
+        [*LYNDON, "--names", "A,B,C,D"],
+        ["expression=log(exp(A)*exp(B)*exp(C)*exp(D))"],
+        [*THREE, {"3": 1}],
+        "12",
+    ),
     Job(
         f"Lyndon, `{COMMUTATOR}`",
         20,
@@ -59,7 +69,7 @@ OTHERS = [
         12,
         [*NESTED, "--names", "X,Y,Z"],
         ["basis=1", "expression=3"],
-        [*BCH, {"2": 1}],
+        THREE,
     ),
     Job(
         "Lyndon, a commutator in an exponent",

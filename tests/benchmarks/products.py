@@ -60,11 +60,6 @@ def roughpy_elements(letters, prec):
 
 JOBS = [
     Job(
-        "`strang(100).leading_error()`",
-        lambda: sage_bch.ProductFormula.strang(100).leading_error(),
-        "0.5 units",
-    ),
-    Job(
         "`exp(a A) exp(b B) exp(c A) exp(d B)` to degree 16",
         log_product("exp(a A) exp(b B) exp(c A) exp(d B)", 16),
         "2 units, 500 MB",
