@@ -17,13 +17,7 @@ from .._sage import QQ, Scalar
 from .._scalars import floats, rings
 from . import sage_bases, words
 from .arguments import letters_of
-from .presentation import (
-    Presentation,
-    is_lie_algebra,
-    is_lie_element,
-    presentation_of,
-    value_of,
-)
+from .presentation import Presentation, is_lie_algebra, is_lie_element, presentation_of, value_of
 from .relations import EVALUATE_INSTEAD, Mechanics, mechanics_names
 
 _REGISTERED_GENERATORS = 1000  # Sage takes quadratic time to make its own free Lie algebra
@@ -220,11 +214,10 @@ def coordinates(x: Any, brackets: Any) -> Any:
             system = _BracketMatrix(presentation, [rows[i] for i in chosen])
             if (dependent := system.first_dependent()) is not None:
                 raise _no_basis(written, chosen[dependent], "is a combination of those before it")
-            dimension = sum(_dimension(presentation, part) for part in group)
-            if len(chosen) < dimension:
-                cause = (
-                    f"lies in a space of dimension {dimension}, for which there are {len(chosen)}"
-                )
+            ideal = presentation.ideal
+            n = sum(len(ideal.basis(w)) if ideal else block_dimension(content(w)[1]) for w in group)
+            if len(chosen) < n:
+                cause = f"lies in a space of dimension {n}, for which there are {len(chosen)}"
                 raise _no_basis(written, chosen[0], cause)
             found.update(zip(chosen, system.solve(target), strict=True))
     values = [found[i] for i in range(len(rows))]
@@ -241,11 +234,6 @@ def _no_basis(written: Sequence[Any], i: int, cause: str) -> InputError:
 def _part(presentation: Presentation, word: Word) -> Word:
     """Return what names the block of a word, or the blocks that relations tie to it."""
     return presentation.ideal.contents(word)[0] if presentation.ideal else tuple(sorted(word))
-
-
-def _dimension(presentation: Presentation, part: Word) -> int:
-    ideal = presentation.ideal
-    return len(ideal.basis(part)) if ideal else block_dimension(content(part)[1])
 
 
 class _BracketMatrix:

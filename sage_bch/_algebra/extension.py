@@ -48,16 +48,14 @@ class _Scaling(_sage.Action):
 
 def required_scalar(value: object) -> _sage.Scalar:
     """Return an exact scalar of any library as one of Sage's, and refuse all else."""
-    scalar = rings.scalar(value)
-    if scalar is None:
+    if (scalar := rings.scalar(value)) is None:
         raise InputError(f"a coefficient must be a scalar, not {limits.shown(value)}")
     return scalar
 
 
 def inverse_of(divisor: object) -> _sage.Scalar:
     """Return the inverse of a scalar, in its own ring if it is a unit there."""
-    scalar = rings.scalar(divisor)
-    if scalar is None:
+    if (scalar := rings.scalar(divisor)) is None:
         raise InputError(f"only a scalar divides, and {limits.shown(divisor)} is none")
     inverse = 1 / scalar
     return scalar.parent()(inverse) if scalar.is_unit() else inverse
@@ -67,11 +65,8 @@ def scalar_action(algebra: Any, ring: Any, op: Any, algebra_on_left: bool) -> An
     """Return the action of a commutative ring that the base ring does not contain."""
     if op is not operator.mul or not isinstance(ring, _sage.Parent) or ring not in _sage.Rings():
         return None
-    if (
-        isinstance(ring, _sage.FreeAlgebra_generic)
-        or not ring.is_commutative()
-        or algebra.base_ring().has_coerce_map_from(ring)
-    ):
+    is_commutative = ring.is_commutative() and not isinstance(ring, _sage.FreeAlgebra_generic)
+    if not is_commutative or algebra.base_ring().has_coerce_map_from(ring):
         return None
     try:
         extended = algebra.construction()[0](rings.common_ring([algebra.base_ring(), ring]))

@@ -288,9 +288,7 @@ class Ideal:
                     continue
                 for word, image in self.images(words).items():
                     c = terms[word]
-                    pairs += (
-                        [(word, c)] if word in image else ((w, k * c) for w, k in image.items())
-                    )
+                    pairs += ((w, c if w == word else k * c) for w, k in image.items())
             return collect(pairs)
 
     def normal(self, spelling: Mapping[Word, Fraction]) -> dict[Word, Fraction]:

@@ -26,17 +26,12 @@ def _listed(bracket: Nesting, quoted: list[str]) -> str:
     return parts[0] if len(parts) == 1 else "[" + ",".join(parts) + "]"
 
 
-def algebra_fields(document: Document) -> dict[str, Any]:
-    """Return the fields that state the algebra of a series, after its names."""
-    graded = {"degrees": document.degrees} if document.degrees else {}
-    return graded | {"ring": document.ring, "modulo": document.modulo}
-
-
-def header(document: Document) -> dict[str, Any]:
+def header(document: Document, ring_required: bool = True) -> dict[str, Any]:
     """Return the fields of an algebra, which :func:`stated_algebra` reads."""
-    if document.ring is None:
+    if document.ring is None and ring_required:
         raise InputError("JSON holds rational, number field, polynomial and symbolic coefficients")
-    return {"names": document.names} | algebra_fields(document)
+    graded = {"degrees": document.degrees} if document.degrees else {}
+    return {"names": document.names, **graded, "ring": document.ring, "modulo": document.modulo}
 
 
 def laid_out(fields: Mapping[str, Any], name: str, rows: Iterable[str]) -> Iterator[str]:

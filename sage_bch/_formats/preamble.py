@@ -38,12 +38,6 @@ def _texts(document: Document) -> set[str]:
     return {c for _, c in document.terms if isinstance(c, str)}
 
 
-def _uses_all(document: Document, radicals: Iterable[str]) -> bool:
-    """Return whether each radical is written, as Sage cannot always compare across subfields."""
-    texts = _texts(document)
-    return all(any(radical in text for text in texts) for radical in radicals)
-
-
 def _hides_constants(document: Document) -> bool:
     """Return whether pi or e of the symbolic ring would be read as the variable of a polynomial."""
     texts = _texts(document)
@@ -65,7 +59,8 @@ def _ring_shows(document: Document) -> bool:
     for level in levels(document.ring):
         if level["type"] == "number_field" and not is_gaussian(level):
             return False
-        if level["type"] == "radicals" and not _uses_all(document, level["radicals"]):
+        # Each radical must be written, as Sage cannot always compare across subfields.
+        if not all(any(x in text for text in _texts(document)) for x in level.get("radicals", ())):
             return False
         if level["type"] == "symbolic" and _hides_constants(document):
             return False
@@ -116,8 +111,8 @@ def require_distinct_names(document: Document, bare: bool) -> None:
 
 def line(document: Document, format: str) -> str:
     """Return the preamble, without the signs of a comment."""
-    fields = {"format": KIND, "version": VERSION, "for": format, "names": document.names}
-    fields |= jsonformat.algebra_fields(document)
+    fields = {"format": KIND, "version": VERSION, "for": format}
+    fields |= jsonformat.header(document, ring_required=False)
     if document.is_symbolic():
         fields["symbols"] = document.symbols()
     return json.dumps(fields)

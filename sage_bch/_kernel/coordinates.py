@@ -12,7 +12,6 @@ from math import comb, factorial, lcm
 from typing import TypeVar
 
 from .._runtime import memory
-from .._runtime.memory import available
 from . import lazard
 from .bases import hall_tree, is_basis_word, last_necklace, lyndon_tree
 from .brackets import (
@@ -78,7 +77,7 @@ def block_bytes(
     elif general:
         multiplying = shorter * (4 * cell + 8)
     size = max(converting + results, multiplying)
-    return size if words <= MAX_BLOCK else max(size, available() + 1)
+    return size if words <= MAX_BLOCK else max(size, memory.available() + 1)
 
 
 def table_bytes(letters: int, degree: int, limbs: int) -> int:
@@ -108,9 +107,7 @@ def converter(block: Block, basis: str) -> Callable[[bytearray, int], tuple[byte
     return lambda cells, limbs: lazard.eliminate(block, cells, limbs, order)
 
 
-@lru_cache(maxsize=256)
-def _small_solver(counts: tuple[int, ...]) -> Solver:
-    return Solver(Block(counts))
+_small_solver = lru_cache(maxsize=256)(lambda counts: Solver(Block(counts)))
 
 
 def solver(counts: tuple[int, ...]) -> Solver:

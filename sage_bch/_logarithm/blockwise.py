@@ -58,7 +58,7 @@ class _Job:
     """Some blocks of the logarithm of one pattern. A rational one is computed in integers."""
 
     def __init__(self, pattern: Pattern, contents: list[Word], arithmetic: Arithmetic) -> None:
-        exponents, self._scales = pattern.exponents, {}
+        exponents, self._scales = pattern.exponents, dict[int, int]()
         if arithmetic.is_rational:
             scaled, self._scales = cleared(exponents, arithmetic.denominator)
             exponents = [{word: int(c) for word, c in terms.items()} for terms in scaled]

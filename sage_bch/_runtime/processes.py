@@ -40,12 +40,10 @@ class Processes(ThreadPoolExecutor):
     def _process(self) -> Any:
         with self._lock:
             if threading.get_ident() not in self._processes and not self._closed.is_set():
+                # In a session of its own, Ctrl-C does not reach it.
+                command = [sys.executable, "-c", _WORKER, *map(str, sys.path)]
                 self._processes[threading.get_ident()] = Popen(
-                    [sys.executable, "-c", _WORKER, *map(str, sys.path)],
-                    stdin=PIPE,
-                    stdout=PIPE,
-                    stderr=DEVNULL,
-                    start_new_session=True,  # so that Ctrl-C reaches this process alone
+                    command, stdin=PIPE, stdout=PIPE, stderr=DEVNULL, start_new_session=True
                 )
             return self._processes[threading.get_ident()]
 

@@ -145,7 +145,7 @@ class Polarised:
 
     def _monomials(self, content: Word, most: int) -> dict[tuple[int, ...], Scalar] | None:
         """Return the monomials of a block, each with its value, unless there are too many."""
-        found = [((), self._ring.one(), Counter(content))]
+        found = [(tuple[int, ...](), self._ring.one(), Counter(content))]
         for word, c in self._unknowns:
             longer, used = [], Counter(word)
             for powers, value, left in found:
@@ -167,7 +167,7 @@ class Polarised:
         size = int((columns * common).height()) << word_bits(self._majorant, len(content))
         divisor = (rows * common).denominator()
         weights = [list(map(int, row)) for row in (rows * (common * divisor)).change_ring(ZZ)]
-        common *= prod(map(self._scales.get, content))
+        common *= prod(self._scales[a] for a in content)
 
         def scalar(integers: list[int], divisor: int) -> Scalar:
             below = common * divisor

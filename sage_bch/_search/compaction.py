@@ -177,10 +177,6 @@ class Block(NamedTuple):
     status: str
 
 
-def _multidegree(word: Word, letters: int) -> tuple[int, ...]:
-    return tuple(word.count(a) for a in range(letters))
-
-
 class Proof(Report):
     r"""The outcome of :meth:`LieElement.prove`. It prints as a table.
 
@@ -204,14 +200,13 @@ class Proof(Report):
 
     def __init__(self, decomposition: Decomposition, letters: int, interrupted: bool) -> None:
         self._terms, self._interrupted = decomposition.terms(), interrupted
+        searched = {word: found.problem for word, found in decomposition.blocks.items()}
+        counts = [(word, len(problem.best), problem.bound) for word, problem in searched.items()]
+        counts += [(word, len(kept), 0) for word, kept in decomposition.kept.items()]
         self.blocks = []
-        for sorted_word, occurrence in decomposition.blocks.items():
-            terms, bound = len(occurrence.problem.best), occurrence.problem.bound
-            status = "least" if terms == bound else "best found"
-            self.blocks.append(Block(_multidegree(sorted_word, letters), terms, bound, status))
-        for sorted_word, kept in decomposition.kept.items():
-            multidegree = _multidegree(sorted_word, letters)
-            self.blocks.append(Block(multidegree, len(kept), 0, "not searched"))
+        for word, terms, bound in counts:
+            status = "least" if terms == bound else "best found" if bound else "not searched"
+            self.blocks.append(Block(tuple(map(word.count, range(letters))), terms, bound, status))
         self.lower_bound = sum(block.lower_bound for block in self.blocks)
         self.least = self.lower_bound == len(self._terms)
 

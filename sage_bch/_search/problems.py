@@ -1,6 +1,6 @@
 """A Lie polynomial as a set of problems, each searched once: their columns, and exact solutions."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cached_property, lru_cache
@@ -196,10 +196,16 @@ class Problem:
 
     def listed(self, deadline: float) -> ListedSystem:
         """Return the system written out. Raise ``TimeoutError`` at the deadline."""
+
+        def words() -> Iterator[Word]:
+            for block in self.algebra.contents(next(iter(self.target))):
+                for word in increasing_words(block):
+                    if monotonic() > deadline:
+                        raise TimeoutError
+                    yield word
+
         if "_listed" not in vars(self):
-            contents = self.algebra.contents(next(iter(self.target)))
-            words = (w for block in contents for w in increasing_words(block))
-            self._listed = listed(_until(deadline, words), self.target, self.algebra.normal)
+            self._listed = listed(words(), self.target, self.algebra.normal)
         return self._listed
 
     def system(self, deadline: float) -> FreeSystem | ListedSystem:
@@ -223,13 +229,6 @@ class Problem:
             for occurrence in problem.inner:
                 problem.offer(occurrence.terms())
         return True
-
-
-def _until(deadline: float, words: Iterable[Word]) -> Iterable[Word]:
-    for word in words:
-        if monotonic() > deadline:
-            raise TimeoutError
-        yield word
 
 
 def _renamed(spelling: Mapping[Word, Fraction], letters: Mapping[int, int]) -> Spelling:

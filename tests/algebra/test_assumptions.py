@@ -46,7 +46,7 @@ def test_what_is_made_of_an_element_knows_its_typed_order(derive):
     assert x(T=A, V=B) == derive(plain)(A, B)
 
 
-@pytest.mark.parametrize("suffix", ["tsv"])
+@pytest.mark.parametrize("suffix", ["tsv", "txt", "tex"])
 @pytest.mark.parametrize("form", [None, "compact", "basis"])
 def test_a_file_that_lost_the_order_of_its_generators(suffix, form, tmp_path):
     x, path = bch(3, "V,T"), tmp_path / f"x.{suffix}"
