@@ -14,7 +14,7 @@ from .._runtime import limits
 _REAL = r"(?:\d+(?:\.\d*)?|\.\d+)(?:[eE][-+]?\d+)?"
 _COMPLEX = rf"[-+]?{_REAL} *[-+] *{_REAL}[ij]"
 _NUMBER = rf"\( *(?:{_COMPLEX}|[-+]?{_REAL}[ij]?) *\)|{_REAL}(?:/{_REAL}|[ij])?"
-_FACTOR = r"[IXYZ](?:_?\d+|_\{\d+\}|\(\d+\))"
+_FACTOR = r"[IXYZ](?:_?\d{1,18}|_\{\d{1,18}\}|\(\d{1,18}\))"
 _NUMBERED = rf"{_FACTOR}(?:[ \t]*(?:[*@⊗][ \t]*)?{_FACTOR})*"
 _STRING = rf"\[ *(?:{_NUMBERED})? *\]|{_NUMBERED}|[IXYZ]+\b"
 # A term of a sum, or the opening of a parenthesis; and what ends a term.
@@ -43,7 +43,7 @@ class TypedSum:
 
     def append(self, string: str, c: complex) -> None:
         """Add c times a string. ``I`` alone is the identity on any number of qubits."""
-        factors = [(int(q), pauli) for pauli, q in re.findall(r"([IXYZ])\D*(\d{1,9})", string)]
+        factors = [(int(q), pauli) for pauli, q in re.findall(r"([IXYZ])\D*(\d+)", string)]
         if len(dict(factors)) < len(factors):
             raise InputError(f"the Pauli string {limits.shown(string)} has a qubit twice")
         if factors:

@@ -12,8 +12,9 @@ from typing import Any
 
 from ..._errors import InputError
 from ..._evaluation import pauli_norms, spectral
-from ..._evaluation.kinds import Kind, floating_kind
+from ..._evaluation.kinds import floating_kind
 from ..._evaluation.kinds.arrays import Arrays
+from ..._evaluation.kinds.base import Kind
 from ..._evaluation.operands import Bracket, Operands
 from ..._evaluation.pauli_sum import PauliSum
 from ..._evaluation.spectral import SMALL_ROWS, in_doubles, library
@@ -242,7 +243,8 @@ def in_layers(x: Any, form: Matrices) -> Layers:
         sage: {level: y.diagonal().tolist() for level, y in layers.at.items()}
         {2: [281474976710656.0, 281474976710656.0], 0: [1.0, -1.0]}
     """
-    rest, layers = form.values(x), []
+    layers: list[tuple[int, Any]] = []
+    rest = form.values(x)
     while rest.any():
         level = max((frexp(abs(rest).max())[1] - 1) // _LAYER_BITS, -1000 // _LAYER_BITS)
         unit = ldexp(1, level * _LAYER_BITS)

@@ -68,17 +68,17 @@ class Parts:
         self._values, self.scale = [(1 / factor) * x for x in self._values], self.scale * factor
 
     def _prevent_cancellation(self) -> None:
-        """If the parts nearly commute for their size, hold them in layers, and choose a scale anew.
+        """Hold the parts in layers, with a new scale, where rounding might hide a commutator.
 
-        Otherwise what a sum or a product loses is a rounding error of the commutators too.
+        It might if they nearly commute for their size, or if one is tiny and others cancel.
         """
         magnitude, (u, v) = self._form.magnitude, _mixtures(self._values)
-        own = list(filter(None, map(magnitude, self._values))) or [0]
-        is_hidden = min(own) < _CANCELLING * max(own)  # a tiny part, where others cancel in a sum
-        if is_hidden:
-            is_hidden = magnitude(sum(self._values[1:], self._values[0])) < 0.999 * sum(own)
-        size = magnitude(self._commutator(u, v))
-        if not is_hidden and size > _CANCELLING * magnitude(u) * magnitude(v):
+        sizes = list(filter(None, map(magnitude, self._values)))
+        has_tiny = min(sizes, default=1) < _CANCELLING  # as the greatest is about 1
+        total = reduce(iadd, (1.0 * x for x in self._values))
+        do_cancel = has_tiny and magnitude(total) < 0.999 * sum(sizes)
+        do_commute = magnitude(self._commutator(u, v)) <= _CANCELLING * magnitude(u) * magnitude(v)
+        if not (do_cancel or do_commute):
             return
         self._values, scale = [in_layers(x, self._form) for x in self._values], self.scale
         sizes = [magnitude(layer) for x in self._values for layer in layers_of(x)]
@@ -253,7 +253,7 @@ def listed_parts(arguments: Sequence[Any]) -> list[Any]:
     """Return the positional parts of a call. One list holds them all, unless it is one operator."""
     if len(arguments) == 1 and limits.is_list(arguments[0], of_operands=True):
         items = limits.listed(arguments[0], "the parts")
-        return [items] if _is_rows(items) or is_pairs(items) else items
+        return [_as_operator(items)] if _is_rows(items) or is_pairs(items) else items
     return list(arguments)
 
 

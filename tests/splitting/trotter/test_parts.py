@@ -61,6 +61,13 @@ def test_a_tiny_part_counts(tiny):
     assert 0.99 * expected <= value < 1.5 * expected
 
 
+def test_a_tiny_part_counts_between_two_that_cancel():
+    value = ProductFormula.strang(4).trotter_bound("X", "Z", "1e-17 Z", "-Z", step=0.1)
+    assert value * 1e17 == pytest.approx(
+        STRANG.trotter_bound(X, 1e-6 * Z, step=0.1) * 1e6, rel=0.05
+    )
+
+
 def test_a_huge_identity_does_not_make_a_part_hermitian():
     with pytest.raises(InputError, match="nearly Hermitian"):
         STRANG.trotter_bound(1e16 * ONE + numpy.array([[0, 1], [0, 0]]), X, step=0.1)
