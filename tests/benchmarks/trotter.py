@@ -1,4 +1,4 @@
-"""Times the Trotter bounds on Heisenberg chains. It needs Qiskit, whose operators it passes."""
+"""Times the Trotter bounds on spin chains. It needs Qiskit, whose operators it passes."""
 
 import sys
 from pathlib import Path
@@ -7,7 +7,7 @@ import units
 from units import Job
 
 sys.path.append(str(Path(__file__).parent.parent))
-from spin_chains import heisenberg
+from spin_chains import as_matrix, heisenberg
 
 
 def chain(sites, parts=None):
@@ -28,6 +28,37 @@ def bound(order):
     return call
 
 
+def ring():
+    """Return the ring of 100 sites of Childs, Maslov, Nam, Ross and Su, in three parts."""
+    import numpy
+    from qiskit.quantum_info import SparsePauliOp
+
+    fields = numpy.random.default_rng(0).uniform(-1, 1, 100)
+    parts = [[(2 * pauli, [j, (j + 1) % 100], 1) for j in range(100)] for pauli in "XYZ"]
+    parts[2] += [("Z", [j], h) for j, h in enumerate(fields)]
+    return [SparsePauliOp.from_sparse_list(part, 100) for part in parts]
+
+
+def steps(name, time):
+    def call(*parts):
+        from sage_bch import ProductFormula
+
+        method = ProductFormula.named(name, len(parts))
+        print(method.trotter_steps(*parts, time=time, error=1e-3), "steps", file=sys.stderr)
+
+    return call
+
+
+def cheapest(*parts):
+    from sage_bch import ProductFormula
+
+    print(ProductFormula.cheapest(*parts, time=100, error=1e-3), file=sys.stderr)
+
+
+def six_spins():
+    return [as_matrix(part, 6) for part in heisenberg(6, 2)]
+
+
 def formula():
     from sage_bch import ProductFormula
 
@@ -44,6 +75,17 @@ JOBS = [
     Job(
         "`trotter_bound`, Suzuki 4 on the bonds of 1,000 sites", bound(4), "linear", chain(1000, 2)
     ),
+    *(
+        Job(f"`trotter_steps`, {name} on 6 spins", steps(name, 10), f"{most:,} steps", six_spins)
+        for name, most in [("Lie-Trotter", 50_000), ("Strang", 2_600), ("Suzuki 4", 135)]
+    ),
+    Job(
+        "`trotter_steps`, Suzuki 4 on the ring of 100 sites",
+        steps("Suzuki 4", 100),
+        "5 units, 6,000 steps",
+        ring,
+    ),
+    Job("`cheapest` on that ring", cheapest, "15 units, 22,000 cycles", ring),
 ]
 
 if __name__ == "__main__":

@@ -52,11 +52,6 @@ class Arithmetic(Protocol):
     def weights(self, x: Operator, degree: int, divisor: int) -> Iterable[tuple[Hashable, Any]]:
         """Return the terms of a bound on h^degree |x| / divisor."""
 
-    def double_weights(
-        self, a: Operator, b: Operator, inner: Operator, divisor: int
-    ) -> Iterable[tuple[Hashable, Any]]:
-        """Return those of h^3 |[a, [a, b]]| / divisor, where ``inner`` is [a, b] up to its sign."""
-
     def reached(self, share: float) -> None:
         """Hear which share of a pass through the factors is done."""
 
@@ -147,7 +142,7 @@ def _share(numerator: int, arithmetic: Arithmetic) -> Series:
     return {0: arithmetic.times(numerator, 2, whole(arithmetic))} if numerator else {}
 
 
-def _sweep(
+def sweep(
     series: Series,
     exponents: Sequence[Terms],
     cutoff: int,
@@ -175,8 +170,8 @@ def best_cut(
     exponents: Sequence[Terms], cutoff: int, arithmetic: Arithmetic
 ) -> tuple[int, Weights]:
     """Return the cut at which the share 1 has the least sum of weights, and that remainder."""
-    left = _sweep(_share(2, arithmetic), _inverses(exponents), cutoff, arithmetic)
-    right = _sweep({}, exponents[::-1], cutoff, arithmetic)
+    left = sweep(_share(2, arithmetic), _inverses(exponents), cutoff, arithmetic)
+    right = sweep({}, exponents[::-1], cutoff, arithmetic)
     before, after = (
         list(accumulate((sum(weights.values()) for weights in side), initial=0))
         for side in (left, right)
@@ -190,8 +185,8 @@ def one_sided(
 ) -> Expansion:
     """Return the expansion of S' - G S."""
     left, right = _share(2, arithmetic), _share(0, arithmetic)
-    remainders = _sweep(right, exponents[cut:][::-1], cutoff, arithmetic)
-    remainders += _sweep(left, _inverses(exponents[:cut]), cutoff, arithmetic)
+    remainders = sweep(right, exponents[cut:][::-1], cutoff, arithmetic)
+    remainders += sweep(left, _inverses(exponents[:cut]), cutoff, arithmetic)
     return Expansion(_difference(right, left, arithmetic), total(remainders))
 
 
@@ -215,12 +210,12 @@ def _from_both_ends(
     """
     left, right = halves(exponents)
     series = start(-1)
-    remainders = _sweep(series, right[::-1], cutoff, arithmetic, is_linear)
+    remainders = sweep(series, right[::-1], cutoff, arithmetic, is_linear)
     if left == adjoint_of(right):
         even = {power: arithmetic.times(2, 1, x) for power, x in series.items() if power % 2 == 0}
         return Expansion(even, {key: 2 * weight for key, weight in total(remainders).items()})
     subtracted = start(1)
-    remainders += _sweep(subtracted, _inverses(left), cutoff, arithmetic, is_linear)
+    remainders += sweep(subtracted, _inverses(left), cutoff, arithmetic, is_linear)
     return Expansion(_difference(series, subtracted, arithmetic), total(remainders))
 
 
@@ -275,30 +270,24 @@ def partial_terms(
     return found
 
 
-def first_order_remainder(exponents: Sequence[Terms], arithmetic: Arithmetic) -> Weights:
-    """Return a bound on |S(h) - exp(h K)|, for the sum K of the exponents' terms of degree 1."""
-    return total(_sweep({}, exponents[::-1], 1, arithmetic))
-
-
 def is_strang(exponents: Sequence[Terms]) -> bool:
     """Return whether a product is Strang's method on some sums of generators: any palindrome is."""
     left, right = halves(exponents)
     return left == right[::-1] and all(len(word) == 1 for exponent in left for word in exponent)
 
 
-def strang_bound(exponents: Sequence[Terms], arithmetic: Arithmetic) -> Weights:
-    """Return a bound on |S(h) - exp(h K)|, for the sum K of the exponents, if ``is_strang``.
+def strang_terms(
+    exponents: Sequence[Terms], arithmetic: Arithmetic
+) -> Iterator[tuple[Operator, Operator, Operator, int]]:
+    """Yield a, b, their commutator and d, for each term h^3 |[a, [a, b]]| / d of a bound.
 
-    With B the sum of the parts inside a part P, each adds |[B, [B, P]]| / 12 + |[P, [P, B]]| / 24,
-    by Proposition 10 of the paper.
+    It bounds |S(h) - exp(h K)|, for the sum K of the exponents, if ``is_strang``. By Proposition 10
+    of the paper, a part P with the sum B inside it adds |[B, [B, P]]| / 12 + |[P, [P, B]]| / 24.
     """
-    _, right = halves(exponents)
-    terms: list[tuple[Hashable, Any]] = []
     inside = None
-    for exponent in _in_turn(right, 3, arithmetic):
+    for exponent in _in_turn(halves(exponents)[1], 3, arithmetic):
         part = arithmetic.times(2, 1, arithmetic.combination(exponent))
         if inside is not None and (inner := arithmetic.bracket(part, inside)) is not None:
-            terms += arithmetic.double_weights(inside, part, inner, 12)
-            terms += arithmetic.double_weights(part, inside, inner, 24)
+            yield inside, part, inner, 12
+            yield part, inside, inner, 24
         inside = part if inside is None else arithmetic.add(inside, part)
-    return collect(terms)

@@ -55,16 +55,6 @@ def phase_of(step: Step | None, parts: Parts) -> complex:
     return -1j
 
 
-class Unitary:
-    """Factors that do not grow, so that the errors of the steps at most add up."""
-
-    is_unitary = True
-
-    def error(self, h: float, steps: int, exact: float, remainder: float) -> float:
-        """Return a bound on a run, from the two parts of the bound on one unitary step."""
-        return steps * (exact + remainder)
-
-
 class _Product(NamedTuple):
     """Some factors, whose norm is at most exp(``rate`` h) times a factor that rises with h.
 
@@ -84,10 +74,8 @@ class _Product(NamedTuple):
         return min(surplus, log1p(_exp(surplus) * value(self.distance, h)))
 
 
-class Growing(Unitary):
+class Growth:
     """Any factors, in which a generator stands for ``phase`` times h times its part."""
-
-    is_unitary = False
 
     def __init__(self, method: Prepared, parts: Parts, phase: complex) -> None:
         self._parts, self._phase = parts, phase
@@ -117,10 +105,12 @@ class Growing(Unitary):
         if self._parts.has_own_norm:  # in which a distance says nothing of the spectral norm
             return _Product(rate, surplus, None)
         arithmetic = Metered(self._parts, estimate=self._parts.bracket_norm)
-        return _Product(rate, surplus, defect.first_order_remainder(exponents, arithmetic))
+        remainders = defect.sweep({}, exponents[::-1], 1, arithmetic)
+        return _Product(rate, surplus, defect.total(remainders))
 
     def error(self, h: float, steps: int, exact: float, remainder: float) -> float:
-        """All is measured against exp(rate h), which bounds the exact step."""
+        """Return a bound on a run, from the two parts of the bound on one unitary step."""
+        # All is measured against exp(rate h), which bounds the exact step.
         gap = h * max(sum(half.rate for half in self._halves) - self._rate, 0.0)
         of_halves = gap + sum(half.excess(h) for half in self._halves)
         of_factors = gap + sum(value(half.surplus, h) for half in self._halves)
@@ -132,8 +122,8 @@ class Growing(Unitary):
         return _exp(log(steps * one_step) + steps * h * self._rate + (steps - 1) * excess)
 
 
-def growth_of(method: Prepared, parts: Parts, phase: complex, length: complex) -> Unitary:
-    """Return the growth of a method's factors, for a step or a time that may be complex."""
+def growth_of(method: Prepared, parts: Parts, phase: complex, length: complex) -> Growth | None:
+    """Return the growth of the factors for any complex step, or none if they are unitary."""
     direction = phase * length / abs(length) if length else 0j
     is_hermitian = parts.symmetry == "hermitian"
     if parts.symmetry == "unknown":  # the user vouches for a step that is written h or i h
@@ -142,10 +132,7 @@ def growth_of(method: Prepared, parts: Parts, phase: complex, length: complex) -
         is_unitary = parts.symmetry in ("hermitian", "anti-hermitian")
         is_unitary &= not (direction.real if is_hermitian else direction.imag)
     if not length or (is_unitary and method.is_real()):
-        return Unitary()
+        return None
     if parts.symmetry == "unknown":
-        raise InputError(
-            "the factors are not unitary, and their growth is known only for matrices and Pauli "
-            "or fermion operators"
-        )
-    return Growing(method, parts, direction)
+        raise InputError("these factors grow, and growth is known only for the listed types")
+    return Growth(method, parts, direction)

@@ -13,12 +13,13 @@ from ..._runtime.progress import Bar
 from ..._sage import Integer, Scalar
 from .. import ramp
 from ..method import Method
+from . import circuits
 from .bounds import MAX_STEPS, RunBound
 from .formula import BoundFormula, formula_of
 from .growth import phase_of
 from .parts import listed_parts, parts_of, terms_of
-from .prepared import checked_depth, prepared
-from .ranking import Ranking, ranking
+from .prepared import prepared
+from .ranking import Ranking, bounded, ranking
 
 if TYPE_CHECKING:
     from ..product_formula import ProductFormula
@@ -50,7 +51,7 @@ def run_bound(
     named: Mapping[str, Operand],
     keywords: Sequence[str],
     time: complex,
-    depth: object,
+    depth: int | None,
     norm: Norm | None = None,
     bracket: Bracket | None = None,
 ) -> RunBound:
@@ -62,10 +63,9 @@ def run_bound(
             method = ramp.on_parts(method, len(terms))
     names, keywords = method.presentation.names, (*keywords, "depth", "norm", "bracket")
     given = bind(names, given, named, typed=method.named, keywords=keywords, noun="parts")
-    parts = parts_of(given, len(names), norm, bracket, True)
+    parts = parts_of(given, len(names), norm, bracket)
     if method.step:
         method.step.warn_unless_plain(f"{keywords[0]}=")
-    depth = None if depth is None else checked_depth(depth)
     return RunBound(prepared(method), parts, phase_of(method.step, parts), time, depth)
 
 
@@ -132,9 +132,10 @@ class TrotterBounds:
         _require(f"{_CALLS['step']}; or call {_CALLS['time']}", step=step)
         h = limits.finite_number(step, "the step")
         n = limits.whole_number(steps, "the number of steps", 1, MAX_STEPS)
+        time = limits.finite_number(n * h, "the step times the steps")
         with Bar("Trotter bound"):
             call = self._method, parts, named, ("step", "steps")
-            return run_bound(*call, n * h, depth, norm, bracket).error(n)
+            return run_bound(*call, time, depth, norm, bracket).error(n)
 
     def trotter_steps(
         self,
@@ -178,6 +179,7 @@ class TrotterBounds:
         *parts: Operand,
         time: complex | Scalar | None = None,
         error: float | Scalar | None = None,
+        depth: int | Integer | None = None,
         norm: Norm | None = None,
         bracket: Bracket | None = None,
         **named: Operand,
@@ -188,7 +190,7 @@ class TrotterBounds:
 
         - ``parts`` -- any number of operators, of which the first is the outermost. Names that
           they are given become those of the generators
-        - ``time``, ``error``, ``norm``, ``bracket`` -- as for :meth:`trotter_steps`
+        - ``time``, ``error``, ``depth``, ``norm``, ``bracket`` -- as for :meth:`trotter_steps`
 
         OUTPUT: rows with the ``name``, the ``method``, its ``steps``, and the ``cycles`` of the
         whole run. A cycle costs as much as a step of Strang's method
@@ -215,14 +217,31 @@ class TrotterBounds:
         elif len(given) == 1 and isinstance(given[0], Mapping):
             given, named = [], {**given[0], **named}
         if given and named:
-            raise InputError(f"{next(iter(named))}= is unknown here, unless all parts have names")
+            raise InputError(f"{next(iter(named))}= is no keyword: name all parts or none")
         if not (given or named):
             raise InputError("give the parts, or one sum of Pauli strings")
         names = naming.checked(list(map(str, named))) if named else len(given)
         given = given or list(named.values())
-        return ranking(
-            parts_of(given, len(given), norm, bracket, True), names, length, allowed, cls._of
-        )
+        found = parts_of(given, len(given), norm, bracket)
+        return ranking(bounded(found, names, length, allowed, depth), cls._of)
+
+    def to_qiskit(self, steps: int | Integer = 1) -> Any:
+        r"""Return a synthesis for Qiskit's ``PauliEvolutionGate``, whose circuit is `S(T/n)^n`.
+
+        The gate takes a list with one operator for each generator, whose terms must commute, or
+        one sum, which is split into its terms as :meth:`trotter_bound` splits it.
+
+        EXAMPLES::
+
+            sage: # needs qiskit
+            sage: from qiskit.circuit.library import PauliEvolutionGate
+            sage: from qiskit.quantum_info import SparsePauliOp
+            sage: synthesis = ProductFormula.strang().to_qiskit(10)
+            sage: gate = PauliEvolutionGate(SparsePauliOp(['X', 'Z']), int(1), synthesis=synthesis)
+            sage: gate.definition.size()
+            30
+        """
+        return circuits.synthesis(self._method, steps)
 
     def bound_formula(self, depth: int | Integer = 0) -> BoundFormula:
         r"""Return a bound on `\|S(h) - e^{-ihH}\|` for any Hermitian parts and any `h \ge 0`.

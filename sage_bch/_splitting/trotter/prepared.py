@@ -37,15 +37,6 @@ class Prepared(NamedTuple):
         """Return whether anti-Hermitian generators make the factors unitary."""
         return not any(c.imag for exponent in self.floats for c in exponent.values())
 
-    def has_commutators(self) -> bool:
-        """Return whether an exponent holds more than a sum of generators."""
-        return any(len(word) > 1 for exponent in self.floats for word in exponent)
-
-    def travel(self) -> float:
-        """Return the greatest sum of the absolute coefficients of one word."""
-        sums = collect((word, abs(c)) for exponent in self.floats for word, c in exponent.items())
-        return float(max(sums.values(), default=0))
-
 
 def checked_depth(depth: object) -> int:
     """Return a depth as an ``int``."""

@@ -14,11 +14,13 @@ from . import defect
 from .defect import Operator
 from .parts import Parts
 from .prepared import Prepared
-from .work import ALLOWED, Metered, ignored
+from .work import ALLOWED, Metered
 
-_CANDIDATES = 30  # at most, of which P is a combination
-_WORK = ALLOWED / 4  # for their commutators with G
-_PAYS = 0.98  # the share of the leading error below which a processor is used
+MANY_PARTS = 100
+_WORK = ALLOWED / 4  # for the commutators of G with the candidates, of which P is a combination
+# The most candidates, and the share of the leading error below which P is used. It is dear for
+# many parts that are not local, as in a molecule.
+_USUAL, _DEAR = (30, 0.98), (1, 0.5)
 _ROUNDS = 20
 
 
@@ -42,14 +44,14 @@ def _gram(operators: list[Operator], parts: Parts) -> Any:
     return gram
 
 
-def _coefficients(errors: Any, sizes: Any, time: float) -> list[float] | None:
-    """Return the c that makes T |E + sum c Y| + 2 |sum c X| least, if that pays.
+def _coefficients(errors: Any, sizes: Any, time: float, pays: float) -> list[float] | None:
+    """Return the c that makes T |E + sum c Y| + 2 |sum c X| least, if that ``pays``.
 
     ``errors`` has the inner products of E and the Y, and ``sizes`` those of the X. Each round
     solves a problem in the squares, with each square divided by the norm from the round before.
     """
     numpy = library("numpy")
-    if not (numpy.isfinite(errors).all() and errors[0, 0] > 0 and sizes.diagonal().all()):
+    if not all(1e-100 < x < 1e100 for x in (time, errors[0, 0], *sizes.diagonal())):
         return None
     errors, sizes = errors / errors[0, 0], sizes / errors[0, 0]
     units = sizes.diagonal() ** -0.5
@@ -59,7 +61,7 @@ def _coefficients(errors: Any, sizes: Any, time: float) -> list[float] | None:
         c = units * numpy.linalg.lstsq(matrix, -units * errors[0, 1:], rcond=1e-11)[0]
         error = max(1 + 2 * errors[0, 1:] @ c + c @ errors[1:, 1:] @ c, 1e-16) ** 0.5
         size = max(c @ sizes @ c, 1e-16) ** 0.5
-    return c.tolist() if error + 2 * size / time < _PAYS else None
+    return c.tolist() if error + 2 * size / time < pays else None
 
 
 def processor(method: Prepared, parts: Parts, error: Operator, time: float) -> Processor | None:
@@ -68,16 +70,17 @@ def processor(method: Prepared, parts: Parts, error: Operator, time: float) -> P
     It combines the terms of degree p that arise along the method. These are few however many the
     parts are, and gain nearly as much as all the commutators of that degree.
     """
-    arithmetic, whole = Metered(parts, estimate=ignored), defect.whole(parts)
-    candidates = defect.partial_terms(method.floats, method.order, _CANDIDATES, arithmetic)
-    if not candidates:
-        return None
+    arithmetic = Metered(parts, estimate=lambda *_: 0)  # as no remainder is wanted
+    whole = defect.whole(arithmetic)
+    is_dear = parts.letters > MANY_PARTS and parts.bracket_work(error, whole) > _WORK / 10
+    most, pays = _DEAR if is_dear else _USUAL
+    candidates = defect.partial_terms(method.floats, method.order, most, arithmetic)
     stride = 1 + int(sum(parts.bracket_work(x, whole) for x in candidates) / _WORK)
     pairs = [(x, y) for x in candidates[::-stride] if (y := parts.bracket(x, whole)) is not None]
     if not pairs:
         return None
     operators, commutators = map(list, zip(*pairs, strict=True))
-    found = _coefficients(_gram([error, *commutators], parts), _gram(operators, parts), time)
+    found = _coefficients(_gram([error, *commutators], parts), _gram(operators, parts), time, pays)
     if found is None:
         return None
     # The commutator is taken anew, as the candidates may have cancelled.

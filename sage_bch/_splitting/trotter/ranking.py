@@ -6,7 +6,7 @@ lowest, until one is far behind. Within an order, methods are tried by their lea
 random matrices, so that the promising ones come first where the work does not reach to all.
 """
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from functools import partial
 from math import inf
@@ -15,6 +15,7 @@ from typing import Any, NamedTuple
 from ..._errors import InputError
 from ..._evaluation.spectral import library
 from ..._formats.reports import Report
+from ..._parser.names import Names
 from ..._runtime.progress import Bar
 from ..method import Method
 from ..sources import catalogue
@@ -24,9 +25,9 @@ from .bounds import RunBound
 from .growth import phase_of
 from .parts import Parts, parts_of
 from .prepared import prepared
-from .work import ALLOWED, Metered, allowed, ignored
+from .work import ALLOWED, Metered, allowed
 
-_WORK, _WORK_OF_ORDER = 7, 3  # times that of one bound, after which no other method is begun
+_WORK, _WORK_OF_ORDER = 9, 4  # times that of one bound, after which no other method is begun
 _LITTLE_WORK = ALLOWED / 8  # up to which methods are bounded that are within _NEAR times the best
 _NEAR = 2
 _HARMLESS = {"processor", "small part"}  # needs without which a method still has its order
@@ -63,15 +64,15 @@ def _prospect(entry: Entry, letters: int) -> float:
     matrices = library("numpy").random.RandomState(0).standard_normal((letters, 6, 6))
     parts = parts_of([x + x.T for x in matrices], letters, None, None)
     floats = prepared(catalogue.named(entry.name, letters), entry.order).floats
-    taylor = defect.centred(floats, entry.order + 1, Metered(parts, estimate=ignored)).taylor
+    taylor = defect.centred(floats, entry.order + 1, Metered(parts, estimate=lambda *_: 0)).taylor
     size = parts.norm(taylor[entry.order]) if entry.order in taylor else 0
     return float(entry.cycles * size ** (1 / entry.order))
 
 
-def _bounded(
-    parts: Parts, names: Sequence[str] | int, time: complex, error: float
-) -> Iterator[tuple[str, Method, int, int]]:
-    """Yield the fields of a ``Row`` for each method that is not pruned."""
+def bounded(
+    parts: Parts, names: Names | int, time: complex, error: float, depth: int | None
+) -> Iterator[Row]:
+    """Yield a row for each method that is not pruned."""
     entries = [entry for entry in catalogue.entries() if _HARMLESS.issuperset(entry.needs)]
     orders, phase = sorted({entry.order for entry in entries}), phase_of(None, parts)
     best, whole = inf, _WORK * allowed(parts)
@@ -84,39 +85,32 @@ def _bounded(
                     break
                 bar(max(parts.work / whole, done / len(orders)), 1, entry.name)
                 method = catalogue.named(entry.name, names)
-                bound = RunBound(prepared(method, order), parts, phase, time, None)
-                floor = entry.cycles * (bound.leading_steps(error) or inf)
-                if floor > best * (_NEAR if parts.work < _LITTLE_WORK else 1):
-                    least = min(least, floor)
-                    continue
-                with suppress(InputError):  # which says that no number of steps will do
-                    steps = bound.steps(error)
-                    best, least = min(best, steps * entry.cycles), min(least, steps * entry.cycles)
-                    yield entry.name, method, steps, steps * entry.cycles
+                bound = RunBound(prepared(method, order), parts, phase, time, depth)
+                cost = entry.cycles * (1 if depth == 0 else bound.leading_steps(error) or inf)
+                if cost <= best * (_NEAR if parts.work < _LITTLE_WORK else 1):
+                    with suppress(InputError):  # which says that no number of steps will do
+                        steps = bound.steps(error)
+                        best, cost = min(best, steps * entry.cycles), steps * entry.cycles
+                        yield Row(entry.name, method, steps, steps * entry.cycles)
+                least = min(least, cost)
                 if bound.polynomials.is_interrupted:
                     raise KeyboardInterrupt
             if parts.work > whole or (order % 2 == 0 and least > _NEAR * best):
                 return
 
 
-def ranking(
-    parts: Parts,
-    names: Sequence[str] | int,
-    time: complex,
-    error: float,
-    public: Callable[[Method], Any],
-) -> Ranking:
-    """Return the ranking for a run. ``public`` makes the user's object of a method."""
-    rows, is_interrupted = [], False
+def ranking(rows: Iterator[Row], public: Callable[[Method], Any]) -> Ranking:
+    """Return the rows that come before Ctrl-C. ``public`` makes the user's object of a method."""
+    found, is_interrupted = [], False
     try:
-        for name, method, steps, cycles in _bounded(parts, names, time, error):
-            rows.append(Row(name, public(method), steps, cycles))
+        for row in rows:
+            found.append(row._replace(method=public(row.method)))
     except KeyboardInterrupt:
-        if not rows:
+        if not found:
             raise
         is_interrupted = True
-    if not rows:
+    if not found:
         raise InputError("no method of the catalogue has a bound that reaches this error")
-    result = Ranking(sorted(rows, key=lambda row: row.cycles))
+    result = Ranking(sorted(found, key=lambda row: row.cycles))
     result.is_interrupted = is_interrupted
     return result

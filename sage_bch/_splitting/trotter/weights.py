@@ -4,7 +4,7 @@ The sweeps of ``defect.py`` run on exact sums of brackets. The identities among 
 and lower the sum of their norms.
 """
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from functools import cache, partial
 
 from ... import _sage
@@ -25,7 +25,7 @@ from .prepared import Prepared
 class Spellings:
     """An ``Arithmetic`` on exact sums of right-nested brackets. It knows only antisymmetry."""
 
-    bracket_norm = None
+    bracket_norm: Callable[[Terms, Terms], float] | None = None
 
     def __init__(self, letters: int) -> None:
         self.letters = letters
@@ -50,11 +50,6 @@ class Spellings:
 
     def weights(self, x: Terms, degree: int, divisor: int) -> Iterable[tuple[Word, Rational]]:
         return [(word, self.size(c) / divisor) for word, c in x.items()]
-
-    def double_weights(
-        self, a: Terms, b: Terms, inner: Terms, divisor: int
-    ) -> Iterable[tuple[Word, Rational]]:
-        return self.weights(self.bracket(a, inner) or {}, 3, divisor)
 
     def reached(self, share: float) -> None:
         """The formula has no limit on its work: ``_require_memory`` refuses what is too large."""
@@ -179,7 +174,11 @@ def formula_weights(method: Prepared, depth: int) -> dict[Word, Rational]:
         taylor, remainder = defect.centred(exact.exponents, method.order + depth, arithmetic)
     elif may_be_strang and defect.is_strang(exact.exponents):
         taylor = {0: method.inconsistency()}
-        remainder = defect.strang_bound(exact.exponents, arithmetic)
+        remainder = collect(
+            term
+            for a, _, inner, divisor in defect.strang_terms(exact.exponents, arithmetic)
+            for term in arithmetic.weights(arithmetic.bracket(a, inner) or {}, 3, divisor)
+        )
     else:
         taylor, remainder = published(method)
     presentation = presentation_of(exact.algebra.change_ring(QQ))

@@ -1,6 +1,6 @@
 """A limit on the work of a bound. It is counted and not timed, so that results repeat."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from math import inf
 
 from .defect import Operator
@@ -14,11 +14,6 @@ _SAMPLE = 0.01  # the share of its limit from which a pass is taken to show its 
 def allowed(parts: Parts) -> float:
     """Return the work for the depths of one bound on these parts."""
     return ALLOWED * (_DENSE if parts.is_dense else 1)
-
-
-def ignored(a: Operator, b: Operator) -> float:
-    """Stand for the norm of a commutator, where no remainder is wanted."""
-    return 0.0
 
 
 class OutOfWorkError(Exception):
@@ -66,8 +61,7 @@ class Metered:
         self._require(self._parts.bracket_work(a, b))
         return self._parts.bracket(a, b)
 
-    def double_weights(
-        self, a: Operator, b: Operator, inner: Operator, divisor: int
-    ) -> Iterable[tuple[int, float]]:
+    def double_commutator_norm(self, a: Operator, b: Operator, inner: Operator) -> float:
+        """Return a bound on |[a, [a, b]]|, where ``inner`` is [a, b] up to its sign."""
         self._require(self._parts.bracket_work(a, inner))
-        return [(3, self._parts.double_commutator_norm(a, b, inner) / divisor)]
+        return self._parts.double_commutator_norm(a, b, inner)

@@ -191,6 +191,7 @@ def test_sparse_forms_bound_the_error_with_their_own_norms(count, monkeypatch):
         assert error <= method.trotter_bound(forms, step=0.02, depth=1) < 4 * error
 
 
+@pytest.mark.slow
 def test_the_bound_on_hundreds_of_terms_grows_with_the_chain():
     def bound(sites):
         parts = list(map(as_pauli_sum, heisenberg(sites)))

@@ -68,7 +68,7 @@ def test_the_bound_is_never_below_the_error(depth):
 
 
 def test_a_dropped_growth_factor_is_caught(monkeypatch):
-    monkeypatch.setattr(growth.Growing, "error", growth.Unitary.error)
+    monkeypatch.setattr(growth.Growth, "error", lambda _, h, steps, *terms: steps * sum(terms))
     assert next(violations(2), None)
 
 
@@ -76,7 +76,7 @@ def test_the_growth_of_the_factors_counts_where_the_exact_flow_has_none(monkeypa
     parts = [4 * A, 1j * B - 4 * A]
     error = run_error(STRANG, parts)
     assert STRANG.trotter_bound(*parts, step=1) >= error
-    monkeypatch.setattr(growth.Growing, "_logarithmic_norm", lambda *_: 0.0)
+    monkeypatch.setattr(growth.Growth, "_logarithmic_norm", lambda *_: 0.0)
     assert STRANG.trotter_bound(*parts, step=1) < error
 
 
@@ -87,6 +87,13 @@ def test_a_small_step_is_within_three_times_the_error(name):
         step = 0.1 / max(numpy.linalg.norm(x, 2) for x in parts)
         error = run_error(method, [meant * step * x for x in parts])
         assert error <= method.trotter_bound(*parts, step=phase * step) < 3 * error
+
+
+def test_an_unstable_run_of_a_unitary_flow():
+    method = ProductFormula("exp(A/2) exp(B) exp(A/2) exp(i/10 B)")
+    error = run_error(method, [-0.1j * A, -0.1j * B], 20_000)
+    assert 20_000 * method.trotter_bound(A, B, step=0.1) < error
+    assert error < method.trotter_bound(A, B, step=0.1, steps=20_000) < float("inf")
 
 
 def test_the_steps_of_a_lindbladian():

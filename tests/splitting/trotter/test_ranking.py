@@ -48,6 +48,13 @@ def test_rows_are_guaranteed_and_in_order(few):
     assert pickle.loads(pickle.dumps(rows)) == rows
 
 
+def test_a_depth_holds_for_every_row(few):
+    options = {"time": 1, "error": 1e-3, "depth": 0}
+    rows = ProductFormula.cheapest(A, B, **options)
+    assert len(rows) > 2
+    assert all(row.steps == row.method.trotter_steps(A, B, **options) for row in rows)
+
+
 def test_ctrl_c_keeps_the_rows_so_far(monkeypatch):
     def interrupted(entry, letters):
         if entry.order > 1:
@@ -64,7 +71,7 @@ def test_ctrl_c_keeps_the_rows_so_far(monkeypatch):
     ("parts", "options", "message"),
     [
         ([A, B], {"epsilon": 1}, r"give error=, as in cheapest\(A, B, time"),
-        ([A, B], {"error": 1, "depth": 2}, "depth= is unknown"),
+        ([A, B], {"error": 1, "order": 2}, "order= is no keyword"),
         ([], {"error": 1}, "give the parts"),
         ([A, B], {"error": 0}, "the error must be"),
     ],

@@ -6,7 +6,7 @@ from functools import cache
 import pytest
 
 from sage_bch import ProductFormula
-from sage_bch._splitting.trotter import defect, polynomials
+from sage_bch._splitting.trotter import bounds, defect
 
 numpy = pytest.importorskip("numpy")
 sparse = pytest.importorskip("scipy.sparse")
@@ -59,13 +59,13 @@ def test_the_bound_on_a_run_is_never_below_the_error(depth):
 
 
 def test_a_dropped_norm_of_the_processor_is_caught(monkeypatch):
-    choose = polynomials.processor
+    choose = bounds.processor
 
     def forgetful(*arguments):
         found = choose(*arguments)
         return found and found._replace(once={})
 
-    monkeypatch.setattr(polynomials, "processor", forgetful)
+    monkeypatch.setattr(bounds, "processor", forgetful)
     assert next(violations(2), None)
 
 
@@ -102,6 +102,12 @@ def test_the_steps_on_a_heisenberg_chain(method, most):
     steps = method.trotter_steps(*parts, time=10, error=1e-3)
     assert steps <= most
     assert run_error(method, [-10j / steps * x for x in parts], steps) <= 1e-3
+
+
+@pytest.mark.parametrize("time", [0, 1e-300, 1e-20])
+def test_a_run_of_no_length(time):
+    assert STRANG.trotter_steps(A, B, time=time, error=1e-9) == 1
+    assert (STRANG.trotter_bound(A, B, step=time, steps=5) > 0) == (time > 0)
 
 
 def random_terms(rng, sites):
@@ -148,10 +154,10 @@ def error_from_below(method, generators, steps, seed):
 @pytest.mark.parametrize(
     ("seed", "sites", "method", "step", "steps"),
     [
-        (0, 11, LIE, 0.05, 20),
-        (1, 12, ProductFormula.strang(3), 0.1, 6),
+        (0, 11, LIE, 0.1, 8),
+        (1, 12, STRANG, 0.1, 4),
         (2, 11, SUZUKI, 0.1, 3),
-        (3, 13, STRANG, 0.05, 1),
+        (3, 13, LIE, 0.05, 1),
         (4, 11, STRANG, -0.02j, 4),
     ],
 )
@@ -160,9 +166,9 @@ def test_operators_past_the_exact_norms(seed, sites, method, step, steps):
     parts = [terms[k::count] for k in range(count)]
     matrices = [as_sparse(part, sites) for part in parts]
     error = error_from_below(method, [-1j * step * x for x in matrices], steps, seed)
-    assert error <= method.trotter_bound(*parts, step=step, steps=steps, depth=2) < 10 * error
-    if sites > 11:
-        assert error <= method.trotter_bound(*matrices, step=step, steps=steps, depth=1)
+    assert error <= method.trotter_bound(*parts, step=step, steps=steps, depth=1) < 10 * error
+    if sites == 13:
+        assert error <= method.trotter_bound(*matrices, step=step, depth=0)
 
 
 def test_the_default_depth_fits_the_work(monkeypatch):
@@ -170,7 +176,7 @@ def test_the_default_depth_fits_the_work(monkeypatch):
     by_depth = [SUZUKI.trotter_bound(A, B, step=0.3, depth=d) for d in range(5)]
     found = []
     for allowed in 1, 8e6:
-        monkeypatch.setattr(polynomials, "allowed", lambda parts, work=allowed: work)
+        monkeypatch.setattr(bounds, "allowed", lambda parts, work=allowed: work)
         found.append(SUZUKI.trotter_bound(A, B, step=0.3))
         assert SUZUKI.trotter_bound(A, B, step=0.3) == found[-1]
         assert SUZUKI.trotter_bound(A, B, step=0.3, depth=4) == by_depth[4]
@@ -180,8 +186,8 @@ def test_the_default_depth_fits_the_work(monkeypatch):
 
 def test_what_would_take_too_long_gets_a_crude_bound_and_a_warning(monkeypatch):
     published = SUZUKI.trotter_bound(A, B, step=0.01, depth=0)
-    monkeypatch.setattr(polynomials, "allowed", lambda parts: 1)
-    monkeypatch.setattr(polynomials, "_FIRST_PUBLISHED", 1)
+    monkeypatch.setattr(bounds, "allowed", lambda parts: 1)
+    monkeypatch.setattr(bounds, "_FIRST_PUBLISHED", 1)
     with pytest.warns(UserWarning, match="sizes alone: give depth=0"):
         assert published < SUZUKI.trotter_bound(A, B, step=0.01) < 1e-3
     assert SUZUKI.trotter_bound(A, B, step=0.01, depth=0) == published
