@@ -274,11 +274,7 @@ def terms_of(x: Any) -> list[Any] | None:
 
 
 def parts_of(
-    parts: Sequence[Any],
-    letters: int,
-    norm: Norm | None,
-    bracket: Bracket | None,
-    *_: bool,
+    parts: Sequence[Any], letters: int, norm: Norm | None, bracket: Bracket | None
 ) -> Parts:
     """Return the arithmetic of the user's parts, which are in the order of the generators.
 
