@@ -86,10 +86,7 @@ def read_json(source: Source) -> Document | IdentityFile | None:
     """Read JSON, which may stand under a title or in a code fence."""
     if not re.match(r"\{\s*$|\{\s*\w+\s*:", source.line):
         return None
-    text, given = source.text, source.names
-    start = re.search(r"^[ \t]*\{", text, re.MULTILINE)
-    at = start.start() if start else 0
-    body = "\n" * text.count("\n", 0, at) + text[at:].rstrip().removesuffix("```")
+    body, given = lines.json_in(source.text), source.names
     if _holds("sage_bch.method", body):
         raise InputError(
             "this file holds a splitting method: read it with ProductFormula(Path(...))"
