@@ -383,11 +383,22 @@ cdef class PauliSum:
     def __iadd__(self, PauliSum other not None):
         if other is self:
             return 2 * self
+        cdef Term* queue[2 * AHEAD]  # each term waits here while its slot and its like are fetched
         cdef Term* term = other.after(NULL)
+        cdef Py_ssize_t last, read = 0, added = 0
         with nogil:
-            while term:
-                self.commit(self.draft_copy(term), term.coefficient)
-                term = other.after(term)
+            while term or added < read:
+                if term and read - added < 2 * AHEAD:
+                    queue[read % (2 * AHEAD)], last = term, self.slot_count - 1
+                    if last > 0:
+                        prefetch(self.slots + (term.hash & last))
+                        waiting = queue[(read + added) // 2 % (2 * AHEAD)]
+                        prefetch(self.cells + self.slots[waiting.hash & last])
+                    read, term = read + 1, other.after(term)
+                else:
+                    waiting = queue[added % (2 * AHEAD)]
+                    self.commit(self.draft_copy(waiting), waiting.coefficient)
+                    added += 1
         return self
 
     def __add__(self, PauliSum other not None):
