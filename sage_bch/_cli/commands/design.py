@@ -18,17 +18,17 @@ if TYPE_CHECKING:
 def _solutions(method: "Method", args: Namespace) -> "Solutions[Method]":
     """Solve an ansatz, or optimize it if that is asked for or if free parameters are left."""
     from ..._splitting import kinds, step
-    from ..._splitting.design import optimizing, solving
-    from ..._splitting.design.efficiency import Basis
+    from ..._splitting.design import solving
+    from ..._splitting.design.equations import Basis
 
     def design(ansatz: "Method") -> "Solutions[Method]":
-        is_free = args.optimize or basis or solving.formulated(ansatz, request).freedom
-        return (optimizing.optimize if is_free else solving.solve)(ansatz, request)
+        is_free = args.optimize or basis or solving.Formulation(ansatz, request).freedom
+        return (solving.optimize if is_free else solving.solve)(ansatz, request)
 
     if args.order is None:
         raise InputError("an ansatz needs the order to solve for, such as --order 4")
     goal = kinds.goal(method, args.order, args.effective, args.small)
-    digits, basis = solving.checked_digits(args.digits), args.basis and Basis(args.basis, method)
+    digits, basis = args.digits, args.basis and Basis(args.basis, method)
     with options.cluster(args.scheduler) as executor:
         budget = starts.budget(args.seconds, args.starts, args.seed, executor)
         request = solving.Request(goal, digits, args.complex, budget, basis)
@@ -44,7 +44,7 @@ def run(args: Namespace) -> Output:
     if args.refine and (args.order is not None or args.optimize or args.basis):
         raise InputError("--refine keeps the orders of the method: give no --order or --optimize")
     if args.refine:
-        method = solving.refined(method, solving.checked_digits(args.digits))
+        method = solving.refined(method, args.digits)
     elif args.compose and args.order is not None and not method.symbols():
         if not verdict.meets(method, kinds.goal(method, args.order, args.effective, args.small)):
             raise InputError("the weights do not give that order, and have no symbols to solve for")

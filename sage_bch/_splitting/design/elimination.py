@@ -11,14 +11,13 @@ Singular cannot always be interrupted, and it ends the whole process when its me
 
 import os
 import pickle
-import select
+import resource
 import signal
 import warnings
 from collections.abc import Callable
 from contextlib import suppress
 from itertools import count
-from math import ceil, prod
-from time import monotonic
+from math import prod
 from typing import NoReturn, TypeAlias, TypeVar
 
 from ... import _sage
@@ -27,12 +26,10 @@ from ..._sage import QQ, Scalar
 from ..._scalars import floats, towers
 from .equations import Equations
 
+T = TypeVar("T")
 Ideal: TypeAlias = _sage.Element  # of a polynomial ring over QQ
-Vector: TypeAlias = _sage.Element
-
 MOST_SOLUTIONS = 300  # by Bezout's bound, in a system that counts as small
 SECONDS = 5  # of processor time
-T = TypeVar("T")
 _MEMORY = 1 << 30  # that the child may add
 _SLOWDOWN = 12  # of a busy machine, beyond which the child is taken to hang
 
@@ -74,8 +71,8 @@ def _ideal(equations: Equations) -> Ideal:
     return ring.ideal(relations + [values[step] for step in equations.conditions])
 
 
-def _multiplications(ideal: Ideal) -> tuple[Vector, list[_sage.Matrix]]:
-    """Return 1 in the quotient by an ideal, and the matrix of each variable there."""
+def _multiplications(ideal: Ideal) -> tuple[_sage.Element, list[_sage.Matrix]]:
+    """Return the vector of 1 in the quotient by an ideal, and the matrix of each variable there."""
     monomials = list(ideal.normal_basis())
 
     def coordinates(polynomial: Scalar) -> list[Scalar]:
@@ -120,14 +117,12 @@ def _solutions(equations: Equations, bits: int) -> list[list[Scalar]] | None:
         precision *= 2
     largest = max(abs(z).upper() for point in points for z in point)
     numbers = _sage.ComplexField(bits + int(largest).bit_length())
-    found = [
-        [
-            numbers(*(0 if x.contains_zero() else x.mid() for x in (z.real(), z.imag())))
-            for z in point
-        ]
-        for point in points
-    ]
-    for field in _number_fields(equations):
+
+    def centre(z: Scalar) -> Scalar:
+        return numbers(*(0 if x.contains_zero() else x.mid() for x in (z.real(), z.imag())))
+
+    found = [list(map(centre, point)) for point in points]
+    for field in _number_fields(equations):  # the other points belong to its conjugates
         generator = floats.approximation(field.gen(), bits)
         found = [point for point in found if abs(point[-1] - generator) < accuracy.sqrt()]
     return [point[: len(equations.tape.unknowns)] for point in found]
@@ -138,8 +133,8 @@ def all_solutions(equations: Equations, bits: int) -> list[list[Scalar]] | None:
     return confined(lambda: _solutions(equations, bits), SECONDS) if is_small(equations) else None
 
 
-def _child(task: Callable[[], object], seconds: float, pipe: int) -> NoReturn:
-    import resource
+def _child(task: Callable[[], object], seconds: int, pipe: int) -> NoReturn:
+    """Set the limits of this process, send the result of a task to its parent, and end."""
 
     def limit(kind: int, value: int) -> None:
         soft, _ = resource.getrlimit(kind)
@@ -147,12 +142,14 @@ def _child(task: Callable[[], object], seconds: float, pipe: int) -> NoReturn:
         resource.setrlimit(kind, (value, value))
 
     try:
+        for fatal in signal.SIGSEGV, signal.SIGABRT, signal.SIGBUS, signal.SIGINT, signal.SIGALRM:
+            signal.signal(fatal, signal.SIG_DFL)  # Sage's handlers would start a debugger
+        signal.pthread_sigmask(signal.SIG_SETMASK, [])
+        signal.alarm(_SLOWDOWN * seconds)
         for stream in 1, 2:
             os.dup2(os.open(os.devnull, os.O_WRONLY), stream)
-        for fatal in signal.SIGSEGV, signal.SIGABRT, signal.SIGBUS, signal.SIGINT:
-            signal.signal(fatal, signal.SIG_DFL)  # Sage's handlers would start a debugger
         limit(resource.RLIMIT_CORE, 0)
-        limit(resource.RLIMIT_CPU, ceil(seconds))
+        limit(resource.RLIMIT_CPU, seconds)
         if size := cgroups.mapped_bytes():
             limit(resource.RLIMIT_AS, size + min(_MEMORY, memory.available() // 4))
         with open(pipe, "wb") as output:
@@ -162,30 +159,22 @@ def _child(task: Callable[[], object], seconds: float, pipe: int) -> NoReturn:
         os._exit(1)
 
 
-def confined(task: Callable[[], T], seconds: float) -> T | None:
+def confined(task: Callable[[], T], seconds: int) -> T | None:
     """Return ``task()``, or ``None`` if it fails or needs more processor time or memory."""
-    chunks = list[bytes]()
-    with suppress(OSError):  # there is no file or process to spare
+    # There may be no file or process to spare, and a child that fails writes no whole pickle.
+    with suppress(OSError, EOFError, pickle.UnpicklingError):
         reader, writer = os.pipe()
-        with open(reader, "rb", buffering=0) as pipe:
+        with open(reader, "rb") as pipe:
             with open(writer, "wb"), warnings.catch_warnings():
                 warnings.simplefilter("ignore", DeprecationWarning)  # about the bar's thread
                 if not (child := os.fork()):
                     _child(task, seconds, writer)
-            deadline, poll = monotonic() + _SLOWDOWN * ceil(seconds), select.poll()
             try:
-                poll.register(pipe)
-                while monotonic() < deadline and chunks[-1:] != [b""]:
-                    if poll.poll(100):
-                        chunks.append(pipe.read(1 << 16))
+                return pickle.load(pipe)
             finally:
                 # If SIGCHLD is ignored or handled, a child that has ended is gone already.
                 with suppress(ProcessLookupError, ChildProcessError):
                     if os.waitpid(child, os.WNOHANG) == (0, 0):
                         os.kill(child, signal.SIGKILL)
                         os.waitpid(child, 0)
-    try:
-        result: T = pickle.loads(b"".join(chunks))
-    except (EOFError, pickle.UnpicklingError):
-        return None
-    return result
+    return None

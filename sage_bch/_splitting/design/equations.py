@@ -33,24 +33,25 @@ The triple jump has the conditions 2a + b = 1 and 2a^3 + b^3 = 0, for Y1 and Y3:
     [2*a + b - 1, 2*a^3 + b^3]
 """
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import suppress
 from functools import cache
 from random import Random
+from string import ascii_uppercase
 from typing import NamedTuple
 
 from ... import _sage
-from ..._algebra import blocks
-from ..._algebra.lie import RightNestedLieAlgebra
+from ..._algebra import blocks, lie
 from ..._algebra.presentation import Presentation, presentation_of, value_of
+from ..._errors import InputError
 from ..._kernel import grading
 from ..._kernel.brackets import Terms, Word
 from ..._kernel.numbers import dimension
-from ..._runtime import memory
+from ..._runtime import limits, memory
 from ..._sage import QQ, Scalar
 from .. import kinds
 from ..kinds import CompositionDefect, Defect, Goal, OrderKind
 from ..method import Method
-from .efficiency import Basis
 from .tape import Series, Tape, Value, combination, coordinates, in_words, log_product
 
 
@@ -58,10 +59,61 @@ class Equations(NamedTuple):
     """A tape, with its steps that must vanish and those whose squares add up to the error's."""
 
     tape: Tape
-    symbols: dict[str, Value]
+    symbols: dict[str, Value]  # the first unknowns of the tape, by name
     conditions: list[int]
     degrees: list[int]  # of the conditions
     errors: list[int]
+
+
+def parts_in_turn(method: Method) -> list[int]:
+    """Return the letters of a method in the order in which its factors first hold them."""
+    return list(dict.fromkeys(a for exponent in method.exponents for w in exponent for a in w))
+
+
+def _bracket(given: object, algebra: lie.RightNestedLieAlgebra) -> Terms:
+    """Return the coordinates of a bracket, which may be a word of names such as AAB."""
+    if isinstance(given, str) and given.isalpha() and given not in algebra.variable_names():
+        given = list(given)
+    if isinstance(given, list | tuple):
+        given = given[0] if len(given) == 1 else f"[{','.join(map(str, given))}]"
+    return value_of(algebra(given))
+
+
+class Basis:
+    """The brackets that a user gave for the errors of a method, of one degree or of several."""
+
+    def __init__(self, brackets: object, method: Method) -> None:
+        lists = brackets.values() if isinstance(brackets, Mapping) else [brackets]
+        self._brackets = [x for given in lists for x in limits.listed(given, "the basis")]
+        self._parts_come_in_order = parts_in_turn(method) == sorted(parts_in_turn(method))
+
+    def _values(self, own: Presentation) -> list[Terms]:
+        """Return the brackets in an algebra.
+
+        They may call the parts A, B, ..., if the order of their names is that of the factors.
+        """
+        usual = tuple(ascii_uppercase[: len(own.names)])
+        if self._parts_come_in_order and not own.degrees and set(usual).isdisjoint(own.names):
+            with suppress(InputError):
+                renamed = lie.restore(QQ, usual, own.relations, own.degrees)
+                return [_bracket(x, renamed) for x in self._brackets]
+        return [_bracket(x, own.algebra.change_ring(QQ)) for x in self._brackets]
+
+    def from_coordinates(self, algebra: Presentation, words: Sequence[Word]) -> _sage.Matrix:
+        """Return the matrix that takes a row of coordinates on ``words`` to this basis."""
+        wanted = set(words)
+        values = [value for value in self._values(algebra) if not wanted.isdisjoint(value)]
+        degrees = " and ".join(map(str, sorted(set(map(algebra.degree, words)))))
+        if not all(map(wanted.issuperset, values)):
+            raise InputError(f"a bracket of the basis has more than terms of degree {degrees}")
+        rows = blocks.as_matrix(values, words)
+        rank = _sage.echelon_form(rows).rank()
+        if not len(words) == len(values) == rank:
+            raise InputError(
+                f"the error needs a basis of {len(words)} brackets of degree {degrees}, "
+                f"but {len(values)} are given, of which {rank} are independent"
+            )
+        return rows.inverse()
 
 
 def _product(
@@ -71,7 +123,7 @@ def _product(
     exponents: list[Series]
     if isinstance(defect, CompositionDefect):
         degrees = range(1, prec + 1, 2)
-        algebra = RightNestedLieAlgebra(QQ, [f"Y{n}" for n in degrees], degrees=degrees)
+        algebra = lie.RightNestedLieAlgebra(QQ, [f"Y{n}" for n in degrees], degrees=degrees)
         exponents = [{(n // 2,): value(w) ** n for n in degrees} for w in defect.parameters]
         return presentation_of(algebra), exponents, {(0,): QQ.one()}
     method = defect.method.expanded(prec)
@@ -99,8 +151,8 @@ def _processed(
     since adding a multiple of H to P changes nothing.
     """
     degrees = range(2, prec, 2) if is_odd else range(1, prec)
-    brackets = [word for n in degrees for word in algebra.basis_words(n)][0 if is_odd else 1 :]
-    processor = in_words(tape, {word: tape.unknown() for word in brackets})
+    brackets = [word for n in degrees for word in algebra.basis_words(n)]
+    processor = in_words(tape, {w: tape.unknown() for w in (brackets if is_odd else brackets[1:])})
     return [processor, *exponents, {word: c * tape.number(-1) for word, c in processor.items()}]
 
 
@@ -172,12 +224,6 @@ def _add_orders(
         equations.errors.extend(map(tape.place, _components(tape, defect, algebra, error, basis)))
 
 
-def no_equations(method: Method) -> Equations:
-    """Return a new tape, with an unknown for each symbol of an ansatz."""
-    tape = Tape()
-    return Equations(tape, {name: tape.unknown() for name in method.symbols()}, [], [], [])
-
-
 def equations_of(
     method: Method,
     goal: Goal,
@@ -190,8 +236,8 @@ def equations_of(
     Each of the ``disturbances`` is one more unknown after the symbols, which moves all the
     coefficients at random rates. It shows what the rounding of a decimal can explain.
     """
-    equations, random = no_equations(method), Random(0)
-    tape = equations.tape
+    tape, random = Tape(), Random(0)
+    equations = Equations(tape, {name: tape.unknown() for name in method.symbols()}, [], [], [])
     moves = [tape.unknown() for _ in range(disturbances)]
 
     @cache

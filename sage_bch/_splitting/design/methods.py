@@ -6,15 +6,19 @@ from typing import Any, Self
 
 from ... import _sage
 from ..._algebra.element import LieElement
+from ..._algebra.presentation import presentation_of, value_of
 from ..._errors import InputError
 from ..._parser.names import Names
 from ..._runtime import limits
 from ..._runtime.starts import budget
-from ..._sage import Integer, Scalar
+from ..._sage import QQ, Integer, Scalar
+from ..._scalars import floats
 from .. import kinds, printing, step
 from ..method import Method
-from .efficiency import Basis, efficiency
+from .equations import Basis
 from .solutions import Solutions, mapped
+
+_BITS = 100  # of the coordinates of an error, of which a change of basis may take some
 
 
 class Design:
@@ -70,10 +74,10 @@ class Design:
             sage: found[0].order()
             4
         """
-        from .solving import Request, checked_digits, solve
+        from .solving import Request, solve
 
-        goal, places = kinds.goal(self._method, order, effective, small), checked_digits(digits)
-        request = Request(goal, places, bool(complex), budget(seconds, starts, seed, executor))
+        goal = kinds.goal(self._method, order, effective, small)
+        request = Request(goal, digits, bool(complex), budget(seconds, starts, seed, executor))
         return mapped(self._of, step.solved(self._method, lambda ansatz: solve(ansatz, request)))
 
     def optimize(
@@ -110,13 +114,12 @@ class Design:
             sage: S.optimize(2, 10, starts=10)
             exp(0.1931833275*A) exp(1/2*B) exp(0.6136333450*A) exp(1/2*B) exp(0.1931833275*A)
         """
-        from .optimizing import optimize
-        from .solving import Request, checked_digits
+        from .solving import Request, optimize
 
-        goal, places = kinds.goal(self._method, order, effective, small), checked_digits(digits)
-        time = budget(seconds, starts, seed, executor)
+        goal = kinds.goal(self._method, order, effective, small)
         brackets = None if basis is None else Basis(basis, self._method)
-        request = Request(goal, places, bool(complex), time, brackets)
+        effort = budget(seconds, starts, seed, executor)
+        request = Request(goal, digits, bool(complex), effort, brackets)
         return self._of(step.solved(self._method, lambda ansatz: optimize(ansatz, request))[0])
 
     def refined(self, digits: Integer | int = 30) -> Self:
@@ -132,9 +135,9 @@ class Design:
             sage: S.refined(20)
             exp(0.675603595979828817025*X) exp(1.35120719195965763405*Y) ...
         """
-        from . import solving
+        from .solving import refined
 
-        return self._of(solving.refined(self._method, solving.checked_digits(digits)))
+        return self._of(refined(self._method, digits))
 
     def efficiency(self, cycles: Any = None, *, basis: Iterable[Any] | None = None) -> Scalar:
         r"""Return Omelyan's efficiency `1 / (q^p \|E\|)`, which is larger for a better method.
@@ -158,20 +161,23 @@ class Design:
             sage: ProductFormula.strang('A,B').efficiency(basis=['AAB', '2 [B,[B,A]]'])
             16.970562748477...
         """
-        method = self._method
+        method, reals = self._method, _sage.RealField(53)
         if method.symbols():
             raise InputError("a method with symbols has no efficiency: use solve or optimize first")
-        cost = (
-            method.cycles()
-            if cycles is None
-            else limits.real_number(cycles, "cycles", positive=True)
-        )
+        if cycles is not None:
+            cycles = limits.real_number(cycles, "cycles", positive=True)
         brackets = None if basis is None else Basis(basis, method)
         if not (order := self.order()):
             raise InputError("an inconsistent method has no efficiency")
         if order == _sage.Infinity:
-            return _sage.RealField(53)(order)
-        return efficiency(self.leading_error(), cost, brackets)
+            return reals(order)
+        error = self.leading_error()
+        algebra, value = presentation_of(error.parent()), value_of(error)
+        words = list(value) if brackets is None else algebra.basis_words(error.degree())
+        row = _sage.vector([floats.approximation(value.get(word, QQ(0)), _BITS) for word in words])
+        if brackets is not None:
+            row *= brackets.from_coordinates(algebra, words)
+        return reals(1 / (reals(cycles or method.cycles()) ** order * row.norm()))
 
     def export(self, format: str = "text") -> str:
         r"""Return the method as text in a format. Decimals are written as decimals.

@@ -67,7 +67,11 @@ class Found(NamedTuple):
 
 
 class Evaluator:
-    """The values and the Jacobian of the rows of a system, at real points."""
+    """The values and the Jacobian of the rows of a system, at real points.
+
+    A point has ``size`` entries, of which the first ``visible`` are the user's symbols and the rest
+    a processor. The first ``conditions`` of the real values must vanish, and the rest are errors.
+    """
 
     def __init__(self, system: System) -> None:
         self.system, self._values = system, system.constants.copy()
@@ -189,9 +193,8 @@ def _start(evaluator: Evaluator, random: Random, share_of_walks: float) -> Array
     """Return a start. Good methods have small coefficients, and their processors smaller ones."""
     point = random.normal(size=evaluator.size) * 2 ** random.uniform(-2.5, 0.5)
     point[evaluator.visible :] *= 0.01
-    if random.random() < share_of_walks:
-        return evaluator.walk(point, random.uniform(*_STRIDES))
-    return point
+    is_walk = random.random() < share_of_walks
+    return evaluator.walk(point, random.uniform(*_STRIDES)) if is_walk else point
 
 
 def root(system: System, random: Random) -> Found | None:
@@ -208,9 +211,8 @@ def least_error(system: System, random: Random, known: Sequence[Found] = ()) -> 
     evaluator = Evaluator(system)
     if known:
         point = known[(random.geometric(0.3) - 1) % len(known)].point.copy()
-        point[: evaluator.visible] += random.normal(size=evaluator.visible) * 10 ** random.uniform(
-            -3, -0.7
-        )
+        noise = random.normal(size=evaluator.visible) * 10 ** random.uniform(-3, -0.7)
+        point[: evaluator.visible] += noise
     else:
         point = _start(evaluator, random, 0.2)
     weight = 10 ** random.uniform(-1.5, 1)

@@ -1,9 +1,8 @@
 """The methods that solve an ansatz, with a word on how they were found."""
 
 from collections.abc import Callable, Iterable
-from copy import copy
 from fractions import Fraction
-from typing import Any, Self, TypeVar
+from typing import Any, TypeVar
 
 from ..._formats.coefficients import plain
 from ..._sage import Scalar
@@ -18,7 +17,7 @@ _SHOWN = 10
 class Solutions(list[T]):
     r"""The list of methods that :meth:`ProductFormula.solve` returns, with their ``values``.
 
-    It starts with the smallest coefficients. Sort, cut or change it as any list: ``values``,
+    It starts with the smallest coefficients. Sort or change it as any list: ``values``,
     ``complete`` and ``summary`` tell of the methods that it then holds.
 
     EXAMPLES::
@@ -27,7 +26,8 @@ class Solutions(list[T]):
         sage: found.sort(key=lambda method: method.efficiency())
         sage: [round(values['a'].n(), 4) for values in found.values], found.complete
         ([1.4478, 1.4398, 0.7845], True)
-        sage: found[2:].summary, found[2:].complete
+        sage: del found[:2]
+        sage: found.summary, found.complete
         ('1 in a list made from 3 real solutions, by algebra: there is no other', False)
     """
 
@@ -44,16 +44,6 @@ class Solutions(list[T]):
             Solutions.__init__(self, found, state["complete"], state["summary"], state["_unit"])
         else:
             vars(self).update(state)
-
-    def __getitem__(self, index: Any) -> Any:
-        if not isinstance(index, slice):
-            return super().__getitem__(index)
-        part = self.copy()
-        part[:] = super().__getitem__(index)
-        return part
-
-    def copy(self) -> Self:
-        return copy(self)
 
     @property
     def values(self) -> list[Values]:

@@ -1,14 +1,19 @@
-"""Solves an ansatz for its symbols, and refines a table as an ansatz with a known start."""
+"""Solves an ansatz for its symbols, spends its freedom on the least error, or refines a table.
+
+Each makes a ``Formulation``, finds points of it, and turns them into methods by ``_solved_at``.
+To be refined, a table becomes an ansatz with a known start.
+"""
 
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from fractions import Fraction
 from functools import partial
-from typing import NamedTuple, TypeAlias
+from math import inf
+from time import monotonic
+from typing import TypeAlias
 
 from ... import _sage
 from ..._errors import CheckError, InputError
-from ..._runtime import limits
 from ..._runtime.progress import Bar
 from ..._runtime.starts import Budget, Starts
 from ..._sage import QQ, ZZ, Rational, Ring, Scalar
@@ -16,42 +21,18 @@ from ..._scalars import radicals
 from .. import decimals, kinds, structure, verdict
 from ..kinds import Goal
 from ..method import Method
-from . import elimination, numerics, systems
-from .efficiency import Basis
-from .numerics import Array, Evaluator, Found, np
+from . import elimination, numerics, published, systems
+from .numerics import Array, Found, np
 from .solutions import Solutions, Values
-from .systems import Formulation, Point
+from .systems import Formulation, Point, Request
 
 Solved: TypeAlias = tuple[Method, Values]
 _EXTRA_PLACES = 0, 3, 10  # for coefficients on which the conditions depend steeply
 _SIMPLE_DENOMINATOR = 10**6
-_LEAST_STARTS = 1000
+_LEAST_FOR_ROOTS, _LEAST_AT_RANDOM, _LEAST_NEAR_PUBLISHED = 1000, 300, 50  # starts of a search
 
 
-class Request(NamedTuple):
-    """What a user asks of an ansatz. The ``basis`` is that of the error, if it is not ours."""
-
-    goal: Goal
-    digits: int
-    is_complex: bool
-    budget: Budget
-    basis: Basis | None = None
-
-    def answer(self, found: list[Solved], complete: bool, summary: str) -> Solutions[Method]:
-        """Return the list of some solutions, from that with the smallest coefficients on."""
-        unit = max(Fraction(1, 10**self.digits), *(method.unit for method, _ in found))
-        if (places := decimals.places_of(unit)) < self.digits:
-            summary += f". The decimals of the ansatz allow only {places} places"
-        ranked = sorted(found, key=lambda x: sum(map(decimals.size, x[0].parameters())))
-        return Solutions(ranked, complete, summary, unit)
-
-
-def checked_digits(digits: object) -> int:
-    """Return the number of decimal places that a user asked for."""
-    return limits.whole_number(digits, "the number of digits", 6, 1000)
-
-
-def table_of(
+def _table_of(
     method: Method, slack: Fraction = Fraction(0)
 ) -> tuple[list[Scalar], Callable[[Sequence[Scalar], Ring], Method]]:
     """Return the numbers that a paper would print, and what makes a method of other such numbers.
@@ -84,17 +65,17 @@ def _rounded(values: Sequence[Scalar], places: int) -> tuple[list[Scalar], Ring,
     return [ring([x, y]) for (x, _), (y, _) in pairs], ring, is_simple
 
 
-def solved_at(problem: Formulation, point: Point, is_precise: bool, digits: int) -> Solved | None:
+def _solved_at(problem: Formulation, point: Point, is_precise: bool) -> Solved | None:
     """Return the method at a point, if it has the order. Without ``is_precise`` it may not."""
-    ansatz, (tape, symbols, *_) = problem.ansatz, problem.equations
+    ansatz, tape, symbols = problem.ansatz, problem.equations.tape, problem.equations.symbols
     if not (is_precise or ansatz.unit):
         return None
-    table, method_of = table_of(ansatz)
+    table, method_of = _table_of(ansatz)
     steps = [tape.place(tape.scalar(c, symbols)) for c in table]
-    values = systems.precise_values(problem.equations, problem.system, point)
+    values = problem.values(point)
+    # The solution is no better than the decimals of the ansatz, unless they are taken exactly.
     inherited = ansatz.unit if problem.is_rounded or not is_precise else Fraction(0)
-    if inherited:  # the solution is no better than the decimals of the ansatz
-        digits = min(digits, decimals.places_of(inherited))
+    digits = min(problem.digits, decimals.places_of(inherited)) if inherited else problem.digits
     for places in (digits + extra for extra in _EXTRA_PLACES):
         entries, ring, is_exact = _rounded([values[step] for step in steps], places)
         unit = max(inherited, Fraction(0) if is_exact else Fraction(1, 10**digits))
@@ -107,19 +88,22 @@ def solved_at(problem: Formulation, point: Point, is_precise: bool, digits: int)
     raise CheckError("a solution of the order conditions does not have the order")
 
 
-def formulated(ansatz: Method, request: Request, with_errors: bool = False) -> Formulation:
-    """Return the problem that a request poses for an ansatz."""
-    if not ansatz.symbols():
-        raise InputError("the method has no symbols to solve for: for more digits, use refined()")
-    limits.whole_number(request.goal.prec, "the order", 1, verdict.MAX_LINEAR_ORDER)
-    return systems.formulation(ansatz, request.goal, request.is_complex, with_errors, request.basis)
+def _answer(
+    problem: Formulation, found: list[Solved], complete: bool, summary: str
+) -> Solutions[Method]:
+    """Return the list of some solutions, from that with the smallest coefficients on."""
+    unit = max(Fraction(1, 10**problem.digits), *(method.unit for method, _ in found))
+    if (places := decimals.places_of(unit)) < problem.digits:
+        summary += f". The decimals of the ansatz allow only {places} places"
+    ranked = sorted(found, key=lambda x: sum(map(decimals.size, x[0].parameters())))
+    return Solutions(ranked, complete, summary, unit)
 
 
-def by_algebra(problem: Formulation, digits: int) -> list[Point] | None:
+def _by_algebra(problem: Formulation) -> list[Point] | None:
     """Return all solutions of a small system, or refuse one that has none."""
     if problem.is_rounded or problem.freedom:
         return None
-    points = elimination.all_solutions(problem.equations, systems.bits_for(digits))
+    points = elimination.all_solutions(problem.equations, problem.bits)
     if points is None:
         return None
     if problem.system.is_complex:
@@ -135,7 +119,7 @@ def by_algebra(problem: Formulation, digits: int) -> list[Point] | None:
     raise InputError("the ansatz has no solution, real or complex: add factors or symbols")
 
 
-def none_found(starts: Starts) -> InputError:
+def _none_found(starts: Starts) -> InputError:
     """Return the refusal after a search in vain."""
     return InputError(
         f"no solution was found from {starts.count:,} starts, which does not prove that there is "
@@ -143,10 +127,10 @@ def none_found(starts: Starts) -> InputError:
     )
 
 
-def _by_search(problem: Formulation, request: Request) -> tuple[list[Solved], str]:
+def _by_search(problem: Formulation, budget: Budget) -> tuple[list[Solved], str]:
     """Return the simple solutions that random starts lead to, and how they were found."""
     system, starts, roots, singular = problem.system, Starts(), list[Array](), list[Array]()
-    visible, apart = Evaluator(system).visible, max(1e-6, system.tolerance)
+    visible, apart = problem.evaluator.visible, max(1e-6, system.tolerance)
 
     def take(root: Found | None) -> str | None:
         if root is None or (root.is_singular and singular):
@@ -157,14 +141,12 @@ def _by_search(problem: Formulation, request: Request) -> tuple[list[Solved], st
         (singular if root.is_singular else roots).append(root.point)
         return f"{len(roots)} found"
 
-    starts.run(partial(numerics.root, system), take, request.budget, _LEAST_STARTS)
+    starts.run(partial(numerics.root, system), take, budget, _LEAST_FOR_ROOTS)
     found = []
     try:
         with Bar("Newton's method") as bar:
-            for done, start in enumerate(sorted(roots, key=lambda x: abs(x).sum())):
-                bar(done, len(roots), "Newton's method")
-                point, is_precise = systems.root(problem, start, request.digits)
-                if solved := solved_at(problem, point, is_precise, request.digits):
+            for start in bar.over(sorted(roots, key=lambda x: abs(x).sum()), "Newton's method"):
+                if solved := _solved_at(problem, *systems.root(problem, start)):
                     found.append(solved)
     except KeyboardInterrupt:
         if not found:
@@ -173,7 +155,7 @@ def _by_search(problem: Formulation, request: Request) -> tuple[list[Solved], st
     if singular and not found:
         raise InputError("the solutions found are multiple or not isolated: try optimize")
     if not found:
-        raise none_found(starts)
+        raise _none_found(starts)
     left_out = ", and some that are multiple or not isolated are left out" if singular else ""
     return found, f"from {starts}: there may be others{left_out}"
 
@@ -181,23 +163,62 @@ def _by_search(problem: Formulation, request: Request) -> tuple[list[Solved], st
 def solve(ansatz: Method, request: Request) -> Solutions[Method]:
     """Return the isolated solutions of an ansatz: all of them, or those that a search finds."""
     with Bar("solve"):
-        problem = formulated(ansatz, request)
+        problem = Formulation(ansatz, request)
         if free := problem.freedom:
             count = problem.system.symbols
             raise InputError(
                 f"free parameters are left, as the conditions fix only {count - free} of the "
                 f"{count} symbols: use optimize, or give {free} of them a value"
             )
-        if (points := by_algebra(problem, request.digits)) is None:
-            found, how = _by_search(problem, request)
+        if (points := _by_algebra(problem)) is None:
+            found, how = _by_search(problem, request.budget)
         else:
-            found = list(
-                filter(None, (solved_at(problem, x, True, request.digits) for x in points))
-            )
+            found = [solved for x in points if (solved := _solved_at(problem, x, True))]
             how = "by algebra: there is no other"
             how += ", with the decimals taken exactly" if ansatz.unit else ""
     noun = ("" if request.is_complex else "real ") + ("solutions" if found[1:] else "solution")
-    return request.answer(found, points is not None, f"{len(found):,} {noun}, {how}")
+    return _answer(problem, found, points is not None, f"{len(found):,} {noun}, {how}")
+
+
+def optimize(ansatz: Method, request: Request) -> Solutions[Method]:
+    """Return the solution with the least leading error that a search finds.
+
+    Published methods count as they stand, and the first half of the time goes to starts near them.
+    """
+    records: list[Found] = []  # each with a smaller error than those before it
+
+    def take(found: Found | None) -> str | None:
+        least = records[-1].error if records else inf
+        if found is None or not found.error < least * (1 - 1e-6) - 1e-15:
+            return None
+        records.append(found)
+        return f"least error {found.error:.6g}"
+
+    with Bar("optimize"):
+        problem, budget = Formulation(ansatz, request, with_errors=True), request.budget
+        if not problem.equations.errors:
+            raise InputError("the algebra has no terms of the next degree, so there is no error")
+        _by_algebra(problem)  # which refuses at once what has no solution
+        attempt, starts = partial(numerics.least_error, problem.system), Starts()
+        deadline = monotonic() + budget.seconds
+        if known := published.fitting(problem):
+            starts.has_found = True
+            for found in reversed(known):
+                take(found)
+            half = budget._replace(seconds=budget.seconds / 2)
+            starts.run(partial(attempt, known=known), take, half, _LEAST_NEAR_PUBLISHED)
+        if not starts.ending:
+            rest = budget._replace(seconds=max(0, deadline - monotonic()))
+            starts.run(attempt, take, rest, _LEAST_AT_RANDOM)
+        for found in reversed(records):
+            try:
+                point, is_precise = systems.minimum(problem, found.point)
+            except KeyboardInterrupt:  # the conditions alone take far less time
+                point, is_precise = systems.root(problem, found.point)
+            if solved := _solved_at(problem, point, is_precise):
+                origin = f"{len(known)} of the catalogue's methods and " if known else ""
+                return _answer(problem, [solved], False, f"the best found from {origin}{starts}")
+    raise _none_found(starts)
 
 
 def _orders_of(method: Method) -> Goal:
@@ -226,7 +247,7 @@ def _as_ansatz(method: Method) -> tuple[Method, dict[str, Scalar]]:
 
     Decimals that are equal but for their sign share a symbol, which keeps a symmetry exact.
     """
-    table, method_of = table_of(method, 2 * max(method.unit, kinds.DOUBLE_ERROR))
+    table, method_of = _table_of(method, 2 * max(method.unit, kinds.DOUBLE_ERROR))
     names: dict[Scalar, str] = {}
     for c in table:
         if (parts := decimals.gaussian_parts(c)) is None:
@@ -234,13 +255,13 @@ def _as_ansatz(method: Method) -> tuple[Method, dict[str, Scalar]]:
         if not (all(decimals.is_simple(x, method.unit) for x in parts) or -c in names):
             names.setdefault(c, f"entry_{len(names)}")
     constants = QQ if method.ring is QQ else radicals.field_of([radicals.UNIT])
-    ring = _sage.PolynomialRing(constants, [*names.values(), "entry_"])
+    ring = _sage.PolynomialRing(constants, [*names.values(), "spare"])  # so that there is a name
     symbols = {sign * c: sign * ring(name) for c, name in names.items() for sign in (1, -1)}
     ansatz = method_of([symbols.get(c) or ring(c) for c in table], ring)
     return ansatz.exact(), {n: c for c, n in names.items()}
 
 
-def refined(method: Method, digits: int) -> Method:
+def refined(method: Method, digits: object) -> Method:
     """Return the method next to a table of decimals that has its orders to more digits."""
     if method.symbols():
         raise InputError("the method has symbols: use solve or optimize")
@@ -251,13 +272,13 @@ def refined(method: Method, digits: int) -> Method:
         if not printed:
             return method.exact()
         is_complex = method.ring is not QQ
-        problem = systems.formulation(ansatz, goal, is_complex)
+        problem = Formulation(ansatz, Request(goal, digits, is_complex))
         parts = (decimals.gaussian_parts(printed[name]) or () for name in problem.equations.symbols)
         start = [x for pair in parts for x in pair[: 2 if is_complex else 1]]
-        processor = Evaluator(problem.system).with_processor(np.array(start, float))[len(start) :]
-        point, is_precise = systems.root(problem, [*start, *processor], digits)
+        processor = problem.evaluator.with_processor(np.array(start, float))[len(start) :]
+        point, is_precise = systems.root(problem, [*start, *processor])
         moved = max(abs(x - y) for x, y in zip(point, start, strict=False))
-        solved = solved_at(problem, point, is_precise, digits)
+        solved = _solved_at(problem, point, is_precise)
     if solved is None or moved > 1000 * float(max(method.unit, kinds.DOUBLE_ERROR)):
         raise InputError(f"no method of order {goal.orders[0][1]} was found next to this")
     return solved[0]

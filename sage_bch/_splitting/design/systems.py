@@ -5,56 +5,41 @@ doubles, by least squares, so each step gains about ten digits, and moves no fur
 """
 
 from collections.abc import Callable
-from fractions import Fraction
 from math import ceil, log2
 from typing import NamedTuple
 
 from ... import _sage
 from ..._errors import InputError
+from ..._runtime import limits
+from ..._runtime.starts import Budget
 from ..._sage import Scalar
 from ..._scalars import floats
+from .. import verdict
 from ..kinds import DOUBLE_ERROR, Goal
 from ..method import Method
 from . import elimination
-from .efficiency import Basis
-from .equations import Equations, equations_of
+from .equations import Basis, Equations, equations_of
 from .numerics import RANK_TOLERANCE, Array, Evaluator, System, np
 from .tape import FUNCTIONS
 
+Point = list[Scalar]  # of real numbers of one precision
 _SAMPLES = 6  # random points, at which the rows are measured
 _DISTURBANCES = 3
 _BITS = 1000  # at which a condition is seen to be zero or constant
-Point = list[Scalar]  # of real numbers of one precision
 _LEAST_DIGITS = 30  # which tell a simple fraction from a decimal
 _GUARD_DIGITS = 25
 _PATIENCE = 5  # steps in a row that may fail to gain a digit
 _DIFFERENCE = 1e-6  # for second derivatives from first ones, in doubles
 
 
-class Formulation(NamedTuple):
-    """An ansatz, the equations that say something, their system, and how many symbols are free.
+class Request(NamedTuple):
+    """What a user asks of an ansatz. The ``basis`` is that of the error, if it is not ours."""
 
-    ``is_rounded`` says that some conditions hold only as well as the decimals of the ansatz.
-    """
-
-    ansatz: Method
     goal: Goal
-    equations: Equations
-    system: System
-    freedom: int
-    is_rounded: bool
-
-
-def precise_values(equations: Equations, system: System, point: list[Scalar]) -> list[Scalar]:
-    """Return the value of every step at a point, to the precision of its entries."""
-    bits = point[0].prec()
-    numbers = (_sage.ComplexField if np.iscomplexobj(system.constants) else _sage.RealField)(bits)
-    unknowns = map(numbers, point[::2], point[1::2]) if system.is_complex else map(numbers, point)
-    return equations.tape.run(
-        list(unknowns),
-        lambda c: numbers(floats.approximation(c, bits)),
-        lambda function, x: 1 / x if function == "inverse" else getattr(x, function)(),
-    )
+    digits: object
+    is_complex: bool
+    budget: Budget = Budget(0, None, 0, None)
+    basis: Basis | None = None
 
 
 def in_doubles(equations: Equations, is_complex: bool) -> System:
@@ -103,91 +88,87 @@ def _sizes(evaluator: Evaluator, points: list[Array], columns: slice) -> tuple[A
     return tuple(np.median(np.linalg.norm(a, axis=2), axis=0) for a in (values, slopes))
 
 
-def _explained_by_rounding(method: Method, goal: Goal, with_errors: bool) -> Array:
-    """Return which conditions hold for all values of the symbols, as far as the decimals tell."""
-    evaluator = Evaluator(
-        in_doubles(equations_of(method, goal, with_errors, None, _DISTURBANCES), False)
-    )
-    moves = slice(evaluator.visible, evaluator.visible + _DISTURBANCES)
-    sizes, rates = _sizes(evaluator, _samples(evaluator, _DISTURBANCES), moves)
-    return sizes <= 10 * float(max(method.unit, DOUBLE_ERROR)) * rates
+class Formulation:
+    """A request as the equations that say something about an ansatz, and as their system.
 
+    Each condition is scaled to a slope of about 1. ``freedom`` counts the symbols that they leave
+    free, and ``is_rounded`` says that some were dropped as true to the decimals of the ansatz.
+    """
 
-def _failing(equations: Equations, index: int, is_exact: bool) -> InputError:
-    """Return the refusal for a condition that has the same value at two random points."""
-    alone = equations._replace(conditions=[equations.conditions[index]], degrees=[1])
-    fails = f"a condition of degree {equations.degrees[index]} fails"
-    if is_exact and elimination.all_solutions(alone, 53) == []:
-        return InputError(f"the ansatz has no solution: {fails}, whatever its symbols are")
-    return InputError(f"no solution was found: {fails}, and seems not to depend on the symbols")
+    def __init__(self, ansatz: Method, request: Request, with_errors: bool = False) -> None:
+        if not ansatz.symbols():
+            raise InputError("the method has no symbols to solve for: refined() gives more digits")
+        limits.whole_number(request.goal.prec, "the order", 1, verdict.MAX_LINEAR_ORDER)
+        self.ansatz, self.goal = ansatz, request.goal
+        self.digits = limits.whole_number(request.digits, "the number of digits", 6, 1000)
+        self.bits = ceil((max(self.digits, _LEAST_DIGITS) + _GUARD_DIGITS) * log2(10))
+        self.equations = equations = equations_of(ansatz, self.goal, with_errors, request.basis)
+        self.system = in_doubles(equations, request.is_complex)
+        points = _samples(unscaled := Evaluator(self.system))
+        _, slopes = _sizes(unscaled, points, slice(None))
+        idle = self._idle(points, with_errors)
+        for index in reversed(np.flatnonzero(idle)):
+            del equations.conditions[index], equations.degrees[index]
+        self.system = self.system._replace(
+            rows=np.array(equations.conditions + equations.errors, int),
+            conditions=len(equations.conditions),
+            scales=np.concatenate([1 / slopes[~idle], np.ones(len(equations.errors))]),
+            tolerance=max(self.system.tolerance, min(float(10**4 * ansatz.unit), 1e-3)),
+        )
+        self.evaluator = Evaluator(self.system)
+        self.freedom = min(map(self.evaluator.freedom, points))
 
+    def _idle(self, points: list[Array], with_errors: bool) -> Array:
+        """Return which conditions always hold, and refuse an ansatz for one that never does."""
+        numbers, conditions = _sage.RealField(_BITS), self.equations.conditions
+        zero = numbers(2) ** (100 - _BITS)
+        first, last = (self.values(list(map(numbers, x))) for x in (points[0], points[-1]))
+        vanishing = np.array([abs(first[step]) < zero for step in conditions], bool)
+        idle = vanishing | self._within_rounding(with_errors) if self.ansatz.unit else vanishing
+        self.is_rounded = bool((idle != vanishing).any())
+        for step, degree, is_idle in zip(conditions, self.equations.degrees, idle, strict=True):
+            if is_idle or abs(first[step] - last[step]) >= zero:
+                continue
+            alone = self.equations._replace(conditions=[step], degrees=[1])
+            fails = f"a condition of degree {degree} fails"
+            if self.ansatz.precision.is_exact() and elimination.all_solutions(alone, 53) == []:
+                raise InputError(f"the ansatz has no solution: {fails}, whatever its symbols are")
+            raise InputError(f"no solution was found: {fails}, and seems to be constant")
+        return idle
 
-def formulation(
-    method: Method,
-    goal: Goal,
-    is_complex: bool,
-    with_errors: bool = False,
-    basis: Basis | None = None,
-) -> Formulation:
-    """Return the problem of an ansatz, or refuse one that fails a condition with no symbols."""
-    equations = equations_of(method, goal, with_errors, basis)
-    system = in_doubles(equations, is_complex)
-    evaluator = Evaluator(system)
-    points = _samples(evaluator)
-    _, slopes = _sizes(evaluator, points, slice(None))
-    numbers = _sage.RealField(_BITS)
-    zero = numbers(2) ** (100 - _BITS)
-    first, second = (
-        precise_values(equations, system, list(map(numbers, x))) for x in (points[0], points[-1])
-    )
-    idle = np.array([abs(first[step]) < zero for step in equations.conditions])
-    is_rounded = False
-    if method.unit:
-        explained = _explained_by_rounding(method, goal, with_errors)
-        is_rounded, idle = bool((explained & ~idle).any()), idle | explained
-    kept = [i for i, is_idle in enumerate(idle) if not is_idle]
-    for i in kept:
-        if abs(first[equations.conditions[i]] - second[equations.conditions[i]]) < zero:
-            raise _failing(equations, i, method.precision.is_exact())
-    equations = equations._replace(
-        conditions=[equations.conditions[i] for i in kept],
-        degrees=[equations.degrees[i] for i in kept],
-    )
-    system = system._replace(
-        rows=np.array(equations.conditions + equations.errors, int),
-        conditions=len(kept),
-        scales=np.concatenate([1 / slopes[kept], np.ones(len(equations.errors))]),
-        tolerance=max(system.tolerance, float(min(10**4 * method.unit, Fraction(1, 1000)))),
-    )
-    evaluator = Evaluator(system)
-    return Formulation(
-        method, goal, equations, system, min(map(evaluator.freedom, points)), is_rounded
-    )
+    def _within_rounding(self, with_errors: bool) -> Array:
+        """Return which conditions are no larger than the rounding of the decimals can make them."""
+        disturbed = equations_of(self.ansatz, self.goal, with_errors, None, _DISTURBANCES)
+        evaluator = Evaluator(in_doubles(disturbed, False))
+        moves = slice(evaluator.visible, evaluator.visible + _DISTURBANCES)
+        sizes, rates = _sizes(evaluator, _samples(evaluator, _DISTURBANCES), moves)
+        return sizes <= 10 * float(max(self.ansatz.unit, DOUBLE_ERROR)) * rates
 
+    def values(self, point: Point) -> list[Scalar]:
+        """Return the value of every step at a point, to the precision of its entries."""
+        bits, is_complex = point[0].prec(), np.iscomplexobj(self.system.constants)
+        numbers = _sage.ComplexField(bits) if is_complex else _sage.RealField(bits)
+        parts = [point[::2], point[1::2]] if self.system.is_complex else [point]
+        return self.equations.tape.run(
+            list(map(numbers, *parts)),
+            lambda c: numbers(floats.approximation(c, bits)),
+            lambda function, x: 1 / x if function == "inverse" else getattr(x, function)(),
+        )
 
-def bits_for(digits: int) -> int:
-    """Return the working precision for a result of so many digits."""
-    return ceil((max(digits, _LEAST_DIGITS) + _GUARD_DIGITS) * log2(10))
-
-
-def _rows(problem: Formulation, point: Point) -> Point:
-    """Return what ``Evaluator.values`` does, in high precision."""
-    system, numbers = problem.system, point[0].parent()
-    values = precise_values(problem.equations, system, point)
-    rows = [values[i] * numbers(s) for i, s in zip(system.rows, system.scales, strict=True)]
-    return [x for row in rows for x in row] if np.iscomplexobj(system.constants) else rows
-
-
-def _doubles(point: Point) -> Array:
-    return np.array([float(x) for x in point], float)
+    def rows(self, point: Point) -> Point:
+        """Return what ``Evaluator.values`` does, in high precision."""
+        system, numbers, values = self.system, point[0].parent(), self.values(point)
+        rows = [values[i] * numbers(s) for i, s in zip(system.rows, system.scales, strict=True)]
+        return [x for row in rows for x in row] if np.iscomplexobj(system.constants) else rows
 
 
 def _iterate(
-    point: Point,
-    residual: Callable[[Point], Point],
-    correction: Callable[[Array, Array], Array],
+    point: Point, residual: Callable[[Point], Point], correction: Callable[[Array, Array], Array]
 ) -> tuple[Point, bool]:
-    """Return the best point that is reached, and whether its residual is near the precision."""
+    """Return the best point that is reached, and whether its residual is near the precision.
+
+    ``correction`` takes the point and the residual in doubles, and returns Newton's step.
+    """
     numbers = point[0].parent()
     best, least, failures = point, numbers(_sage.Infinity), 0
     while failures < _PATIENCE:
@@ -200,17 +181,17 @@ def _iterate(
         failures = 0 if 10 * size < least else failures + 1
         if size < least:
             best, least = point, size
-        step = correction(_doubles(point), _doubles([x / size for x in values]))
+        step = correction(np.array(point, float), np.array([x / size for x in values], float))
         point = [x - size * numbers(d) for x, d in zip(point, step, strict=True)]
     return best, False
 
 
-def root(problem: Formulation, start: Array | Point, digits: int) -> tuple[Point, bool]:
+def root(problem: Formulation, start: Array | Point) -> tuple[Point, bool]:
     """Return the solution of the conditions next to a point, and whether it has all the digits.
 
     Factors that vanish can make a root multiple, so a second try holds them at zero.
     """
-    evaluator, numbers = Evaluator(problem.system), _sage.RealField(bits_for(digits))
+    evaluator, numbers = problem.evaluator, _sage.RealField(problem.bits)
     count, moving = evaluator.conditions, np.ones(len(start), bool)
 
     def correction(x: Array, values: Array) -> Array:
@@ -218,35 +199,34 @@ def root(problem: Formulation, start: Array | Point, digits: int) -> tuple[Point
 
     def attempt() -> tuple[Point, bool]:
         point = [numbers(x if moves else 0) for x, moves in zip(start, moving, strict=True)]
-        return _iterate(point, lambda x: _rows(problem, x)[:count], correction)
+        return _iterate(point, lambda x: problem.rows(x)[:count], correction)
 
     point, is_precise = attempt()
-    moving = abs(_doubles(point)) > 1e-10
+    moving = abs(np.array(point, float)) > 1e-10
     return (point, is_precise) if is_precise or moving.all() else attempt()
 
 
-def minimum(problem: Formulation, start: Array, digits: int) -> tuple[Point, bool]:
+def minimum(problem: Formulation, start: Array) -> tuple[Point, bool]:
     """Return the same for the least error next to a point, by Lagrange's multipliers.
 
     The unknowns are the point and the multipliers. A degenerate minimum is only made a solution.
     """
-    evaluator, bits = Evaluator(problem.system), bits_for(digits)
+    evaluator, bits = problem.evaluator, problem.bits
     count, size, error = evaluator.conditions, evaluator.size, evaluator.error(start)
     if error < 1e-14:
-        return root(problem, start, digits)
+        return root(problem, start)
     numbers, finer = _sage.RealField(bits), _sage.RealField(2 * bits)
 
     def residual(unknowns: Point) -> Point:
         """Return the gradient of the Lagrangian, by differences in twice the precision."""
         point, h = list(map(finer, unknowns[:size])), finer(2) ** -bits
-        rows = _rows(problem, point)
+        rows = problem.rows(point)
         weights = [*map(finer, unknowns[size:]), *(x / finer(error) for x in rows[count:])]
         gradient = []
         for i in range(size):
-            moved = _rows(problem, [*point[:i], point[i] + h, *point[i + 1 :]])
-            gradient.append(
-                sum(w * (b - a) for w, a, b in zip(weights, rows, moved, strict=True)) / h
-            )
+            moved = problem.rows([*point[:i], point[i] + h, *point[i + 1 :]])
+            change = sum(w * (b - a) for w, a, b in zip(weights, rows, moved, strict=True))
+            gradient.append(change / h)
         return list(map(numbers, gradient + rows[:count]))
 
     def gradient(x: Array, multipliers: Array) -> Array:
@@ -254,6 +234,7 @@ def minimum(problem: Formulation, start: Array, digits: int) -> tuple[Point, boo
         return weights @ evaluator.jacobian(x)
 
     def correction(unknowns: Array, values: Array) -> Array:
+        """Step back to the conditions, then along them, and last fit the multipliers."""
         x, multipliers = unknowns[:size], unknowns[size:]
         moves = _DIFFERENCE * np.eye(size)
         changes = [gradient(x + d, multipliers) - gradient(x - d, multipliers) for d in moves]
@@ -268,9 +249,7 @@ def minimum(problem: Formulation, start: Array, digits: int) -> tuple[Point, boo
 
     inverse = np.linalg.pinv(evaluator.jacobian(start)[:count], RANK_TOLERANCE)
     multipliers = -inverse.T @ gradient(start, np.zeros(count))
-    found, is_done = _iterate(
-        [*map(numbers, start), *map(numbers, multipliers)], residual, correction
-    )
-    if is_done and evaluator.error(_doubles(found[:size])) <= error * (1 + 1e-6):
+    found, is_done = _iterate(list(map(numbers, [*start, *multipliers])), residual, correction)
+    if is_done and evaluator.error(np.array(found[:size], float)) <= error * (1 + 1e-6):
         return found[:size], True
-    return root(problem, start, digits)
+    return root(problem, start)

@@ -65,8 +65,6 @@ def three():
     [
         (lambda x: x.sort(key=lambda method: method.efficiency()) or x, True),
         (lambda x: x.reverse() or x, True),
-        (lambda x: x[::-1], True),
-        (lambda x: x[1:], False),
         (lambda x: x.pop(0) and x, False),
         (lambda x: x.remove(x[1]) or x, False),
         (lambda x: x.__delitem__(slice(2)) or x, False),
@@ -77,7 +75,7 @@ def three():
     ],
 )
 def test_values_stay_with_their_methods(three, change, complete):
-    changed = change(three.copy())
+    changed = change(copy.copy(three))
     for found in changed, copy.deepcopy(changed), pickle.loads(pickle.dumps(changed)):
         assert isinstance(found, Solutions) and found.complete == complete
         outermost = [method.exponents()[1].coefficients()[0] for method in found]

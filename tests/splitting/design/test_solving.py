@@ -3,6 +3,7 @@
 import json
 import os
 import pickle
+import time
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 from multiprocessing import get_context
 from unittest.mock import Mock
@@ -74,11 +75,13 @@ def test_the_search_finds_them_too_when_algebra_gives_up(monkeypatch):
 
 
 @pytest.mark.slow
-def test_a_confined_task_may_hang_fail_or_fill_the_memory():
+def test_a_confined_task_may_hang_fail_or_fill_the_memory(monkeypatch):
     assert confined(lambda: list(range(10**5)), 1) == list(range(10**5))
     assert confined(lambda: 1 / 0, 1) is None
     assert confined(lambda: bytearray(1 << 32), 1) is None
     assert confined(lambda: sum(range(10**12)), 1) is None
+    monkeypatch.setattr(elimination, "_SLOWDOWN", 1)
+    assert confined(lambda: time.sleep(30) or "woke", 1) is None
 
 
 @pytest.mark.slow
@@ -197,7 +200,8 @@ def test_the_jacobian_is_that_of_the_values():
     method = ProductFormula("exp(sin(a) A) exp(B/b) exp(i c A + a [A,B]) exp(2^c B)")._method
     for is_complex in False, True:
         goal = kinds.goal(method, 3, effective=True)
-        evaluator = numerics.Evaluator(systems.formulation(method, goal, is_complex, True).system)
+        request = systems.Request(goal, 30, is_complex)
+        evaluator = systems.Formulation(method, request, with_errors=True).evaluator
         x, moves = np.linspace(0.3, 0.9, evaluator.size), 1e-6 * np.eye(evaluator.size)
         differences = [(evaluator.values(x + d) - evaluator.values(x - d)) / 2e-6 for d in moves]
         assert np.allclose(evaluator.jacobian(x), np.transpose(differences), atol=1e-7)
