@@ -10,7 +10,7 @@ import re
 import sys
 from collections.abc import Iterable
 from fractions import Fraction
-from functools import reduce
+from functools import partial, reduce
 from typing import Any
 
 from .._errors import InputError
@@ -145,15 +145,16 @@ class CodeScalars:
         self._constants["#" + key] = node, closer
         return Node("name", node.at, "#" + key)
 
-    def _name(self, name: str, unit: str) -> str:
+    def _name(self, name: str, language: str) -> str:
         if name in self.symbols:
             return self.symbols[name]
         node, value = self._constants[name]
         if not value.imag:
-            if unit == "1j" and value and _is_real_radical(node):  # exact if ratio makes it so
+            if language == "Python" and value and _is_real_radical(node):  # as exact as ratio is
                 return f"({rendered(node, Syntax(_ratio, str, '{}({})'.format, '{}**{}'))})"
             return f"({_double(value)})"
         real = value.real if abs(value.real) > abs(value) * 1e-100 else 0
+        unit = "1j" if language == "Python" else "BCH_I"
         return f"({_double(real)} + {_double(value.imag)}*{unit})".replace("+ -", "- ")
 
     def _call(self, function: str, argument: str, language: str) -> str:
@@ -177,32 +178,22 @@ class CodeScalars:
             argument += " + 0.0*BCH_I"
         return special.get(function, FUNCTIONS[function].sympy + "({})").format(argument)
 
-    def _factor(self, c: Coefficient, syntax: Syntax) -> str:
+    def _factor(self, c: Coefficient, language: str, power: str) -> str:
+        number = _ratio if language == "Python" else _double
         if not isinstance(c, str):
-            return syntax.number(c) if c >= 0 else "-" + syntax.number(-c)
-        tree = self._trees[c]
-        text = rendered(tree, syntax)
-        return f"({text})" if tree.kind in ("sum", "negative") else text
+            return number(c) if c >= 0 else "-" + number(-c)
+        name, call = partial(self._name, language=language), partial(self._call, language=language)
+        text = rendered(self._trees[c], Syntax(number, name, call, power))
+        return f"({text})" if self._trees[c].kind in ("sum", "negative") else text
 
     def python(self, c: Coefficient) -> str:
         """Return a factor in Python, which may use ``ratio(p, q)``, ``math`` and ``cmath``."""
-        syntax = Syntax(
-            _ratio,
-            lambda name: self._name(name, "1j"),
-            lambda function, argument: self._call(function, argument, "Python"),
-            power="({} + 0j)**{}" if self.is_complex else "{}**{}",
-        )
-        return self._factor(c, syntax)
+        return self._factor(c, "Python", "({} + 0j)**{}" if self.is_complex else "{}**{}")
 
     def c(self, c: Coefficient) -> str:
         """Return a factor in C, for use below :meth:`c_head`."""
-        syntax = Syntax(
-            _double,
-            lambda name: self._name(name, "BCH_I"),
-            lambda function, argument: self._call(function, argument, "C"),
-            power="pow({} + 0.0*BCH_I, {} + 0.0*BCH_I)" if self.is_complex else "pow({}, {})",
-        )
-        return self._factor(c, syntax)
+        power = "pow({} + 0.0*BCH_I, {} + 0.0*BCH_I)" if self.is_complex else "pow({}, {})"
+        return self._factor(c, "C", power)
 
     def c_head(self, scalar: str) -> str:
         """Return the lines that define the type ``scalar``, in C99 and in C++."""

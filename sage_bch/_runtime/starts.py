@@ -6,7 +6,7 @@ number of starts gives the same result here and on any executor.
 
 import sys
 from collections import deque
-from collections.abc import Callable, Generator, Iterator
+from collections.abc import Callable, Generator
 from concurrent.futures import Executor, Future
 from contextlib import closing
 from math import inf
@@ -66,20 +66,14 @@ def _results(attempt: Attempt[T], budget: Budget) -> Generator[T, None, None]:
     executor = budget.executor or tasks.INLINE
     size, ahead = (_BATCH, 2 * tasks.width(executor)) if budget.executor else (1, 1)
     running: deque[Future[list[T]]] = deque()
-
-    def oldest() -> Iterator[T]:
-        tasks.first_done([running[0]], deadline + _GRACE)
-        yield from running.popleft().result()
-
     with tasks.cancelling(running):
         try:
             for first in range(0, last, size):
                 numbers, left = range(first, min(first + size, last)), deadline - monotonic()
                 running.append(executor.submit(_batch, attempt, budget.seed, numbers, left))
-                if len(running) == ahead:
-                    yield from oldest()
-            while running:
-                yield from oldest()
+                while len(running) >= (ahead if numbers.stop < last else 1):
+                    tasks.first_done([running[0]], deadline + _GRACE)
+                    yield from running.popleft().result()
         except Exception:
             for future in running:
                 if future.done() and not future.cancelled() and not future.exception():

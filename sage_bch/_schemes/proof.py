@@ -14,21 +14,61 @@ in Arb's ball arithmetic, from integer structure constants, with nothing taken f
 from collections.abc import Sequence
 from decimal import Decimal
 from fractions import Fraction
-from typing import Any
+from functools import lru_cache
+from typing import Any, NamedTuple
 
 import numpy
 
 from .. import _sage
+from .._algebra.presentation import presentation_of, value_of
 from .._errors import CheckError
-from .._sage import Matrix
+from .._kernel.brackets import Word, bracket
+from .._kernel.coordinates import normal_form
+from .._sage import QQ, Matrix, Rational
 from .._scalars.rings import rational
-from .targets import PLACES, Coefficients, Target, Truncated, truncated
+from .scheme import PLACES, SIMPLE, Coefficients, Target
 
 _BALLS = _sage.ComplexBallField(320)  # real ones have no quick matrices
 _NEWTON_STEPS = 30
-_SIMPLE = 10**15  # the greatest denominator that is recognised
 Rows = Sequence[Sequence[Any]]
 Place = tuple[int, int]
+
+
+class Truncated(NamedTuple):
+    """The right-nested ``basis``, its ``degrees``, and the coordinates of the ``series`` in it.
+
+    ``constants[i, j]`` has the coordinates of the bracket of two basis elements, unless its
+    degree is too high. The first ``lower`` elements are those below the top degree, and
+    ``generators`` has the place of each generator.
+    """
+
+    basis: list[Word]
+    degrees: list[int]
+    lower: int
+    generators: list[int]
+    constants: dict[tuple[int, int], dict[int, int]]
+    series: list[Rational]
+
+
+@lru_cache(maxsize=4)
+def truncated(target: Target) -> Truncated:
+    """Return the algebra of a target, in which all brackets above its degree vanish."""
+    algebra, top = presentation_of(target.algebra()), target.degree
+    basis = [word for n in range(1, top + 1) for word in sorted(algebra.basis_words(n))]
+    degrees = list(map(algebra.degree, basis))
+    place = {word: i for i, word in enumerate(basis)}
+    constants = {}
+    for i, u in enumerate(basis):
+        for j, v in enumerate(basis[:i]):
+            if degrees[i] + degrees[j] <= top:
+                terms = normal_form(bracket({u: 1}, {v: 1}))
+                constants[i, j] = {place[word]: c for word, c in terms.items()}
+                constants[j, i] = {place[word]: -c for word, c in terms.items()}
+    lower = sum(degree < top for degree in degrees)
+    generators = [i for i, word in enumerate(basis) if len(word) == 1]
+    series = value_of(target.series())
+    coordinates = [series.get(word, QQ.zero()) for word in basis]
+    return Truncated(basis, degrees, lower, generators, constants, coordinates)
 
 
 def _ad(algebra: Truncated, x: _sage.Element) -> Matrix:
@@ -63,7 +103,7 @@ def _linearised(
     for i in range(0, len(rows) - 1, 2):
         left, right = combination(i)[:, : algebra.lower], combination(i + 1)[:, : algebra.lower]
         left_ad, right_ad = _ad(algebra, left[0]), _ad(algebra, right[0])
-        left[0] = 0 * left[0]
+        left[0] = 0 * left[0]  # the product rule is for the derivatives alone
         values.append(right * left_ad - left * right_ad)
     result = combination(len(rows) - 1)
     return result[:1] - _sage.matrix(ring, [algebra.series]), result[1:]
@@ -73,18 +113,10 @@ def _in_ring(rows: Rows, ring: _sage.Ring) -> list[list[Any]]:
     return [[ring(rational(Fraction(c))) for c in row] for row in rows]
 
 
-def _places(rows: Rows) -> list[Place]:
-    return [
-        (i, j)
-        for i, row in enumerate(rows)
-        for j, c in enumerate(row)
-        if not isinstance(c, Fraction)
-    ]
-
-
-def _varying(jacobian: Matrix) -> list[int]:
-    """Return the equations whose derivative is not exactly zero."""
-    return sorted({k % jacobian.ncols() for k, x in enumerate(jacobian.list()) if not x.is_zero()})
+def _unknowns(rows: Rows) -> list[Place]:
+    """Return the places of the coefficients that are not fractions."""
+    places = ((i, j) for i, row in enumerate(rows) for j in range(len(row)))
+    return [(i, j) for i, j in places if not isinstance(rows[i][j], Fraction)]
 
 
 def _rough_inverse(jacobian: Matrix) -> Matrix:
@@ -97,15 +129,16 @@ def holds(table: Coefficients) -> bool:
     """Return whether a scheme is exact, or is proved to be the rounding of an exact one."""
     target, rows = table
     if table.is_exact():
-        return not _linearised(target, _in_ring(rows, _sage.QQ), [], _sage.QQ)[0]
-    unknowns, box = _places(rows), _in_ring(rows, _BALLS)
+        return not _linearised(target, _in_ring(rows, QQ), [], QQ)[0]
+    unknowns, box = _unknowns(rows), _in_ring(rows, _BALLS)
     residual, _ = _linearised(target, box, [], _BALLS)
     radius = 1 / _BALLS(10**PLACES).real()
     offset = _BALLS((0 * radius).add_error(radius))
     for i, j in unknowns:
         box[i][j] += offset
     _, jacobian = _linearised(target, box, unknowns, _BALLS)
-    equations = _varying(jacobian)
+    width = jacobian.ncols()  # an equation counts unless its derivative is exactly zero
+    equations = sorted({k % width for k, x in enumerate(jacobian.list()) if not x.is_zero()})
     failing = {j for j, x in enumerate(residual.list()) if not x.is_zero()}
     if len(equations) != len(unknowns) or not failing.issubset(equations):
         return False
@@ -118,7 +151,7 @@ def holds(table: Coefficients) -> bool:
 
 def settled(target: Target, rows: Sequence[Sequence[Fraction | float]]) -> Coefficients:
     """Return a verified scheme, given one whose floats are near an isolated solution."""
-    unknowns, point = _places(rows), _in_ring(rows, _BALLS)
+    unknowns, point = _unknowns(rows), _in_ring(rows, _BALLS)
     inverse = _rough_inverse(_linearised(target, point, unknowns, _BALLS)[1])
     for _ in range(_NEWTON_STEPS):
         steps = (_linearised(target, point, [], _BALLS)[0] * inverse).list()
@@ -130,7 +163,7 @@ def settled(target: Target, rows: Sequence[Sequence[Fraction | float]]) -> Coeff
     decimals: list[list[Any]] = [list(row) for row in rows]
     for i, j in unknowns:
         p, q = map(int, point[i][j].real().mid().exact_rational().as_integer_ratio())
-        fractions[i][j] = Fraction(p, q).limit_denominator(_SIMPLE)
+        fractions[i][j] = Fraction(p, q).limit_denominator(SIMPLE)
         decimals[i][j] = Decimal(f"{round(Fraction(p, q) * 10**PLACES)}e-{PLACES}")
     for table in Coefficients(target, fractions), Coefficients(target, decimals):
         if holds(table):

@@ -1,21 +1,30 @@
-"""The BCH series, or a step of U' = A(t) U, as a short sequence of commutators."""
+"""The BCH series, or a step of U' = A(t) U, as a short sequence of commutators.
 
+A ``Target`` names the series. The best ``Coefficients`` known for it are stored in ``tables``, as
+``search`` found and ``proof`` verified them. A ``Scheme`` prints, runs and exports their plan.
+"""
+
+import json
 from collections.abc import Iterator, Mapping, Sequence
-from decimal import Context
+from decimal import Context, Decimal
 from fractions import Fraction
 from functools import cache, cached_property, lru_cache
 from itertools import chain, repeat
+from pathlib import Path
 from random import Random
-from typing import Any, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 from .. import _sage
 from .._algebra.element import LieElement
+from .._algebra.lie import RightNestedLieAlgebra
 from .._algebra.presentation import presentation_of, rational_spelling_of
 from .._algebra.substitution import operand_list
 from .._errors import CheckError, InputError
 from .._evaluation.binding import bind
 from .._evaluation.operands import Bracket, Operand, Operands
-from .._formats import code, formulas
+from .._expansions.magnus import taylor_series
+from .._expansions.series import bch
+from .._formats import code, formulas, jsonformat
 from .._formats.coefficients import Coefficient
 from .._formats.reports import SHOWN, Typeset
 from .._kernel.brackets import collect
@@ -24,12 +33,101 @@ from .._runtime import limits
 from .._runtime.progress import Bar
 from .._sage import AA, QQ, Scalar
 from .._scalars.rings import exact as exact_scalar
-from .targets import PLACES, Coefficients, Target, magnus_target, plan_of, stored
 
+VERSION = 1
 FORMATS = ("text", "latex", "python", "c")
+PLACES = 60  # of a decimal
+SIMPLE = 10**15  # the greatest denominator that is recognised in so many places
 _SHOWN_DIGITS = 10
 _TERMS_ON_A_LINE = 4
 Named: TypeAlias = Mapping[str, Operand]
+Entry: TypeAlias = Fraction | Decimal  # exact, or within 10^-PLACES of the exact coefficient
+
+
+class Target(NamedTuple):
+    """The BCH series up to a degree or, if there are ``nodes``, the Magnus series of one step.
+
+    The drive is then the polynomial through its values at so many nodes. The generators A0, A1, ...
+    are its Taylor coefficients at the midpoint, of the degrees 1, 2, ... By the symmetry in time,
+    that series has only odd degrees.
+    """
+
+    degree: int
+    nodes: int = 0
+
+    @property
+    def name(self) -> str:
+        """Return the name of the format, and of the files, of its schemes."""
+        return "magnus_scheme" if self.nodes else "scheme"
+
+    def algebra(self) -> RightNestedLieAlgebra:
+        """Return the algebra of the series."""
+        if not self.nodes:
+            return RightNestedLieAlgebra(QQ, "X,Y")
+        names = [f"A{k}" for k in range(self.nodes)]
+        return RightNestedLieAlgebra(QQ, names, degrees=range(1, self.nodes + 1))
+
+    def series(self) -> LieElement:
+        """Return the series."""
+        return taylor_series(self.algebra(), self.degree) if self.nodes else bch(self.degree)
+
+
+def magnus_target(order: object) -> Target:
+    """Return the target of a Magnus integrator of the order that a user asked for."""
+    degree = limits.whole_number(order, "the order", 2)
+    if degree % 2:
+        raise InputError(f"a Magnus scheme has an even order, such as {degree + 1}, not {degree}")
+    return Target(degree, degree // 2)
+
+
+class Coefficients(NamedTuple):
+    """The two sides of each step and then the result, as coefficients of the values before them.
+
+    The values are the generators, and the commutator of each step.
+    """
+
+    target: Target
+    rows: Sequence[Sequence[Entry]]
+
+    def is_exact(self) -> bool:
+        """Return whether all the coefficients are fractions."""
+        return all(isinstance(c, Fraction) for row in self.rows for c in row)
+
+    def plan(self) -> Plan:
+        """Return the steps, with each decimal as the fraction that it spells."""
+        terms = ([(j, c) for j, c in enumerate(row) if c] for row in self.rows)
+        return _plan_of([[(None if c == 1 else Fraction(c), j) for j, c in row] for row in terms])
+
+
+def _plan_of(rows: Sequence[Combination]) -> Plan:
+    """Return the plan with these sides of its steps, and last this result."""
+    return Plan(list(zip(rows[:-1:2], rows[1::2], strict=True)), rows[-1])
+
+
+def spelled(c: Entry) -> str:
+    """Return a coefficient as text, in which a decimal has a point."""
+    if isinstance(c, Fraction):
+        return str(c)
+    units, _, places = f"{c:f}".partition(".")
+    return f"{units}.{places.rstrip('0') or 0}"
+
+
+def as_json(table: Coefficients, notes: Mapping[str, Any]) -> str:
+    """Return a table as JSON, with a row on each line."""
+    kind, degree = f"sage_bch.{table.target.name}", table.target.degree
+    head = {"format": kind, "version": VERSION, "degree": degree, **notes}
+    rows = (json.dumps([spelled(c) for c in row]) for row in table.rows)
+    return "".join(jsonformat.laid_out(head, "rows", rows))
+
+
+def stored(target: Target) -> Coefficients | None:
+    """Return the stored scheme of a target, if there is one."""
+    path = Path(__file__).parent / "tables" / f"{target.name}_{target.degree}.json"
+    if not path.exists():
+        return None
+    data = jsonformat.versioned(path.read_text(), f"sage_bch.{target.name}", VERSION)
+    rows = [[Decimal(c) if "." in c else Fraction(c) for c in row] for row in data["rows"]]
+    return Coefficients(target, rows)
 
 
 def restore(prec: int, steps: Any, result: Combination, exact: bool, nodes: int = 0) -> "Scheme":
@@ -238,14 +336,11 @@ def _gauss(count: int) -> tuple[tuple[Scalar, ...], list[Combination]]:
     return tuple(r + QQ(1) / 2 for r in roots), rows
 
 
-def _rounded(terms: Combination) -> Combination:
-    """Return a combination with fractions for algebraic numbers: simple ones, or else decimals."""
-    unit, rounded = Fraction(1, 10**PLACES), Combination()
-    for c, j in terms:
-        decimal = int((c * 10**PLACES).round()) * unit
-        simple = decimal.limit_denominator(10**15)
-        rounded.append((simple if abs(simple - decimal) < unit else decimal, j))
-    return rounded
+def _rounded(c: Scalar) -> Fraction:
+    """Return an algebraic number as a simple fraction, or else as a decimal."""
+    decimal = Fraction(int((c * 10**PLACES).round()), 10**PLACES)
+    simple = decimal.limit_denominator(SIMPLE)
+    return simple if abs(simple - decimal) * 10**PLACES < 1 else decimal
 
 
 class MagnusScheme(Scheme):
@@ -259,44 +354,40 @@ class MagnusScheme(Scheme):
         return [f"F_{{{k}}}" if latex else f"F{k}" for k in range(1, len(self.nodes) + 1)]
 
     def _shown_nodes(self, digits: int) -> list[str]:
-        pairs = _rounded([(c, k) for k, c in enumerate(self.nodes)])
-        return [str(_written(c, digits, exact=False)) for c, _ in pairs]
+        return [str(_written(_rounded(c), digits, exact=False)) for c in self.nodes]
 
     def _lines(self, digits: int, latex: bool) -> Iterator[str]:
-        names, value = (
-            self._operand_names(latex),
-            "{} = h A({}\\, h)" if latex else "{} = h*A({}*h)",
-        )
-        yield from map(value.format, names, self._shown_nodes(digits))
+        names = self._operand_names(latex)
+        for name, c in zip(names, self._shown_nodes(digits), strict=True):
+            yield rf"{name} = h A({c}\, h)" if latex else f"{name} = h*A({c}*h)"
         for name, row in zip(self._names(latex), _gauss(len(self.nodes))[1], strict=False):
-            total = _sum_of(_rounded(row), names, digits, latex, exact=False)
+            total = _sum_of([(_rounded(c), j) for c, j in row], names, digits, latex, exact=False)
             yield from f"{name} = {total}".split("\n")
         yield from super()._lines(digits, latex)
 
     @cached_property
-    def _plans(self) -> list[Plan]:
-        """The plan with each Taylor coefficient written out in the values: rounded, and exact."""
-        _, taylor = _gauss(count := len(self.nodes))
-
-        def written_out(terms: Combination) -> Combination:
-            pairs = (
-                (i, weight * exact_scalar(c or 1))
-                for c, j in terms
-                for weight, i in (taylor[j] if j < count else [(AA.one(), j)])
-            )
-            return [(c, i) for i, c in collect(pairs).items()]
-
-        exact = list(map(written_out, [*chain(*self._plan.steps), self._plan.result]))
-        return [plan_of(list(map(_rounded, exact))), plan_of(exact)]
+    def _on_values(self) -> dict[str, Plan]:
+        """The plan with each Taylor coefficient written out in the values, exact and rounded."""
+        _, taylor = _gauss(len(self.nodes))
+        values = taylor + [[(AA.one(), len(taylor) + k)] for k in range(len(self._plan.steps))]
+        exact = [
+            collect((i, weight * exact_scalar(c or 1)) for c, j in row for weight, i in values[j])
+            for row in [*chain(*self._plan.steps), self._plan.result]
+        ]
+        return {
+            "exact": _plan_of([[(c, i) for i, c in row.items()] for row in exact]),
+            "rounded": _plan_of([[(_rounded(c), i) for i, c in row.items()] for row in exact]),
+        }
 
     def _bound(self, given: Sequence[Operand], named: Named) -> tuple[list[Operand], Plan]:
         values = bind(self._operand_names(), given, named, noun="values")
         _require_characteristic_zero(values, "a Magnus scheme", "magnus_taylor")
-        return values, self._plans[any(isinstance(x, _sage.Element) for x in values)]
+        are_sages = any(isinstance(x, _sage.Element) for x in values)
+        return values, self._on_values["exact" if are_sages else "rounded"]
 
     def _function(self) -> code.Function:
         note = f"Fk is h A(ck h), for the nodes c = {', '.join(self._shown_nodes(20))}"
-        return code.Function(self._plans[0], self._operand_names(), note=note)
+        return code.Function(self._on_values["rounded"], self._operand_names(), note=note)
 
 
 def checked(found: Coefficients) -> Scheme:

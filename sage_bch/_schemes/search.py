@@ -25,6 +25,7 @@ degrees of the series weigh about the same.
 from collections.abc import Callable
 from contextlib import suppress
 from fractions import Fraction
+from math import inf
 from typing import TypeAlias
 
 import numpy
@@ -36,10 +37,11 @@ from .._runtime import limits
 from .._runtime.progress import Bar
 from .._runtime.starts import Budget, Starts
 from . import proof
-from .targets import Coefficients, Target, truncated
+from .scheme import Coefficients, Target
 
 Array: TypeAlias = numpy.ndarray
 Move: TypeAlias = Callable[[Array], Array]  # the coefficients that a change of variables leads to
+Fixed = dict[tuple[int, int], Fraction]  # coefficients, by row and column
 
 SOLVED = 1e-13  # the norm of a residual that counts as zero
 _GROWTH = 1.5  # the weight of each degree, over that of the one below
@@ -52,7 +54,6 @@ _FEW_EQUATIONS = 30  # below which a solution in fractions is likely
 _DRAWS = 200  # of parities, among which a start looks for some that can work
 _SIZE_WEIGHT = 0.03  # of the coefficients, beside the error
 _DENOMINATORS = (1, 2, 4, 12, 20, 100, 1000, 10**5)
-Fixed = dict[tuple[int, int], Fraction]  # coefficients, by row and column
 
 
 def in_use(steps: int, generators: int) -> Array:
@@ -65,7 +66,7 @@ class Residuals:
     """The values, residual and Jacobian of schemes for a target."""
 
     def __init__(self, target: Target) -> None:
-        algebra = truncated(target)
+        algebra = proof.truncated(target)
         size, self._lower = len(algebra.basis), algebra.lower
         self.degrees = numpy.array(algebra.degrees)
         expansions = [expand({word: 1}) for word in algebra.basis]
@@ -165,6 +166,8 @@ def _recombine(scheme: Array, step: int, change: Array) -> None:
 
 
 class _Search:
+    """The stages of a start. ``_higher`` goes on to the degree at which the error is measured."""
+
     def __init__(self, target: Target, steps: int) -> None:
         self._target, self._steps, self._generators = target, steps, target.algebra().ngens()
         self._used = in_use(steps, self._generators)
@@ -266,11 +269,10 @@ class _Search:
         free, start = self._free(fixed), scheme.copy()
         for place, c in fixed.items():
             start[place] = c
-        equations = self._higher if weight else self._equations
-        weights = (
-            numpy.where(self._is_error, weight / self._truncation, 1) if weight else numpy.ones(1)
-        )
-        ridge = weight * _SIZE_WEIGHT * numpy.eye(free.sum())[: None if weight else 0]
+        equations, weights, ridge = self._equations, numpy.ones(1), numpy.zeros((0, free.sum()))
+        if weight:
+            equations, ridge = self._higher, weight * _SIZE_WEIGHT * numpy.eye(free.sum())
+            weights = numpy.where(self._is_error, weight / self._truncation, 1)
 
         def residual(scheme: Array) -> Array:
             return numpy.concatenate([weights * equations.residual(scheme), ridge @ scheme[free]])
@@ -281,15 +283,15 @@ class _Search:
 
         return descend(start, residual, linearised, 60 if weight else 25)
 
-    def _improved(self, scheme: Array) -> tuple[Array, Fixed]:
-        scheme, fixed = self._in_echelon_form(scheme)
+    def _improved(self, scheme: Array, fixed: Fixed) -> Array:
+        """Return a solution of less cost, by the boldest of some falling weights that gives one."""
         for weights in (3e-2, 3e-3, 3e-4, 0), (3e-4, 3e-5, 0), (1e-5, 0):
             trial = scheme
             for weight in weights:
                 trial = self._solved(trial, fixed, weight)
             if self._is_fit(trial, fixed) and self.cost(trial) < self.cost(scheme):
-                return trial, fixed
-        return scheme, fixed
+                return trial
+        return scheme
 
     def _isolated(self, scheme: Array, fixed: Fixed, slack: float) -> tuple[Array, Fixed] | None:
         """Fix each spare parameter, while the cost grows by at most the factor ``slack``."""
@@ -307,7 +309,7 @@ class _Search:
                 distances = abs(nearest / denominator - scheme)[free] + 1e-4 / denominator
                 distances /= linalg.norm(spare, axis=1) + 1e-15
                 places = zip(distances, map(tuple, numpy.argwhere(free).tolist()), strict=True)
-                distance, place = min((p for p in places if p[1] not in tried), default=(9, ()))
+                distance, place = min((p for p in places if p[1] not in tried), default=(inf, ()))
                 if distance > slack - 1:
                     break
                 tried.add(place)
@@ -323,10 +325,11 @@ class _Search:
             allowed = self._allowed(random)
             if allowed is None or not self._is_solved(scheme := self._found(allowed, random)):
                 return None
-            if not self._is_fit(*self._in_echelon_form(scheme)):
+            scheme, fixed = self._in_echelon_form(scheme)
+            if not self._is_fit(scheme, fixed):
                 return None
             slack = random.uniform(1.2, 2.5) if self._is_small else 1.15
-            if isolated := self._isolated(*self._improved(scheme), slack):
+            if isolated := self._isolated(self._improved(scheme, fixed), fixed, slack):
                 scheme, fixed = isolated
                 rows = [
                     [fixed.get((i, j), c) for j, c in enumerate(row[: self._generators + i // 2])]
@@ -349,8 +352,10 @@ def search(target: Target, steps: int, budget: Budget) -> Coefficients:
     found: list[tuple[float, Coefficients]] = []
 
     def take(result: tuple[float, Coefficients] | None) -> str | None:
-        found.extend(filter(None, [result]))
-        return result and f"{len(found)} found"
+        if result is None:
+            return None
+        found.append(result)
+        return f"{len(found)} found"
 
     with Bar("scheme"):
         (starts := Starts()).run(_Search(target, steps).attempt, take, budget)

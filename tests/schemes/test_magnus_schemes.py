@@ -16,15 +16,15 @@ from scipy.linalg import expm
 
 from sage_bch import CheckError, InputError, Scheme, bch_scheme, magnus_scheme, magnus_taylor
 from sage_bch._sage import GF, QQ, matrix
-from sage_bch._schemes import proof, scheme, targets
-from sage_bch._schemes.targets import magnus_target
+from sage_bch._schemes import proof, scheme
+from sage_bch._schemes.scheme import magnus_target
 
 COUNTS = {2: 0, 4: 1, 6: 3, 8: 6, 10: 11}
 
 
 @pytest.mark.parametrize("order", [4, 6, 8, pytest.param(10, marks=pytest.mark.slow)])
 def test_each_stored_scheme_expands_to_the_series_and_is_proved(order):
-    found, expansion = targets.stored(magnus_target(order)), magnus_scheme(order).expand(order)
+    found, expansion = scheme.stored(magnus_target(order)), magnus_scheme(order).expand(order)
     series = magnus_taylor(order, list(expansion.parent().gens()), midpoint=True).subs(h=1)
     error = expansion - series
     assert found.is_exact() == (order < 10) and proof.holds(found)
@@ -33,7 +33,7 @@ def test_each_stored_scheme_expands_to_the_series_and_is_proved(order):
 
 @pytest.mark.parametrize("order", [8, pytest.param(10, marks=pytest.mark.slow)])
 def test_an_altered_coefficient_is_caught(order):
-    found = targets.stored(magnus_target(order))
+    found = scheme.stored(magnus_target(order))
     assert not proof.holds(altered(found, Decimal("3e-60")))
     with pytest.raises(CheckError):
         scheme.checked(altered(found, Decimal("1e-30")))
@@ -41,7 +41,7 @@ def test_an_altered_coefficient_is_caught(order):
 
 @pytest.mark.slow
 def test_the_proof_sees_a_term_of_the_wrong_parity():
-    found = targets.stored(magnus_target(10))
+    found = scheme.stored(magnus_target(10))
     rows = [list(row) for row in found.rows]
     rows[-1][1] = Fraction(1, 10**70)
     assert not proof.holds(found._replace(rows=rows))
@@ -112,7 +112,7 @@ def test_the_command_searches_again(cli):
     data = json.loads(out)
     assert (code, data["command"]) == (0, f"sage-bch scheme 6 {' '.join(map(str, flags))}")
     rows = [list(map(Fraction, row)) for row in data["rows"]]
-    assert proof.holds(targets.Coefficients(magnus_target(6), rows))
+    assert proof.holds(scheme.Coefficients(magnus_target(6), rows))
     assert "found no scheme" in cli("scheme", 6, "--magnus", "--search", 2)[2]
     assert cli("scheme", 4, "--magnus", "--format", "c")[1] == magnus_scheme(4).export("c")
 

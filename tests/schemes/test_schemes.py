@@ -10,8 +10,8 @@ from formats.test_code import A, B, python_function, run_c
 
 from sage_bch import CheckError, InputError, bch, bch_scheme
 from sage_bch._sage import GF, RealField, matrix
-from sage_bch._schemes import proof, scheme, targets
-from sage_bch._schemes.targets import Target
+from sage_bch._schemes import proof, scheme
+from sage_bch._schemes.scheme import Target
 
 COUNTS = {3: 2, 4: 3, 5: 4, 6: 5, 7: 7, 8: 9, 9: 12, 10: 16}
 STORED = [pytest.param(p, marks=[pytest.mark.slow] if p > 7 else []) for p in COUNTS]
@@ -19,7 +19,7 @@ STORED = [pytest.param(p, marks=[pytest.mark.slow] if p > 7 else []) for p in CO
 
 @pytest.mark.parametrize("prec", STORED)
 def test_each_stored_scheme_expands_to_the_series_and_is_proved(prec):
-    found = targets.stored(Target(prec))
+    found = scheme.stored(Target(prec))
     error = bch_scheme(prec).expand(prec) - bch(prec)
     assert bch_scheme(prec).commutator_count() == COUNTS[prec]
     assert not error if found.is_exact() else max(map(abs, error.coefficients())) * 10**55 < 1
@@ -57,9 +57,9 @@ def altered(found, change):
 
 @pytest.mark.parametrize("prec", [4, 6])
 def test_an_altered_coefficient_is_caught(prec):
-    assert not proof.holds(altered(targets.stored(Target(prec)), Decimal("3e-60")))
+    assert not proof.holds(altered(scheme.stored(Target(prec)), Decimal("3e-60")))
     with pytest.raises(CheckError):
-        scheme.checked(altered(targets.stored(Target(prec)), Decimal("1e-30")))
+        scheme.checked(altered(scheme.stored(Target(prec)), Decimal("1e-30")))
 
 
 @pytest.mark.parametrize("prec", [0, 1, 2, 11])
@@ -81,9 +81,9 @@ def test_batches_code_text_and_pickles(prec, tmp_path):
 
 
 def test_the_text_has_every_digit():
-    last = targets.stored(Target(6)).rows[-1]
+    last = scheme.stored(Target(6)).rows[-1]
     assert all(
-        targets.spelled(abs(Fraction(c)) if isinstance(c, Fraction) else c.copy_abs())
+        scheme.spelled(abs(Fraction(c)) if isinstance(c, Fraction) else c.copy_abs())
         in bch_scheme(6).export()
         for c in last[2:]
     )
@@ -92,7 +92,7 @@ def test_the_text_has_every_digit():
 def test_the_command_searches_again(cli):
     code, out, _ = cli("scheme", 4, "--search", 3, "--starts", 4, "--seed", 1, "--format", "json")
     data = json.loads(out)
-    found = targets.Coefficients(Target(4), [list(map(Fraction, row)) for row in data["rows"]])
+    found = scheme.Coefficients(Target(4), [list(map(Fraction, row)) for row in data["rows"]])
     assert (code, data["command"]) == (0, "sage-bch scheme 4 --search 3 --starts 4 --seed 1")
     assert scheme.checked(found).expand(4) == bch(4)
     assert "found no scheme" in cli("scheme", 5, "--search", 2)[2]

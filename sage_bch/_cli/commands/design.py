@@ -19,10 +19,11 @@ def _solutions(method: "Method", args: Namespace) -> "Solutions[Method]":
     """Solve an ansatz, or optimize it if that is asked for or if free parameters are left."""
     from ..._splitting import kinds, step
     from ..._splitting.design import solving
-    from ..._splitting.design.equations import Basis
+    from ..._splitting.design.equations import Basis, Request
+    from ..._splitting.design.systems import Formulation
 
     def design(ansatz: "Method") -> "Solutions[Method]":
-        is_free = args.optimize or basis or solving.Formulation(ansatz, request).freedom
+        is_free = args.optimize or basis or Formulation(ansatz, request).freedom
         return (solving.optimize if is_free else solving.solve)(ansatz, request)
 
     if args.order is None:
@@ -31,7 +32,7 @@ def _solutions(method: "Method", args: Namespace) -> "Solutions[Method]":
     digits, basis = args.digits, args.basis and Basis(args.basis, method)
     with options.cluster(args.scheduler) as executor:
         budget = starts.budget(args.seconds, args.starts, args.seed, executor)
-        request = solving.Request(goal, digits, args.complex, budget, basis)
+        request = Request(goal, digits, args.complex, budget, basis)
         return step.solved(method, design)
 
 

@@ -9,14 +9,14 @@ from ..options import Command, Output
 
 def run(args: Namespace) -> Output:
     """Yield the stored scheme of a degree or an order, or the outcome of a new search."""
-    from ..._schemes import scheme, targets
+    from ..._schemes import scheme
 
     if args.search is None and (args.starts is not None or args.seed):
         raise InputError("--starts and --seed belong to --search")
-    target = targets.Target(limits.whole_number(args.N, "the degree"))
-    target = targets.magnus_target(args.N) if args.magnus else target
+    target = scheme.Target(limits.whole_number(args.N, "the degree"))
+    target = scheme.magnus_target(args.N) if args.magnus else target
     if args.search is None:
-        found, best, notes = targets.stored(target), scheme.best(target), {}
+        found, best, notes = scheme.stored(target), scheme.best(target), {}
     else:
         from ..._schemes.search import search
 
@@ -32,7 +32,7 @@ def run(args: Namespace) -> Output:
             f"degree {args.N} has no stored scheme, so ask `series` or `magnus` for JSON"
         )
     else:
-        yield targets.as_json(found, notes)
+        yield scheme.as_json(found, notes)
 
 
 COMMAND = Command(

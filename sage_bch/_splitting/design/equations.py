@@ -48,6 +48,7 @@ from ..._kernel import grading
 from ..._kernel.brackets import Terms, Word
 from ..._kernel.numbers import dimension
 from ..._runtime import limits, memory
+from ..._runtime.starts import Budget
 from ..._sage import QQ, Scalar
 from .. import kinds
 from ..kinds import CompositionDefect, Defect, Goal, OrderKind
@@ -116,6 +117,16 @@ class Basis:
         return rows.inverse()
 
 
+class Request(NamedTuple):
+    """What a user asks of an ansatz. The ``basis`` is that of the error, if it is not ours."""
+
+    goal: Goal
+    digits: object  # not yet checked
+    is_complex: bool
+    budget: Budget = Budget(0, None, 0, None)
+    basis: Basis | None = None
+
+
 def _product(
     tape: Tape, defect: Defect, value: Callable[[Scalar], Value], prec: int
 ) -> tuple[Presentation, list[Series], Terms]:
@@ -178,13 +189,9 @@ def _components(
     rows = blocks.as_matrix(images, words)
     if basis is not None:
         rows *= basis.from_coordinates(parts, words)
-    gram, values = rows * rows.transpose(), []
-    for i in range(gram.nrows()):
-        if norm := gram[i, i]:
-            along = gram[i] / norm
-            values.append(tape.number(_sage.AA(norm).sqrt()) * component(along))
-            gram -= norm * along.outer_product(along)
-    return values
+    axes, along = rows.gram_schmidt()
+    lengths = (tape.number(_sage.AA(axis * axis).sqrt()) for axis in axes.rows())
+    return [x * component(weights) for x, weights in zip(lengths, along.columns(), strict=True)]
 
 
 def _add_orders(

@@ -15,7 +15,7 @@ from ..._sage import QQ, Integer, Scalar
 from ..._scalars import floats
 from .. import kinds, printing, step
 from ..method import Method
-from .equations import Basis
+from .equations import Basis, Request
 from .solutions import Solutions, mapped
 
 _BITS = 100  # of the coordinates of an error, of which a change of basis may take some
@@ -74,7 +74,7 @@ class Design:
             sage: found[0].order()
             4
         """
-        from .solving import Request, solve
+        from .solving import solve
 
         goal = kinds.goal(self._method, order, effective, small)
         request = Request(goal, digits, bool(complex), budget(seconds, starts, seed, executor))
@@ -114,7 +114,7 @@ class Design:
             sage: S.optimize(2, 10, starts=10)
             exp(0.1931833275*A) exp(1/2*B) exp(0.6136333450*A) exp(1/2*B) exp(0.1931833275*A)
         """
-        from .solving import Request, optimize
+        from .solving import optimize
 
         goal = kinds.goal(self._method, order, effective, small)
         brackets = None if basis is None else Basis(basis, self._method)

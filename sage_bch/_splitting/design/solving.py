@@ -22,9 +22,10 @@ from .. import decimals, kinds, structure, verdict
 from ..kinds import Goal
 from ..method import Method
 from . import elimination, numerics, published, systems
+from .equations import Request
 from .numerics import Array, Found, np
 from .solutions import Solutions, Values
-from .systems import Formulation, Point, Request
+from .systems import Formulation, Point
 
 Solved: TypeAlias = tuple[Method, Values]
 _EXTRA_PLACES = 0, 3, 10  # for coefficients on which the conditions depend steeply
@@ -88,12 +89,10 @@ def _solved_at(problem: Formulation, point: Point, is_precise: bool) -> Solved |
     raise CheckError("a solution of the order conditions does not have the order")
 
 
-def _answer(
-    problem: Formulation, found: list[Solved], complete: bool, summary: str
-) -> Solutions[Method]:
+def _answer(found: list[Solved], digits: int, complete: bool, summary: str) -> Solutions[Method]:
     """Return the list of some solutions, from that with the smallest coefficients on."""
-    unit = max(Fraction(1, 10**problem.digits), *(method.unit for method, _ in found))
-    if (places := decimals.places_of(unit)) < problem.digits:
+    unit = max(Fraction(1, 10**digits), *(method.unit for method, _ in found))
+    if (places := decimals.places_of(unit)) < digits:
         summary += f". The decimals of the ansatz allow only {places} places"
     ranked = sorted(found, key=lambda x: sum(map(decimals.size, x[0].parameters())))
     return Solutions(ranked, complete, summary, unit)
@@ -177,7 +176,7 @@ def solve(ansatz: Method, request: Request) -> Solutions[Method]:
             how = "by algebra: there is no other"
             how += ", with the decimals taken exactly" if ansatz.unit else ""
     noun = ("" if request.is_complex else "real ") + ("solutions" if found[1:] else "solution")
-    return _answer(problem, found, points is not None, f"{len(found):,} {noun}, {how}")
+    return _answer(found, problem.digits, points is not None, f"{len(found):,} {noun}, {how}")
 
 
 def optimize(ansatz: Method, request: Request) -> Solutions[Method]:
@@ -217,7 +216,8 @@ def optimize(ansatz: Method, request: Request) -> Solutions[Method]:
                 point, is_precise = systems.root(problem, found.point)
             if solved := _solved_at(problem, point, is_precise):
                 origin = f"{len(known)} of the catalogue's methods and " if known else ""
-                return _answer(problem, [solved], False, f"the best found from {origin}{starts}")
+                summary = f"the best found from {origin}{starts}"
+                return _answer([solved], problem.digits, False, summary)
     raise _none_found(starts)
 
 

@@ -6,19 +6,17 @@ doubles, by least squares, so each step gains about ten digits, and moves no fur
 
 from collections.abc import Callable
 from math import ceil, log2
-from typing import NamedTuple
 
 from ... import _sage
 from ..._errors import InputError
 from ..._runtime import limits
-from ..._runtime.starts import Budget
 from ..._sage import Scalar
 from ..._scalars import floats
 from .. import verdict
-from ..kinds import DOUBLE_ERROR, Goal
+from ..kinds import DOUBLE_ERROR
 from ..method import Method
 from . import elimination
-from .equations import Basis, Equations, equations_of
+from .equations import Equations, Request, equations_of
 from .numerics import RANK_TOLERANCE, Array, Evaluator, System, np
 from .tape import FUNCTIONS
 
@@ -30,16 +28,6 @@ _LEAST_DIGITS = 30  # which tell a simple fraction from a decimal
 _GUARD_DIGITS = 25
 _PATIENCE = 5  # steps in a row that may fail to gain a digit
 _DIFFERENCE = 1e-6  # for second derivatives from first ones, in doubles
-
-
-class Request(NamedTuple):
-    """What a user asks of an ansatz. The ``basis`` is that of the error, if it is not ours."""
-
-    goal: Goal
-    digits: object
-    is_complex: bool
-    budget: Budget = Budget(0, None, 0, None)
-    basis: Basis | None = None
 
 
 def in_doubles(equations: Equations, is_complex: bool) -> System:
@@ -106,7 +94,11 @@ class Formulation:
         self.system = in_doubles(equations, request.is_complex)
         points = _samples(unscaled := Evaluator(self.system))
         _, slopes = _sizes(unscaled, points, slice(None))
-        idle = self._idle(points, with_errors)
+        is_zero, is_constant = self._compared_at(points[0], points[-1])
+        idle = is_zero | self._within_rounding(with_errors) if ansatz.unit else is_zero
+        self.is_rounded = bool((idle != is_zero).any())
+        if (failing := np.flatnonzero(is_constant & ~idle)).size:
+            raise self._refusal(failing[0])
         for index in reversed(np.flatnonzero(idle)):
             del equations.conditions[index], equations.degrees[index]
         self.system = self.system._replace(
@@ -118,23 +110,21 @@ class Formulation:
         self.evaluator = Evaluator(self.system)
         self.freedom = min(map(self.evaluator.freedom, points))
 
-    def _idle(self, points: list[Array], with_errors: bool) -> Array:
-        """Return which conditions always hold, and refuse an ansatz for one that never does."""
-        numbers, conditions = _sage.RealField(_BITS), self.equations.conditions
+    def _compared_at(self, x: Array, y: Array) -> tuple[Array, Array]:
+        """Return which conditions vanish at a random point, and which are the same at another."""
+        numbers, steps = _sage.RealField(_BITS), self.equations.conditions
         zero = numbers(2) ** (100 - _BITS)
-        first, last = (self.values(list(map(numbers, x))) for x in (points[0], points[-1]))
-        vanishing = np.array([abs(first[step]) < zero for step in conditions], bool)
-        idle = vanishing | self._within_rounding(with_errors) if self.ansatz.unit else vanishing
-        self.is_rounded = bool((idle != vanishing).any())
-        for step, degree, is_idle in zip(conditions, self.equations.degrees, idle, strict=True):
-            if is_idle or abs(first[step] - last[step]) >= zero:
-                continue
-            alone = self.equations._replace(conditions=[step], degrees=[1])
-            fails = f"a condition of degree {degree} fails"
-            if self.ansatz.precision.is_exact() and elimination.all_solutions(alone, 53) == []:
-                raise InputError(f"the ansatz has no solution: {fails}, whatever its symbols are")
-            raise InputError(f"no solution was found: {fails}, and seems to be constant")
-        return idle
+        at_x, at_y = (self.values(list(map(numbers, point))) for point in (x, y))
+        is_zero = np.array([abs(at_x[step]) < zero for step in steps], bool)
+        return is_zero, np.array([abs(at_x[step] - at_y[step]) < zero for step in steps], bool)
+
+    def _refusal(self, index: int) -> InputError:
+        """Return the refusal for a condition that seems to be a constant other than zero."""
+        alone = self.equations._replace(conditions=[self.equations.conditions[index]], degrees=[1])
+        fails = f"a condition of degree {self.equations.degrees[index]} fails"
+        if self.ansatz.precision.is_exact() and elimination.all_solutions(alone, 53) == []:
+            return InputError(f"the ansatz has no solution: {fails}, whatever its symbols are")
+        return InputError(f"no solution was found: {fails}, and seems not to depend on the symbols")
 
     def _within_rounding(self, with_errors: bool) -> Array:
         """Return which conditions are no larger than the rounding of the decimals can make them."""

@@ -66,11 +66,12 @@ class Value(NamedTuple):
         if n < 0:
             base = self.tape.call("inverse", self) if self.step else self.tape.number(~self.factor)
             return base**-n
-        return self ** (n // 2) * self ** (n - n // 2) if n > 1 else [self.tape.one, self][n]
+        if n < 2:
+            return self if n else self.tape.one
+        return self ** (n // 2) * self ** (n - n // 2)
 
 
 Series: TypeAlias = dict[Word, Value]
-Pairs: TypeAlias = Iterable[tuple[Value, Value]]
 
 
 class Tape:
@@ -109,16 +110,16 @@ class Tape:
         """Return one of ``FUNCTIONS`` of a value."""
         return self._record(function, self.place(argument))
 
-    def dot(self, pairs: Pairs) -> Value:
+    def dot(self, pairs: Iterable[tuple[Value, Value]]) -> Value:
         """Return a sum of products."""
         factors: dict[tuple[int, int], Rational] = {}
         for (_, u, k), (_, v, m) in pairs:
             key = (u, v) if u < v else (v, u)
             factors[key] = factors[key] + k * m if key in factors else k * m
         terms = tuple((k, u, v) for (u, v), k in factors.items() if k)
-        if len(terms) > 1:
-            return self._record("sum", terms)
-        k, u, v = terms[0] if terms else (QQ.zero(), 0, 0)
+        if len(terms) != 1:
+            return self._record("sum", terms) if terms else self.number(0)
+        ((k, u, v),) = terms  # a multiple of step v needs no new step, as u = 0 is the number 1
         return Value(self, self._record("sum", ((QQ.one(), u, v),)).step if u else v, k)
 
     def scalar(self, c: Scalar, symbols: Mapping[str, Value]) -> Value:
@@ -207,13 +208,8 @@ def in_words(tape: Tape, brackets: Series) -> Series:
     return {word: tape.dot(terms) for word, terms in pairs.items()}
 
 
-def _subwords(words: Iterable[Word]) -> list[Word]:
-    """Return the runs of letters in some words, from the shortest up."""
-    found = {w[i:j] for w in words for j in range(len(w) + 1) for i in range(j + 1)}
-    return sorted(sorted(found), key=len)
-
-
 def _product(tape: Tape, left: Series, right: Series, words: Iterable[Word]) -> Series:
+    """Return the coefficients of some words in a product, without those that are zero."""
     product = {}
     for word in words:
         cuts = [(word[:i], word[i:]) for i in range(len(word) + 1) if word[i:] in right]
@@ -239,8 +235,9 @@ def _power_series(
 
 def log_product(tape: Tape, exponents: Sequence[Series], wanted: Collection[Word]) -> Series:
     """Return the ``wanted`` words of log(exp(E1) exp(E2) ...), for exponents in words."""
-    words = _subwords(wanted)
-    longest = len(words[-1]) if words else 0
+    subwords = {w[i:j] for w in wanted for j in range(len(w) + 1) for i in range(j + 1)}
+    words = sorted(sorted(subwords), key=len)
+    longest = max(map(len, wanted), default=0)
     steps = len(words) * (len(exponents) + longest)
     memory.require(2 * memory.PYTHON_TERM * steps, "the system of order conditions")
     exp = [QQ.one() / factorial(k) for k in range(longest + 1)]

@@ -16,7 +16,7 @@ from ansatzes import composition, palindrome
 from sage_bch import CheckError, InputError, ProductFormula
 from sage_bch._sage import QQ
 from sage_bch._splitting import kinds
-from sage_bch._splitting.design import elimination, numerics, systems
+from sage_bch._splitting.design import elimination, equations, numerics, systems
 from sage_bch._splitting.design.elimination import confined
 
 STRANG = ProductFormula.strang("A,B")
@@ -200,7 +200,7 @@ def test_the_jacobian_is_that_of_the_values():
     method = ProductFormula("exp(sin(a) A) exp(B/b) exp(i c A + a [A,B]) exp(2^c B)")._method
     for is_complex in False, True:
         goal = kinds.goal(method, 3, effective=True)
-        request = systems.Request(goal, 30, is_complex)
+        request = equations.Request(goal, 30, is_complex)
         evaluator = systems.Formulation(method, request, with_errors=True).evaluator
         x, moves = np.linspace(0.3, 0.9, evaluator.size), 1e-6 * np.eye(evaluator.size)
         differences = [(evaluator.values(x + d) - evaluator.values(x - d)) / 2e-6 for d in moves]
