@@ -87,6 +87,8 @@ def bounded(
                 method = catalogue.named(entry.name, names)
                 bound = RunBound(prepared(method, order), parts, phase, time, depth)
                 cost = entry.cycles * (1 if depth == 0 else bound.leading_steps(error) or inf)
+                if cost == inf > best:  # its leading term is out of reach, and so are its peers'
+                    break
                 if cost <= best * (_NEAR if parts.work < _LITTLE_WORK else 1):
                     with suppress(InputError):  # which says that no number of steps will do
                         steps = bound.steps(error)
