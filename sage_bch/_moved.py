@@ -7,7 +7,9 @@ from types import ModuleType
 
 _NEW_PLACES = {
     "sage_bch._algebra.basis_keys": "sage_bch._algebra.basis",
+    "sage_bch._algebra.extension": "sage_bch._algebra.free",
     "sage_bch._algebra.identity_list": "sage_bch._algebra.identities",
+    "sage_bch._algebra.morphisms": "sage_bch._algebra.conversion",
     "sage_bch._algebra.rings": "sage_bch._errors",
     "sage_bch._api": "sage_bch",
     "sage_bch._api.cross_check": "sage_bch._paper.cross_check",

@@ -1,16 +1,19 @@
-"""Sage's interface to a basis: its index set, and the methods of an element that has one."""
+"""The index set of our basis, and coordinates in a basis of the user's."""
 
-from __future__ import annotations
-
-import builtins
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator, Sequence
 from itertools import count
-from typing import Any, NoReturn
+from typing import Any
 
 from .. import _sage
-from .._errors import InexactError, InputError
-from .._sage import Scalar
-from .presentation import Key, presentation_of
+from .._errors import InputError
+from .._kernel.brackets import Terms, Word, content
+from .._kernel.numbers import block_dimension
+from .._runtime import limits, memory
+from .._runtime.progress import Bar
+from .._sage import QQ, Matrix, Ring, Scalar
+from .._scalars import floats, rings
+from .conversion import bracket_of, over_common_ring
+from .presentation import Key, presentation_of, value_of
 
 _BY_DEGREE = "the dimension of a quotient is known degree by degree only: use graded_dimension"
 
@@ -67,60 +70,77 @@ class BasisKeys(_sage.UniqueRepresentation, _sage.Parent):
         return _sage.Infinity if self._algebra.ngens() > 1 else _sage.ZZ(1)
 
 
-class BasisMethods:
-    """Shared by Lie polynomials and words. All lists follow the order in which terms print."""
+def coordinates(x: Any, brackets: Any) -> Any:
+    """Return the vector of the coefficients with which ``brackets`` add up to ``x``.
 
-    _monomial_coefficients: dict[Any, Scalar]  # where Sage keeps the coordinates
-    _is_in_order = False
-    _typed_order: Key | None = None  # of the generators, in the text that the element came from
-    __array_ufunc__ = None  # NumPy scalars then leave products to this class
+    They must be a basis of the parts in which they lie: of blocks or, if relations mix those, of
+    degrees. Each part is solved alone, unless a bracket ties two together.
+    """
+    if brackets is x.parent().basis():
+        raise InputError("the whole basis may have no end: use graded_basis(n)")
+    written = limits.listed(brackets, "the brackets", limits.TOKENS)
+    algebra = over_common_ring(presentation_of(x.parent()), [x, written])
+    presentation = presentation_of(algebra)
+    ring, ideal = presentation.ring, presentation.ideal
 
-    def _mpmath_(self, *_: object) -> NoReturn:
-        """Answer mpmath, which asks for this before it multiplies by one of its floats."""
-        raise InexactError("mpmath's numbers are not exact: write a fraction such as QQ(1)/2")
+    def part(word: Word) -> Word:
+        return ideal.contents(word)[0] if ideal else tuple(sorted(word))
 
-    def _in_order(self) -> dict[Any, Scalar]:
-        """Return the coordinates in the order in which they print."""
-        raise NotImplementedError
+    def no_basis(i: int, cause: str) -> InputError:
+        bracket = limits.shown(written[i])
+        return InputError(f"the brackets are no basis: number {i + 1}, {bracket}, {cause}")
 
-    def monomial_coefficients(self, copy: bool = True) -> dict[Any, Scalar]:
-        """Return the coordinates in the basis, as a dictionary."""
-        if not self._is_in_order:
-            self._monomial_coefficients = self._in_order()
-            self._is_in_order = True
-        return dict(self._monomial_coefficients) if copy else self._monomial_coefficients
+    with Bar("coordinates") as bar:
+        rows = [value_of(bracket_of(presentation, one)) for one in written]
+        if not all(rows):
+            raise no_basis(rows.index({}), "is zero")
+        parts = [frozenset(map(part, row)) for row in rows]
+        reached, target = frozenset().union(*parts), value_of(algebra(x))
+        if stray := next((word for word in target if part(word) not in reached), None):
+            raise InputError(
+                f"the element has a term in {algebra.monomial(presentation.key(stray))}, and "
+                "no bracket has those generators: add some, or take a homogeneous_component"
+            )
+        are_apart = all(len(own) == 1 for own in parts)
+        groups: dict[frozenset[Word], list[int]] = {}
+        for i, own in enumerate(parts):
+            groups.setdefault(own if are_apart else reached, []).append(i)
+        found: dict[int, Scalar] = {}
+        for group, chosen in groups.items():
+            bar(len(found), len(rows))
+            words = sorted({word for i in chosen for word in rows[i]})
+            matrix = _as_columns([rows[i] for i in chosen], words, ring)
+            reduced = _sage.echelon_form(matrix) if matrix.base_ring() is QQ else matrix
+            if dependent := set(range(len(chosen))) - set(reduced.pivots()):
+                raise no_basis(chosen[min(dependent)], "is a combination of those before it")
+            n = sum(len(ideal.basis(w)) if ideal else block_dimension(content(w)[1]) for w in group)
+            if len(chosen) < n:
+                cause = f"lies in a space of dimension {n}, for which there are {len(chosen)}"
+                raise no_basis(chosen[0], cause)
+            given = [target.get(word, ring.zero()) for word in words]
+            found.update(zip(chosen, _solved(matrix, given, ring), strict=True))
+    values = [found[i] for i in range(len(rows))]
+    ring = rings.common_ring([ring, *{c.parent() for c in values}])
+    return _sage.vector(ring, len(values), values)
 
-    def __iter__(self) -> Iterator[tuple[Any, Scalar]]:
-        return iter(self.items())
 
-    def items(self) -> Any:
-        """Return the pairs of a key of the basis and its coefficient."""
-        return self.monomial_coefficients(copy=False).items()
+def _as_columns(brackets: Sequence[Terms], words: Sequence[Word], ring: Ring) -> Matrix:
+    """Return brackets as the columns of a matrix over a field, which is QQ if that is possible."""
+    memory.require(100 * len(brackets) * len(words), "this change of basis")
+    is_rational = all(rings.fractions(terms) is not None for terms in brackets)
+    if not (is_rational or ring.is_integral_domain()):
+        raise InputError("over this ring, the brackets must have rational coefficients")
+    entries = [[terms.get(word, 0) for terms in brackets] for word in words]
+    return _sage.matrix(QQ if is_rational else ring.fraction_field(), entries)
 
-    def list(self) -> builtins.list[tuple[Any, Scalar]]:
-        """Return the list of :meth:`items`."""
-        return builtins.list(self.items())
 
-    def coefficients(self, sort: bool = True) -> builtins.list[Scalar]:
-        """Return the coefficients in the basis, in the order of ``monomials`` and ``support``."""
-        return [c for _, c in self.items()]
-
-    def coefficient(self, m: Any, *others: Any) -> Scalar:
-        """Return the coefficient of a basis element, as ``self[m]`` or ``self[X, Y]`` does."""
-        return self[(m, *others) if others else m]  # type: ignore[index]
-
-    def leading_support(self, key: Callable[[Any], Any] | None = None) -> Any:
-        """Return the last key in the order of printing, or the greatest by ``key``."""
-        return self._keys(key)[-1]
-
-    def trailing_support(self, key: Callable[[Any], Any] | None = None) -> Any:
-        """Return the first key in the order of printing, or the least by ``key``."""
-        return self._keys(key)[0]
-
-    def _keys(self, key: Callable[[Any], Any] | None) -> builtins.list[Any]:
-        keys = builtins.list(self.monomial_coefficients(copy=False))
-        if not keys:
-            raise InputError("the zero element has no terms")
-        if not (key is None or callable(key)):
-            raise InputError("key must be a function of a key of the basis")
-        return keys if key is None else sorted(keys, key=key)
+def _solved(matrix: Matrix, given: list[Scalar], ring: Ring) -> list[Scalar]:
+    """Return the solution of a square system whose right side lies in a ring."""
+    if ring is QQ:
+        return list(matrix.solve_right(_sage.vector(QQ, given)))
+    if _sage.is_symbolic(matrix.base_ring()) and not floats.is_certainly_nonzero(matrix.det()):
+        raise InputError("Sage cannot decide whether the brackets are a basis: simplify them")
+    return [
+        sum((k * c for k, c in zip(row, given, strict=True) if k), ring.zero())
+        for row in matrix.inverse()
+    ]

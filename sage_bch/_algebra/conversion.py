@@ -1,6 +1,6 @@
-"""What converts into a Lie algebra, what coerces, and coordinates in a basis of the user's."""
+"""The maps into and out of a Lie algebra: conversions, coercions and morphisms."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from fractions import Fraction
 from operator import methodcaller
@@ -8,19 +8,58 @@ from typing import Any
 
 from .. import _sage
 from .._errors import InputError
-from .._kernel.brackets import Terms, Word, content
-from .._kernel.numbers import block_dimension
+from .._evaluation.operands import Operands
+from .._kernel.brackets import Terms, Tree, Word
 from .._parser.syntax import parse
-from .._runtime import limits, memory
-from .._runtime.progress import Bar
-from .._sage import QQ, Scalar
-from .._scalars import floats, rings
-from . import sage_bases, words
-from .arguments import letters_of
+from .._runtime import limits
+from .._sage import QQ, Ring, Scalar
+from .._scalars import rings
+from . import words
+from .free import letters_of
 from .presentation import Presentation, is_lie_algebra, is_lie_element, presentation_of, value_of
 from .relations import EVALUATE_INSTEAD, Mechanics, mechanics_names
 
 _REGISTERED_GENERATORS = 1000  # Sage takes quadratic time to make its own free Lie algebra
+BaseMap = Callable[[Scalar], Scalar]
+
+
+def form_of(algebra: object) -> str | None:
+    """Return ``'lyndon'`` or ``'hall'`` if a parent is one of Sage's two bases."""
+    kinds = {"lyndon": _sage.FreeLieAlgebra.Lyndon, "hall": _sage.FreeLieAlgebra.Hall}
+    return next((form for form, kind in kinds.items() if isinstance(algebra, kind)), None)
+
+
+def to_sage_basis(
+    ring: Ring, names: tuple[str, ...], form: str, terms: Iterable[tuple[Tree, Scalar]]
+) -> _sage.LieAlgebraElement:
+    """Return the element of Sage's Lyndon or Hall basis that has these coordinates."""
+    algebra = _sage.sage_basis(ring, names, form)
+    bracket = _sage.LyndonBracket if form == "lyndon" else _sage.GradedLieBracket
+    keys: dict[Tree, tuple[Any, int]] = {
+        a: (_sage.LieGenerator(name, a), 1) for a, name in enumerate(names)
+    }
+
+    def key(tree: Any) -> tuple[Any, int]:
+        if (found := keys.get(tree)) is None:
+            (left, m), (right, n) = key(tree[0]), key(tree[1])
+            found = keys[tree] = bracket(left, right, m + n), m + n
+        return found
+
+    return algebra._from_dict({key(tree)[0]: c for tree, c in terms})
+
+
+def from_sage_basis(x: _sage.LieAlgebraElement, letters: dict[str, int]) -> dict[Tree, Scalar]:
+    """Return the terms of such an element, with each name replaced by its letter."""
+    known: dict[int, Tree] = {}
+
+    def tree(key: Any) -> Tree:
+        if isinstance(key, _sage.LieGenerator):
+            return letters[key.to_word()[0]]
+        if id(key) not in known:
+            known[id(key)] = tree(key[0]), tree(key[1])
+        return known[id(key)]
+
+    return {tree(key): c for key, c in x.monomial_coefficients(copy=False).items()}
 
 
 def converted(target: Presentation, x: Any) -> Any:
@@ -47,12 +86,12 @@ def converted(target: Presentation, x: Any) -> Any:
         value = words.lie_coordinates(terms, target.ring)
         if value is None:
             raise InputError("not a Lie polynomial")
-        return target.element(target.reduced(value))
-    if sage_bases.form_of(_sage.parent(x)):
+        element = target.element(target.reduced(value))
+        return x._passed_on(element) if isinstance(x, words.WordElement) else element
+    if form_of(_sage.parent(x)):
         target.word(x.parent().variable_names())  # refuses other generators
-        return target.from_trees(target.scalars(sage_bases.trees(x, target.letters)))
-    scalar = rings.scalar(x)
-    if scalar is not None and not scalar:
+        return target.from_trees(target.scalars(from_sage_basis(x, target.letters)))
+    if (scalar := rings.scalar(x)) is not None and not scalar:
         return target.algebra.zero()
     if _sage.parent(x) is target.algebra.module():
         return converted(target, x.monomial_coefficients())
@@ -68,7 +107,7 @@ def _from_lie_element(target: Presentation, x: Any) -> Any:
 
     coerce = target.ring.coerce_map_from(source.ring)
 
-    def moved(terms: Mapping[Any, _sage.Scalar]) -> dict[Any, _sage.Scalar]:
+    def moved(terms: Mapping[Any, Scalar]) -> dict[Any, Scalar]:
         images = {key: coerce(c) for key, c in terms.items()} if coerce else target.scalars(terms)
         return rings.tidy(images, target.ring)
 
@@ -103,7 +142,7 @@ def coerces(target: Presentation, other: _sage.Parent) -> bool:
         source = presentation_of(other)
         if source.degrees != target.degrees or not set(source.relations) <= set(target.relations):
             return False
-    elif not sage_bases.form_of(other):
+    elif not form_of(other):
         return False
     same_names = other.variable_names() == target.names
     return bool(same_names and target.ring.has_coerce_map_from(other.base_ring()))
@@ -128,7 +167,7 @@ def register_with_sage(free: Presentation) -> None:
 def over_common_ring(target: Presentation, entries: Any) -> Any:
     """Return the algebra over a ring that holds the coefficients in a nested list of elements."""
 
-    def base_rings(entry: Any) -> Iterator[_sage.Ring]:
+    def base_rings(entry: Any) -> Iterator[Ring]:
         if isinstance(entry, list | tuple):
             for inner in entry:
                 yield from base_rings(inner)
@@ -178,96 +217,88 @@ def relation_of(free: Presentation, written: Any) -> dict[Word, Fraction] | Mech
     return rings.fractions(value_of(x)) or {}
 
 
-def coordinates(x: Any, brackets: Any) -> Any:
-    """Return the vector of the coefficients with which ``brackets`` add up to ``x``.
+class Homset(_sage.LieAlgebraHomset):
+    """Sage's set of morphisms, which here checks the relations of its domain."""
 
-    They must be a basis of the blocks in which they lie. Each block is solved alone, unless a
-    bracket ties two together.
-    """
-    if brackets is x.parent().basis():
-        raise InputError("the whole basis may have no end: use graded_basis(n)")
-    written = limits.listed(brackets, "the brackets", limits.TOKENS)
-    algebra = over_common_ring(presentation_of(x.parent()), [x, written])
-    presentation = presentation_of(algebra)
-    with Bar("coordinates") as bar:
-        rows = [value_of(bracket_of(presentation, one)) for one in written]
-        target = value_of(algebra(x))
-        parts = [{_part(presentation, word) for word in row} for row in rows]
-        if set() in parts:
-            raise _no_basis(written, parts.index(set()), "is zero")
-        reached = set().union(*parts)
-        for word in target:
-            if _part(presentation, word) not in reached:
-                raise InputError(
-                    f"the element has a term in {algebra.monomial(presentation.key(word))}, and "
-                    "no bracket has those generators: add some, or take a homogeneous_component"
-                )
-        groups: dict[frozenset[Word], list[int]] = {}
-        if all(len(own) == 1 for own in parts):
-            for i, own in enumerate(parts):
-                groups.setdefault(frozenset(own), []).append(i)
-        else:
-            groups[frozenset(reached)] = list(range(len(rows)))
-        found: dict[int, Scalar] = {}
-        for group, chosen in groups.items():
-            bar(len(found), len(rows))
-            system = _BracketMatrix(presentation, [rows[i] for i in chosen])
-            if (dependent := system.first_dependent()) is not None:
-                raise _no_basis(written, chosen[dependent], "is a combination of those before it")
-            ideal = presentation.ideal
-            n = sum(len(ideal.basis(w)) if ideal else block_dimension(content(w)[1]) for w in group)
-            if len(chosen) < n:
-                cause = f"lies in a space of dimension {n}, for which there are {len(chosen)}"
-                raise _no_basis(written, chosen[0], cause)
-            found.update(zip(chosen, system.solve(target), strict=True))
-    values = [found[i] for i in range(len(rows))]
-    ring = rings.common_ring([presentation.ring, *{c.parent() for c in values}])
-    return _sage.vector(ring, len(values), values)
+    def __call__(self, im_gens: Any, check: bool = True, base_map: BaseMap | None = None) -> Any:
+        if isinstance(im_gens, _sage.Morphism):
+            return im_gens
+        images = _checked_images(self.domain(), im_gens, self.codomain(), check)
+        return _sage.LieAlgebraHomomorphism_im_gens(self, images, base_map, check=False)
 
 
-def _no_basis(written: Sequence[Any], i: int, cause: str) -> InputError:
-    return InputError(
-        f"the brackets are no basis: number {i + 1}, {limits.shown(written[i])}, {cause}"
+def at_images(
+    spelling: Terms, codomain: Any, images: Sequence[Any], base_map: BaseMap | None
+) -> Any:
+    """Return a spelling at the images of the generators."""
+    if base_map is not None:
+        spelling = {word: base_map(c) for word, c in spelling.items()}
+    return codomain(Operands(list(images), len(images), codomain.bracket).evaluate(spelling))
+
+
+def _image_list(domain: Any, images: Any) -> list[Any]:
+    generators = domain.gens()
+    if isinstance(images, Mapping):
+        given = {domain(x): image for x, image in images.items()}
+        images = [given[x] for x in generators] if set(given) == set(generators) else []
+    listed = [images] if isinstance(images, _sage.Element) else limits.listed(images, "the images")
+    if len(listed) != len(generators):
+        raise InputError("a morphism needs one image for each generator, and no others")
+    return listed
+
+
+def _checked_images(domain: Any, images: Any, codomain: Any, check: bool) -> list[Any]:
+    listed = _image_list(domain, images)
+    try:
+        listed = [codomain(x) for x in listed]
+    except (TypeError, ValueError) as error:
+        raise InputError(f"the images must lie in one Lie algebra: {error}") from None
+    ideal = presentation_of(domain).ideal
+    if not (check and ideal):
+        return listed
+    for relation in ideal.polynomials:
+        if at_images(rings.lifted(relation.items(), QQ), codomain, listed, None):
+            raise InputError("the images of the generators do not satisfy the relations")
+    for pair in ideal.mechanics:
+        _require_mechanics(listed[pair.kinetic], listed[pair.potential])
+    return listed
+
+
+def _require_mechanics(kinetic: Any, potential: Any) -> None:
+    """Accept images that commute, or are multiples of the T and the V of classical mechanics."""
+    inner = potential.bracket(kinetic)
+    if not inner:
+        return
+    if potential.bracket(potential.bracket(inner)):
+        raise InputError("the images of the generators do not satisfy the relations")
+    if is_lie_element(kinetic):
+        letters = [a for x in (kinetic, potential) for word in value_of(x) for a in word]
+        if len(letters) == 2 and Mechanics(*letters) in presentation_of(kinetic.parent()).relations:
+            return
+    raise InputError(
+        "the relations of mechanics are infinitely many, and cannot be checked on these images: "
+        "pass check=False if they hold"
     )
 
 
-def _part(presentation: Presentation, word: Word) -> Word:
-    """Return what names the block of a word, or the blocks that relations tie to it."""
-    return presentation.ideal.contents(word)[0] if presentation.ideal else tuple(sorted(word))
-
-
-class _BracketMatrix:
-    """Brackets as the rows of a matrix, which is over the rationals if that is possible."""
-
-    def __init__(self, presentation: Presentation, rows: Sequence[Terms]) -> None:
-        self._ring = presentation.ring
-        self._words = sorted({word for row in rows for word in row})
-        memory.require(100 * len(rows) * len(self._words), "this change of basis")
-        if all(rings.fractions(row) is not None for row in rows):
-            field = QQ
-        elif self._ring.is_integral_domain():
-            field = self._ring.fraction_field()
-        else:
-            raise InputError("over this ring, the brackets must have rational coefficients")
-        entries = [[row.get(word, 0) for word in self._words] for row in rows]
-        self._matrix = _sage.matrix(field, entries)
-
-    def first_dependent(self) -> int | None:
-        """Return the first row that is a combination of those before it."""
-        columns = self._matrix.transpose()
-        reduced = _sage.echelon_form(columns) if columns.base_ring() is QQ else columns
-        return min(set(range(columns.ncols())) - set(reduced.pivots()), default=None)
-
-    def solve(self, target: Terms) -> list[Scalar]:
-        """Return the coefficients of the rows, which are a basis, in a part of ``target``."""
-        zero = self._ring.zero()
-        given = [target.get(word, zero) for word in self._words]
-        if self._ring is QQ:
-            return list(self._matrix.solve_left(_sage.vector(QQ, given)))
-        is_symbolic = _sage.is_symbolic(self._matrix.base_ring())
-        if is_symbolic and not floats.is_certainly_nonzero(self._matrix.determinant()):
-            raise InputError("Sage cannot decide whether the brackets are a basis: simplify them")
-        return [
-            sum((k * c for k, c in zip(column, given, strict=True) if k), zero)
-            for column in self._matrix.inverse().columns()
-        ]
+def morphism(
+    domain: Any, images: Any, codomain: Any, base_map: BaseMap | None, check: bool, category: Any
+) -> Any:
+    """Return the morphism with these images, which may lie over a larger ring."""
+    images = _image_list(domain, images)
+    if codomain is None:
+        codomain = _sage.Sequence(images).universe()
+    if not isinstance(codomain, _sage.Parent) or codomain not in _sage.LieAlgebras:
+        raise InputError("the images must lie in one Lie algebra: for operators, use evaluate")
+    if base_map is None and not codomain.base_ring().has_coerce_map_from(domain.base_ring()):
+        raise InputError(f"the ring of the images must contain {domain.base_ring()}")
+    if not (base_map is None or callable(base_map)):
+        raise InputError("base_map must be a map from the base ring to that of the images")
+    images = _checked_images(domain, images, codomain, check)
+    if codomain.base_ring() is not domain.base_ring():
+        category = _sage.CommutativeAdditiveGroups()
+    try:
+        homset = _sage.Hom(domain, codomain, category)
+    except (TypeError, ValueError):
+        raise InputError(f"{limits.shown(category)} is no category of both algebras") from None
+    return _sage.LieAlgebraHomomorphism_im_gens(homset, images, base_map, check=False)

@@ -21,7 +21,7 @@ from .._runtime.progress import Bar
 from .._sage import QQ, Ring, Scalar
 from .._scalars import notation, rings
 from .._scalars.ring_scalars import ring_for
-from . import reading, sage_bases
+from . import conversion, reading
 from .element import LieElement
 from .factors import Polynomial
 from .identities import Identities, identity_list
@@ -42,10 +42,10 @@ def to_document(x: Polynomial, in_file: bool = False) -> Document:
     if isinstance(x, LieElement):
         notation.require_readable(spelling_of(x).values(), x.base_ring(), in_file)
         return document_of(x)
-    if not (form := sage_bases.form_of(_sage.parent(x))):
+    if not (form := conversion.form_of(_sage.parent(x))):
         raise InputError(f"expected an element of a free Lie algebra, not {limits.shown(x)}")
     names, ring = x.parent().variable_names(), rings.checked_ring(x.base_ring())
-    trees = sage_bases.trees(x, {name: i for i, name in enumerate(names)})
+    trees = conversion.from_sage_basis(x, {name: i for i, name in enumerate(names)})
     notation.require_readable(trees.values(), ring, in_file)
     order = sorted(trees, key=lambda tree: (len(word := foliage(tree)), word))
     terms = [(tree, notation.as_coefficient(trees[tree])) for tree in order]
@@ -123,7 +123,7 @@ def from_document(
         ring, terms = _ring_and_terms(found)
         is_sages = found.form in ("lyndon", "hall") and not (found.modulo or found.degrees)
         if is_sages and form in (None, found.form):
-            return sage_bases.element(ring, found.names, found.form, terms.items())
+            return conversion.to_sage_basis(ring, found.names, found.form, terms.items())
         if found.form == "nested":
             x = _presentation(found, ring).from_spelling(terms, keep=True)
         else:

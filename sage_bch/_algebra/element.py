@@ -6,6 +6,7 @@ import builtins
 import operator
 from collections.abc import Callable, Iterable, Mapping
 from concurrent.futures import Executor
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 from .. import _sage
@@ -24,11 +25,10 @@ from .._sage import Integer, Ring, Scalar
 from .._scalars import linear_maps, notation, rings
 from .._search.compaction import Options, Proof, search, shortest_spelling
 from .._search.problems import FREE
-from . import conversion, morphisms, refusals, sage_bases, substitution
+from . import conversion, refusals, substitution
 from .approximation import Approximation, rounding
-from .basis import BasisMethods
-from .conversion import coordinates
-from .extension import inverse_of
+from .basis import coordinates
+from .free import FreeElement, inverse_of
 from .presentation import (
     Key,
     Presentation,
@@ -45,7 +45,6 @@ if TYPE_CHECKING:
     from .lie import RightNestedLieAlgebra
 
 _Refusals: Any = refusals.refusing(refusals.LIE_ELEMENT, refusals.LIE_GUESSES)
-_ANY_DEGREE = 1 << 62
 
 
 def restore(algebra: RightNestedLieAlgebra, value: Terms, spelling: Terms | None) -> LieElement:
@@ -53,7 +52,7 @@ def restore(algebra: RightNestedLieAlgebra, value: Terms, spelling: Terms | None
     return presentation_of(algebra).element(value, spelling)
 
 
-class LieElement(BasisMethods, _Refusals, Typeset, _sage.LieAlgebraElement):
+class LieElement(FreeElement, _Refusals, Typeset, _sage.LieAlgebraElement):
     r"""An element of a :class:`RightNestedLieAlgebra`: a value, with a spelling.
 
     Equality, hashing, truth and Sage's basis methods see the value. Printing, export and
@@ -80,12 +79,6 @@ class LieElement(BasisMethods, _Refusals, Typeset, _sage.LieAlgebraElement):
     def _inner(self) -> Presentation:
         return presentation_of(self.parent())
 
-    def _passed_on(self, x: LieElement, other: LieElement | None = None) -> LieElement:
-        """Tell a new element, made from this one, in which order its generators were typed."""
-        if order := self._typed_order or (None if other is None else other._typed_order):
-            x._typed_order = order
-        return x
-
     def _where(self, keep: Callable[[Key], bool]) -> LieElement:
         """Return the terms of the value, and of the spelling, whose keys pass a test."""
         kept = {key: c for key, c in self._monomial_coefficients.items() if keep(key)}
@@ -94,17 +87,20 @@ class LieElement(BasisMethods, _Refusals, Typeset, _sage.LieAlgebraElement):
             spelling = {w: c for w, c in spelling.items() if keep(presentation.key(w))}
         return self._passed_on(presentation.from_keys(kept, spelling))
 
+    def _in_degrees(self, keep: Callable[[int], bool]) -> LieElement:
+        degree = self._inner().key_degree
+        return self._where(lambda key: keep(degree(key)))
+
     def _in_order(self) -> dict[Key, Scalar]:
         return self._inner().keyed(value_of(self))
 
     def __reduce__(self) -> Any:
         return restore, (self.parent(), value_of(self), self._spelling)
 
-    def __copy__(self) -> LieElement:
+    def __copy__(self, memo: Any = None) -> LieElement:
         return self
 
-    def __deepcopy__(self, memo: Any = None) -> LieElement:
-        return self
+    __deepcopy__ = __copy__
 
     def _repr_(self) -> str:
         return formulas.text(document_of(self))
@@ -126,15 +122,6 @@ class LieElement(BasisMethods, _Refusals, Typeset, _sage.LieAlgebraElement):
 
     def _bracket_(self, other: LieElement) -> LieElement:
         return self._passed_on(self._inner().bracket(value_of(self), value_of(other)), other)
-
-    def _add_(self, other: LieElement) -> LieElement:
-        return self._passed_on(super()._add_(other), other)
-
-    def _sub_(self, other: LieElement) -> LieElement:
-        return self._passed_on(super()._sub_(other), other)
-
-    def _neg_(self) -> LieElement:
-        return self._passed_on(super()._neg_())
 
     def _acted_upon_(self, scalar: Any, self_on_left: bool = False) -> LieElement | None:
         scalar, ring = rings.scalar(scalar), self.base_ring()
@@ -170,7 +157,7 @@ class LieElement(BasisMethods, _Refusals, Typeset, _sage.LieAlgebraElement):
         return self.lift() ** limits.whole_number(n, "the power", most=limits.POWER)
 
     def _im_gens_(self, codomain: Any, images: Any, base_map: Any = None) -> Any:
-        return morphisms.image(spelling_of(self), codomain, images, base_map)
+        return conversion.at_images(spelling_of(self), codomain, images, base_map)
 
     def __getitem__(self, written: Any) -> Scalar:
         r"""Return the coefficient in the basis of a bracket, however it is written.
@@ -262,18 +249,6 @@ class LieElement(BasisMethods, _Refusals, Typeset, _sage.LieAlgebraElement):
         """
         return self._passed_on(type(self)(self.parent(), self._monomial_coefficients))
 
-    def homogeneous_component(self, n: int) -> LieElement:
-        r"""Return the terms of degree ``n``, as they are spelled.
-
-        EXAMPLES::
-
-            sage: bch(5).homogeneous_component(4)
-            -1/24*[X, [Y, [X, Y]]]
-        """
-        n = limits.whole_number(n, "the degree", most=_ANY_DEGREE)
-        degree = self._inner().key_degree
-        return self._where(lambda key: degree(key) == n)
-
     def multidegree_component(self, multidegree: tuple[int, ...]) -> LieElement:
         r"""Return the terms that have each generator as often as ``multidegree`` says.
 
@@ -288,18 +263,6 @@ class LieElement(BasisMethods, _Refusals, Typeset, _sage.LieAlgebraElement):
             raise InputError("the relations of this algebra mix multidegrees")
         names = sorted(presentation.key(least_word(counts)))
         return self._where(lambda key: len(key) == len(names) and sorted(key) == names)
-
-    def truncate(self, n: int) -> LieElement:
-        r"""Return the terms of degree strictly below ``n``, as in all of Sage's graded modules.
-
-        EXAMPLES::
-
-            sage: bch(5).truncate(3)
-            X + Y + 1/2*[X, Y]
-        """
-        n = limits.whole_number(n, "the degree", most=_ANY_DEGREE)
-        degree = self._inner().key_degree
-        return self._where(lambda key: degree(key) < n)
 
     def degree(self, generator: LieElement | str | None = None) -> Integer:
         r"""Return the highest degree of the value, or the most times that it has a generator.
@@ -407,9 +370,7 @@ class LieElement(BasisMethods, _Refusals, Typeset, _sage.LieAlgebraElement):
         algebra = self.parent().universal_enveloping_algebra()
         with Bar("words"):
             words = linear_maps.mapped_by_block(expand, value_of(self), self.base_ring())
-            p = word_element(algebra, words)
-        p._typed_order = self._typed_order
-        return p
+            return self._passed_on(word_element(algebra, words))
 
     def exp(self, prec: int | None = None) -> WordElement:
         r"""Return the exponential up to degree ``prec``, in the :class:`WordAlgebra`.
@@ -426,10 +387,8 @@ class LieElement(BasisMethods, _Refusals, Typeset, _sage.LieAlgebraElement):
         presentation, ring = self._inner(), self.base_ring()
         presentation.require_free(f"the form {form}")
         with Bar(f"{form} basis"):
-            terms = linear_maps.mapped_by_block(
-                lambda block: in_basis(block, form), value_of(self), ring
-            )
-            return sage_bases.element(ring, presentation.names, form, terms.items())
+            terms = linear_maps.mapped_by_block(partial(in_basis, basis=form), value_of(self), ring)
+            return conversion.to_sage_basis(ring, presentation.names, form, terms.items())
 
     def lyndon(self) -> _sage.LieAlgebraElement:
         r"""Return this element in Sage's ``Lyndon()`` basis.
@@ -471,10 +430,8 @@ class LieElement(BasisMethods, _Refusals, Typeset, _sage.LieAlgebraElement):
         return self._passed_on(self._inner().from_keys(self._monomial_coefficients, spelling))
 
     def _search(self, options: Options) -> Proof:
-        algebra = self.parent()
-        proof = search(
-            rational_spelling_of(self), algebra.ngens(), options, self._inner().ideal or FREE
-        )
+        letters, ideal = self.parent().ngens(), self._inner().ideal
+        proof = search(rational_spelling_of(self), letters, options, ideal or FREE)
         spelling = rings.lifted(shortest_spelling(proof).items(), self.base_ring())
         proof.element = self._respelled(spelling)
         return proof

@@ -17,10 +17,10 @@ from .._runtime import limits
 from .._runtime.progress import Bar
 from .._sage import QQ, ZZ, Integer, Ring, Scalar
 from .._scalars import rings, towers
-from . import arguments, conversion, identities, morphisms, refusals, words
+from . import conversion, free, identities, refusals, words
 from .basis import BasisKeys
 from .element import LieElement
-from .extension import Functor, required_scalar, scalar_action
+from .free import FreeParent, Functor, required_scalar
 from .identities import identity_list
 from .logarithm import log_element
 from .presentation import Key, Presentation, presentation_of, value_of
@@ -42,16 +42,17 @@ def restore(
     ring: Ring, names: tuple[str, ...], relations: Relations, degrees: Degrees | None = None
 ) -> "RightNestedLieAlgebra":
     """Return a pickled algebra. Pickles name this function, so it stays."""
-    algebra: RightNestedLieAlgebra = _sage.UniqueRepresentation.__classcall__(
+    return _sage.UniqueRepresentation.__classcall__(
         RightNestedLieAlgebra, rings.checked_ring(ring), names, relations, degrees=degrees
     )
-    return algebra
 
 
 _Refusals: Any = refusals.refusing(refusals.LIE_ALGEBRA, refusals.PARENT_GUESSES)
 
 
-class RightNestedLieAlgebra(_Refusals, _sage.FinitelyGeneratedLieAlgebra, _sage.IndexedGenerators):
+class RightNestedLieAlgebra(
+    FreeParent, _Refusals, _sage.FinitelyGeneratedLieAlgebra, _sage.IndexedGenerators
+):
     r"""The free Lie algebra, with a basis of right-nested commutators.
 
     The basis is the first independent brackets in lexicographic order. Its keys are tuples of
@@ -109,10 +110,10 @@ class RightNestedLieAlgebra(_Refusals, _sage.FinitelyGeneratedLieAlgebra, _sage.
         degrees: Any = None,
     ) -> Any:
         ring = rings.checked_ring(R)
-        names, rest = arguments.generator_names(positional, names)
+        names, rest = free.generator_names(positional, names)
         if len(rest) > (1 if modulo is None else 0):
             raise InputError("the arguments are the ring, the names, modulo and degrees=")
-        degrees = arguments.generator_degrees(degrees, names)
+        degrees = free.generator_degrees(degrees, names)
         relations = [
             conversion.relation_of(presentation_of(restore(QQ, names, (), degrees)), relation)
             for relation in relation_list(rest[0] if rest else modulo)
@@ -137,33 +138,29 @@ class RightNestedLieAlgebra(_Refusals, _sage.FinitelyGeneratedLieAlgebra, _sage.
         if not modulo:
             conversion.register_with_sage(self._presentation)
 
-    def __reduce__(self) -> Any:
-        return restore, (self.base_ring(), *self._arguments())
-
     def _arguments(self) -> tuple[tuple[str, ...], Relations, Degrees | None]:
         return self._presentation.names, self._presentation.relations, self._presentation.degrees
 
     def _repr_(self) -> str:
         names, relations, degrees = self._arguments()
-        free = f"Free Lie algebra on {arguments.described(names, degrees)} over {self.base_ring()}"
+        text = f"Free Lie algebra on {free.described(names, degrees)} over {self.base_ring()}"
         if relations:
-            return f"{free} modulo {', '.join(self._presentation.relation_texts())}"
-        return f"{free} in the right-nested basis"
+            return f"{text} modulo {', '.join(self._presentation.relation_texts())}"
+        return f"{text} in the right-nested basis"
 
     def _latex_(self) -> str:
         names, relations, degrees = self._arguments()
-        symbols = naming.in_latex(names)
-        generators = symbols
+        generators = symbols = naming.in_latex(names)
         if degrees:
             generators = [rf"{x} \colon {d}" for x, d in zip(symbols, degrees, strict=True)]
-        free = rf"\mathcal{{L}}_{{{self.base_ring()._latex_()}}}({', '.join(generators)})"
+        algebra = rf"\mathcal{{L}}_{{{self.base_ring()._latex_()}}}({', '.join(generators)})"
         texts = [
             rf"\operatorname{{mechanics}}({symbols[r.kinetic]}, {symbols[r.potential]})"
             if isinstance(r, Mechanics)
             else formulas.latex(Document(names, r))
             for r in relations
         ]
-        return rf"{free} / \left({', '.join(texts)}\right)" if texts else free
+        return rf"{algebra} / \left({', '.join(texts)}\right)" if texts else algebra
 
     def _basis_key(self, key: Key) -> tuple[int, int, Word]:
         word = self._presentation.word(key)
@@ -183,12 +180,9 @@ class RightNestedLieAlgebra(_Refusals, _sage.FinitelyGeneratedLieAlgebra, _sage.
             return None if relations else self.change_ring(ring).universal_enveloping_algebra()
         return None
 
-    def _get_action_(self, other: Any, op: Any, self_on_left: bool) -> Any:
-        return scalar_action(self, other, op, self_on_left)
-
     def _Hom_(self, codomain: Any, category: Any) -> Any:
         super()._Hom_(codomain, category)  # raises TypeError unless these are Lie algebras
-        return morphisms.Homset(self, codomain, category)
+        return conversion.Homset(self, codomain, category)
 
     def universal_enveloping_algebra(self) -> words.WordAlgebra:
         """Return the :class:`WordAlgebra` on the same generators."""
@@ -216,12 +210,6 @@ class RightNestedLieAlgebra(_Refusals, _sage.FinitelyGeneratedLieAlgebra, _sage.
         functor = Functor(restore, self._arguments(), _sage.CommutativeAdditiveGroups())
         return functor, self.base_ring()
 
-    def change_ring(self, R: Ring) -> "RightNestedLieAlgebra":
-        """Return the same algebra over another ring."""
-        return self if R is self.base_ring() else restore(R, *self._arguments())
-
-    base_extend = change_ring
-
     def ngens(self) -> int:
         """Return the number of generators."""
         return len(self._presentation.names)
@@ -233,7 +221,7 @@ class RightNestedLieAlgebra(_Refusals, _sage.FinitelyGeneratedLieAlgebra, _sage.
     def gen(self, i: int | str = 0) -> LieElement:
         """Return the generator with an index or a name."""
         names = self._presentation.names
-        return self.monomial(names[arguments.generator_index(i, names)])
+        return self.monomial(names[free.generator_index(i, names)])
 
     @_sage.cached_method
     def lie_algebra_generators(self) -> Any:
@@ -305,13 +293,7 @@ class RightNestedLieAlgebra(_Refusals, _sage.FinitelyGeneratedLieAlgebra, _sage.
 
     def is_ideal(self, A: Any) -> bool:
         """Return that an algebra is an ideal of itself, and refuse any other."""
-        if A is not self:
-            raise InputError("a free Lie algebra or a quotient lies in no other algebra")
-        return True
-
-    def intersection(self, other: Any) -> "RightNestedLieAlgebra":
-        """Return the intersection of this algebra with itself, and refuse any other."""
-        return arguments.itself(self, other)
+        return self.intersection(A) is self
 
     def some_elements(self) -> list[LieElement]:
         """Return a few elements, for Sage's test suite."""
@@ -382,7 +364,7 @@ class RightNestedLieAlgebra(_Refusals, _sage.FinitelyGeneratedLieAlgebra, _sage.
         self,
         on_generators: Mapping[Any, Any] | Iterable[Any],
         codomain: Any = None,
-        base_map: morphisms.BaseMap | None = None,
+        base_map: conversion.BaseMap | None = None,
         check: bool = True,
     ) -> _sage.Morphism:
         r"""Return the morphism into a Lie algebra that has these images of the generators.
@@ -404,20 +386,20 @@ class RightNestedLieAlgebra(_Refusals, _sage.FinitelyGeneratedLieAlgebra, _sage.
             sage: L.morphism({X: t*Y, Y: X})(bch(2))
             X + t*Y - 1/2*t*[X, Y]
         """
-        return morphisms.by_images(self, on_generators, codomain, base_map, check, None)
+        return conversion.morphism(self, on_generators, codomain, base_map, check, None)
 
     def hom(
         self,
         im_gens: Any,
         codomain: Any = None,
         check: bool | None = None,
-        base_map: morphisms.BaseMap | None = None,
+        base_map: conversion.BaseMap | None = None,
         category: Any = None,
     ) -> _sage.Morphism:
         """Return what :meth:`morphism` does, or the natural map into another parent."""
         if isinstance(im_gens, _sage.Parent) and im_gens in _sage.LieAlgebras:
             return super().hom(im_gens)
-        return morphisms.by_images(self, im_gens, codomain, base_map, check is not False, category)
+        return conversion.morphism(self, im_gens, codomain, base_map, check is not False, category)
 
     def bch(
         self,
@@ -447,13 +429,13 @@ class RightNestedLieAlgebra(_Refusals, _sage.FinitelyGeneratedLieAlgebra, _sage.
         if prec is None:
             raise InputError("the series may be infinite, so you must specify the precision")
         algebra = conversion.over_common_ring(self._presentation, [X, Y])
-        return log_element(
-            algebra, [value_of(algebra(X)), value_of(algebra(Y))], prec, form, executor
-        )
+        exponents = [value_of(algebra(X)), value_of(algebra(Y))]
+        return log_element(algebra, exponents, prec, form, executor)
 
     baker_campbell_hausdorff = bch
 
-    def _block(self, m: Any, multidegree: Any) -> tuple[Degrees, int, tuple[int, ...] | None]:
+    def _grade(self, m: Any, multidegree: Any) -> tuple[Degrees, int, tuple[int, ...] | None]:
+        """Return the degrees of the generators, with a degree and a multidegree that agree."""
         self._presentation.require_free("the list of identities")
         m = limits.whole_number(m, "the degree")
         degrees = self._presentation.letter_degrees
@@ -486,7 +468,7 @@ class RightNestedLieAlgebra(_Refusals, _sage.FinitelyGeneratedLieAlgebra, _sage.
         """
         if new not in (None, False, True):
             raise InputError(f"new must be True or False, not {limits.shown(new)}")
-        degrees, m, counts = self._block(m, multidegree)
+        degrees, m, counts = self._grade(m, multidegree)
         spellings = identities.spellings(self.ngens(), m, new, counts, degrees)
         return identity_list(self._presentation, spellings)
 
@@ -508,6 +490,6 @@ class RightNestedLieAlgebra(_Refusals, _sage.FinitelyGeneratedLieAlgebra, _sage.
             sage: brackets[1:3]
             [('X', 'Y', 'X', 'Y'), ('Y', 'X', 'X', 'Y')]
         """
-        augmented, reduced, rows, columns = identities.matrices(*self._block(m, multidegree))
+        augmented, reduced, rows, columns = identities.matrices(*self._grade(m, multidegree))
         key = self._presentation.key
         return augmented, reduced, list(map(key, rows)), list(map(key, columns))

@@ -24,7 +24,7 @@ from .._sage import QQ, ZZ, Ring, Scalar
 from .._scalars import rings, sizes, towers
 from .._scalars.arithmetic import RingArithmetic, stand_in
 from .._scalars.interpolation import Rescaled, rescaled
-from . import sage_bases
+from .conversion import to_sage_basis
 from .ideal import Ideal
 from .presentation import presentation_of
 
@@ -163,7 +163,7 @@ def log_element(
         is_direct = presentation.ring is QQ and has_all and not (ideal or form in forms.LITERAL)
         if is_direct and (keyed := logarithm.from_tables(form, executor, presentation.names)):
             if form in forms.SAGE_BASES:
-                return sage_bases.element(QQ, presentation.names, form, keyed.items())
+                return to_sage_basis(QQ, presentation.names, form, keyed.items())
             return presentation.from_keys(keyed, logarithm.records() if form == "compact" else None)
         spelling = restore(logarithm.literal(form)) if form in forms.LITERAL else None
         value = presentation.reduced(restore(logarithm.value(executor)))

@@ -23,10 +23,9 @@ from .._runtime.progress import Bar
 from .._sage import QQ, ZZ, Integer, Ring, Scalar
 from .._scalars import floats, linear_maps, rings, towers
 from .._scalars.ring_scalars import RingScalars
-from . import arguments, refusals, substitution
+from . import free, refusals, substitution
 from .approximation import rounding
-from .basis import BasisMethods
-from .extension import Functor, inverse_of, required_scalar, scalar_action
+from .free import FreeElement, FreeParent, Functor, inverse_of, required_scalar
 from .presentation import is_lie_algebra, presentation_of, scalar_in
 
 if TYPE_CHECKING:
@@ -91,7 +90,7 @@ def restore(
     return algebra if terms is None else word_element(algebra, terms)
 
 
-class WordElement(BasisMethods, _ElementRefusals, _sage.FreeAlgebraElement):
+class WordElement(FreeElement, _ElementRefusals, _sage.FreeAlgebraElement):
     r"""An element of a :class:`WordAlgebra`: a polynomial in generators that do not commute.
 
     Elements come from the parent, or from :meth:`LieElement.lift`. The class is public so that
@@ -111,9 +110,12 @@ class WordElement(BasisMethods, _ElementRefusals, _sage.FreeAlgebraElement):
 
     def _with(self, words: Terms, ring: Ring | None = None) -> WordElement:
         ring = self.base_ring() if ring is None else ring
-        p = word_element(self.parent().change_ring(ring), rings.tidy(words, ring))
-        p._typed_order = self._typed_order
-        return p
+        algebra = self.parent().change_ring(ring)
+        return self._passed_on(word_element(algebra, rings.tidy(words, ring)))
+
+    def _in_degrees(self, keep: Callable[[int], bool]) -> WordElement:
+        degree = self.parent()._degree
+        return self._with({w: c for w, c in self._words().items() if keep(degree(w))})
 
     def _in_order(self) -> dict[Any, Scalar]:
         pairs = zip(self._words(), self._monomial_coefficients.items(), strict=True)
@@ -124,7 +126,11 @@ class WordElement(BasisMethods, _ElementRefusals, _sage.FreeAlgebraElement):
         return restore, (self.base_ring(), algebra.variable_names(), self._words(), algebra._graded)
 
     def _acted_upon_(self, scalar: Any, self_on_left: bool = False) -> Any:
-        return super()._acted_upon_(rings.exact(scalar), self_on_left)
+        p = super()._acted_upon_(rings.exact(scalar), self_on_left)
+        return None if p is None else self._passed_on(p)
+
+    def _mul_(self, other: WordElement) -> WordElement:
+        return self._passed_on(super()._mul_(other), other)
 
     def __mul__(self, other: Any) -> Any:
         scalar = rings.scalar(other)
@@ -171,9 +177,8 @@ class WordElement(BasisMethods, _ElementRefusals, _sage.FreeAlgebraElement):
                 return p
         given = substitution.operand_list(p.parent(), operands, named, self._typed_order)
         values = [ZZ(x) if isinstance(x, int) else x for x in given]
-        if len(values) != p.parent().ngens() or not all(
-            isinstance(x, _sage.Element) for x in values
-        ):
+        are_sages = all(isinstance(x, _sage.Element) for x in values)
+        if not are_sages or len(values) != p.parent().ngens():
             raise InputError("give one element of Sage for each generator, such as a matrix")
         try:
             one = values[0] ** 0
@@ -214,16 +219,6 @@ class WordElement(BasisMethods, _ElementRefusals, _sage.FreeAlgebraElement):
         if not self:
             raise InputError("the zero element has no degree")
         return ZZ(max(map(self.parent()._degree, self._words())))
-
-    def homogeneous_component(self, n: int) -> WordElement:
-        """Return the words of degree ``n``."""
-        n, degree = limits.whole_number(n, "the degree", most=1 << 62), self.parent()._degree
-        return self._with({w: c for w, c in self._words().items() if degree(w) == n})
-
-    def truncate(self, n: int) -> WordElement:
-        """Return the words of degree strictly below ``n``."""
-        n, degree = limits.whole_number(n, "the degree", most=1 << 62), self.parent()._degree
-        return self._with({w: c for w, c in self._words().items() if degree(w) < n})
 
     def exp(self, prec: int | None = None) -> WordElement:
         r"""Return the exponential up to degree ``prec``. The constant term must be 0.
@@ -280,7 +275,8 @@ class WordElement(BasisMethods, _ElementRefusals, _sage.FreeAlgebraElement):
 
         algebra = self.parent()
         lie = lie_algebra(self.base_ring(), algebra.variable_names(), (), algebra._graded)
-        return presentation_of(lie).from_spelling({w: c for w, c in self._words().items() if w})
+        words = {w: c for w, c in self._words().items() if w}
+        return self._passed_on(presentation_of(lie).from_spelling(words))
 
     def is_lie(self) -> bool:
         r"""Return whether this is a Lie polynomial.
@@ -294,7 +290,7 @@ class WordElement(BasisMethods, _ElementRefusals, _sage.FreeAlgebraElement):
         return lie_coordinates(self._words(), self.base_ring()) is not None
 
 
-class WordAlgebra(_AlgebraRefusals, _sage.FreeAlgebra_generic):
+class WordAlgebra(FreeParent, _AlgebraRefusals, _sage.FreeAlgebra_generic):
     r"""The free associative algebra that envelops a :class:`RightNestedLieAlgebra`.
 
     INPUT:
@@ -319,10 +315,10 @@ class WordAlgebra(_AlgebraRefusals, _sage.FreeAlgebra_generic):
         cls: Any, R: Any = None, *positional: Any, names: Any = None, degrees: Any = None
     ) -> Any:
         ring = rings.checked_ring(R)
-        names, rest = arguments.generator_names(positional, names)
+        names, rest = free.generator_names(positional, names)
         if rest:
             raise InputError("the arguments are the ring, the names and degrees=")
-        degrees = arguments.generator_degrees(degrees, names)
+        degrees = free.generator_degrees(degrees, names)
         return _sage.UniqueRepresentation.__classcall__(cls, ring, names, degrees=degrees)
 
     def __init__(self, R: Ring, names: Names, *, degrees: Any = None) -> None:
@@ -332,12 +328,9 @@ class WordAlgebra(_AlgebraRefusals, _sage.FreeAlgebra_generic):
         towers.require_distinct(self._letters, R)
         super().__init__(R, len(self._letters), names)
 
-    def __reduce__(self) -> Any:
-        return restore, (self.base_ring(), self.variable_names(), None, self._graded)
-
     def _repr_(self) -> str:
         names = tuple(self._letters)  # Sage 9.5 may print this before it has assigned the names
-        generators = arguments.described(names, self._graded)
+        generators = free.described(names, self._graded)
         return f"Word algebra on {generators} over {self.base_ring()}"
 
     def construction(self) -> tuple[Functor, Ring]:
@@ -345,20 +338,9 @@ class WordAlgebra(_AlgebraRefusals, _sage.FreeAlgebra_generic):
         given = self.variable_names(), None, self._graded
         return Functor(restore, given, _sage.Rings()), self.base_ring()
 
-    def change_ring(self, R: Ring) -> WordAlgebra:
-        """Return the same algebra over another ring."""
-        if R is self.base_ring():
-            return self
-        return WordAlgebra(R, self.variable_names(), degrees=self._graded)
-
-    base_extend = change_ring
-
     def gen(self, i: int | str = 0) -> WordElement:
         """Return the generator with an index or a name."""
-        return super().gen(arguments.generator_index(i, self.variable_names()))
-
-    def _get_action_(self, other: Any, op: Any, self_on_left: bool) -> Any:
-        return scalar_action(self, other, op, self_on_left)
+        return super().gen(free.generator_index(i, self.variable_names()))
 
     def _is_valid_homomorphism_(self, codomain: Any, images: Any, base_map: Any = None) -> bool:
         return len(images) == self.ngens()
@@ -368,7 +350,7 @@ class WordAlgebra(_AlgebraRefusals, _sage.FreeAlgebra_generic):
         if _sage.parent(word) is self.monoid():
             return word
         if isinstance(word, str) and word not in self._letters:
-            word = arguments.letters_of(word, self._letters) or word
+            word = free.letters_of(word, self._letters) or word
         p = self.prod(map(self, word)) if isinstance(word, list | tuple) else self(word)
         if p.coefficients() != [1]:
             raise InputError(f"{limits.shown(word)} is not a word")
@@ -385,10 +367,8 @@ class WordAlgebra(_AlgebraRefusals, _sage.FreeAlgebra_generic):
         self, terms: Iterable[tuple[Any, Scalar]], distinct: bool = False
     ) -> WordElement:
         """Return the sum of pairs of a word and its coefficient."""
-        ring = self.base_ring()
-        return self._from_dict(
-            collect((self._key(w), scalar_in(ring, c)) for w, c in _pairs(terms))
-        )
+        pairs = ((self._key(w), scalar_in(self.base_ring(), c)) for w, c in _pairs(terms))
+        return self._from_dict(collect(pairs))
 
     def _sum_of_monomials(self, indices: Iterable[Any]) -> WordElement:
         return self.sum_of_terms((index, 1) for index in indices)
@@ -411,10 +391,6 @@ class WordAlgebra(_AlgebraRefusals, _sage.FreeAlgebra_generic):
     def is_integral_domain(self, proof: bool = True) -> bool:
         """Return whether this is a commutative ring without zero divisors."""
         return bool(self.ngens() == 1 and self.base_ring().is_integral_domain(proof))
-
-    def intersection(self, other: Any) -> WordAlgebra:
-        """Return the intersection of this algebra with itself, and refuse any other."""
-        return arguments.itself(self, other)
 
     def is_noetherian(self) -> bool:
         """Return whether this is a polynomial ring in one variable over a Noetherian ring."""
@@ -446,7 +422,8 @@ class WordAlgebra(_AlgebraRefusals, _sage.FreeAlgebra_generic):
             x = x.lift()
         if isinstance(x, _sage.FreeAlgebraElement):
             words = {w: scalar_in(ring, c) for w, c in words_of(x, self._letters).items()}
-            return word_element(self, rings.tidy(words, ring))
+            p = word_element(self, rings.tidy(words, ring))
+            return x._passed_on(p) if isinstance(x, WordElement) else p
         if isinstance(x, Mapping):
             return self.sum_of_terms(x.items())
         if isinstance(x := rings.exact(x), _sage.Element):

@@ -36,6 +36,9 @@ def sr():
         lambda x: (QQ["t"].gen() * x).subs(t=2).map_coefficients(abs),
         lambda x: x.change_ring(QQ["t"]),
         lambda x: x.exp(2),
+        lambda x: 1 - x * x / 2,
+        lambda x: QQ["t"].gen() * -(x**2),
+        lambda x: x.parent()(x.exp(3).log(3)) + x.lift().dynkin(),
     ],
 )
 def test_what_is_made_of_an_element_knows_its_typed_order(derive):
@@ -84,10 +87,13 @@ def test_letters_that_spell_a_generator():
 
 @pytest.mark.parametrize("name", ["e", "i", "pi"])
 def test_a_symbol_beside_a_float_is_no_constant(sr, name):
+    symbol = sr.symbol(name)
+    del sr.symbols[name]  # or Sage would read that name as a symbol in all later tests
     with pytest.raises(InputError, match=f"the symbol {name}"):
-        sage_bch.ProductFormula([("A", 0.5 * sr.symbol(name)), ("B", 1)])
+        sage_bch.ProductFormula([("A", 0.5 * symbol), ("B", 1)])
 
 
+@pytest.mark.slow
 def test_a_zero_that_sage_does_not_see(sr):
     zero = sr("log(6) - log(2) - log(3)")
     x, y = WordAlgebra(sr, "X,Y").gens()

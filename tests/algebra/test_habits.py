@@ -171,7 +171,7 @@ def test_decimals_pickle_by_value():
 )
 def test_a_refused_relation_shows_the_way(relation, advice):
     with pytest.raises(InputError, match=advice):
-        bch(3, modulo=relation)
+        RightNestedLieAlgebra(QQ, "X,Y", modulo=relation)
 
 
 def test_a_word_as_a_product_of_generators():
