@@ -29,7 +29,8 @@ from .work import ALLOWED, Metered, OutOfWorkError, allowed
 MAX_STEPS = 10**30
 _MARGIN = 1.01  # a bound this close to its exact terms is not deepened
 _PAYS = 0.9  # a depth must leave less than this share of the remainder, for the next to be tried
-_FIRST_PUBLISHED, _LATER_PUBLISHED = 30 * ALLOWED, ALLOWED / 10  # the work that each may take
+_FIRST_PUBLISHED = 4  # times the work of the depths
+_LATER_PUBLISHED = ALLOWED / 10
 
 
 class _Bound(NamedTuple):
@@ -98,7 +99,7 @@ class _Polynomials:
                 ways.append(partial(self._one_sided, exponents))
             parts.restart()
             for number, way in enumerate(ways):
-                limit = _LATER_PUBLISHED if number else _FIRST_PUBLISHED
+                limit = _LATER_PUBLISHED if number else _FIRST_PUBLISHED * allowed(parts)
                 with suppress(OutOfWorkError):
                     found = way(Metered(parts, limit if self._depth is None else inf))
                     self.published.append(_Bound({}, found, {}))

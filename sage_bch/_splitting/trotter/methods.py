@@ -56,17 +56,19 @@ def run_bound(
     bracket: Bracket | None = None,
 ) -> RunBound:
     """Return the bound on the parts of a call. The first of its ``keywords`` gave the step."""
-    given = listed_parts(operands)
+    given, order = listed_parts(operands), None
     if method.algebra.ngens() > 1 and (terms := _as_terms(given, named)):
         given = terms
         if len(terms) != method.algebra.ngens():
+            few = prepared(method)  # whose order is the same, and far sooner found
+            order = few.order if few.vanishing or method.unit else None
             method = ramp.on_parts(method, len(terms))
     names, keywords = method.presentation.names, (*keywords, "depth", "norm", "bracket")
     given = bind(names, given, named, typed=method.named, keywords=keywords, noun="parts")
     parts = parts_of(given, len(names), norm, bracket)
     if method.step:
         method.step.warn_unless_plain(f"{keywords[0]}=")
-    return RunBound(prepared(method), parts, phase_of(method.step, parts), time, depth)
+    return RunBound(prepared(method, order), parts, phase_of(method.step, parts), time, depth)
 
 
 class TrotterBounds:

@@ -187,7 +187,6 @@ def test_the_default_depth_fits_the_work(monkeypatch):
 def test_what_would_take_too_long_gets_a_crude_bound_and_a_warning(monkeypatch):
     published = SUZUKI.trotter_bound(A, B, step=0.01, depth=0)
     monkeypatch.setattr(bounds, "allowed", lambda parts: 1)
-    monkeypatch.setattr(bounds, "_FIRST_PUBLISHED", 1)
     with pytest.warns(UserWarning, match="sizes alone: give depth=0"):
         assert published < SUZUKI.trotter_bound(A, B, step=0.01) < 1e-3
     assert SUZUKI.trotter_bound(A, B, step=0.01, depth=0) == published
