@@ -3,10 +3,9 @@
 import re
 import sys
 from argparse import ArgumentTypeError, Namespace
-from collections.abc import Callable, Generator, Iterator, Mapping, Sequence
+from collections.abc import Callable, Generator, Iterator, Sequence
 from concurrent.futures import CancelledError, Executor
 from contextlib import contextmanager
-from types import MappingProxyType
 from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
 
 from .._errors import InputError, MissingDependencyError
@@ -17,25 +16,51 @@ from .._runtime import limits
 
 if TYPE_CHECKING:
     from .._algebra.element import LieElement
-    from .._splitting.method import Method
+    from .._formats.document import Document
 
 Output: TypeAlias = Generator[str | bytes, None, None]
-Flags: TypeAlias = Mapping[str, Mapping[str, Any]]  # the arguments of argparse's add_argument
+Run: TypeAlias = Callable[[Namespace], Output]
+Flags: TypeAlias = dict[str, dict[str, Any]]  # by name, the arguments of argparse's add_argument
 
 
 class Command(NamedTuple):
-    """A command. ``run`` yields its output in pieces, and ``shared`` names flags of ``SHARED``.
+    """A command, as :func:`command` describes it."""
+
+    run: Run
+    summary: str
+    example: str
+    formats: Sequence[str]
+    flags: Flags
+    costly: bool
+
+
+COMMANDS: dict[str, Command] = {}  # of the modules that are imported so far
+
+
+def command(
+    summary: str, example: str, formats: Sequence[str], *flags: Flags, costly: bool = False
+) -> Callable[[Run], Run]:
+    """Make a function the command of its name. It takes the arguments and yields its output.
 
     The output of a ``costly`` command goes to standard output if its file cannot be written.
     """
 
-    run: Callable[[Namespace], Output]
-    summary: str
-    example: str
-    formats: Sequence[str]
-    shared: str
-    own: Flags = MappingProxyType({})
-    costly: bool = False
+    def register(run: Run) -> Run:
+        joined = {name: settings for some in flags for name, settings in some.items()}
+        COMMANDS[run.__name__] = Command(run, summary, example, formats, joined, costly)
+        return run
+
+    return register
+
+
+def flag(name: str, metavar: str | tuple[str, ...] | None, help: str, **settings: Any) -> Flags:
+    """Return a flag that takes a value, or a positional argument."""
+    return {name: {"metavar": metavar, "help": help, **settings}}
+
+
+def switch(name: str, help: str) -> Flags:
+    """Return a flag that takes no value."""
+    return {name: {"action": "store_true", "help": help}}
 
 
 def degree(text: str) -> int:
@@ -46,9 +71,8 @@ def degree(text: str) -> int:
 
 
 def _names(text: str) -> str:
-    if re.fullmatch("[1-9][0-9]{0,3}", text):
-        return ",".join(names.default_names(int(text)))
-    return text
+    is_count = re.fullmatch("[1-9][0-9]{0,3}", text)
+    return ",".join(names.default_names(int(text))) if is_count else text
 
 
 FORM_MEANINGS = {
@@ -60,63 +84,17 @@ FORM_MEANINGS = {
     "dynkin": "Dynkin's formula",
     "conjugation": "the symmetric series, as exp(-ad X/2) of the compact BCH series",
 }
-SHARED: Flags = {
-    "N": {"type": degree, "help": "the degree"},
-    "METHOD": {
-        "help": "a product of exponentials, a name that sage-bch methods lists, or a file that "
-        "holds a product or a table; - is standard input"
-    },
-    "--compose": {
-        "metavar": "W1,W2",
-        "help": "compose the method with these weights, or with those in a file",
-    },
-    "--half": {
-        "action": "store_true",
-        "help": "the table, or the weights, are half of a symmetric one, up to its centre",
-    },
-    "--of": {"metavar": "EXPR", "help": "a product in place of exp(X) exp(Y), or a conjugation"},
-    "--symmetric": {"action": "store_true", "help": "the product exp(X/2) exp(Y) exp(X/2)"},
-    "--names": {"type": _names, "metavar": "X,Y", "help": "the generators, or their number"},
-    "--form": {
-        "type": str.lower,
-        "choices": FORMS,
-        "metavar": "F",
-        "help": "how the series is spelled; see below",
-    },
-    "--only": {"action": "store_true", "help": "degree N alone"},
-    "--multidegree": {"metavar": "I,J", "help": "one multidegree alone, whose entries add up to N"},
-    "--modulo": {
-        "action": "append",
-        "metavar": "BRACKET",
-        "help": "a commutator that vanishes, or mechanics(T,V); may be repeated",
-    },
-    "--left-nested": {"action": "store_true", "help": "write [[Y, X], X] for [X, [X, Y]]"},
-    "--scheduler": {"metavar": "ADDRESS", "help": "run on this Dask cluster"},
-    "--seconds": {
-        "type": float,
-        "metavar": "S",
-        "help": "the time allowed (10, or no limit with --steps)",
-    },
-    "--seed": {"type": int, "default": 0, "metavar": "K", "help": "the random seed (0)"},
-    "--tolerance": {"metavar": "T", "help": "the largest coefficient that counts as zero"},
-}
-METHOD = "METHOD --names --modulo --compose --half"  # the flags that method_of reads
-
-
-def method_of(args: Namespace, given: str | None = None) -> "Method":
-    """Return the method that is ``given``, or else ``METHOD``, under the flags that there are."""
-    from .._splitting.sources import reader
-
-    flags, given = vars(args), args.METHOD if given is None else given
-    compose, half, nodes = flags.get("compose"), flags.get("half", False), flags.get("nodes")
-    if given == compose == "-":
-        raise InputError("standard input can hold the method or the weights, not both")
-    source, weights = (sys.stdin.buffer if x == "-" else x for x in (given, compose))
-    request = reader.Request(
-        flags.get("names"), flags.get("modulo"), nodes and nodes.split(","), half and not weights
-    )
-    method = reader.read(source, request, flags.get("tolerance"))
-    return method if weights is None else reader.composed(method, weights, half)
+N = flag("N", None, "the degree", type=degree)
+PRODUCT = flag("--of", "EXPR", "a product in place of exp(X) exp(Y), or a conjugation")
+PRODUCT |= switch("--symmetric", "the product exp(X/2) exp(Y) exp(X/2)")
+NAMES = flag("--names", "X,Y", "the generators, or their number", type=_names)
+_VANISHES = "a commutator that vanishes, or mechanics(T,V); may be repeated"
+MODULO = flag("--modulo", "BRACKET", _VANISHES, action="append")
+FORM = flag("--form", "F", "how the series is spelled; see below", type=str.lower, choices=FORMS)
+FORM |= switch("--left-nested", "write [[Y, X], X] for [X, [X, Y]]")
+MULTIDEGREE = flag("--multidegree", "I,J", "one multidegree alone, whose entries add up to N")
+SCHEDULER = flag("--scheduler", "ADDRESS", "run on this Dask cluster")
+SEED = flag("--seed", "K", "the random seed (0)", type=int, default=0)
 
 
 def generators(args: Namespace) -> tuple[str, ...]:
@@ -160,6 +138,20 @@ def multidegree_of(args: Namespace, letters: int) -> tuple[int, ...] | None:
     entries = [entry.strip() for entry in args.multidegree.strip("()").split(",")]
     numbers = [int(e) if e.isascii() and e.isdigit() and len(e) < 9 else e for e in entries]
     return limits.multidegree(numbers, letters, args.N)
+
+
+def say(message: str) -> None:
+    """Print a remark on standard error."""
+    print(f"sage-bch: {message}", file=sys.stderr)
+
+
+def written(document: "Document", args: Namespace) -> Output:
+    """Yield a series in the format that is asked for."""
+    from .._formats import formats
+    from .._formats.document import left_nested
+
+    document = left_nested(document) if getattr(args, "left_nested", False) else document
+    yield from formats.write(document, args.format, in_file=args.output is not None)
 
 
 @contextmanager

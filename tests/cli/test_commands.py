@@ -7,8 +7,7 @@ import pytest
 
 from sage_bch import RightNestedLieAlgebra, __version__, bch, log_product, magnus, zassenhaus
 from sage_bch._algebra.documents import to_document
-from sage_bch._cli.arguments import _commands
-from sage_bch._cli.main import main
+from sage_bch._cli.main import _commands, main
 from sage_bch._formats import formats
 from sage_bch._formats.format_names import FORMATS
 from sage_bch._sage import QQ
@@ -137,6 +136,7 @@ def test_compact(cli):
         "compact 5 --seconds -1",
         "compact 5 --seconds nan",
         "compact 3 --of exp(tX)exp(Y)",
+        "compact 3 --modulo [X,Y]=X",
         "order X+Y",
         "order exp(X) --modulo X+[X,Y]",
         "zassenhaus 60",

@@ -1,1 +1,0 @@
-"""One module for each command. It defines ``COMMAND``, and imports Sage only when it runs."""
