@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 from .. import _sage
 from .._formats import formulas
-from .._formats.document import Document, spelled
+from .._formats.document import spelled
 from .._formats.reports import SHOWN, Typeset
 from .._parser import names as naming
 from .._runtime import limits
@@ -79,11 +79,12 @@ class Approximation(Typeset):
     def __getitem__(self, bracket: Any) -> Scalar:
         return self._rounded(self._exact[bracket])
 
-    def _document(self, most: int | None = None) -> Document:
-        return self._presentation.document([(w, repr(c)) for w, c in self._terms[:most]])
+    def _text(self, most: int | None = None) -> str:
+        terms = [(word, repr(c)) for word, c in self._terms]
+        return formulas.text(self._presentation.document(terms), most)
 
     def __repr__(self) -> str:
-        return formulas.text(self._document())
+        return self._text()
 
     def _latex_(self, most: int | None = None) -> str:
         letters = naming.in_latex(self._presentation.names)
@@ -103,5 +104,4 @@ class Approximation(Typeset):
         return self._latex_(SHOWN)
 
     def _brief(self) -> str:
-        text = formulas.text(self._document(SHOWN))
-        return f"{text} + ..." if len(self._terms) > SHOWN else text
+        return self._text(SHOWN)

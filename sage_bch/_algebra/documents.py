@@ -27,7 +27,6 @@ from .factors import Polynomial
 from .identities import Identities, identity_list
 from .lie import RightNestedLieAlgebra
 from .presentation import (
-    Presentation,
     document_of,
     presentation_of,
     rational_spelling_of,
@@ -77,9 +76,8 @@ def _ring_and_terms(document: Document) -> tuple[Ring, dict[Any, Scalar]]:
     )
 
 
-def _presentation(document: Document, ring: Ring) -> Presentation:
-    names, modulo, degrees = document.names, document.modulo, document.degrees
-    return presentation_of(RightNestedLieAlgebra(ring, names, modulo, degrees=degrees))
+def _algebra(stated: Document, ring: Ring) -> RightNestedLieAlgebra:
+    return RightNestedLieAlgebra(ring, stated.names, stated.modulo, degrees=stated.degrees)
 
 
 def json_header(algebra: RightNestedLieAlgebra) -> dict[str, Any]:
@@ -89,9 +87,7 @@ def json_header(algebra: RightNestedLieAlgebra) -> dict[str, Any]:
 
 def stated_algebra(data: Mapping[str, Any]) -> RightNestedLieAlgebra:
     """Return the algebra that those fields state."""
-    stated = jsonformat.stated_algebra(data)
-    ring = notation.from_description(data["ring"])
-    return RightNestedLieAlgebra(ring, stated.names, stated.modulo, degrees=stated.degrees)
+    return _algebra(jsonformat.stated_algebra(data), notation.from_description(data["ring"]))
 
 
 def _from_formula(formula: Formula, names: tuple[str, ...] | None) -> LieElement:
@@ -100,8 +96,8 @@ def _from_formula(formula: Formula, names: tuple[str, ...] | None) -> LieElement
         return reading.lie_polynomial(text, names)
     if stated.ring is None:
         x = reading.lie_polynomial(text, stated.names)
-        return _presentation(stated, x.base_ring()).from_spelling(value_of(x))
-    presentation = _presentation(stated, notation.from_description(stated.ring))
+        return presentation_of(_algebra(stated, x.base_ring())).from_spelling(value_of(x))
+    presentation = presentation_of(_algebra(stated, notation.from_description(stated.ring)))
     known = [*presentation.known_names(), *stated.notes["symbols"]]
     return presentation.read(parse(text, known))
 
@@ -124,10 +120,11 @@ def from_document(
         is_sages = found.form in ("lyndon", "hall") and not (found.modulo or found.degrees)
         if is_sages and form in (None, found.form):
             return conversion.to_sage_basis(ring, found.names, found.form, terms.items())
+        presentation = presentation_of(_algebra(found, ring))
         if found.form == "nested":
-            x = _presentation(found, ring).from_spelling(terms, keep=True)
+            x = presentation.from_spelling(terms, keep=True)
         else:
-            x = _presentation(found, ring).from_trees(terms)
+            x = presentation.from_trees(terms)
         x = with_typed_order(x, found.typed_order)
     if form is None:
         return x
@@ -143,12 +140,10 @@ def _shortest_known(x: LieElement) -> LieElement:
     for n in set(map(presentation.degree, spelling_of(x))):
         part = x.homogeneous_component(n)
         options = [spelling_of(part), value_of(part)]
-        if presentation.letter_degrees == (1, 1) and (
-            known := stored.of_value(rings.fractions(value_of(part)) or {})
-        ):
+        rational = rings.fractions(value_of(part)) or {}
+        if presentation.letter_degrees == (1, 1) and (known := stored.of_value(rational)):
             options.insert(0, rings.lifted(known.items(), presentation.ring))
-        shortest = min(options, key=len)
-        spelling |= shortest
+        spelling |= min(options, key=len)
     return x._respelled(spelling)
 
 

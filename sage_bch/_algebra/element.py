@@ -32,7 +32,6 @@ from .free import FreeElement, inverse_of
 from .presentation import (
     Key,
     Presentation,
-    brief_text_of,
     document_of,
     presentation_of,
     rational_spelling_of,
@@ -118,7 +117,7 @@ class LieElement(FreeElement, _Refusals, Typeset, _sage.LieAlgebraElement):
         return formulas.latex(document_of(self, SHOWN), SHOWN)
 
     def _brief(self) -> str:
-        return brief_text_of(self)
+        return formulas.text(document_of(self, SHOWN), SHOWN)
 
     def _bracket_(self, other: LieElement) -> LieElement:
         return self._passed_on(self._inner().bracket(value_of(self), value_of(other)), other)

@@ -24,7 +24,7 @@ from .._runtime.progress import Bar
 from .._sage import QQ, Matrix, Scalar
 from .._scalars import rings
 from . import blocks
-from .relations import Mechanics, Polynomial, Relations
+from .relations import Mechanics, Relations
 
 MAX_DIMENSION = 1500  # of a part that is reduced
 _DENSE = 20  # rational terms of one part, from which they are reduced as one vector
@@ -66,7 +66,7 @@ class _Eliminated(_Images):
     def __init__(self, below: Mapping[int, _Images], zeros: Sequence[Terms]) -> None:
         self._below = below
         candidates = [(a, *word) for a, part in below.items() for word in part.basis]
-        rewritten, last = {}, len(candidates) - 1
+        rewritten, last = {}, len(candidates) - 1  # the row of each candidate that a zero rewrites
         if candidates and zeros:
             reduced = _sage.echelon_form(self._in_candidates(zeros)[:, ::-1])
             rewritten = {last - j: reduced[i][::-1] for i, j in enumerate(reduced.pivots())}
@@ -75,6 +75,7 @@ class _Eliminated(_Images):
         entries = {(j, k): 1 for k, j in enumerate(kept)}
         for head, row in rewritten.items():
             entries |= {(head, k): -c for k, j in enumerate(kept) if (c := row[j])}
+        # A row for each candidate, with its coordinates in the basis.
         self._rewriting = _sage.matrix(QQ, last + 1, len(kept), entries, sparse=False)
         self._ad, start = {}, 0  # the matrix of each letter, from the part below
         for a, part in below.items():
@@ -84,6 +85,7 @@ class _Eliminated(_Images):
         self._known = _sage.matrix(QQ, 0, len(kept))
 
     def _in_candidates(self, sums: Sequence[Terms]) -> Matrix:
+        """Return a row for each sum, with what follows the first letters reduced from below."""
         suffixes = _suffixes({word for terms in sums for word in terms})
         columns = []
         for a, part in self._below.items():
@@ -208,18 +210,16 @@ class Ideal:
 
     def _restricted(self, local: Mapping[int, int]) -> "Ideal":
         """Return the ideal of the relations among some letters, in their new numbers."""
-        relations: list[Polynomial | Mechanics] = [
-            Mechanics(local[r.kinetic], local[r.potential])
-            for r in self.mechanics
-            if r.kinetic in local and r.potential in local
-        ]
-        for size in range(1, len(local) + 1):
-            for letters in combinations(local, size):
-                for relation in self._by_alphabet.get(letters, ()):
-                    relations.append(tuple((_renamed(w, local), c) for w, c in relation.items()))
-        key = len(local), tuple(relations)
+        mechanics = (Mechanics(*_renamed(r, local)) for r in self.mechanics if set(r) <= set(local))
+        alphabets = (some for size in range(len(local)) for some in combinations(local, size + 1))
+        polynomials = (
+            tuple((_renamed(word, local), c) for word, c in relation.items())
+            for alphabet in alphabets
+            for relation in self._by_alphabet.get(alphabet, ())
+        )
+        key = len(local), (*mechanics, *polynomials)
         if key not in self._restrictions:
-            self._restrictions[key] = Ideal((1,) * len(local), tuple(relations))
+            self._restrictions[key] = Ideal((1,) * len(local), key[1])
         return self._restrictions[key]
 
     def _lower_parts(self, word: Word) -> list[tuple[int, Word]]:
@@ -244,14 +244,14 @@ class Ideal:
         own = [r for r in self.polynomials if tuple(sorted(min(r))) in part]
         zeros = [rings.lifted(r.items(), QQ) for r in own] + [{w: 1} for w in vanishing]
         spanning = ((a, *w) for a, rest in lower for w in self._free_basis(rest))
-        if below:
+        if below:  # the new identities: each bracket outside the free basis is its normal form
             zeros += [{w: -1} | normal_form({w: 1}) for w in spanning if w not in free]
         return _Eliminated(below, zeros)
 
     def images(self, words: Iterable[Word]) -> dict[Word, Terms]:
         """Return the normal form of each right-nested bracket. The caller must not change it."""
         wanted = dict.fromkeys(words)
-        for new in self._by_part(w for w in wanted if w not in self._images):
+        for new in self._by_part(w for w in wanted if w not in self._images).values():
             part = self._part(new[0])
             self._images |= {word: {word: QQ.one()} for word in new if word in part.basis}
             if others := [word for word in new if word not in part.basis]:
@@ -261,25 +261,29 @@ class Ideal:
                     self._images[others[i]][basis[j]] = c
         return {word: self._images[word] for word in wanted}
 
-    def surviving(self, words: Iterable[Word]) -> set[Word]:
-        """Return those right-nested brackets that are not zero in the quotient."""
-        found = set()
-        for same in self._by_part(words):
-            rows = self._part(same[0]).of_words(same)
-            found |= {w for i, w in enumerate(same) if rows.nonzero_positions_in_row(i)}
-        return found
+    def shorter(self, value: Terms, spelling: Terms) -> Terms:
+        """Return a normal form, but a ``spelling`` of it in the parts where that is shorter."""
+        spelled, shortest = self._by_part(spelling), {}
+        for key, words in self._by_part(value).items():
+            terms = {word: value[word] for word in words}
+            if others := spelled.get(key):
+                rows = self._part(words[0]).of_words(others)
+                nonzero = [w for i, w in enumerate(others) if rows.nonzero_positions_in_row(i)]
+                terms = min(terms, {word: spelling[word] for word in nonzero}, key=len)
+            shortest |= terms
+        return shortest
 
-    def _by_part(self, words: Iterable[Word]) -> Collection[list[Word]]:
+    def _by_part(self, words: Iterable[Word]) -> dict[Word | int, list[Word]]:
         parts: dict[Word | int, list[Word]] = {}
         for word in words:
             parts.setdefault(self._key(word), []).append(word)
-        return parts.values()
+        return parts
 
     def reduce(self, terms: Mapping[Word, Scalar]) -> Terms:
         """Return the normal form of terms in the free basis, over any Sage ring."""
         pairs: list[tuple[Word, Scalar]] = []
         with Bar("quotient") as bar:
-            for done, words in enumerate(parts := self._by_part(terms)):
+            for done, words in enumerate(parts := self._by_part(terms).values()):
                 bar(done, len(parts))
                 part = self._part(words[0])
                 is_dense = len(words) > _DENSE and all(terms[w].parent() is QQ for w in words)
@@ -293,7 +297,7 @@ class Ideal:
 
     def normal(self, spelling: Mapping[Word, Fraction]) -> dict[Word, Fraction]:
         """Return the normal form of a rational spelling."""
-        terms = rings.lifted(rational_normal_form(spelling).items(), _sage.QQ)
+        terms = rings.lifted(rational_normal_form(spelling).items(), QQ)
         return rings.fractions(self.reduce(terms)) or {}
 
 

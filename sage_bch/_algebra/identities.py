@@ -14,7 +14,7 @@ from typing import Any
 from .. import _sage
 from .._errors import InputError
 from .._formats import formulas
-from .._formats.reports import SHOWN, Typeset
+from .._formats.reports import SHOWN, Typeset, stacked
 from .._kernel.brackets import Word, collect, content, expand, increasing_words, least_word
 from .._kernel.coordinates import lyndon_vector, solver
 from .._kernel.grading import Degrees, contents
@@ -22,7 +22,7 @@ from .._kernel.numbers import block_dimension, multinomial
 from .._runtime.progress import Bar
 from .._sage import ZZ
 from . import blocks
-from .presentation import Presentation, brief_text_of, document_of
+from .presentation import Presentation, document_of
 
 Identity = dict[Word, int]
 MAX_DIMENSION = 1500  # of one block
@@ -207,14 +207,13 @@ class Identities(Typeset, list[Any]):
         lines = [formulas.latex(document_of(x), most, " = 0") for x in self[:most]]
         if hidden := len(self) - len(lines):
             lines.append(rf"\text{{({hidden:,} more identities)}}")
-        body = " \\\\\n".join(lines or [r"\text{(none)}"])
-        return f"\\begin{{array}}{{l}}\n{body}\n\\end{{array}}"
+        return stacked(lines or [r"\text{(none)}"])
 
     def _typeset(self) -> str:
         return self._latex_(_SHOWN)
 
     def _brief(self) -> str:
-        lines = [brief_text_of(x) for x in self[:_SHOWN]]
+        lines = [x._brief() for x in self[:_SHOWN]]
         if len(self) > _SHOWN:
             lines.append("...")
         return "[" + ",\n ".join(lines) + "]"

@@ -9,9 +9,10 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from concurrent.futures import Executor
+from itertools import cycle, islice
 from typing import TYPE_CHECKING, Any
 
-from .._kernel.brackets import Terms, Word
+from .._kernel.brackets import Terms
 from .._kernel.grading import Degrees, degree_function
 from .._logarithm import blockwise, forms, stored
 from .._logarithm.arithmetic import cleared
@@ -21,11 +22,10 @@ from .._logarithm.product import Product, merged, product
 from .._runtime import limits, memory
 from .._runtime.progress import Bar
 from .._sage import QQ, ZZ, Ring, Scalar
-from .._scalars import rings, sizes, towers
-from .._scalars.arithmetic import RingArithmetic, stand_in
+from .._scalars import rings, towers
+from .._scalars.arithmetic import RingArithmetic, require_powers, scalar_size, stand_in, terms_of
 from .._scalars.interpolation import Rescaled, rescaled
 from .conversion import to_sage_basis
-from .ideal import Ideal
 from .presentation import presentation_of
 
 if TYPE_CHECKING:
@@ -37,7 +37,7 @@ class _RingLogarithm:
 
     def __init__(self, exponents: list[Terms], ring: Ring, degrees: Degrees, prec: int) -> None:
         self._exponents, self._ring, self._degrees, self._prec = exponents, ring, degrees, prec
-        sizes.require_powers(sizes.terms_of(exponents), ring, prec)
+        require_powers(terms_of(exponents), ring, prec)
         self.letters = sorted({a for exponent in exponents for word in exponent for a in word})
         self._lengths = range(1, prec // min((degrees[a] for a in self.letters), default=1) + 1)
         self._rescaled = rescaled(exponents)
@@ -82,12 +82,12 @@ class _RingLogarithm:
         return terms
 
     def _blockwise(self, exponents: list[Terms], ring: Ring, executor: Executor | None) -> Terms:
-        if towers.is_fraction_field(ring):
+        if towers.is_fraction_field(ring):  # multiply the letters until no denominator is left
             numerators = rings.common_ring([ring.base()])
             scaled, scales = cleared(exponents, lambda c: c.denominator())
             scaled = [{word: numerators(c) for word, c in terms.items()} for terms in scaled]
             divisors = [((a,), numerators(c)) for a, c in scales.items()]
-            sizes.require_powers([*sizes.terms_of(scaled), *divisors], numerators, self._prec)
+            require_powers([*terms_of(scaled), *divisors], numerators, self._prec)
             undone = Rescaled([], {a: ~ring(c) for a, c in scales.items()})
             return undone.multiplied(self._blockwise(scaled, numerators, executor), ring)
         wanted, arithmetic = range(1, self._prec + 1), RingArithmetic(ring)
@@ -95,8 +95,9 @@ class _RingLogarithm:
 
     def value(self, executor: Executor | None) -> Terms:
         """Return the coordinates in the right-nested basis."""
-        if self._rescaled and self._rescaled.units:
-            size = self._rescaled.size(self._ring, len(self._lengths))
+        if self._rescaled and (units := self._rescaled.units):
+            longest = tuple(islice(cycle(units), len(self._lengths)))
+            size = scalar_size([((a,), c) for a, c in units.items()], self._ring)(longest)
             terms = blockwise.estimated_terms(self._exponents, self._degrees, self._prec)
             memory.require(size * terms, f"degree {self._prec} of this product")
         if (value := self.from_tables("basis", executor)) is not None:
@@ -145,13 +146,11 @@ def log_element(
     """
     prec, executor = limits.whole_number(prec, "the degree"), limits.executor(executor)
     presentation = presentation_of(algebra)
+    ideal, degree, degrees = presentation.ideal, presentation.degree, presentation.letter_degrees
     if limits.choice(form, "form", forms.FORMS) in forms.SAGE_BASES:
         presentation.require_free(f"the form {form}")
-    if (
-        ideal := presentation.ideal
-    ) and form not in forms.LITERAL:  # a nilpotent quotient ends by itself
+    if ideal and form not in forms.LITERAL:  # a nilpotent quotient ends by itself
         prec = ideal.top_degree(prec) or prec
-    degree, degrees = presentation.degree, presentation.letter_degrees
     kept = [{w: c for w, c in exponent.items() if degree(w) <= prec} for exponent in exponents]
     ring, moved, restore = stand_in(kept, presentation.ring)
     logarithm = _RingLogarithm(merged(moved), ring, degrees, prec)
@@ -168,18 +167,6 @@ def log_element(
         spelling = restore(logarithm.literal(form)) if form in forms.LITERAL else None
         value = presentation.reduced(restore(logarithm.value(executor)))
         if form == "compact" and (records := restore(logarithm.records())):
-            spelling = _shorter(ideal, value, records) if ideal else records
+            spelling = ideal.shorter(value, records) if ideal else records
         x = presentation.element(value, spelling)
         return getattr(x, form)() if form in forms.SAGE_BASES else x
-
-
-def _shorter(ideal: Ideal, value: Terms, stored: Terms) -> Terms:
-    """Return a value in a quotient, with the parts that ``stored`` spells more briefly so."""
-    own: dict[tuple[Word, ...], Terms] = {}
-    for word, c in value.items():
-        own.setdefault(ideal.contents(word), {})[word] = c
-    other: dict[tuple[Word, ...], Terms] = {}
-    for word in ideal.surviving(w for w in stored if ideal.contents(w) in own):
-        other.setdefault(ideal.contents(word), {})[word] = stored[word]
-    shorter = (min(terms, other.get(part, terms), key=len) for part, terms in own.items())
-    return {word: c for terms in shorter for word, c in terms.items()}

@@ -19,7 +19,6 @@ from .. import _sage
 from .._errors import InputError
 from .._formats import formulas
 from .._formats.document import Document
-from .._formats.reports import SHOWN
 from .._kernel import grading
 from .._kernel.bases import basis_words, is_basis_word
 from .._kernel.brackets import Terms, Tree, Word, bracket, collect
@@ -32,7 +31,6 @@ from .._runtime import limits, memory
 from .._runtime.progress import Bar
 from .._sage import QQ, ZZ, Ring, Scalar
 from .._scalars import linear_maps, notation, rings, towers
-from .._scalars.notation import described
 from .._scalars.ring_scalars import RingScalars
 from . import blocks
 from .ideal import ideal
@@ -179,8 +177,7 @@ class Presentation:
 
     def document(self, terms: Sequence[tuple[Word, Any]]) -> Document:
         """Return terms, whose coefficients are ready to be written, as a document."""
-        ring = described(self.ring)
-        relations = self.relation_texts()
+        ring, relations = notation.described(self.ring), self.relation_texts()
         return Document(self.names, terms, "nested", ring, relations, degrees=self.degrees)
 
     def require_free(self, what: str) -> None:
@@ -305,11 +302,3 @@ def document_of(x: LieElement, most: int | None = None) -> Document:
     terms = presentation.ordered(spelling_of(x))
     shown = [(word, notation.as_coefficient(c)) for word, c in terms[:most]]
     return presentation.document(shown + terms[len(shown) :])
-
-
-def brief_text_of(x: LieElement) -> str:
-    """Return an element as text, cut short where it would flood a worksheet."""
-    document = document_of(x, SHOWN)
-    text = formulas.text(document._replace(terms=document.terms[:SHOWN]))
-    hidden = len(document.terms) - SHOWN
-    return f"{text} + ... ({hidden:,} more terms)" if hidden > 0 else text

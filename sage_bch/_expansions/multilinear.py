@@ -61,10 +61,8 @@ def multilinear_part(
         raise InputError("only the form dragt_forest has a last variable")
     last = limits.choice(letters[-1] if last is None else str(last), "variable", letters)
     with Bar("Multilinear part"):
-        words = paper.eulerian_idempotent(
-            n, letters.index(last) if form == "dragt_forest" else None
-        )
-        spelling = rings.lifted(words.items(), QQ)
+        ending = letters.index(last) if form == "dragt_forest" else None
+        spelling = rings.lifted(paper.eulerian_idempotent(n, ending).items(), QQ)
         if form == "words":
             return word_element(WordAlgebra(QQ, letters), spelling)
         if form == "dynkin":
@@ -85,6 +83,7 @@ def _names_in(word: str | Iterable[object], known: tuple[str, ...]) -> list[str]
         return list(map(naming.checked_name, limits.listed(word, "a word that is not text")))
     longest_first = sorted(known, key=len, reverse=True)
     choices = "|".join([*map(re.escape, longest_first), r"[^\W\d_](?:_?[0-9]+)?"])
+    # After any separators: a name with a power such as ^2 or ^{12}, or else a stray character.
     letter = re.compile(rf"[\s*,]*(?:({choices})(?:\^\{{?([0-9]{{1,4}})\}}?)?|(.)|$)", re.DOTALL)
     found: list[str] = []
     for match in letter.finditer(word):

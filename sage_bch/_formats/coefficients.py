@@ -12,8 +12,8 @@ from .._parser.syntax import Node, parse_scalar
 from .._runtime import limits
 
 Coefficient: TypeAlias = Fraction | str
-_SUM, _PRODUCT, _POWER, _ATOM = range(4)
-_WORD = re.compile(r"(?<![\w.])[^\W\d_]\w*(?![\w(])")
+_SUM, _PRODUCT, _POWER, _ATOM = range(4)  # how tightly a text binds
+_WORD = re.compile(r"(?<![\w.])[^\W\d_]\w*(?![\w(])")  # a name, but no function and no e of 1e5
 _FRACTION = re.compile(r"([-+]?[0-9]+)(?:/([0-9]+))?")
 _POWER_SIGN = re.compile(r"(\^|[0-9]e)$")  # what stands before the sign of an exponent
 
@@ -99,11 +99,14 @@ def coefficient(text: str, known: Iterable[str] = (), symbolic: bool = False) ->
     return Fraction(Reader(parsed, ()).scalar(parsed.root))
 
 
-def symbols_in(coefficients: Iterable[Coefficient], known: Iterable[str]) -> set[str]:
+def names_used(coefficients: Iterable[Coefficient], known: Iterable[str]) -> set[str]:
     """Return the names that the coefficients use."""
     known = list(known)
     texts = {c for c in coefficients if isinstance(c, str)}
     return {n.value for text in texts for n in _parsed(text, known).walk() if n.kind == "name"}
+
+
+symbols_in = names_used
 
 
 def factor(c: Coefficient, syntax: Syntax, known: Iterable[str] = ()) -> str:
@@ -135,7 +138,8 @@ def _rational(node: Node) -> Fraction | None:
 
 
 def _render(node: Node, syntax: Syntax) -> tuple[str, int]:
-    parts, braces = node.parts, "frac" in syntax.quotient
+    """Return the text of a node, and how tightly it binds."""
+    parts, braces = node.parts, "frac" in syntax.quotient  # LaTeX's braces group by themselves
     if (value := _rational(node)) is not None:
         return syntax.number(value), _ATOM if value.denominator == 1 else _PRODUCT
     if node.kind == "name":

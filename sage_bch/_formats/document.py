@@ -6,7 +6,7 @@ from typing import Any, NamedTuple, TypeAlias
 from .._errors import InputError, warn_assumed
 from .._kernel.bases import are_hall, are_lyndon
 from .._kernel.brackets import Tree, mirror, nested, nested_word
-from .coefficients import Coefficient, signed, symbol_words
+from .coefficients import Coefficient, names_used, signed, symbol_words
 
 # A letter, or brackets nested to the right: a word and a tree of pairs are both of this kind.
 Nesting: TypeAlias = "int | tuple[Nesting, ...]"
@@ -57,6 +57,14 @@ class Document(NamedTuple):
             if not is_gaussian(level):
                 names += level.get("names", [])
         return [name for name in names if name != "pi"]
+
+    def known_names(self) -> list[str]:
+        """Return the generators and the symbols, which the parser must not cut up."""
+        return [*self.names, *self.symbols()]
+
+    def names_used(self) -> set[str]:
+        """Return the names that the coefficients use, with those of constants."""
+        return names_used((c for _, c in self.terms), self.known_names())
 
 
 def renamed(own: Sequence[str], given: tuple[str, ...] | None) -> tuple[str, ...]:

@@ -17,7 +17,7 @@ from .format_names import FORMATS, IDENTITY_FORMATS, TABLE, function
 from .identity_files import IdentityFile
 from .lines import Source
 
-_COMMENT = re.compile(r"(?m)^[ \t]*(?:#|%|```|\(\*.*\*\)[ \t]*$).*")
+_COMMENT = re.compile(r"(?m)^[ \t]*(?:#|%|```|\(\*.*\*\)[ \t]*$).*")  # or a code fence
 _ENDS_IN_ZERO = re.compile(r"=\s*0\s*(?:\\end\{aligned\}\s*)?$")
 _TITLE_LINES = 12  # that may stand above a table
 
@@ -88,9 +88,7 @@ def read_json(source: Source) -> Document | IdentityFile | None:
         return None
     body, given = lines.json_in(source.text), source.names
     if _holds("sage_bch.method", body):
-        raise InputError(
-            "this file holds a splitting method: read it with ProductFormula(Path(...))"
-        )
+        raise InputError("this file holds a splitting method: use ProductFormula(Path(...))")
     if _holds("sage_bch.checkpoint", body):
         raise InputError("this file is the checkpoint of a search: give it to compact, to resume")
     reader = identity_files.read if _holds(identity_files.KIND, body) else jsonformat.read
@@ -117,7 +115,7 @@ def read(text: str, given: tuple[str, ...] | None = None) -> Document | Identity
                 return found
     if not head:
         raise InputError("line 1: the file is empty")
-    for number, line in head:
+    for number, line in head:  # rows of numbers are a damaged table, and no formula
         if cell := re.fullmatch(r"(?:[0-9]+\s+)*([0-9]+[.E][0-9E+]+)(?:\s+[-0-9./E+]+){2,}", line):
             raise InputError(f"line {number}: a table needs integers, not {limits.shown(cell[1])}")
         if re.match(r"[0-9]+\s+[0-9]|[0-9]+\t|[0-9]+$(?<!^0)|degree\s", line):

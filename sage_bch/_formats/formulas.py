@@ -9,7 +9,7 @@ from .._errors import InputError
 from .._kernel.numbers import digits
 from .._parser import names
 from .._parser.functions import FUNCTIONS
-from .coefficients import Coefficient, Syntax, factor, fraction, is_sum, signed, symbols_in
+from .coefficients import Coefficient, Syntax, factor, fraction, is_sum, signed
 from .document import Document, degree, spelled
 from .reports import as_text
 
@@ -17,8 +17,8 @@ _LINE = 64  # about the characters that a line of typeset mathematics holds
 # The dot stays before a number, and where it keeps Δ t from being one name or Γ(x) a function.
 _NEEDLESS_DOT = re.compile(r"(?<!\\Delta)(?<!\\Gamma) \\cdot (?![0-9]|\\frac)")
 _CONSTANTS = {"I": "I", "i": "I", "pi": "Pi", "e": "E"}
-_FREE_NAME = re.compile("(?!sym$)[a-z][A-Za-z0-9]*|[A-Z][0-9]+|[ABFGHJLMP-Z]")
-_SPECIAL = re.compile(r'sym\["([^"]*)"\]|\b(?:Pi|E)\b')
+_FREE_NAME = re.compile("(?!sym$)[a-z][A-Za-z0-9]*|[A-Z][0-9]+|[ABFGHJLMP-Z]")  # in Mathematica
+_SPECIAL = re.compile(r'sym\["([^"]*)"\]|\b(?:Pi|E)\b')  # the names that we write otherwise
 
 
 def _plain_factor(c: Coefficient) -> str:
@@ -57,9 +57,12 @@ def text_terms(document: Document) -> Iterator[str]:
     return signed_terms(terms)
 
 
-def text(document: Document) -> str:
-    """Return a series as Sage prints it."""
-    return opening("".join(text_terms(document)))
+def text(document: Document, most: int | None = None) -> str:
+    """Return a series as Sage prints it, cut after ``most`` terms."""
+    shown = document._replace(terms=document.terms[:most])
+    hidden = len(document.terms) - len(shown.terms)
+    start = opening("".join(text_terms(shown)))
+    return f"{start} + ... ({hidden:,} more terms)" if hidden else start
 
 
 def _latex_number(c: Fraction) -> str:
@@ -109,7 +112,7 @@ def latex_factor(c: Coefficient, syntax: Syntax, known: Iterable[str]) -> str:
 def latex(document: Document, most: int | None = None, suffix: str = "") -> str:
     """Return a series in LaTeX, in lines if it is long, and cut after ``most`` terms."""
     shown = document.terms[:most]
-    known = [*document.names, *document._replace(terms=shown).symbols()]
+    known = document._replace(terms=shown).known_names()
     syntax = latex_syntax(known)
     letters = [syntax.name(name) for name in document.names]
     scalar = partial(latex_factor, syntax=syntax, known=known)
@@ -157,13 +160,9 @@ def aligned(lines: Sequence[str]) -> str:
     return "\\begin{aligned}\n& " + " \\\\\n& ".join(map(str.strip, lines)) + "\n\\end{aligned}"
 
 
-def _known(document: Document) -> list[str]:
-    return [*document.names, *document.symbols()]
-
-
 def in_mathematica(document: Document) -> str:
     """Return a series. A name that Mathematica reserves or cannot read becomes ``sym["name"]``."""
-    known = _known(document)
+    known = document.known_names()
 
     def symbol(name: str) -> str:
         if name in _CONSTANTS and name not in known:
@@ -180,9 +179,8 @@ def in_mathematica(document: Document) -> str:
 
 def is_plain_mathematica(document: Document) -> bool:
     """Return whether a series is written without ``sym``, ``Pi`` and ``E``."""
-    known = _known(document)
-    used = symbols_in((c for _, c in document.terms), known)
-    return all(map(_FREE_NAME.fullmatch, known)) and not used & {"pi", "e"}
+    are_free = all(map(_FREE_NAME.fullmatch, document.known_names()))
+    return are_free and not document.names_used() & {"pi", "e"}
 
 
 def in_plain_names(text: str) -> str:

@@ -109,6 +109,7 @@ def _ring(ring: Any, depth: int = 0) -> Mapping[str, Any]:
 
 
 def _tree(entry: Any, letters: Mapping[str, int], room: list[int]) -> Tree:
+    """Return a bracket in JSON as a tree. The one entry of ``room`` counts down its letters."""
     if isinstance(entry, str) and entry in letters:
         return letters[entry]
     if not isinstance(entry, list) or len(entry) < 2:

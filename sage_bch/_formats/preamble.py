@@ -13,14 +13,12 @@ from .._parser import names
 from .._parser.roles import IMAGINARY, irrational_leaves
 from .._parser.syntax import parse_scalar
 from . import formulas, jsonformat
-from .coefficients import symbols_in
 from .document import Document, is_gaussian, levels
 from .format_names import TABLE
 
 KIND, VERSION = "sage_bch.preamble", 1
-_LINE = re.compile(
-    r'^([ \t"]*)(?:#|%|\(\*) *(\{"+format"+: "+sage_bch\.preamble.*\})', re.MULTILINE
-)
+# A comment of any format that holds our JSON, whose quotes a spreadsheet may have doubled.
+_LINE = re.compile(r'(?m)^([ \t"]*)(?:#|%|\(\*) *(\{"+format"+: "+sage_bch\.preamble.*\})')
 
 
 def _are_plain(words: Iterable[str]) -> bool:
@@ -89,7 +87,7 @@ def is_needed(document: Document, format: str, in_file: bool) -> bool:
         return True
     if format == "mathematica" and not formulas.is_plain_mathematica(document):
         return True
-    spelled = [*document.names, *document.symbols()]
+    spelled = document.known_names()
     if format == "latex" and spelled != list(map(names.key, spelled)):  # X_1 looks like X1
         return True
     return is_formula and not _roles_show(document)
@@ -101,10 +99,8 @@ def require_distinct_names(document: Document, bare: bool) -> None:
     ``bare`` text must also read back in an algebra over the symbolic ring, which declares no names.
     """
     words = {word for text in _texts(document) for word in re.findall(r"\w+", text)}
-    if shared := words & {*document.names}:
-        known = [*document.names, *document.symbols()]
-        if shared := shared & symbols_in(_texts(document), known):
-            raise InputError(f"{min(shared)} is both a generator and a scalar: write JSON or TSV")
+    if (shared := words & {*document.names}) and (shared := shared & document.names_used()):
+        raise InputError(f"{min(shared)} is both a generator and a scalar: write JSON or TSV")
     if bare and document.is_symbolic() and not _are_plain(document.symbols()):
         raise InputError("these symbols would be cut up or renamed when read: save them in a file")
 

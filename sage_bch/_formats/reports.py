@@ -7,8 +7,8 @@ from typing import Any
 
 from .._errors import InputError
 from .._runtime.progress import in_worksheet
-from .cells import protected
 from .format_names import REPORT_FORMATS
+from .lines import protected
 
 SHOWN = 60  # terms of a series, or rows of a table, that a worksheet displays
 _ESCAPES = {c: rf"}}\{c}\text{{" for c in "_&%#${}"} | {"^": r"}\hat{}\text{", "\\": "/"}
@@ -47,6 +47,11 @@ def as_text(cell: object) -> str:
     return r"\text{" + "".join(_ESCAPES.get(c, c) for c in str(cell)) + "}"
 
 
+def stacked(lines: Sequence[str]) -> str:
+    """Return pieces of LaTeX one below the other."""
+    return "\\begin{array}{l}\n" + " \\\\\n".join(lines) + "\n\\end{array}"
+
+
 class Report(Typeset):
     """A header and rows, with remarks below them."""
 
@@ -73,15 +78,9 @@ class Report(Typeset):
         if most is not None and len(rows) > most:
             rows[most:] = [r"\vdots \\"]
         sides = ["l" if k in self._text_columns else "r" for k in range(len(self._rows()[0]))]
-        layout = sides[0] + "|" + "".join(sides[1:])
-        table = "\n".join(
-            [rf"\begin{{array}}{{{layout}}}", header + r" \hline", *rows, r"\end{array}"]
-        )
-        return (
-            "\\begin{array}{l}\n"
-            + " \\\\\n".join([table, *map(as_text, self._remarks())])
-            + "\n\\end{array}"
-        )
+        begin = rf"\begin{{array}}{{{sides[0]}|{''.join(sides[1:])}}}"
+        table = "\n".join([begin, header + r" \hline", *rows, r"\end{array}"])
+        return stacked([table, *map(as_text, self._remarks())])
 
     def _typeset(self) -> str:
         return self._latex_(SHOWN)

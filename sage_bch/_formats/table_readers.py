@@ -15,13 +15,14 @@ from .._parser import names
 from .._parser.literals import integer
 from .._parser.tokens import plain_bracket
 from .._runtime import limits
-from . import cells, identity_files
+from . import identity_files
 from .coefficients import Coefficient, coefficient, ratio
 from .document import RATIONAL, Document, classified, degree, renamed
 from .identity_files import IdentityFile
-from .lines import GAP, Rows, Source
+from .lines import GAP, Rows, Source, coefficient_text
 
 _DAT_ROW = re.compile(GAP.join([r"([0-9]{1,12})"] * 3 + [r"([-+]?[0-9]+)", r"([0-9]+)"]))
+# The index, degree, [multidegree], both halves, [letters], [bracket] and p/q, with _ for a gap.
 _BCH_ROW = re.compile(
     r"([0-9]{1,12})_([0-9]{1,3})_(?:\([0-9, ]+\)_)?([0-9]{1,12})_([0-9]{1,12})_(?:([A-Za-z]+)_)?"
     r"(?:([A-Za-z]|\[[A-Za-z\[\], ]*\])_)?([-+]?[0-9]+)/([0-9]+)".replace("_", GAP)
@@ -31,6 +32,7 @@ _COLUMNS = ("degree", "bracket", "coefficient")
 _HEADER = re.compile(f"(identity{GAP})?" + GAP.join(_COLUMNS), re.IGNORECASE)
 _INTEGER_CELL = re.compile(rf"([0-9]{{1,9}}){GAP}")
 _NAME = re.compile(r"[^\W\d]\w*")
+# A decimal that has three significant digits or more.
 _LONG_DECIMAL = re.compile(r"[-+]?(?=[0.]*[1-9](?:\.?[0-9]){2})[0-9]*\.[0-9]+(?:[eE][-+]?[0-9]+)?")
 _LAST_CELL = re.compile(f"{GAP}(.+)")
 
@@ -74,10 +76,6 @@ class _NumberedRows:
         self.trees.append(tree)
         self.degrees.append(degree)
         self.terms[tree] = c
-
-    def last_letters(self, generators: list[str]) -> str:
-        """Return the letters of the last row, from left to right."""
-        return "".join(generators[a] for a in foliage(self.trees[-1]))
 
     def require_whole(self) -> None:
         """Refuse a table that stops within a degree."""
@@ -176,7 +174,8 @@ def bch(source: Source) -> Document | None:
                 raise InputError(f"the bracket has degree {table.degrees[-1]}, not {row.degree}")
             if row.degree == 1:
                 generators.append(row.letters or (ascii_uppercase[k] if k < 26 else f"A{k}"))
-            elif row.letters and row.letters != table.last_letters(generators):
+            tree = table.trees[k]
+            if row.letters and row.letters != "".join(generators[a] for a in foliage(tree)):
                 raise InputError("the letters shown are not those of the bracket")
         rows.number = found[-1].line
         table.require_whole()
@@ -219,7 +218,7 @@ def _bracket_and_coefficient(rest: str, letters: _Numbering) -> tuple[Tree, str]
         raise InputError(f"expected a generator or a bracket, not {limits.shown(rest)}")
     if not (last := _LAST_CELL.fullmatch(rest, found[1])):
         raise InputError("the coefficient cell is empty, or the file is cut off")
-    return found[0], cells.coefficient_text(last[1])
+    return found[0], coefficient_text(last[1])
 
 
 def _cells(line: str, delimiter: str) -> list[str]:
@@ -311,7 +310,7 @@ def tsv(source: Source) -> Document | IdentityFile | None:
     letters = _Numbering({name: i for i, name in enumerate(source.names or ())})
     sums, decimals = _sums(source, letters, numbered)
     order = source.names or names.in_order(letters) or names.default_names(2)
-    if letters and order != tuple(letters):
+    if letters and order != tuple(letters):  # read again, now that the letters can be numbered
         found = tsv(source._replace(names=order))
         return found._replace(typed_order=tuple(letters)) if isinstance(found, Document) else found
     _warn_if_rounded(decimals)

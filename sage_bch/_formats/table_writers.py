@@ -7,9 +7,9 @@ from .._errors import InputError
 from .._kernel.brackets import Tree, collect, increasing, nested
 from .._kernel.numbers import digits, dimension
 from .._kernel.table import Table
-from .cells import protected
 from .coefficients import fraction
 from .document import Document, degree, mirrored, spelled
+from .lines import protected
 
 TSV_HEADER = "degree\tbracket\tcoefficient\n"
 SPARSE = "# sparse table of {} rows\n"
@@ -63,9 +63,8 @@ def dat(document: Document) -> Iterator[str]:
             pending += tree
     order = list(rows)
     if len(rows) > listed:
-        order.sort(
-            key=lambda tree: (degree(tree), spelled(tree, [chr(256 + a) for a in range(letters)]))
-        )
+        characters = [chr(256 + a) for a in range(letters)]  # which sort as the letters do
+        order.sort(key=lambda tree: (degree(tree), spelled(tree, characters)))
     if not with_basis:
         yield SPARSE.format(len(order))
     number = {tree: i for i, tree in enumerate(order, 1)}

@@ -1,12 +1,13 @@
-"""What a logarithm needs of its scalars, for Sage's rings.
+"""What a logarithm needs of its scalars, for Sage's rings: their size, residues and arithmetic.
 
 The symbolic ring and ``QQbar``, whose own arithmetic is slow, first get a ring to ``stand_in`` for
 them. A block with few monomials then goes to the kernel, by ``interpolation``.
 """
 
+from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
 from functools import cache, lru_cache, partial
-from math import prod
+from math import comb, prod
 from operator import mul
 from typing import TypeAlias
 
@@ -15,17 +16,89 @@ from .._errors import InputError
 from .._kernel.brackets import Terms, Word
 from .._kernel.coordinates import normal_form
 from .._kernel.numbers import random_bits
-from .._logarithm.arithmetic import Arithmetic, process_prime, random_prime
+from .._logarithm.arithmetic import Arithmetic, integer_size, process_prime, random_prime
 from .._logarithm.blocks import Interpolation
+from .._runtime import memory
 from .._sage import QQ, ZZ, Ring, Scalar
-from . import linear_maps, rings, sizes, towers
+from . import linear_maps, rings, towers
 from .expressions import atoms_in, in_atoms
 from .interpolation import Polarised, is_polarisable
 
 _LARGE_BLOCK = 40  # the dimension from which a block may be interpolated
 Homomorphism: TypeAlias = tuple[int, Callable[[Scalar], int]]  # onto the field of a prime
-StandIn: TypeAlias = tuple[Ring, list[Terms], Callable[[Terms], Terms]]
+TermList: TypeAlias = Sequence[tuple[Word, Scalar]]
+OfBlock: TypeAlias = Callable[[Word], int]  # is given the sorted word of a block
+StandIn: TypeAlias = tuple[Ring, list[Terms], Callable[[Terms], Terms]]  # see ``stand_in``
+MAX_POWER = 2**15 - 1  # of a symbol, which Singular can hold in any number of variables
 MAX_SYMBOLS = 2**15 - 1  # of one of Singular's rings
+
+
+def terms_of(polynomials: Sequence[Mapping[Word, Scalar]]) -> TermList:
+    """Return the terms of all the polynomials."""
+    return [term for terms in polynomials for term in terms.items()]
+
+
+def _powers_of(c: Scalar) -> list[tuple[int, ...]]:
+    """Return the powers of the symbols in each term of a polynomial, in Sage's order."""
+    if isinstance(c.parent(), _sage.MPolynomialRing_base):
+        return list(map(tuple, c.exponents(as_ETuples=False)))
+    return [(int(power),) for power in c.exponents()]
+
+
+def require_powers(terms: TermList, ring: Ring, prec: int) -> None:
+    """Refuse terms whose products of up to ``prec`` letters have powers too high for Singular."""
+    if towers.is_fraction_field(ring):
+        halves = [(word, half) for word, c in terms for half in (c.numerator(), c.denominator())]
+        require_powers(halves, ring.base(), prec)
+    elif _sage.is_polynomial_ring(ring):
+        rates = ((max(powers), len(word)) for word, c in terms for powers in _powers_of(c))
+        power = max((max(k, k * prec // length) for k, length in rates), default=0)
+        if power > MAX_POWER and isinstance(ring, _sage.MPolynomialRing_base):
+            raise InputError(
+                f"degree {prec} of this product may hold a symbol to the power {power:,}, "
+                f"and the limit is {MAX_POWER:,}"
+            )
+        inner = [(word, x) for word, c in terms for x in c.coefficients()]
+        require_powers(inner, ring.base_ring(), prec)
+
+
+def _monomial_count(terms: TermList) -> OfBlock:
+    """Return a bound on the monomials in one coefficient of a block.
+
+    Each copy of a letter brings one monomial of a term that starts with it, or 1. The count is
+    the lesser of the number of such choices and that of all monomials of such a degree.
+    """
+    choices: dict[int, set[tuple[int, ...]]] = {}
+    for word, c in terms:
+        choices.setdefault(word[0], set()).update(_powers_of(c))
+        for a in word[1:]:
+            choices.setdefault(a, set()).update(_powers_of(c.parent().one()))
+    highest = {a: max(map(sum, powers)) for a, powers in choices.items()}
+    symbols = {i for powers in choices.values() for p in powers for i, k in enumerate(p) if k}
+
+    def count(content: Word) -> int:
+        copies = [(a, k) for a, k in Counter(content).items() if a in choices]
+        degree = sum(k * highest[a] for a, k in copies)
+        chosen = prod(comb(len(choices[a]) + k - 1, k) for a, k in copies)
+        return min(chosen, comb(len(symbols) + degree, degree))
+
+    return count
+
+
+def scalar_size(terms: TermList, ring: Ring) -> OfBlock:
+    """Return about how many bytes one coefficient of a block takes, in products of these terms."""
+    if ring is QQ:
+        return integer_size((word, int(c.numerator() * c.denominator())) for word, c in terms)
+    if towers.is_number_field(ring):
+        size = scalar_size([(word, x) for word, c in terms for x in c.list()], QQ)
+        return lambda content: ring.degree() * size(content)
+    if towers.is_fraction_field(ring):
+        return scalar_size([(w, c.numerator() * c.denominator()) for w, c in terms], ring.base())
+    if _sage.is_polynomial_ring(ring):
+        size = scalar_size([(w, x) for w, c in terms for x in c.coefficients()], ring.base_ring())
+        count = _monomial_count(terms)
+        return lambda content: count(content) * (64 + 2 * ring.ngens() + size(content))
+    return lambda content: memory.PYTHON_TERM
 
 
 def _homomorphism(ring: Ring) -> Homomorphism | None:
@@ -51,7 +124,7 @@ def _homomorphism(ring: Ring) -> Homomorphism | None:
         return ZZ(prod(map(pow, point, powers, moduli)) % prime)
 
     def value(c: Scalar) -> int:
-        terms = map(mul, c.coefficients(), map(monomial, sizes.powers_of(c)))
+        terms = map(mul, c.coefficients(), map(monomial, _powers_of(c)))
         return residue(sum(terms, base.zero()))
 
     return prime, value
@@ -91,11 +164,11 @@ class RingArithmetic(Arithmetic):
         """Return a random prime and a random homomorphism onto its field, if one is known."""
         return _homomorphism(self._ring)
 
-    def size(self, polynomials: Sequence[Mapping[Word, Scalar]]) -> Callable[[Word], int]:
+    def size(self, polynomials: Sequence[Mapping[Word, Scalar]]) -> OfBlock:
         """Return the bytes of a scalar in each block of a logarithm."""
         if self._ring is QQ:
             return super().size(polynomials)
-        return sizes.of_products(sizes.terms_of(polynomials), self._ring)
+        return scalar_size(terms_of(polynomials), self._ring)
 
     def interpolations(
         self, polynomials: Sequence[Mapping[Word, Scalar]], dimensions: Mapping[Word, int]

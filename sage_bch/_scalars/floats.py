@@ -81,13 +81,17 @@ def approximation(c: Scalar, bits: int = 53) -> Scalar:
 
 
 def _symbolic_box(c: Scalar, bits: int) -> Scalar:
-    """Return a narrow interval or, for a function that has none, Sage's own float as a point."""
+    """Return a narrow interval or, for a function that has none, one around Sage's own floats.
+
+    That reaches as far as doubling the precision moves them, so rounding noise is not a value.
+    """
     with suppress(InputError):
         box = enclosure(c, bits)
         if _width(box) <= (abs(box).lower() + 1) >> bits:
             return box
     with suppress(*_FAILURES):
-        return _interval(c.n(bits + GUARD), bits + GUARD)
+        rough, fine = (_interval(c.n(k * (bits + GUARD)), bits + GUARD) for k in (1, 2))
+        return rough.union(2 * fine - rough)
     raise InputError(f"{limits.shown(c)} has no numerical value")
 
 

@@ -15,7 +15,6 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 from fractions import Fraction
 from functools import cache, lru_cache
-from itertools import cycle, islice
 from math import prod
 from typing import Any, NamedTuple
 
@@ -25,7 +24,7 @@ from .._logarithm.arithmetic import cleared
 from .._logarithm.blocks import Interpolation, word_bits
 from .._logarithm.product import Product, leading_scalars, product
 from .._sage import QQ, ZZ, Matrix, Ring, Scalar
-from . import rings, sizes
+from . import rings
 
 MAX_POINTS = 400  # of one interpolation
 
@@ -35,11 +34,6 @@ class Rescaled(NamedTuple):
 
     polynomials: list[dict[Word, Fraction]]
     units: dict[int, Scalar]
-
-    def size(self, ring: Ring, length: int) -> int:
-        """Return about how many bytes a product of ``length`` of the units takes."""
-        size = sizes.of_products([((a,), unit) for a, unit in self.units.items()], ring)
-        return size(tuple(islice(cycle(self.units), length)))
 
     def multiplied(self, terms: Terms, ring: Ring) -> Terms:
         """Return terms over ``QQ`` in those letters as terms over ``ring`` in the given letters."""
@@ -124,6 +118,7 @@ class Polarised:
         for word in dict.fromkeys(word for exponent in polynomials for word in exponent):
             factors = [k for k, exponent in enumerate(polynomials) if word in exponent]
             scalars = [self._unit(word), *(polynomials[k][word] for k in factors)]
+            # The pivots are a basis: the unit, then new unknowns. Row i has the multiples of one.
             columns = _sage.echelon_form(_as_columns(scalars)[1])
             for (i, j), c in columns[:, 1:].dict().items():
                 self._places.append((factors[j], len(self._unknowns) + i - 1 if i else None))
@@ -138,6 +133,7 @@ class Polarised:
         return prod((self._units.get(a, 1) for a in word), start=self._ring.one())
 
     def _at(self, point: tuple[int, ...]) -> Product:
+        """Return the integer product that has these values for the unknowns."""
         exponents: list[list[tuple[Word, int]]] = [[] for _ in range(self._factors)]
         for (factor, unknown), (word, c) in zip(self._places, self._terms, strict=True):
             exponents[factor].append((word, c if unknown is None else c * point[unknown]))
@@ -145,6 +141,7 @@ class Polarised:
 
     def _monomials(self, content: Word, most: int) -> dict[tuple[int, ...], Scalar] | None:
         """Return the monomials of a block, each with its value, unless there are too many."""
+        # Each has its powers of the unknowns so far, its value, and the letters that are left.
         found = [(tuple[int, ...](), self._ring.one(), Counter(content))]
         for word, c in self._unknowns:
             longer, used = [], Counter(word)
@@ -160,13 +157,13 @@ class Polarised:
         if (monomials := self._monomials(content, min(most, MAX_POINTS))) is None:
             return None
         keys, columns = _as_columns(list(monomials.values()))
-        rows = columns * _from_values(tuple(monomials))
+        rows = columns * _from_values(tuple(monomials))  # from the points to the components
         # The kernel divides by odd numbers only, and its results must be integers.
         common = columns.denominator()
         common <<= (rows * common).denominator().valuation(2)
         size = int((columns * common).height()) << word_bits(self._majorant, len(content))
-        divisor = (rows * common).denominator()
-        weights = [list(map(int, row)) for row in (rows * (common * divisor)).change_ring(ZZ)]
+        odd = (rows * common).denominator()
+        weights = [list(map(int, row)) for row in (rows * (common * odd)).change_ring(ZZ)]
         common *= prod(self._scales[a] for a in content)
 
         def scalar(integers: list[int], divisor: int) -> Scalar:
@@ -174,4 +171,4 @@ class Polarised:
             pairs = ((key, ZZ(k) / below) for key, k in zip(keys, integers, strict=True) if k)
             return rings.from_components(pairs, self._ring)
 
-        return Interpolation(list(map(self._at, monomials)), weights, int(divisor), size, scalar)
+        return Interpolation(list(map(self._at, monomials)), weights, int(odd), size, scalar)

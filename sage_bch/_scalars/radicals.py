@@ -5,6 +5,7 @@ so that the field itself, pickled or not, says how to write its elements.
 """
 
 from collections.abc import Iterable
+from contextlib import suppress
 from fractions import Fraction
 from functools import lru_cache
 from itertools import count, product
@@ -122,6 +123,7 @@ class Algebraic(Scalars):
 
 
 def _principal(roots: list[Any], base: Any, q: int) -> list[Any]:
+    """Return the principal one of some q-th roots. Without an embedding, only a generator is."""
     if base.parent().gen_embedding() is None:
         return [root for root in roots if root == base.parent().gen()]
     wanted = floats.approximation(base, 300) ** (QQ(1) / q)
@@ -171,12 +173,10 @@ def _field(radicals: tuple[Radical, ...]) -> Ring:
             latex_name=rf"\left({latex}\right)",
             check=False,
         )
-        try:
+        with suppress(InputError):  # if the field lacks one of them
             for radical in radicals:
                 _value(radical.power(), field)
-        except InputError:
-            continue
-        return field
+            return field
     raise AssertionError
 
 

@@ -33,6 +33,13 @@ def test_a_real_number_of_a_complex_field_is_real_and_a_small_part_is_kept():
     assert floats.approximation(scalar("sqrt(2) + i/10^100")).imag() == pytest.approx(1e-100, abs=0)
 
 
+def test_rounding_noise_in_a_function_without_intervals_is_no_value(sr):
+    zero = sr("bessel_J(0, 1) + bessel_J(2, 1) - 2*bessel_J(1, 1)")
+    assert floats.approximation(zero) == 0
+    assert not floats.is_certainly_nonzero(zero)
+    assert floats.is_certainly_nonzero(zero + sr(10) ** -100)
+
+
 def test_symbolic_values(sr):
     assert floats.approximation(sr("log(6) - log(2) - log(3)")) == 0
     assert floats.enclosure(sr("log(6) - log(2) - log(3)")).contains_zero()
