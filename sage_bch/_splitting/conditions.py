@@ -42,8 +42,7 @@ def _independent(values: list[Scalar], ring: Ring) -> list[Scalar]:
     kept = []
     pivots: dict[Scalar, Scalar] = {}
     with Bar("order conditions") as bar:
-        for done, value in enumerate(values):
-            bar(done, len(values), "elimination")
+        for value in bar.over(values, "elimination"):
             rest = value
             while rest and (pivot := pivots.get(rest.lm())) is not None:
                 if pivot.lc() == 1:

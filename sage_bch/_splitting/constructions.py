@@ -1,6 +1,7 @@
 """Makes methods: from the user's input, from other methods, and the classical families."""
 
 from collections.abc import Iterable
+from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
 from typing import Any
@@ -8,9 +9,8 @@ from typing import Any
 from .._algebra import reading
 from .._algebra.factors import is_polynomial
 from .._algebra.lie import RightNestedLieAlgebra
-from .._errors import InputError
+from .._errors import InputError, warn_assumed
 from .._logarithm.forms import standard_product
-from .._parser import names as naming
 from .._parser.names import Names
 from .._runtime import limits
 from .._runtime.progress import Bar
@@ -26,17 +26,19 @@ _EXACT_ORDER = 8  # the highest whose number field is small enough to work in
 _BITS = 400  # with which a number is rounded
 
 
-def with_tolerance(method: Method, tolerance: object) -> Method:
+def with_tolerance(method: Method, given: object) -> Method:
     """Return a method that is judged by the user's tolerance, if there is one."""
-    if tolerance is None:
+    if given is None:
         return method
-    return replace(method, precision=Precision(method.unit, decimals.given_tolerance(tolerance)))
+    with suppress(InputError):
+        _, (value,), _ = reading.numbers([given], QQ)
+        if (tolerance := rings.fraction(value)) is not None and 0 <= tolerance < 1:
+            return replace(method, precision=Precision(method.unit, tolerance))
+    raise InputError(f"the tolerance must be a number from 0 to below 1, not {limits.shown(given)}")
 
 
-def from_formula(factors: Any, names: Names | None, modulo: Any, nodes: Any = None) -> Method:
+def from_formula(factors: Any, names: Any, modulo: Any = None, nodes: Any = None) -> Method:
     """Read a product, as text or a list. With ``nodes``, its generators are values of A(t)."""
-    if limits.is_list(factors):
-        factors = limits.listed(factors, "a product")
     found = reading.read_product(factors, names, modulo, is_method=True)
     is_text = isinstance(factors, str) or not any(map(is_polynomial, factors))
     precision = Precision(decimals.last_place(found.decimals))
@@ -55,13 +57,48 @@ def from_formula(factors: Any, names: Names | None, modulo: Any, nodes: Any = No
     return method.in_algebra(*reading.out_of_symbolics(method.algebra, method.exponents))
 
 
-def product(left: Method, right: Method) -> Method:
-    """Return the product of two methods as they were typed, in an algebra that holds both."""
-    for method in left, right:
-        method.require_autonomous("a product")
-    has_step = bool(left.step or right.step)
-    left, right = step.on_one_step(left, right)
-    flow = flows.of_product(left, right)
+def _lends(stepped: Method, other: Method) -> bool:
+    """Return whether the step of one factor of a product is implied in one that has none.
+
+    It is if the first moves several parts, and either its step is a time or the other was not
+    typed, as a processor. Unless both hold, there is a warning.
+    """
+    lent = stepped.step
+    if lent is None or other.step is not None or lent.symbols & other.symbols().keys():
+        return False
+    if sum(map(bool, stepped.totals())) < 2 or (other.named and not lent.is_time):
+        return False
+    if other.named or not lent.is_time:
+        warn_assumed(
+            f"the step {lent} of one factor was taken to be implied in the other: write it in both "
+            "or in neither, or give the whole product as one formula"
+        )
+    return True
+
+
+def _completed(product: Method, is_pieced: bool = False) -> Method:
+    """Return a product on a common step with the step of the whole, if that is likely meant.
+
+    Methods add up their steps, so S(h) S(h) is inconsistent. But S(h/2) S(h/2) has the step h. A
+    product ``is_pieced`` if its factors are typed, and are no methods themselves, as exp(h A).
+    """
+    if (common := product.step) is None or not (is_pieced or common.is_multiple):
+        return product
+    whole = step.without_step(step.as_typed(product))
+    if whole.step is None or whole.step == common or not step.advances_by(whole, 1):
+        return product
+    if not common.is_multiple:
+        warn_assumed(
+            f"the product keeps the step {common} of its factors, though they add up to "
+            f"{whole.step}: for that step, give the whole product as one formula"
+        )
+        return product
+    is_completed = not whole.step.is_multiple and whole.step.phase == common.phase
+    return whole if is_pieced or is_completed else product
+
+
+def _multiplied(left: Method, right: Method) -> Method:
+    """Return the factors of two methods in an algebra that holds both, on the step of either."""
     if left.algebra is right.algebra:
         algebra, exponents = left.algebra, [*left.exponents, *right.exponents]
         limits.whole_number(len(exponents), "the number of factors", most=limits.FACTORS)
@@ -74,13 +111,27 @@ def product(left: Method, right: Method) -> Method:
     named = tuple(dict.fromkeys([*left.named, *right.named]))
     whole = tuple(dict.fromkeys([*named, *left.presentation.names, *right.presentation.names]))
     named = whole if named or whole != algebra.variable_names() else ()
-    empty = Method(algebra, (), left.precision.joined(right.precision), left.step, named)
-    result = empty.with_exponents(exponents)
-    if flow:
-        return flows.proved(result, flow)
-    if has_step and not result.step:
-        return step.without_step(result)
-    return step.completed(result, (left, right))
+    precision = left.precision.joined(right.precision)
+    return Method(algebra, (), precision, left.step or right.step, named).with_exponents(exponents)
+
+
+def product(left: Method, right: Method) -> Method:
+    """Return the product of two methods: on their common step, or else as they were typed."""
+    for method in left, right:
+        method.require_autonomous("a product")
+    has_one_step = left.step == right.step or _lends(left, right) or _lends(right, left)
+    if not has_one_step:
+        left, right = step.as_typed(left), step.as_typed(right)
+    if flow := flows.of_product(left, right):
+        return flows.proved(_multiplied(left, right), flow)
+    result = _multiplied(left, right)
+    if not result.step:
+        return result if has_one_step else step.without_step(result)
+    is_pieced = bool(left.named and right.named) and any(
+        x.algebra.ngens() < result.algebra.ngens() or not step.advances_by(x, x.totals()[0])
+        for x in (left, right)
+    )
+    return _completed(result, is_pieced)
 
 
 def composed(method: Method, given: Iterable[object]) -> Method:
@@ -89,6 +140,7 @@ def composed(method: Method, given: Iterable[object]) -> Method:
     ring, weights, typed = reading.numbers(given, method.ring)
     own = method.unit
     if own and any(weights) and not any(map(unknowns_in, weights)):
+        # The weights scale the rounding error of the method's own decimals too.
         own *= Fraction(10) ** int(max(map(decimals.size, weights)).log10().round())
     precision = Precision(own, method.tolerance).joined(Precision(decimals.last_place(typed)))
     return replace(method.composed(weights, ring), precision=precision)
@@ -100,7 +152,7 @@ def power(method: Method, n: object) -> Method:
     n = limits.whole_number(n, "the exponent", -limits.FACTORS, limits.FACTORS)
     if n < 0:
         return method.adjoint().composed([QQ(-1)] * -n, method.ring)
-    return step.completed(method.composed([QQ(1)] * n, method.ring))
+    return _completed(method.composed([QQ(1)] * n, method.ring))
 
 
 def rounded(method: Method, places: int) -> Method:
@@ -120,9 +172,6 @@ def rounded(method: Method, places: int) -> Method:
 
 def basic(names: Names | int, symmetric: bool) -> Method:
     """Return the method of Lie and Trotter or, if ``symmetric``, Strang's."""
-    if hasattr(names, "__index__") and not isinstance(names, Iterable):
-        parts = limits.whole_number(names, "the number of parts", 1, limits.GENERATORS)
-        names = naming.default_names(parts)
     algebra = RightNestedLieAlgebra(QQ, names)
     exponents = standard_product(algebra.ngens(), symmetric).exponents
     return Method(algebra, tuple(rings.lifted(exponent, QQ) for exponent in exponents))

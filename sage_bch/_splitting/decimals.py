@@ -1,16 +1,14 @@
 """How exact the numbers of a method are: their last place, a tolerance, and how they print."""
 
 from collections.abc import Iterable, Sequence
-from decimal import Decimal, InvalidOperation
+from decimal import Decimal
 from fractions import Fraction
 from typing import NamedTuple
 
 from .. import _sage
-from .._errors import InexactError, InputError
 from .._formats.coefficients import Coefficient, plain
 from .._kernel.brackets import Terms
 from .._kernel.numbers import digits as all_digits
-from .._runtime import limits
 from .._sage import QQ, ZZ, Rational, Scalar
 from .._scalars import floats, notation, radicals, rings, towers
 
@@ -96,7 +94,7 @@ def last_place(decimals: Iterable[Decimal]) -> Fraction:
         zeros = max(0, min(usual_digits - digits, usual_places - places))
         if zeros <= _MOST_DROPPED_ZEROS or digits < 6:
             places += zeros
-        if digits <= _DOUBLE_DIGITS:
+        if digits <= _DOUBLE_DIGITS:  # it may be a double, whose last digits are noise
             places = min(places, max(_DOUBLE_PLACES, places - digits + _DOUBLE_PLACES))
         coarsest = min(coarsest, places)
     return Fraction(1, 10 ** max(coarsest, 1))
@@ -117,27 +115,6 @@ def of_first_release(stored: Fraction, exponents: Sequence[Terms]) -> Precision:
     return Precision(
         last_place(Decimal(x.numerator) / x.denominator for x in ending), stored or None
     )
-
-
-def given_tolerance(value: object) -> Fraction:
-    """Return a tolerance that the user set."""
-    try:
-        number = rings.exact(value)
-    except InexactError:
-        number = str(value)
-    try:
-        if isinstance(number, str | Decimal):
-            number = Decimal(number)
-            result = Fraction(number) if abs(number.adjusted()) < limits.DIGITS else None
-        else:
-            result = rings.fraction(number)
-    except (InvalidOperation, ValueError, OverflowError, AttributeError):
-        result = None
-    if result is None or not 0 <= result < 1:
-        raise InputError(
-            f"the tolerance must be a number from 0 to below 1, not {limits.shown(value)}"
-        )
-    return result
 
 
 def places_of(unit: Fraction) -> int:

@@ -63,19 +63,18 @@ class ProvedMethod(Method):
         return ordinary.in_algebra(algebra, exponents)
 
     def single_parts(self) -> None:
-        return None
+        """Return nothing, since to seek structure would compare numbers."""
 
     def is_symmetric(self) -> bool:
         return self.flow.is_symmetric
 
     def composed(self, weights: Sequence[Scalar], ring: Ring) -> Method:
-        if ring not in (AA, _sage.QQbar) or self.symbols():
-            if any(not v + w for v, w in pairwise(weights)):
+        is_algebraic = ring in (AA, _sage.QQbar) and not self.symbols()
+        for v, w in pairwise(weights):
+            if _may_cancel(self, v, self, w) if is_algebraic else not v + w:
                 self.require_workable()
-            return proved(super().composed(weights, ring), UNKNOWN)
-        if any(_may_cancel(self, v, self, w) for v, w in pairwise(weights)):
-            self.require_workable()
-        return proved(super().composed(weights, ring), self.flow.composed(weights))
+        flow = self.flow.composed(weights) if is_algebraic else UNKNOWN
+        return proved(super().composed(weights, ring), flow)
 
     def proved_order(self) -> Integer:
         """Return the order, which is that of the flow if the word X^order Y has an error.

@@ -16,7 +16,7 @@ removes the part of that degree which lies in the image of ad H, and the rest st
 
 from collections.abc import Callable, Iterable
 from fractions import Fraction
-from functools import lru_cache
+from functools import lru_cache, partial
 from typing import NamedTuple
 
 from .. import _sage
@@ -151,14 +151,18 @@ class Defect:
         """Return a degree from this one on that costs little more, if the numbers are rational."""
         parts = self.method.algebra.ngens()
         if self.kind.is_linear(parts):
-            return degree + (1 - degree) % 10
+            return degree + (1 - degree) % 10  # 1, 11, 21, ...
         return max(degree, 5) if parts == 2 else degree
 
     def by_degree(self, parameters: list[Scalar]) -> Callable[[int], Terms]:
         """Return the function that gives each degree of the defect at these parameters."""
-        known = lru_cache(maxsize=1)(lambda prec: self(parameters, prec))
-        ahead = self._ahead if self.method.ring is QQ else int
-        return lambda degree: value_of(known(ahead(degree)).homogeneous_component(degree))
+        up_to = lru_cache(maxsize=1)(partial(self, parameters))
+
+        def component(degree: int) -> Terms:
+            prec = self._ahead(degree) if self.method.ring is QQ else degree
+            return value_of(up_to(prec).homogeneous_component(degree))
+
+        return component
 
 
 class CompositionDefect(Defect):
@@ -184,6 +188,11 @@ class CompositionDefect(Defect):
         return max(degree, 7)
 
 
+def rounding_of(method: Method) -> Fraction:
+    """Return how far rounding may have moved a coefficient, which is 0 for exact ones."""
+    return max(method.unit, DOUBLE_ERROR) if method.unit else Fraction(0)
+
+
 def defect_of(method: Method, kind: OrderKind, all_parts: bool = False) -> Defect:
     """Return the defect in the smallest algebra that gives the same order.
 
@@ -192,9 +201,7 @@ def defect_of(method: Method, kind: OrderKind, all_parts: bool = False) -> Defec
     method.require_workable()
     if method.tolerance or method.presentation.ideal or kind.small:
         return Defect(method, kind)
-    slack = Fraction(0)
-    if method.precision.has_decimals():
-        slack = max(method.unit, DOUBLE_ERROR) * Fraction(11, 10)
+    slack = rounding_of(method) * Fraction(11, 10) if method.tolerance is None else Fraction(0)
     composition = structure.strang_composition(method, slack)
     if composition is None:
         if not (kind.effective or all_parts):

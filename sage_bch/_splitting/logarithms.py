@@ -6,14 +6,14 @@ computed with the Yk for generators, where degree 9 has dimension 8 for any numb
 their values are substituted last.
 """
 
-from collections.abc import Callable, Iterator
-from functools import cache, lru_cache
+from collections.abc import Callable
+from functools import lru_cache
 
 from .._algebra.element import LieElement
 from .._algebra.lie import RightNestedLieAlgebra
 from .._algebra.logarithm import log_element
-from .._algebra.presentation import brackets_of, presentation_of, value_of
-from .._kernel.brackets import Terms, Word, collect
+from .._algebra.presentation import presentation_of, substituted_brackets, value_of
+from .._kernel.brackets import Terms
 from .._runtime.progress import Bar
 from .._sage import Ring, Scalar
 from .._scalars import rings
@@ -27,14 +27,8 @@ def substituted(
     terms: Terms, image: Callable[[int], LieElement], algebra: RightNestedLieAlgebra
 ) -> LieElement:
     """Return brackets with an element put for each letter. ``algebra`` holds the result."""
-    bracket = brackets_of(image)
-
-    def multiple(word: Word) -> Iterator[tuple[Word, Scalar]]:
-        times = cache(lambda k: terms[word] * k)  # on many parts, the same few numbers recur
-        return ((w, times(k)) for w, k in value_of(bracket(word)).items())
-
-    value = collect(term for word in terms for term in multiple(word))
-    return presentation_of(algebra).element(rings.tidy(value, algebra.base_ring()))
+    value = rings.tidy(substituted_brackets(terms, image), algebra.base_ring())
+    return presentation_of(algebra).element(value)
 
 
 @lru_cache(maxsize=1)  # the leading error follows the order

@@ -73,13 +73,6 @@ def _small_number(data: dict[str, Any], field: str) -> Fraction:
     return number
 
 
-def _step(entry: object) -> Step:
-    value = reading.numbers([entry], QQ)[1][0] if isinstance(entry, str) else None
-    if not value:
-        raise InputError('"step" must be a scalar other than 0, in quotes')
-    return Step(value)
-
-
 def from_json(text: str) -> Method:
     """Return the method in JSON text."""
     data = jsonformat.versioned(text, KIND, VERSION)
@@ -89,8 +82,10 @@ def from_json(text: str) -> Method:
     tolerance = None if data.get("tolerance") is None else _small_number(data, "tolerance")
     method = Method(algebra, precision=Precision(_small_number(data, "unit"), tolerance))
     method = method.with_exponents([_exponent(terms, algebra) for terms in data["exponents"]])
-    if data.get("step") is not None:
-        method = replace(method, step=_step(data["step"]))
+    if (step := data.get("step")) is not None:
+        if not (isinstance(step, str) and (value := reading.numbers([step], QQ)[1][0])):
+            raise InputError('"step" must be a scalar other than 0, in quotes')
+        method = replace(method, step=Step(value))
     if "named" in data:
         jsonformat.require_lists(data, ("named",), of_strings=("named",))
         if sorted(data["named"]) != sorted(data["names"]):

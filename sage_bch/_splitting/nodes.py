@@ -129,7 +129,7 @@ def _length(typed: step.Step | None, symbols: Mapping[str, Scalar]) -> Scalar:
     """
     if typed is None:
         return next((symbol for name, symbol in symbols.items() if is_step(name)), QQ.one())
-    others = typed.symbols - symbols.keys()
+    others = typed.symbols - symbols.keys()  # such as hbar
     if others == typed.symbols:
         return typed.value
     length = step.at(typed.unsigned, dict.fromkeys(others, 1)) or typed.unsigned
@@ -138,14 +138,17 @@ def _length(typed: step.Step | None, symbols: Mapping[str, Scalar]) -> Scalar:
         return step.quotient(length, number)
     if number != 1:
         warn_assumed(
-            f"the weights add up to {typed.length}, so the step was taken to be that long: to "
+            f"the weights add up to {step.Step(length)}, so the step was taken to be that long: to "
             "judge them against another length, use commutator_free"
         )
     return length
 
 
 def _nodes(times: Sequence[Scalar], method: Method) -> list[Scalar]:
-    """Return the c of each time t + c h, for the t that suits them all."""
+    """Return the c of each time t + c h, for the t that suits them all.
+
+    A start t suits if neither it nor the step h is left in the nodes or in the weights.
+    """
     symbols = {name: v for time in times for name, v in unknowns_in(time).items()}
     length = _length(method.step, symbols)
     starts = {name: symbols[name] for name in sorted(symbols)}

@@ -9,7 +9,6 @@ from .. import _sage
 from .._algebra.element import LieElement
 from .._algebra.presentation import presentation_of, spelling_of
 from .._formats import coefficients, formulas
-from .._formats.document import Document
 from .._parser.syntax import parse
 from .._runtime.progress import Bar
 from .._sage import Integer, Scalar
@@ -28,13 +27,8 @@ def _decimal(c: Scalar) -> coefficients.Coefficient:
     return f"{real} + {imaginary}*I".replace("+ -", "- ") if z.imag() else real
 
 
-def _in_decimals(x: LieElement) -> Document:
-    presentation = presentation_of(x.parent())
-    terms = presentation.ordered(spelling_of(x))
-    return presentation.document([(word, _decimal(c)) for word, c in terms])
-
-
 def _number(order: Integer) -> int | None:
+    """Return an order for JSON, which has no infinity."""
     return None if order == _sage.Infinity else int(order)
 
 
@@ -46,8 +40,8 @@ class Summary:
         if small is not None:
             method, letters = verdict.with_small_parts(method, small)
             self.generalized = verdict.generalized_order(method, letters)
-        formula = ProductFormula._of(method)
-        self.formula, self.verdict = formula, formula._judged()
+        self.formula = formula = ProductFormula._of(method)
+        self.verdict = formula._verdict = verdict.judge(method)  # so its hint is no warning
         self.order, self.error = formula.order(), formula.leading_error()
         self.is_exact = self.order == _sage.Infinity
         self.residuals = [] if self.is_exact else [*map(float, formula.residuals(self.order + 1))]
@@ -87,9 +81,8 @@ class Summary:
             lines.append(r"\text{effective order } " + shown(self.effective[0]))
             lines.append("P = " + self.effective[1]._latex_())
         if self.generalized:
-            lines.append(
-                rf"\text{{generalised order }} ({', '.join(map(shown, self.generalized))})"
-            )
+            entries = ", ".join(map(shown, self.generalized))
+            lines.append(rf"\text{{generalised order }} ({entries})")
         lines += [f"H_{{{k}}} = {x._latex_()}" for k, x in enumerate(self.hamiltonian)]
         return formulas.aligned(lines) + "\n"
 
@@ -121,7 +114,11 @@ class Summary:
         remark = " (to ten digits)" if is_rounded else ""
 
         def shown(x: LieElement) -> str:
-            return formulas.text(_in_decimals(x)) if is_rounded else repr(x)
+            if not is_rounded:
+                return repr(x)
+            presentation = presentation_of(x.parent())
+            terms = [(word, _decimal(c)) for word, c in presentation.ordered(spelling_of(x))]
+            return formulas.text(presentation.document(terms))
 
         lines = [self._headline()]
         if self.verdict.hint:
@@ -144,8 +141,7 @@ def conditions(polynomials: list[Scalar], order: int | tuple[int, ...], format: 
     """Return order conditions, one to a line."""
     texts = []
     with Bar("order conditions") as bar:
-        for done, c in enumerate(polynomials):
-            bar(done, len(polynomials), "writing")
+        for c in bar.over(polynomials, "writing"):
             text = coefficients.plain(notation.as_coefficient(c))
             if format == "latex":
                 text = coefficients.rendered(parse(text).root, formulas.latex_syntax())

@@ -166,12 +166,6 @@ class ProductFormula(TrotterBounds, Design, Sources, Typeset):
     def _typeset(self) -> str:
         return printing.latex(self._method, SHOWN)
 
-    def _judged(self) -> verdict.Verdict:
-        """Return the verdict on the classical order."""
-        if self._verdict is None:
-            self._verdict = verdict.judge(self._method)
-        return self._verdict
-
     def _log(self, prec: int) -> LieElement:
         """Return the logarithm to degree ``prec`` at least."""
         if self._longest_log is None or prec > self._longest_log[0]:
@@ -257,10 +251,11 @@ class ProductFormula(TrotterBounds, Design, Sources, Typeset):
             sage: ProductFormula.suzuki(6).rounded(6).order()
             6
         """
-        is_new = self._verdict is None
-        if (hint := self._judged().hint) and is_new:
-            warnings.warn(hint, stacklevel=2)
-        return self._judged().order
+        if self._verdict is None:
+            self._verdict = verdict.judge(self._method)
+            if self._verdict.hint:
+                warnings.warn(self._verdict.hint, stacklevel=2)
+        return self._verdict.order
 
     def effective_order(self) -> Integer:
         r"""Return the greatest order that `e^P S e^{-P}` has for any Lie series `P`.
@@ -348,7 +343,7 @@ class ProductFormula(TrotterBounds, Design, Sources, Typeset):
             [0.000000000000000, 0.000000000000000, 0.0833333333333333]
         """
         prec = limits.whole_number(prec, "the degree")
-        self._log(prec)
+        self._log(prec)  # once for all degrees
         parts = (self._error(n + 1).coefficients() or [QQ(0)] for n in range(prec))
         return [max(map(decimals.size, part)).n(53) for part in parts]
 

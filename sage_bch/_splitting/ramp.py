@@ -7,10 +7,11 @@ generate a free Lie algebra on two parts already, so the same ramps have the sam
 """
 
 from dataclasses import replace
-from itertools import accumulate
+from itertools import accumulate, cycle
 
 from .._algebra import lie
 from .._errors import InputError, warn_assumed
+from .._kernel.brackets import Terms
 from .._parser.names import Names
 from .._runtime import limits
 from .._sage import Scalar
@@ -31,8 +32,7 @@ def ramp_weights(method: Method) -> list[Scalar]:
     method.require_workable()
     if method.single_parts() is None:
         raise InputError("a method with commutators or sums in its exponents suits only its parts")
-    rounding = method.unit and max(method.unit, kinds.DOUBLE_ERROR)
-    slack = rounding if method.tolerance is None else method.tolerance
+    slack = kinds.rounding_of(method) if method.tolerance is None else method.tolerance
     pair = structure.on_two_parts(method, 2 * slack)
     if pair.algebra.ngens() != 2 or len(pair.exponents) < 2:
         raise InputError("only a method on two parts, or a product of ramps, suits other parts")
@@ -74,7 +74,8 @@ def on_parts(method: Method, names: Names | int) -> Method:
         _require_order_on_any_parts(method)
         count = len(weights) * (len(letters) - 1)
         limits.whole_number(count, "the number of factors", most=limits.FACTORS)
-        ramps = ({(a,): w} for k, w in enumerate(weights) for a in letters[:: (-1) ** k] if w)
+        sweeps = zip(weights, cycle([letters, letters[::-1]]))
+        ramps: list[Terms] = [{(a,): w} for w, sweep in sweeps if w for a in sweep]
         result = method.in_algebra(algebra, ramps)
     if method.named not in ((), own.names) and len(own.names) in (2, len(letters)):
         warn_assumed(

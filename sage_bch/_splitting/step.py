@@ -11,7 +11,7 @@ none of its symbols.
 
 **Doubt.** A common factor may also be an unknown, or the weight of one factor in a longer product.
 That shows only when the method is used, so it is decided there: by :func:`solved` for unknowns, and
-by :func:`on_one_step` for products. Both go by the name: h, t, dt and the like are times.
+by ``constructions.product``. Both go by the name: h, t, dt and the like are times.
 
 EXAMPLES::
 
@@ -26,7 +26,7 @@ EXAMPLES::
     ('-I*t', [a*A, a*b*B, a*c*A])
 """
 
-from collections.abc import Callable, Container, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Container, Iterable, Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from fractions import Fraction
@@ -36,7 +36,6 @@ from typing import NamedTuple, TypeVar
 from .. import _sage
 from .._errors import InputError, warn_assumed
 from .._formats.coefficients import plain, rendered
-from .._kernel.brackets import Terms
 from .._parser import names
 from .._parser.syntax import parse_scalar
 from .._sage import QQ, Scalar
@@ -137,9 +136,9 @@ class Step:
         return quotient(self.value, _on_axis(self.value, _axis(self.factor) or 1))
 
     @property
-    def length(self) -> str:
-        """Return the text of that."""
-        return str(Step(self.unsigned))
+    def is_multiple(self) -> bool:
+        """Return whether its numerical factor is more than a sign or i, as that of h/2 is."""
+        return bool(_leading_number(self.value) ** 4 != 1)
 
     @property
     def is_plain(self) -> bool:
@@ -156,24 +155,24 @@ class Step:
         """Warn that a number in ``argument`` stands for the whole of a step such as 2 t."""
         if not self.is_plain:
             warn_assumed(
-                f"{argument} was taken for the value of {self.length}, the step of the formula: "
-                "to be sure, write the step as one symbol, or leave it out"
+                f"{argument} was taken for the value of {Step(self.unsigned)}, the step of the "
+                "formula: to be sure, write the step as one symbol, or leave it out"
             )
 
 
-def _divided(method: Method, scale: Scalar, letters: Container[int] | None = None) -> list[Terms]:
-    """Return the exponents with some generators, or all, divided by a scale."""
-    count = len if letters is None else lambda word: sum(a in letters for a in word)
-    return [{w: quotient(c, scale ** count(w)) for w, c in e.items()} for e in method.exponents]
+def _divided(method: Method, scale: Scalar, letters: Container[int] | None = None) -> list[Scalar]:
+    """Return the coefficients from left to right, with some generators or all divided."""
+    return [
+        quotient(c, scale ** sum(letters is None or a in letters for a in word))
+        for exponent in method.exponents
+        for word, c in exponent.items()
+    ]
 
 
 def _names_in(*scalars: Scalar) -> set[str]:
     """Return the names of the symbols of some scalars, and that of pi, which also must cancel."""
-    return {name for c in scalars for name in [*unknowns_in(c), *[towers.PI] * holds_pi(c)]}
-
-
-def _coefficients(exponents: list[Terms]) -> list[Scalar]:
-    return [c for exponent in exponents for c in exponent.values()]
+    found = {name for c in scalars for name in unknowns_in(c)}
+    return found | {towers.PI} if any(map(holds_pi, scalars)) else found
 
 
 def _meant(total: Scalar, unit: Fraction) -> Scalar:
@@ -205,10 +204,11 @@ def _candidates(method: Method) -> Iterator[Step]:
     totals = list(dict.fromkeys(c for c in method.totals() if c and rings.fraction(c) is None))
     length = RingScalars(method.ring).size
     steps = (Step(_meant(c, method.unit) if method.unit else c) for c in totals)
+    # The fewest symbols first, then the shortest, and h before -h.
     yield from sorted(steps, key=lambda s: (len(s.symbols), length(s.value), -s.phase.real))
     if totals and _names_in(totals[0]):
         first = next(c for e in method.exponents for word, c in e.items() if len(word) == 1)
-        unknowns = _names_in(*_coefficients(_divided(method, first))) & _names_in(first)
+        unknowns = _names_in(*_divided(method, first)) & _names_in(first)
         common = _common_factor(first, unknowns, totals[0])
         if common is not None and _names_in(common):
             yield Step(common)
@@ -239,10 +239,10 @@ def without_step(method: Method) -> Method:
     for step in _candidates(method):
         if not (moves_all or (method.named and any(map(is_time, step.symbols)))):
             continue
-        divided = _divided(method, step.value)
-        if _is_step(step, numbers := _coefficients(divided)):
-            is_rational = None not in map(rings.fraction, [*numbers, *(method.nodes or ())])
-            return replace(method.with_exponents(divided, QQ if is_rational else None), step=step)
+        if _is_step(step, divided := _divided(method, step.value)):
+            values = [*divided, *(method.nodes or ())]
+            ring = method.ring if None in map(rings.fraction, values) else QQ
+            return replace(method.with_parameters(values, ring), step=step)
     return method
 
 
@@ -282,7 +282,7 @@ def _absorbs_a_factor(method: Method) -> bool:
     """Return whether the unknowns can stand in for a common factor, as when each is a weight."""
     doubled = {name: 2 * symbol for name, symbol in method.symbols().items()}
     terms = (term for exponent in method.exponents for term in exponent.items())
-    return all(unknowns_in(c) and (w[1:] or at(c, doubled) == 2 * c) for w, c in terms)
+    return all(unknowns_in(c) and (len(w) > 1 or at(c, doubled) == 2 * c) for w, c in terms)
 
 
 def _readings(method: Method) -> list[Method]:
@@ -324,63 +324,9 @@ def solved(method: Method, solve: Callable[[Method], T]) -> T:
         raise
 
 
-def _lends(stepped: Method, other: Method) -> bool:
-    """Return whether the step of one factor of a product is implied in one that has none."""
-    step = stepped.step
-    if step is None or other.step is not None or step.symbols & other.symbols().keys():
-        return False
-    if sum(map(bool, stepped.totals())) < 2 or (other.named and not step.is_time):
-        return False
-    if other.named or not step.is_time:
-        warn_assumed(
-            f"the step {step} of one factor was taken to be implied in the other: write it in both "
-            "or in neither, or give the whole product as one formula"
-        )
-    return True
-
-
-def on_one_step(left: Method, right: Method) -> tuple[Method, Method]:
-    """Return two factors of a product with the same step: a common one, or else none.
-
-    Without a common one they are as typed. But a method for several parts lends its step to a
-    factor that has none, if that was not typed, as a processor, or if the step is a time.
-    """
-    if left.step == right.step:
-        return left, right
-    if _lends(left, right) or _lends(right, left):
-        step = left.step or right.step
-        return replace(left, step=step), replace(right, step=step)
-    return as_typed(left), as_typed(right)
-
-
-def _advances_by(method: Method, time: Scalar | int) -> bool:
+def advances_by(method: Method, time: Scalar | int) -> bool:
+    """Return whether the coefficients of each generator add up to about ``time``."""
     return all(size(total - time) <= _NEAR for total in method.totals())
-
-
-def completed(product: Method, factors: Sequence[Method] = ()) -> Method:
-    """Return a product on a common step with the step of the whole, if that is likely meant.
-
-    Methods add up their steps, so S(h) S(h) is inconsistent. But S(h/2) S(h/2) has the step h, and
-    typed ``factors`` that are only pieces of a method are read as the whole would be.
-    """
-    if (step := product.step) is None:
-        return product
-    is_pieced = all(x.named for x in factors) and any(
-        x.algebra.ngens() < product.algebra.ngens() or not _advances_by(x, x.totals()[0])
-        for x in factors
-    )
-    is_fraction = _leading_number(step.value) ** 4 != 1
-    whole = without_step(as_typed(product)) if is_pieced or is_fraction else product
-    if whole.step is None or whole.step == step or not _advances_by(whole, 1):
-        return product
-    if not is_fraction:
-        warn_assumed(
-            f"the product keeps the step {step} of its factors, though they add up to "
-            f"{whole.step}: for that step, give the whole product as one formula"
-        )
-        return product
-    is_completed = _leading_number(whole.step.value) ** 4 == 1 and whole.step.phase == step.phase
-    return whole if is_pieced or is_completed else product
 
 
 class SmallParameter(NamedTuple):
@@ -389,14 +335,6 @@ class SmallParameter(NamedTuple):
     name: str
     letters: frozenset[int]
     method: Method
-
-    def hint(self) -> str:
-        """Return what to tell a user who asked for the classical order."""
-        parts = ",".join(self.method.presentation.key(tuple(sorted(self.letters))))
-        return (
-            f"the coefficients of {parts} add up to {self.name}: if that is a small parameter, "
-            f"use generalized_order('{parts}'), or --small {parts}"
-        )
 
 
 def small_parameter(method: Method) -> SmallParameter | None:
@@ -408,7 +346,7 @@ def small_parameter(method: Method) -> SmallParameter | None:
         return None
     ((name, symbol),) = symbols.items()
     divided = _divided(method, method.ring(symbol), letters)
-    if name in _names_in(*_coefficients(divided)):
+    if name in _names_in(*divided):
         return None
-    result = method.with_exponents(divided)
-    return SmallParameter(name, letters, result) if _advances_by(result, 1) else None
+    result = method.with_parameters(divided)
+    return SmallParameter(name, letters, result) if advances_by(result, 1) else None

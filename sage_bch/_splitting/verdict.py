@@ -173,6 +173,7 @@ def _scan(defect: Defect, backward: BackwardErrors | None, last: int) -> Verdict
 
 
 def _judged(defect: Defect, last: int) -> Verdict:
+    """Scan the degrees, and look again at decimals that leave a doubt."""
     method = defect.method
     if not method.precision.has_decimals():
         return _scan(defect, None, last)
@@ -239,7 +240,11 @@ def judge(method: Method, kind: OrderKind = CLASSICAL) -> Verdict:
         hint = "the error vanishes only within the rounding of the decimals"
         return verdict._replace(hint=hint) if any(verdict.errors.values()) else verdict
     if verdict.order == 0 and (found := step.small_parameter(method)):
-        return verdict._replace(hint=found.hint())
+        parts = ",".join(method.presentation.key(tuple(sorted(found.letters))))
+        return verdict._replace(
+            hint=f"the coefficients of {parts} add up to {found.name}: if that is a small "
+            f"parameter, use generalized_order('{parts}'), or --small {parts}"
+        )
     if method.precision.has_decimals():
         return verdict._replace(hint=_mistyped_digit(defect, verdict))
     return verdict
@@ -252,9 +257,7 @@ def _doubt(method: Method, found: Integer, highest: int) -> str:
         rest = f"degree {found + 1}" if found <= highest else "the order"
         return f"{seen}these digits do not decide {rest}: give more of them, or a tolerance"
     if found <= highest:
-        return (
-            f"the error of degree {found + 1} may be zero in disguise: simplify, or use rounded()"
-        )
+        return f"the error of degree {found + 1} may be zero in disguise: use rounded()"
     if method.tolerance:
         return f"the order is above {highest}, or the tolerance is too loose to tell it"
     return f"the order is above {highest}, which is the highest that is looked for"

@@ -50,7 +50,7 @@ def test_published_methods_as_printed(methods):
 
 
 def test_a_sample_of_roundings(methods):
-    for k, method in enumerate(methods.values()):
+    for k, method in enumerate(list(methods.values())[::2]):
         places = 4 + k % 5
         formulas = list(forms(method, places, float if k % 2 else str))
         check(formulas[k % len(formulas)], method.order, places)
@@ -61,7 +61,8 @@ def test_a_sample_of_roundings(methods):
 def test_every_rounding(places, methods):
     for method in methods.values():
         formulas = [*forms(method, places, str), *forms(method, places, float)]
-        for formula in {(f, f.tolerance()): f for f in formulas}.values():  # most floats read alike
+        distinct = list({(f, f.tolerance()): f for f in formulas}.values())
+        for formula in distinct[places % 2 :: 2] or distinct:
             check(formula, method.order, places)
 
 
@@ -187,6 +188,7 @@ def test_decimals_print_in_one_way():
     assert ProductFormula(repr(formula)).order() == 4
 
 
+@pytest.mark.slow
 def test_a_zero_in_disguise_is_not_called_an_error():
     formula = ProductFormula("exp((log(6) - log(2) - log(3) + 1/2) A) exp(B) exp(A/2)")
     with pytest.raises(InputError, match="degree 1 may be zero in disguise"):

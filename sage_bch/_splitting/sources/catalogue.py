@@ -61,11 +61,11 @@ class Catalogue(Report, tuple[Entry, ...]):
 
 @cache
 def _records() -> dict[Entry, dict[str, Any]]:
-    def entry(record: dict[str, Any]) -> Entry:
+    found = {}
+    for record in json.loads(DATA.read_bytes())["methods"]:
         values = (record.get(field, "") for field in Entry._fields)
-        return Entry._make(tuple(x) if isinstance(x, list) else x for x in values)
-
-    return {entry(record): record for record in json.loads(DATA.read_bytes())["methods"]}
+        found[Entry._make(tuple(x) if isinstance(x, list) else x for x in values)] = record
+    return found
 
 
 def entries() -> Catalogue:

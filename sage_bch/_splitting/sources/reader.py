@@ -17,12 +17,15 @@ from .. import constructions, method_json, printing
 from ..method import Method
 from . import catalogue, tables
 
-_EXPONENTIAL = re.compile(r"(?i)exp\b|(?<![a-z])e[}\s]*(\^|\*\*)")
+_EXPONENTIAL = re.compile(r"(?i)exp\b|(?<![a-z])e[}\s]*(\^|\*\*)")  # exp, e^, \mathrm{e}^ or e**
 _JSON = re.compile(r'(?m)^[ \t]*\{\s*"')
+_CODE = re.compile(r"(?m)^((def|void) \w+\(|#include|typedef )")
+_COMMENT = re.compile(r"(?m)^[ \t]*(#|%|```).*")
 _TITLE = re.compile(r"[^=]*$|\[\d+\] |    ")  # or a value in the solutions that design prints
+# The end of a method with nodes as we write it: in text, or on a line of its own in LaTeX.
 _NODES = re.compile(r"(?:\\\\[\s&{}]*)?(?:\\text\{)?at the nodes(?: \})?(.*)")
 _FILE_NAME = re.compile(r"(?i)[.~]*/.*|.*\.(txt|csv|tsv|dat|json|tex|md|gz)")
-_NAME = re.compile(r"[\w .,&'’‐-―-]*[^\W\d_][\w .,&'’‐-―-]*")
+_NAME = re.compile(r"(?=.*[^\W\d_])[\w .,&'’‐-―-]{1,99}")  # a letter, and no operator but a dash
 
 
 class Request(NamedTuple):
@@ -67,7 +70,9 @@ def _content(text: str, request: Request) -> Method:
     if _JSON.search(text):
         request.refuse("a stored method has its own names and nodes: it", *request._fields)
         return method_json.from_json(lines.json_in(text))
-    rows = re.sub(r"(?m)^[ \t]*(?:#|%|```).*", "", text).split("\n")
+    if _CODE.search(text):
+        raise InputError("Python and C code is written, but never read: export the method as JSON")
+    rows = _COMMENT.sub("", text).split("\n")
     if catalogue.lookup(name := " ".join(rows)):
         return _named(name, request)
     if (start := next((k for k, x in enumerate(rows) if _EXPONENTIAL.search(x)), None)) is None:
@@ -95,34 +100,33 @@ def _is_file(text: str) -> bool:
 
 def _text(text: str, request: Request) -> Method:
     """Return the method that text spells out, names, or gives the file of."""
-    is_path = _FILE_NAME.fullmatch(text)
-    is_name = not is_path and len(text) < 100 and _NAME.fullmatch(text)
+    is_file, is_path = _is_file(text), _FILE_NAME.fullmatch(text)
+    is_name = not is_path and _NAME.fullmatch(text)
     if is_name and catalogue.lookup(text):
-        if _is_file(text):
+        if is_file:
             raise InputError(f"write ./{text} for the file, or {text.swapcase()} for the method")
         return _named(text, request)
     try:
         method = _formula(text, request)
     except InputError:
-        if not (_is_file(text) or is_path or is_name or "\n" in text.strip() or _JSON.match(text)):
+        if is_path and not is_file:
+            raise InputError(f"there is no file {text[:200]}") from None
+        if is_name and not (is_file or _EXPONENTIAL.search(text)):
+            raise catalogue.unknown(text) from None
+        if not (is_file or "\n" in text.strip() or _JSON.match(text)):
             raise
     else:
-        if _is_file(text):
+        if is_file:
             warn_assumed(f"{text} is taken for a formula: write ./{text} for the file of that name")
         return method
-    if _is_file(text):
-        return _content(files.read_text(text), request)
-    if is_path:
-        raise InputError(f"there is no file {text[:200]}")
-    if is_name and not _EXPONENTIAL.search(text):
-        raise catalogue.unknown(text)
-    return _content(text, request)
+    return _content(files.read_text(text) if is_file else text, request)
 
 
 def _rows(source: Any) -> list[Any] | None:
     """Return the rows of an array, a list, a data frame or a dictionary, if it is a table."""
     is_keyed = isinstance(source, Mapping) or hasattr(source, "to_csv")
-    if keys := list(source) if is_keyed else getattr(getattr(source, "dtype", None), "names", ()):
+    fields = getattr(getattr(source, "dtype", None), "names", ())  # of a structured array
+    if keys := list(source) if is_keyed else fields:
         columns = ([key, *limits.listed(source[key], "a column")] for key in keys)
         return list(zip_longest(*columns, fillvalue=""))
     rows = limits.listed(source, "a product") if limits.is_list(source) else []
@@ -164,6 +168,6 @@ def composed(method: Method, weights: Any, half: bool) -> Method:
         if is_listed and _is_file(weights):
             warn_assumed(f"{weights} is taken for the weights: write ./{weights} for the file")
         if is_listed or not _is_file(weights):
-            return tables.composed(method, weights.split(","), half, is_literal=True)
+            return tables.composed(method, weights.split(","), half, suspect_half=False)
     text = files.read_text(weights) if isinstance(weights, str) else files.read_stream(weights)
-    return tables.composed(method, tables.weights_in(text), half, is_literal=False)
+    return tables.composed(method, tables.weights_in(text), half, suspect_half=True)

@@ -1,15 +1,18 @@
 r"""Reads a method, or the weights of a composition, from a user's table.
 
-The text is first cut into named columns, without its titles and its index::
+**From text to columns.** ``_rows`` cuts the lines into cells, ``_parted`` finds the header and
+drops the titles, and ``_columns`` checks the numbers and drops an index. Where the text can be cut
+in several ways, each is a *layout*::
 
     sage: from sage_bch._splitting.sources import tables
     sage: text = 'Verlet\n' 'i; b; a\n' '1; 1; 0,5\n' '2; ; 0,5'
     sage: tables._layouts(text)
     [[Column(name='b', cells=['1', '']), Column(name='a', cells=['0.5', '0.5'])]]
 
-They may have several readings: which column acts first, where a short row belongs, and how a half
-is mirrored. Two facts choose between them. The coefficients of each part add up to 1, and no table
-has two factors of one part side by side. What these leave open brings a warning::
+**From columns to a method.** A layout has one *reading*, or two if either column may act first,
+and a half can be mirrored in three ways. ``_chosen`` builds them all and goes by two facts: the
+coefficients of each part add up to 1, and no table has two factors of one part side by side. What
+these leave open brings a warning::
 
     sage: tables.method_in(text, 'T,V', None, half=False).elements()
     [1/2*T, V, 1/2*T]
@@ -17,40 +20,53 @@ has two factors of one part side by side. What these leave open brings a warning
 
 import csv
 import re
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
 from decimal import Decimal
 from functools import partial
 from itertools import pairwise, zip_longest
 from operator import itemgetter
 from string import ascii_uppercase
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeAlias
 
 from ..._errors import InputError, warn_assumed
 from ..._formats import lines
-from ..._formats.cells import coefficient_text
 from ..._parser import names as naming
 from ..._parser.names import Names, is_name
 from ..._runtime import limits
-from .. import constructions, decimals, verdict
+from .. import constructions, verdict
+from ..constructions import from_formula
+from ..decimals import size
 from ..method import Method
 
 _BLANK = re.compile(r"(?i)nan|n/?a|none|-*|—")  # what may end a shorter column
-_DECIMAL = re.compile(r"[-+]?(\d+[.,]?\d*|\.\d+)([eEdD][-+]?\d{1,2})?")
+_DECIMAL = re.compile(r"[-+]?(\d+[.,]?\d*|\.\d+)([eEdD][-+]?\d{1,2})?")  # 0.5, 0,5 or 5.0D-01
+_ZERO = re.compile(r"[-+]?0*\.?0*([eEdD][-+]?\d+)?")  # or an empty cell
 _AS_IN_PYTHON = str.maketrans(",dD", ".ee")
-_NUMBER = re.compile(  # for the parser to read: anything without a symbol or a second number in it
-    r"(?=.*\d)(?:[-+\d./*^(){}ijI]|(?<=[\d.])(?:[eEdDqQ]|_[dqw]p)|\\?sqrt|\\[dt]?frac| [-+*/] )+"
-    r"(?<![-+])"
+_EXPRESSION = re.compile(
+    r"""(?=.*\d)                        # one number for the parser: it has a digit, and only
+    ( [-+\d./*^(){}ijI]                 # digits, operators and the imaginary unit,
+    | (?<=[\d.]) ([eEdDqQ] | _[dqw]p)   # exponents, and Fortran's kinds as in 0.5_dp,
+    | \\?sqrt | \\[dt]?frac             # roots and fractions,
+    | [ ][-+*/][ ]                      # and spaces only around an operator
+    )+ (?<![-+])""",
+    re.VERBOSE,
 )
-_DAMAGED = re.compile(r"(?i)nan|inf(inity)?|n/a|#.+|[^a-z]*\d[^a-z]*")  # a number, and no title
+_DAMAGED = re.compile(r"(?i)nan|inf(inity)?|n/a|#.+|[^a-z]*\d[^a-z]*")  # as #REF! or 1.2.3
 _DECORATION = re.compile(
-    r"\\\\|\\\w*(line|rule)|\\(begin|end)\{.*|[$\[\]]|(?<=[\w ])[=:](?= *[-+.\d\[])"
+    r"""\\\\ | \\\w*(line|rule) | \\(begin|end)\{.* | \$   # of a table in LaTeX
+    | [\[\]]                                               # of an array
+    | (?<=[\w ]) [=:] (?=[ ]*[-+.\d\[])                    # between a name and its values""",
+    re.VERBOSE,
 )
-_COMMENTED_HEADER = re.compile(r"(?im)^#(?=[ \t,;]*(\w+[ \t,;]+)?[ab](_?i)?[ \t,;]+[ab](_?i)? *$)")
-_ENTRY = re.compile(r"[ab]_?\{?\d{1,6}\}?")
+# The mark before a header such as "# i a b", which NumPy writes as a comment.
+_HEADER_MARK = re.compile(r"(?im)^#(?=[ \t,;]*(\w+[ \t,;]+)?[ab](_?i)?[ \t,;]+[ab](_?i)? *$)")
+_LETTER = re.compile(r"([ABC])_?[{(]?(\d+|[IJKN])?[})]?")  # A, A_I, A1 or A(K)
+_ENTRY = re.compile(r"([ab])_?\{?(\d{1,6})\}?")  # a1 or b_{12}
 _DOUBLE_DIGITS = 17
 _NEAR = 0.01  # a sum that is further from 1 is not rounded or mistyped, but another sum
-_ZERO = re.compile(r"[-+]?0*\.?0*([eEdD][-+]?\d+)?")  # or an empty cell
+
+Rows: TypeAlias = dict[int, list[str]]  # the cells, by the number of their line
 
 
 class Column(NamedTuple):
@@ -66,13 +82,13 @@ class Column(NamedTuple):
 
 def _letter(name: str) -> str:
     """Return A for a, A, a_i or a1, likewise B or C, and nothing for another name."""
-    match = re.fullmatch(r"([ABC])_?[{(]?(?:\d+|[IJKN])?[})]?", naming.in_ascii(name).upper())
+    match = _LETTER.fullmatch(naming.in_ascii(name).upper())
     return match[1] if match else ""
 
 
 def is_number(cell: str) -> bool:
-    """Return whether a cell looks like one number."""
-    return bool(_NUMBER.fullmatch(cell.lstrip("'=")) or _DECIMAL.fullmatch(cell))
+    """Return whether a cell looks like one number, which a spreadsheet may mark with ' or =."""
+    return bool(_EXPRESSION.fullmatch(cell.lstrip("'=")) or _DECIMAL.fullmatch(cell))
 
 
 def is_row(cells: Iterable[Any]) -> bool:
@@ -87,42 +103,46 @@ def _split(line: str, separator: str) -> list[str]:
     return [lines.plain(cell).strip() for cell in row]
 
 
-def _rows(text: str) -> dict[int, list[str]]:
+def _rows(text: str) -> Rows:
     """Return the cells by line, at the separator that leaves most lines as numbers and names."""
 
     def is_tidy(row: list[str]) -> bool:
         return any(map(is_number, row)) and all(not x or is_name(x) or is_number(x) for x in row)
 
-    text = _COMMENTED_HEADER.sub("", text)  # as NumPy writes it
+    text = _HEADER_MARK.sub("", text)
     raw = _DECORATION.sub(" ", text).split("\n")
     kept = [number for number, _ in limits.listed(lines.lines(text), "a table")]
+    # The earlier separator wins a tie. 0,5 and 1,35 look like decimals, and 0,1 like two cells.
     has_decimal_commas = len(kept) > 1 and re.search(r"\d,(\d\d|[2-9])", text)
     separators = [s for s in "\t;|&" if s in text] + list(" ," if has_decimal_commas else ", ")
     splits = ({n: row for n in kept if any(row := _split(raw[n - 1], s))} for s in separators)
     return max(splits, key=lambda rows: sum(map(is_tidy, rows.values())))
 
 
-def _parted(rows: dict[int, list[str]]) -> tuple[list[str], dict[int, list[str]]]:
+def _parted(rows: Rows) -> tuple[list[str], Rows]:
     """Return the header, which may be empty, and the rows of numbers below the titles."""
     texts = {n: row for n, row in rows.items() if not any(map(is_number, row))}
-    named = [n for n, row in texts.items() if {"A", "B"} <= set(map(_letter, row))][:1]
+    header = next((n for n, row in texts.items() if {"A", "B"} <= set(map(_letter, row))), 0)
     labels = [row[0] for row in rows.values()]
 
-    def is_data(n: int, first: str, *others: str) -> bool:
+    def starts_data(n: int) -> bool:
+        first, *others = rows[n]
         if n in texts:
             return not others and bool(_DAMAGED.fullmatch(first))
-        if named:
-            return n > named[0]
-        is_label = len(first) < 3 or labels.count(first) > 1  # and not a title, as in Table 2
-        return is_label or any(is_number(x) for x in rows[n] if x == first or not x.isdigit())
+        if header:
+            return n > header
+        # A title may hold whole numbers, as "Table 2" does. A part's name is short, or recurs.
+        has_value = is_number(first) or any(is_number(x) and not x.isdigit() for x in others)
+        return has_value or len(first) < 3 or labels.count(first) > 1
 
-    if (start := next((n for n, row in rows.items() if is_data(n, *row)), None)) is None:
+    if not (start := next(filter(starts_data, rows), 0)):
         raise InputError("there is no product of exponentials, and no row of numbers")
     data = {n: row for n, row in rows.items() if n >= start}
     width = max(map(len, data.values()))
-    above = (n for n, row in texts.items() if n < start and width - len(row) in (0, 1))
-    headers = named or [n for n in above if sum(map(is_name, rows[n])) > 1]
-    return rows[headers[-1]] if headers else [], data
+    # Any other header is the last line of names that fits, perhaps with none for the index.
+    fitting = (n for n, row in texts.items() if n < start and len(row) in (width, width - 1))
+    header = header or max((n for n in fitting if sum(map(is_name, rows[n])) > 1), default=0)
+    return rows.get(header, []), data
 
 
 def _number(cell: str, line: int) -> str:
@@ -134,7 +154,7 @@ def _number(cell: str, line: int) -> str:
         is_double = digits >= _DOUBLE_DIGITS and Decimal(f"{float(cell):.{digits - 1}e}") == number
         return repr(float(cell)) if is_double else cell
     try:
-        if not cell or is_number(cell := coefficient_text(cell)):
+        if not cell or is_number(cell := lines.coefficient_text(cell)):
             return cell
     except InputError as error:
         raise InputError(f"line {line}: {error}") from None
@@ -148,51 +168,56 @@ def _counts(column: Sequence[str]) -> bool:
 
 
 def _is_index(column: Column, numeric: list[Column]) -> bool:
-    """Return whether a column is an index. One that adds up to 1 may be a part's."""
+    """Return whether a column is an index. One that adds up to 1, as 0, 1 does, may be a part's."""
     if len(numeric) < 2 or _letter(column.name) or not _counts(column.cells):
         return False
     if sum(map(float, column.cells)) != 1:
         return True
     if any(other.name for other in numeric):
-        return bool(re.fullmatch(r"(?i)[ijkn]?|index|stage|step", column.name))
+        return column.name.lower() in ("", "i", "j", "k", "n", "index", "stage", "step")
     if is_doubtful := column is numeric[0] and len(column.cells) > 1 and len(numeric) > 2:
         warn_assumed("the first column is taken for an index: if it is a part's, add a header")
     return is_doubtful
 
 
-def _columns(header: list[str], rows: dict[int, list[str]]) -> list[Column]:
+def _columns(header: list[str], rows: Rows) -> list[Column]:
     """Return the columns without an index. Each holds numbers, or else only text."""
     *upper, last = rows.values()
-    table = list(
-        zip_longest(*upper, ["" if _BLANK.fullmatch(x) else x for x in last], fillvalue="")
-    )
+    last = ["" if _BLANK.fullmatch(cell) else cell for cell in last]
+    table = list(zip_longest(*upper, last, fillvalue=""))
     if len(header) == len(table) - 1 and _counts(table[0]) and any(table[-1]):
-        header = ["", *header]
-    named = (Column(name or "", list(x or ())) for name, x in zip_longest(header, table))
+        header = ["", *header]  # R gives its index no name
+    named = (Column(name, list(x)) for name, x in zip_longest(header, table, fillvalue=""))
     columns = [column for column in named if any(column.cells) or _letter(column.name)]
     numeric = [column for column in columns if column.is_numeric()]
-    for _, column in numeric:
-        column[:] = map(_number, column, rows)
+    for column in numeric:
+        column.cells[:] = map(_number, column.cells, rows)
     return [column for column in columns if not _is_index(column, numeric)]
 
 
-def _layouts(text: str) -> list[list[Column]]:
-    """Return the ways to see a table as columns, the plainest first.
+def _of_entries(rows: Rows) -> list[Column] | None:
+    """Return the columns a and b, lined up by index, if the cells are as in a1 = 0.5, b1 = 1."""
+    cells = [(cell, line) for line, row in rows.items() for cell in row if cell]
+    names = [match for cell, _ in cells[::2] if (match := _ENTRY.fullmatch(cell))]
+    if 2 * len(names) != len(cells):
+        return None
+    values = {(x[1], int(x[2])): _number(*y) for x, y in zip(names, cells[1::2], strict=True)}
+    if len(values) < len(names):
+        raise InputError("an entry is given twice")
+    indices = sorted({index for _, index in values})
+    return [Column(letter, [values.get((letter, k), "") for k in indices]) for letter in "ab"]
 
-    Spaces do not show which cell a short row lacks, and two rows may be the columns of an array.
-    """
+
+def _layouts(text: str) -> list[list[Column]]:
+    """Return the ways to see a table as columns, the plainest first."""
     header, rows = _parted(_rows(text))
-    width = max(map(len, rows.values()))
-    entries = [(x, n) for n, row in rows.items() for x in row if x]  # perhaps a1, 0.5, b1, 1
-    pairs = [(x, y) for (x, _), y in zip(entries[::2], entries[1::2], strict=False)]
-    if len(entries) == 2 * len(pairs) and all(_ENTRY.fullmatch(x) for x, _ in pairs):
-        pairs.sort(key=lambda pair: int(re.sub(r"\D", "", pair[0])))
-        return [[Column(name, [_number(*y) for x, y in pairs if x[0] == name]) for name in "ab"]]
-    found = [_columns(header, rows)]
-    for n in {min(rows), max(rows)}:
+    if columns := _of_entries(rows):
+        return [columns]
+    found, width = [_columns(header, rows)], max(map(len, rows.values()))
+    for n in {min(rows), max(rows)}:  # spaces do not show which cell a short row lacks
         if len(rows[n]) == width - 1:
             found.append(_columns(header, rows | {n: [*rows[n][:-1], "", rows[n][-1]]}))
-    if len(rows) == 2 and not header:
+    if len(rows) == 2 and not header:  # they may be the columns, with their names or without
         if {_letter(row[0]) for row in rows.values()} == {"A", "B"} and width > 2:
             return [[Column(row[0], [_number(x, n) for x in row[1:]]) for n, row in rows.items()]]
         if width > 1 and all(is_number(x) for row in rows.values() for x in row):
@@ -200,7 +225,7 @@ def _layouts(text: str) -> list[list[Column]]:
     return found
 
 
-class Candidate(NamedTuple):
+class Reading(NamedTuple):
     """Weights, or pairs of a part and a coefficient, and the function that makes their method.
 
     The ``warning`` is due if this reading is chosen. The ``doubt`` is due if another fits as well,
@@ -213,34 +238,39 @@ class Candidate(NamedTuple):
     doubt: str = ""
 
 
-def _deviation(method: Method) -> float:
-    """Return how far a method is from consistent, up to a limit. An ansatz may yet be."""
-    errors = () if method.symbols() else (decimals.size(total - 1) for total in method.totals())
-    return min(_NEAR, float(max(errors, default=0)))
+class Misfit(NamedTuple):
+    """What speaks against a method, the weightiest first."""
+
+    deviation: float  # of its sums from 1, up to _NEAR. An ansatz has none
+    layout: int  # the place among the layouts
+    mirror: int  # the centre of a half is its last entry, or follows it, or is its first
+    doubled: int  # the factors that follow one of the same part
 
 
-def _ranked(layouts: list[list[Candidate]], half: bool) -> list[tuple[Any, Method, Candidate]]:
-    """Return each method after its rank, the best first."""
+def _ranked(layouts: list[list[Reading]], half: bool) -> list[tuple[Misfit, Method, Reading]]:
+    """Return the method of each reading, the best first."""
     found = []
-    for place, readings in enumerate(layouts):
+    for layout, readings in enumerate(layouts):
         for reading in readings:
-            x = reading.entries  # the centre of a half is its last entry, follows it, or is first
+            x = reading.entries
             wholes = [x + x[-2::-1], x + x[::-1], x[:0:-1] + x] if half else [x]
             doubled = sum(a[0] == b[0] for a, b in pairwise(x)) if len(readings) > 1 else 0
             for mirror, method in enumerate(map(reading.build, wholes)):
-                found.append(((_deviation(method), place, mirror, doubled), method, reading))
+                errors = [] if method.symbols() else [size(s - 1) for s in method.totals()]
+                deviation = min(_NEAR, float(max(errors, default=0)))
+                found.append((Misfit(deviation, layout, mirror, doubled), method, reading))
     return sorted(found, key=itemgetter(0))
 
 
-def _chosen(layouts: list[list[Candidate]], half: bool, is_literal: bool = False) -> Method:
-    """Return the method that fits best. Unless it ``is_literal``, a half needs the user's word."""
-    (rank, method, reading), *others = _ranked(layouts, half)
-    if _deviation(method) == _NEAR and half:
-        raise InputError("the whole does not add up to 1: list a half inwards, with the centre")
-    may_be_half = _deviation(method) == _NEAR and not is_literal
-    if may_be_half and any(_deviation(x) < _NEAR for _, x, _ in _ranked(layouts, half=True)):
-        raise InputError("this adds up to 1 only if mirrored: say so with half=True or --half")
-    is_open = reading.doubt and others[0][0] == rank
+def _chosen(layouts: list[list[Reading]], half: bool, suspect_half: bool) -> Method:
+    """Return the method that fits best. With ``suspect_half``, refuse what looks like a half."""
+    (misfit, method, reading), *others = _ranked(layouts, half)
+    if misfit.deviation >= _NEAR:
+        if half:
+            raise InputError("the whole does not add up to 1: list a half inwards, with the centre")
+        if suspect_half and any(x.deviation < _NEAR for x, _, _ in _ranked(layouts, half=True)):
+            raise InputError("this adds up to 1 only if mirrored: say so with half=True or --half")
+    is_open = reading.doubt and others[0][0] == misfit
     with suppress(InputError):  # the digits may not decide
         is_open = is_open and verdict.order(method) <= verdict.order(others[0][1])
     if is_open or reading.warning:
@@ -256,10 +286,6 @@ def _factors(parts: Sequence[str], columns: Sequence[Sequence[Any]]) -> list[tup
     return [(part, c) for row in rows for part, c in zip(parts, row, strict=True) if str(c)]
 
 
-def _builder(names: Names | None, modulo: Any) -> Callable[[list[Any]], Method]:
-    return lambda factors: constructions.from_formula(factors, names, modulo)
-
-
 def from_columns(a: object, b: object, names: Names, half: bool) -> Method:
     """Return exp(a1 A) exp(b1 B) exp(a2 A) ..."""
     columns = limits.listed(a, "a"), limits.listed(b, "b")
@@ -269,7 +295,8 @@ def from_columns(a: object, b: object, names: Names, half: bool) -> Method:
         raise InputError("a must be as long as b or one longer: to start with B, put a 0 in front")
     if len(parts := naming.checked(names)) != 2:
         raise InputError("a table has two names: on_parts then gives the method on more")
-    return _chosen([[Candidate(_factors(parts, columns), _builder(parts, None))]], half, True)
+    reading = Reading(_factors(parts, columns), partial(from_formula, names=parts))
+    return _chosen([[reading]], half, suspect_half=False)
 
 
 def _by_rows(columns: list[Column]) -> list[tuple[str, Any]]:
@@ -287,16 +314,15 @@ def _by_rows(columns: list[Column]) -> list[tuple[str, Any]]:
     return list(zip(parts, numbers[0], strict=True))
 
 
-def _readings(columns: list[Column], names: Names | None, modulo: Any) -> Iterator[Candidate]:
-    """Yield the factors that some columns may stand for, the usual ones first."""
+def _readings(columns: list[Column], names: Sequence[str] | None, modulo: Any) -> list[Reading]:
+    """Return the factors that some columns may stand for, the usual ones first."""
     numeric = [x for x in columns if x.is_numeric()]
     lettered = [x for x in numeric if _letter(x.name)]
     if len(numeric) < 2 or (not lettered and any(is_name(x.cells[0]) for x in columns)):
-        yield Candidate(_by_rows(columns), _builder(names, modulo))
-        return
+        return [Reading(_by_rows(columns), partial(from_formula, names=names, modulo=modulo))]
     doubt = warning = ""
-    parts = tuple(x.name for x in numeric if x.name[:2].isupper() and len(lettered) < 2)
-    if len(lettered) > 1:
+    parts = names
+    if len(lettered) > 1:  # a header a, b
         for name in (x.name for x in numeric if x not in lettered):
             warn_assumed(f"the column {name!r} is left out: call it c if it is a third part")
         numeric = sorted(lettered, key=lambda column: _letter(column.name))
@@ -304,33 +330,36 @@ def _readings(columns: list[Column], names: Names | None, modulo: Any) -> Iterat
             raise InputError("two columns have the same name")
         if numeric != lettered:
             doubt = "a is taken to stand left of b: for the reverse, put a 0 in front of a"
-    elif len(parts) < len(numeric):
+    elif all(x.name[:2].isupper() for x in numeric):  # a header of parts, as T, V
+        parts = [x.name for x in numeric]
+    else:
         advice = "column is taken for a: add a header, such as a,b"
         doubt, warning = f"the first {advice}", f"the last {advice}"
-    if len(parts) < len(numeric):
-        parts = tuple(ascii_uppercase[: len(numeric)]) if names is None else naming.checked(names)
+    parts = tuple(parts or ascii_uppercase[: len(numeric)])
     if len(parts) != len(numeric):
         raise InputError(f"the table needs a name for each of its {len(numeric)} columns")
-    cells, build = [x.cells for x in numeric], _builder(names or parts, modulo)
     for k, (name, column) in enumerate(numeric, start=1):
-        if not any(column) or (len(cells) == 2 and "" in column[1:-1]):
+        if not any(column) or (len(numeric) == 2 and "" in column[1:-1]):
             raise InputError(f"column {name or k} has an empty cell: write 0 if that is meant")
-    yield Candidate(_factors(parts, cells), build, doubt=doubt)
+    cells = [x.cells for x in numeric]
+    build = partial(from_formula, names=names or parts, modulo=modulo)
     # Without a header, the column that acts first is a. With one, it keeps its name.
-    yield Candidate(_factors(parts if warning else parts[::-1], cells[::-1]), build, warning)
+    backwards = _factors(parts if warning else parts[::-1], cells[::-1])
+    return [Reading(_factors(parts, cells), build, doubt=doubt), Reading(backwards, build, warning)]
 
 
 def method_in(text: str, names: Names | None, modulo: Any, half: bool) -> Method:
     """Return the method in a table."""
-    names, layouts, refusals = None if names is None else naming.checked(names), [], []
+    parts = None if names is None else naming.checked(names)
+    layouts, refusals = [], []
     for columns in _layouts(text):
         try:
-            layouts.append(list(_readings(columns, names, modulo)))
+            layouts.append(_readings(columns, parts, modulo))
         except InputError as refusal:
             refusals.append(refusal)
     if not layouts:
         raise refusals[0]
-    return _chosen(layouts, half)
+    return _chosen(layouts, half, suspect_half=True)
 
 
 def weights_in(text: str) -> list[str]:
@@ -339,17 +368,16 @@ def weights_in(text: str) -> list[str]:
         columns = [x.cells for x in _layouts(text)[0] if x.is_numeric()]
     except InputError:
         listed = ", ".join(line for _, line in lines.lines(text))
-        columns = [listed.split(",")]
         if "," not in listed or re.search(r"(?i)\.|,\d\d|nan|inf|n/a|#", listed):
-            raise
+            raise  # a decimal or the mark of a gap shows damaged numbers, and no symbols
+        columns = [listed.split(",")]
     weights = [cell for column in columns for cell in column]
     if len(columns) not in (1, len(weights)) or not (weights and all(weights)):
         raise InputError("the weights must be one column, or one row, of numbers")
     return weights
 
 
-def composed(method: Method, weights: list[str], half: bool, is_literal: bool) -> Method:
+def composed(method: Method, weights: list[str], half: bool, suspect_half: bool) -> Method:
     """Return a method composed with some weights, or with the whole of which they are half."""
-    return _chosen(
-        [[Candidate(weights, partial(constructions.composed, method))]], half, is_literal
-    )
+    reading = Reading(weights, partial(constructions.composed, method))
+    return _chosen([[reading]], half, suspect_half)

@@ -104,6 +104,19 @@ def test_the_parts_of_a_table():
         ProductFormula(text, modulo="mechanics(T,V)")
 
 
+def test_entries_are_lined_up_by_their_index():
+    expected = ProductFormula("exp(B/4) exp(A/3) exp(3/4 B) exp(2/3 A)")
+    assert ProductFormula("b0 = 1/4\na1 = 1/3\nb1 = 3/4\na2 = 2/3") == expected
+
+
+@pytest.mark.parametrize("format", ["python", "c"])
+def test_exported_code_is_refused_as_such(format):
+    for code in STRANG.export(format), ProductFormula.yoshida(4).export(format):
+        for source in code, saved(code), io.StringIO(code):
+            with pytest.raises(InputError, match="code is written, but never read"):
+                ProductFormula(source)
+
+
 def test_arrays_keep_their_last_place():
     array = np.array([A, [*B, "0"]], float).T
     np.savetxt("m.txt", array, header="a b")
@@ -159,6 +172,8 @@ def test_half_a_table_needs_the_word(cli):
         ("a,b\n1/2,1\n2-Jan,", "line 3: .* is a date"),
         ("a,b\nnan,1\n0.5,", "line 2: .* a gap"),
         ("a,b\n0.5,1\n0.5,\nTotal,1", "line 4"),
+        ("a1 = 0.5\nb1 = 1\na1 = 0.5", "given twice"),
+        ("a1 = 0.5\nb1 = 0.5\nb2 = 0.5\na3 = 0.5", "column a has an empty cell"),
         ("A,0.5\nB,\nA,0.5", "needs one coefficient"),
         ("A,0.5,0.1\nB,1,0.1\nA,0.5,0.1", "needs one coefficient"),
         ("w\nNaN\n0.5\n0.5", "line 2"),
