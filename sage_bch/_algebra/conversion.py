@@ -104,7 +104,6 @@ def _from_lie_element(target: Presentation, x: Any) -> Any:
         if not _relations_hold(source, target):
             raise InputError("an element of a quotient has no image where its relations fail")
         return converted(target, x.terms())
-
     coerce = target.ring.coerce_map_from(source.ring)
 
     def moved(terms: Mapping[Any, Scalar]) -> dict[Any, Scalar]:
@@ -130,10 +129,9 @@ def _relations_hold(source: Presentation, target: Presentation) -> bool:
     def vanishes(terms: Mapping[Word, Fraction]) -> bool:
         return not ideal.normal({renamed(w): c for w, c in terms.items()})
 
-    return all(map(vanishes, source.ideal.polynomials)) and all(
-        renamed(pair) in ideal.mechanics or vanishes({tuple(pair): Fraction(1)})
-        for pair in source.ideal.mechanics
-    )
+    # The relations of mechanics hold if they are the target's too, or if T and V commute.
+    pairs = (tuple(r) for r in source.ideal.mechanics if renamed(r) not in ideal.mechanics)
+    return all(map(vanishes, [*source.ideal.polynomials, *({w: Fraction(1)} for w in pairs)]))
 
 
 def coerces(target: Presentation, other: _sage.Parent) -> bool:

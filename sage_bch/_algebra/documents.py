@@ -143,7 +143,8 @@ def _shortest_known(x: LieElement) -> LieElement:
         rational = rings.fractions(value_of(part)) or {}
         if presentation.letter_degrees == (1, 1) and (known := stored.of_value(rational)):
             options.insert(0, rings.lifted(known.items(), presentation.ring))
-        spelling |= min(options, key=len)
+        shortest = min(options, key=len)
+        spelling |= shortest
     return x._respelled(spelling)
 
 

@@ -163,7 +163,11 @@ class FreeParent(_sage.Parent):
 
     def _get_action_(self, ring: Any, op: Any, self_on_left: bool) -> _Scaling | None:
         """Return the action of a commutative ring that the base ring does not contain."""
-        if op is not operator.mul or not isinstance(ring, Ring) or ring not in _sage.Rings():
+        if (
+            op is not operator.mul
+            or not isinstance(ring, _sage.Parent)
+            or ring not in _sage.Rings()
+        ):
             return None
         is_commutative = ring.is_commutative() and not isinstance(ring, _sage.FreeAlgebra_generic)
         if not is_commutative or self.base_ring().has_coerce_map_from(ring):

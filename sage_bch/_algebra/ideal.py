@@ -217,9 +217,9 @@ class Ideal:
             for alphabet in alphabets
             for relation in self._by_alphabet.get(alphabet, ())
         )
-        key = len(local), (*mechanics, *polynomials)
-        if key not in self._restrictions:
-            self._restrictions[key] = Ideal((1,) * len(local), key[1])
+        relations: Relations = (*mechanics, *polynomials)
+        if (key := (len(local), relations)) not in self._restrictions:
+            self._restrictions[key] = Ideal((1,) * len(local), relations)
         return self._restrictions[key]
 
     def _lower_parts(self, word: Word) -> list[tuple[int, Word]]:
@@ -263,7 +263,8 @@ class Ideal:
 
     def shorter(self, value: Terms, spelling: Terms) -> Terms:
         """Return a normal form, but a ``spelling`` of it in the parts where that is shorter."""
-        spelled, shortest = self._by_part(spelling), {}
+        spelled = self._by_part(spelling)
+        shortest: Terms = {}
         for key, words in self._by_part(value).items():
             terms = {word: value[word] for word in words}
             if others := spelled.get(key):

@@ -123,7 +123,7 @@ class RightNestedLieAlgebra(
         )
 
     def __init__(
-        self, R: Ring, names: Names, modulo: Any = None, *, degrees: Iterable[int] | None = None
+        self, R: Ring, names: Names | int, modulo: Any = None, *, degrees: Any = None
     ) -> None:
         # The class call has put the arguments in their standard form.
         self._presentation = Presentation(self, R, names, modulo, degrees)  # type: ignore[arg-type]

@@ -1,57 +1,39 @@
-"""The table of formats. A new format is a row here, and the functions that the row names.
+"""The table of formats. A new one is a row here with its writer, and a reader in ``formats.read``.
 
-Every command starts with this module, so a row holds names and not the functions themselves.
+Every command starts with this module, so a row holds the name of its writer and not the function.
 """
 
 import os
-from collections.abc import Callable
-from importlib import import_module
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 
 class Format(NamedTuple):
-    """How one format is named, written and read. A function is named ``module.function``."""
+    """How one format is named and written. A writer returns a document's text, or its pieces."""
 
-    suffixes: str
-    writer: str | None  # from a document to its text, whole or in pieces
-    identity_writer: str | None = None  # the same from an ``IdentityFile``
-    reader: str | None = None  # from a ``Source`` to its content, or ``None`` if it is not its own
+    writer: str  # as ``module.function``
+    kind: str  # ``formula``, which the parser reads, ``table`` or ``code``
     comment: str | None = None  # the template of a comment line, which can hold a preamble
-    kind: str = "table"  # or ``formula``, which the parser reads, or ``code``
+    suffixes: tuple[str, ...] = ()  # of a file, beside the name of the format
 
 
 TABLE = {
-    "text": Format("txt", "formulas.text", "identity_files.text", None, "# {}", "formula"),
-    "latex": Format("tex", "formulas.latex", "identity_files.latex", None, "% {}", "formula"),
-    "json": Format("", "jsonformat.write", "identity_files.as_json", "formats.read_json"),
-    "tsv": Format("", "table_writers.tsv", "identity_files.tsv", "table_readers.tsv", "# {}"),
-    "dat": Format("", "table_writers.dat", None, "table_readers.dat", "# {}"),
-    "mathematica": Format(
-        "m wl",
-        "formulas.in_mathematica",
-        "identity_files.in_mathematica",
-        None,
-        "(* {} *)",
-        "formula",
-    ),
-    "python": Format("py", "code.python", kind="code"),
-    "c": Format("", "code.c", kind="code"),
-    "bch": Format("", None, reader="table_readers.bch"),
+    "text": Format("formulas.text", "formula", "# {}", ("txt",)),
+    "latex": Format("formulas.latex", "formula", "% {}", ("tex",)),
+    "json": Format("jsonformat.write", "table"),
+    "tsv": Format("table_writers.tsv", "table", "# {}"),
+    "dat": Format("table_writers.dat", "table", "# {}"),
+    "mathematica": Format("formulas.in_mathematica", "formula", "(* {} *)", ("m", "wl")),
+    "python": Format("code.python", "code", None, ("py",)),
+    "c": Format("code.c", "code"),
 }
-FORMATS = tuple(name for name, row in TABLE.items() if row.writer)
+FORMATS = tuple(TABLE)
 CODE = tuple(name for name, row in TABLE.items() if row.kind == "code")
-IDENTITY_FORMATS = tuple(name for name, row in TABLE.items() if row.identity_writer)
+IDENTITY_FORMATS = ("text", "latex", "json", "tsv", "mathematica")
 REPORT_FORMATS = ("text", "latex", "tsv", "json")
-
-
-def function(name: str | None) -> Callable[..., Any]:
-    """Return a function that the table names."""
-    module, _, attribute = str(name).partition(".")
-    return getattr(import_module(f"{__package__}.{module}"), attribute)
 
 
 def format_of(path: "str | os.PathLike[str]", default: str) -> str:
     """Return the format that the suffix of a file's name suggests, before any ``.gz``."""
     suffix = os.path.splitext(os.fsdecode(path).lower().removesuffix(".gz"))[1][1:]
-    fitting = (name for name in FORMATS if suffix in (name, *TABLE[name].suffixes.split()))
+    fitting = (name for name in FORMATS if suffix in (name, *TABLE[name].suffixes))
     return next(fitting, default)

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
+from importlib import import_module
 from itertools import chain, islice
 from typing import NamedTuple
 
@@ -13,9 +14,8 @@ from .._parser.reader import Reader
 from .._runtime import limits
 from . import formulas, identity_files, jsonformat, lines, preamble
 from .document import Document, renamed
-from .format_names import FORMATS, IDENTITY_FORMATS, TABLE, function
+from .format_names import FORMATS, IDENTITY_FORMATS, TABLE
 from .identity_files import IdentityFile
-from .lines import Source
 
 _COMMENT = re.compile(r"(?m)^[ \t]*(?:#|%|```|\(\*.*\*\)[ \t]*$).*")  # or a code fence
 _ENDS_IN_ZERO = re.compile(r"=\s*0\s*(?:\\end\{aligned\}\s*)?$")
@@ -65,7 +65,8 @@ def write(document: Document, format: str, in_file: bool = False) -> Iterable[st
         raise InputError("code is generated from right-nested brackets: choose such a form")
     if row.kind == "formula":
         preamble.require_distinct_names(document, bare=format == "text" and not in_file)
-    written = function(row.writer)(document)
+    module, function = row.writer.split(".")
+    written = getattr(import_module(f".{module}", __package__), function)(document)
     pieces = [written, "\n"] if isinstance(written, str) else written
     if row.comment and preamble.is_needed(document, format, in_file):
         return chain([row.comment.format(preamble.line(document, format)) + "\n"], pieces)
@@ -73,20 +74,18 @@ def write(document: Document, format: str, in_file: bool = False) -> Iterable[st
 
 
 def write_identities(found: IdentityFile, format: str) -> Iterable[str]:
-    """Return identities in pieces of text: one to a line, except in JSON and TSV."""
-    row = TABLE[limits.choice(format, "format for identities", IDENTITY_FORMATS)]
-    return function(row.identity_writer)(found)
+    """Return identities in pieces of text."""
+    limits.choice(format, "format for identities", IDENTITY_FORMATS)
+    return identity_files.write(found, format)
 
 
 def _holds(kind: str, text: str) -> bool:
     return bool(re.search(rf'"format"\s*:\s*"{re.escape(kind)}"', text))
 
 
-def read_json(source: Source) -> Document | IdentityFile | None:
+def _json(text: str, given: tuple[str, ...] | None) -> Document | IdentityFile:
     """Read JSON, which may stand under a title or in a code fence."""
-    if not re.match(r"\{\s*$|\{\s*\w+\s*:", source.line):
-        return None
-    body, given = lines.json_in(source.text), source.names
+    body = lines.json_in(text)
     if _holds("sage_bch.method", body):
         raise InputError("this file holds a splitting method: use ProductFormula(Path(...))")
     if _holds("sage_bch.checkpoint", body):
@@ -105,12 +104,15 @@ def read(text: str, given: tuple[str, ...] | None = None) -> Document | Identity
 
     ``given`` names the generators of a table, orders those of TSV, and renames those of JSON.
     """
+    from .table_readers import Source, bch, dat, tsv  # which a command that writes starts without
+
     stated = preamble.read(text, given)
     names = stated.names if stated else given
     head = list(islice(lines.lines(text), _TITLE_LINES))
-    readers = [function(row.reader) for row in TABLE.values() if row.reader]
     for number, line in head:
-        for reader in readers:
+        if re.match(r"\{\s*$|\{\s*\w+\s*:", line):  # the line has lost its quotes
+            return _json(text, names)
+        for reader in tsv, dat, bch:
             if (found := reader(Source(text, number, line, names, stated))) is not None:
                 return found
     if not head:

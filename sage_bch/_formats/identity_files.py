@@ -3,6 +3,7 @@
 import json
 import re
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import suppress
 from typing import Any, NamedTuple, TypeVar
 
 from .._errors import InputError
@@ -27,47 +28,23 @@ class IdentityFile(NamedTuple):
     spellings: Sequence[Mapping[Word, int]]
 
 
-def _documents(found: IdentityFile) -> Iterator[Document]:
-    return (Document(found.names, ordered(spelling)) for spelling in found.spellings)
-
-
-def text(found: IdentityFile) -> Iterator[str]:
-    """Yield a line of text for each identity."""
-    return (f"{formulas.text(one)} = 0\n" for one in _documents(found))
-
-
-def latex(found: IdentityFile) -> Iterator[str]:
-    """Yield a line of LaTeX for each identity."""
-    for one in _documents(found):
-        yield formulas.latex(one, suffix=" = 0").replace("\n", " ") + "\n"
-
-
-def in_mathematica(found: IdentityFile) -> Iterator[str]:
-    """Yield an equation of Mathematica for each identity."""
-    return (f"{formulas.in_mathematica(one)} == 0\n" for one in _documents(found))
-
-
-def tsv(found: IdentityFile) -> Iterator[str]:
-    """Yield the rows of a series, after a column that numbers the identities."""
-    yield "identity\t" + table_writers.TSV_HEADER
-    for i, one in enumerate(_documents(found), 1):
-        yield from (f"{i}\t{row}" for row in table_writers.tsv_rows(one))
-
-
-def as_json(found: IdentityFile) -> Iterator[str]:
-    """Yield the versioned JSON."""
-    listed = [
-        [[[found.names[a] for a in word], str(c)] for word, c in one.terms]
-        for one in _documents(found)
-    ]
-    head = {"format": KIND, "version": VERSION, "names": found.names}
-    yield json.dumps(head | {"degree": found.degree, "identities": listed}) + "\n"
-
-
-def _coefficient(text: str) -> int:
-    if not re.fullmatch("-?[0-9]+", text):
-        raise ValueError(text)
-    return integer(text)
+def write(found: IdentityFile, format: str) -> Iterator[str]:
+    """Yield identities in pieces of text: one to a line, except in JSON and TSV."""
+    documents = (Document(found.names, ordered(spelling)) for spelling in found.spellings)
+    if format == "json":
+        listed = [[[[one.names[a] for a in w], str(c)] for w, c in one.terms] for one in documents]
+        head = {"format": KIND, "version": VERSION, "names": found.names, "degree": found.degree}
+        yield json.dumps(head | {"identities": listed}) + "\n"
+    elif format == "tsv":
+        yield "identity\t" + table_writers.TSV_HEADER
+        for i, one in enumerate(documents, 1):
+            yield from (f"{i}\t{row}" for row in table_writers.tsv_rows(one))
+    elif format == "latex":
+        yield from (formulas.latex(x, suffix=" = 0").replace("\n", " ") + "\n" for x in documents)
+    elif format == "mathematica":
+        yield from (f"{formulas.in_mathematica(one)} == 0\n" for one in documents)
+    else:
+        yield from (f"{formulas.text(one)} = 0\n" for one in documents)
 
 
 def _verified(
@@ -118,11 +95,10 @@ def read(text: str) -> IdentityFile:
     letters = {name: i for i, name in enumerate(generators)}
 
     def terms_of(terms: Any) -> list[tuple[Word, int]]:
-        try:
-            return [(tuple(letters[a] for a in word), _coefficient(c)) for word, c in terms]
-        except (KeyError, TypeError, ValueError):
-            message = "a term must be a list of generators and an integer in quotes"
-            raise InputError(message) from None
+        with suppress(KeyError, TypeError, ValueError):
+            if all(re.fullmatch("-?[0-9]+", c) for _, c in terms):
+                return [(tuple(letters[a] for a in word), integer(c)) for word, c in terms]
+        raise InputError("a term must be a list of generators and an integer in quotes")
 
     degree = limits.whole_number(data.get("degree"), "the degree")
     return _verified(generators, degree, data["identities"], terms_of)

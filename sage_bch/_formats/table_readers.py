@@ -3,7 +3,8 @@
 import csv
 import re
 from collections import Counter, deque
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from fractions import Fraction
 from string import ascii_uppercase
 from typing import Any, NamedTuple
@@ -19,22 +20,61 @@ from . import identity_files
 from .coefficients import Coefficient, coefficient, ratio
 from .document import RATIONAL, Document, classified, degree, renamed
 from .identity_files import IdentityFile
-from .lines import GAP, Rows, Source, coefficient_text
+from .lines import coefficient_text, lines
 
-_DAT_ROW = re.compile(GAP.join([r"([0-9]{1,12})"] * 3 + [r"([-+]?[0-9]+)", r"([0-9]+)"]))
+_GAP = r"[\s,;|]+"
+_DAT_ROW = re.compile(_GAP.join([r"([0-9]{1,12})"] * 3 + [r"([-+]?[0-9]+)", r"([0-9]+)"]))
 # The index, degree, [multidegree], both halves, [letters], [bracket] and p/q, with _ for a gap.
 _BCH_ROW = re.compile(
     r"([0-9]{1,12})_([0-9]{1,3})_(?:\([0-9, ]+\)_)?([0-9]{1,12})_([0-9]{1,12})_(?:([A-Za-z]+)_)?"
-    r"(?:([A-Za-z]|\[[A-Za-z\[\], ]*\])_)?([-+]?[0-9]+)/([0-9]+)".replace("_", GAP)
+    r"(?:([A-Za-z]|\[[A-Za-z\[\], ]*\])_)?([-+]?[0-9]+)/([0-9]+)".replace("_", _GAP)
 )
 _SPARSE = re.compile(r"^\W*sparse table of ([0-9]{1,12}) rows", re.MULTILINE)
 _COLUMNS = ("degree", "bracket", "coefficient")
-_HEADER = re.compile(f"(identity{GAP})?" + GAP.join(_COLUMNS), re.IGNORECASE)
-_INTEGER_CELL = re.compile(rf"([0-9]{{1,9}}){GAP}")
+_HEADER = re.compile(f"(identity{_GAP})?" + _GAP.join(_COLUMNS), re.IGNORECASE)
+_INTEGER_CELL = re.compile(rf"([0-9]{{1,9}}){_GAP}")
 _NAME = re.compile(r"[^\W\d]\w*")
 # A decimal that has three significant digits or more.
 _LONG_DECIMAL = re.compile(r"[-+]?(?=[0.]*[1-9](?:\.?[0-9]){2})[0-9]*\.[0-9]+(?:[eE][-+]?[0-9]+)?")
-_LAST_CELL = re.compile(f"{GAP}(.+)")
+_LAST_CELL = re.compile(f"{_GAP}(.+)")
+
+
+class Source(NamedTuple):
+    """The text of a file, and one of its first lines, which a reader may recognise as its start.
+
+    ``names`` are the generators if they are known, and ``stated`` is what a preamble says.
+    """
+
+    text: str
+    number: int
+    line: str
+    names: tuple[str, ...] | None
+    stated: Document | None
+
+    def empty(self, names: tuple[str, ...]) -> Document:
+        """Return the zero series of the algebra that the rows belong to."""
+        return self.stated._replace(notes={}) if self.stated else Document(names, [])
+
+
+class _Rows:
+    """The lines from number ``first`` on. An error in the ``with`` block gets its line number."""
+
+    def __init__(self, text: str, first: int) -> None:
+        self._text, self._first, self.number = text, first, first
+
+    def __iter__(self) -> Iterator[str]:
+        for number, line in lines(self._text):
+            if number >= self._first:
+                self.number = number
+                yield line
+
+    @contextmanager
+    def placed(self) -> Iterator[None]:
+        """Put the number of the line that was read last in front of an error."""
+        try:
+            yield
+        except InputError as error:
+            raise InputError(f"line {self.number}: {error}") from None
 
 
 def _require_next(index: int, count: int) -> None:
@@ -102,7 +142,7 @@ class _NumberedRows:
 
 def _malformed(line: str, expected: str) -> InputError:
     """Return the error for a row, which is cut off only if each cell that it has is right."""
-    cells = re.split(GAP, re.sub(r"\([0-9, ]*\)?|\[.*", "0", line))
+    cells = re.split(_GAP, re.sub(r"\([0-9, ]*\)?|\[.*", "0", line))
     if wrong := [c for c in cells if not re.fullmatch(r"[-+]?[0-9]*(/[0-9]*)?|[A-Z]+", c)]:
         return InputError(f"expected {expected}, but found {limits.shown(wrong[0])}")
     return InputError(f"expected {expected}: a cell is empty or extra, or the file is cut off")
@@ -112,7 +152,7 @@ def dat(source: Source) -> Document | None:
     """Return the series in rows ``i i' i'' p q``."""
     if not _DAT_ROW.fullmatch(source.line):
         return None
-    rows, table = Rows(source.text, source.number), _NumberedRows()
+    rows, table = _Rows(source.text, source.number), _NumberedRows()
     with rows.placed():
         for line in rows:
             if not (row := _DAT_ROW.fullmatch(line)):
@@ -137,7 +177,7 @@ class _BchRow(NamedTuple):
     line: int
 
 
-def _bch_rows(rows: Rows) -> list[_BchRow]:
+def _bch_rows(rows: _Rows) -> list[_BchRow]:
     found: list[_BchRow] = []
     for line in rows:
         if not (row := _BCH_ROW.fullmatch(line)):
@@ -156,7 +196,7 @@ def bch(source: Source) -> Document | None:
     """
     if not _BCH_ROW.fullmatch(source.line):
         return None
-    rows, table, generators = Rows(source.text, source.number), _NumberedRows(), list[str]()
+    rows, table, generators = _Rows(source.text, source.number), _NumberedRows(), list[str]()
     with rows.placed():
         found = _bch_rows(rows)
         if any(row.degree > 1 and max(row.left, row.right) >= len(found) for row in found):
@@ -198,7 +238,7 @@ def _integer_cell(line: str, column: str) -> tuple[int, str]:
     """Return the integer that a row starts with, and the rest of the row."""
     if match := _INTEGER_CELL.match(line):
         return int(match[1]), line[match.end() :]
-    cell = re.split(GAP, line)[0]
+    cell = re.split(_GAP, line)[0]
     if line.isdigit():
         raise InputError("the row ends after its first cell; is the file cut off?")
     if cell.startswith("[") or (_NAME.fullmatch(cell) and len(line.split()) <= 2):
@@ -230,12 +270,12 @@ def _cells(line: str, delimiter: str) -> list[str]:
 
 def _in_column_order(text: str, number: int) -> str | None:
     """Return TSV in its own columns, if line ``number`` names them among others."""
-    lines = text.split("\n")[number - 1 :]
+    below = text.split("\n")[number - 1 :]
     for delimiter in "\t;,":
-        header = [cell.strip().lower() for cell in _cells(lines[0], delimiter)]
+        header = [cell.strip().lower() for cell in _cells(below[0], delimiter)]
         if all(header.count(name) == 1 for name in _COLUMNS):
             places = [header.index(name) for name in ("identity", *_COLUMNS) if name in header]
-            rows = (_cells(line, delimiter) for line in lines)
+            rows = (_cells(line, delimiter) for line in below)
             kept = ([row[i] for i in places] if len(row) > max(places) else row for row in rows)
             return "\n" * (number - 1) + "\n".join(map("\t".join, kept))
     return None
@@ -255,7 +295,7 @@ def _sums(
     Return the coefficients that have a decimal point too.
     """
     text, stated = source.text, source.stated
-    rows = Rows(text, source.number + 1)
+    rows = _Rows(text, source.number + 1)
     degree_of = stated.degree_of if stated else degree
     symbols = stated.symbols() if stated else []
     is_symbolic = stated is not None and stated.is_symbolic()

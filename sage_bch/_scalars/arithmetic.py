@@ -149,8 +149,7 @@ class RingArithmetic(Arithmetic):
 
     def rational(self, numerator: int, denominator: int) -> Scalar:
         """Return a rational number in the ring."""
-        number = ZZ(numerator) / denominator
-        return number if self._ring is QQ else self._ring(number)
+        return self._ring(ZZ(numerator) / denominator)
 
     def denominator(self, c: Scalar) -> int:
         """Return the denominator of a rational scalar."""

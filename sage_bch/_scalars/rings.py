@@ -157,8 +157,6 @@ def fractions(terms: Mapping[K, Scalar]) -> dict[K, Fraction] | None:
 
 def lifted(terms: Iterable[tuple[K, Fraction]], ring: Ring) -> dict[K, Scalar]:
     """Return terms with their fractions as elements of a ring."""
-    if ring is QQ:
-        return {key: rational(c) for key, c in terms}
     return {key: ring(rational(c)) for key, c in terms}
 
 
