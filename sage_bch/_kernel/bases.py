@@ -9,7 +9,7 @@ import operator
 from bisect import insort
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import cache, lru_cache
-from typing import Any, NamedTuple
+from typing import Any
 
 from .brackets import Tree, Word, least_word, mirror
 from .chibrikov import basis_word
@@ -128,50 +128,27 @@ def hall_tree(word: Word) -> Tree:
     return mirror(_eliminated([((1, a), a) for a in word], lambda u, v: (u[0] + v[0], v, u), min))
 
 
-class _Element(NamedTuple):
-    """The keys of a basis element and, unless it is a letter, of its halves."""
-
-    key: Rank
-    left: Rank | None = None
-    right: Rank | None = None
-
-
-def _all_admitted(
-    trees: Iterable[Tree],
-    letter: Callable[[int], Rank],
-    join: Callable[[_Element, _Element], Rank | None],
-) -> bool:
-    """Return whether ``join`` admits every subbracket, by giving it a key."""
-
-    @cache
-    def element(tree: Tree) -> _Element | None:
-        if not isinstance(tree, tuple):
-            return _Element(letter(tree))
-        u, v = element(tree[0]), element(tree[1])
-        if u is None or v is None or (key := join(u, v)) is None:
-            return None
-        return _Element(key, u.key, v.key)
-
-    return all(element(tree) is not None for tree in trees)
-
-
 def are_lyndon(trees: Iterable[Tree]) -> bool:
     """Return whether these are all standard bracketings of Lyndon words."""
 
-    def join(u: _Element, v: _Element) -> Rank | None:
-        if u.key < v.key and (u.right is None or u.right >= v.key):
-            return u.key + v.key
-        return None
+    @cache
+    def word(tree: Any) -> Word:  # which is empty for any other bracket
+        if not isinstance(tree, tuple):
+            return (tree,)
+        u, v = word(tree[0]), word(tree[1])
+        return u + v if () < u < v and (len(u) == 1 or word(tree[0][1]) >= v) else ()
 
-    return _all_admitted(trees, lambda a: (a,), join)
+    return all(map(word, trees))
 
 
 def are_hall(trees: Iterable[Tree]) -> bool:
     """Return whether these are all brackets of Sage's Hall basis."""
 
-    def join(u: _Element, v: _Element) -> Rank | None:
-        if u.key < v.key and (v.left is None or v.left <= u.key):
-            return u.key[0] + v.key[0], u.key, v.key
-        return None
+    @cache
+    def rank(tree: Tree) -> Rank:  # which is empty for any other bracket
+        if not isinstance(tree, tuple):
+            return 1, tree
+        u, v = rank(tree[0]), rank(tree[1])
+        return (u[0] + v[0], u, v) if () < u < v and (v[0] == 1 or v[1] <= u) else ()
 
-    return _all_admitted(trees, lambda a: (1, a), join)
+    return all(map(rank, trees))

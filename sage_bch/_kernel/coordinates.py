@@ -1,13 +1,15 @@
 """Exact changes of basis for integer polynomials, each certified by a bound.
 
 Every change goes through the dense array of a block's words. Brackets are expanded into it
-(``expansion``, ``trees``). Lazard elimination (``lazard``) gives the Lyndon or Hall coordinates,
-and an iteration (``solve``) the right-nested ones.
+(``expansion``). Lazard elimination (``lazard``) gives the Lyndon or Hall coordinates,
+and an iteration (``solve``) the right-nested ones. A few brackets in a large block are cheaper to
+spell as right-nested ones and to rewrite, so each function here chooses block by block.
 """
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from fractions import Fraction
-from functools import lru_cache
+from functools import cache, cached_property, lru_cache
+from itertools import product
 from math import comb, factorial, lcm
 from typing import TypeVar
 
@@ -18,6 +20,7 @@ from .brackets import (
     Terms,
     Tree,
     Word,
+    bracket,
     by_block,
     collect,
     content,
@@ -25,17 +28,19 @@ from .brackets import (
     increasing,
     nested,
     spell,
+    word_bound,
 )
-from .expansion import Expander
-from .lattice import Block, decoded, encoded, integers
-from .numbers import dimension, limbs_for, multinomial
+from .expansion import Expander, TreeExpander
+from .lattice import DenseBlock, decoded, encoded, integers
+from .numbers import limbs_for, multinomial
 from .solve import Solver
-from .trees import TreeExpander
 
 MAX_BLOCK = 2**32 - 1  # ranks of words are held in 32 bits
 _CACHED_WORDS = 25_000  # solvers of blocks up to this size are kept
+_WORDS_PER_TERM = 40  # in a commutator, a dense word costs this much less than a spelled term
 K = TypeVar("K")
 J = TypeVar("J")
+Integers = Mapping[Word, int]
 Coordinates = tuple[Word, bytes, bytearray]  # an alphabet, foliages in it, and their values
 
 
@@ -57,7 +62,7 @@ def block_bytes(
 ) -> int:
     """Return the bytes that the conversion of one block takes.
 
-    The constants, here and below, are measured by ``tests/benchmarks/growth.py``.
+    The constants are measured by ``tests/benchmarks/growth.py``.
     ``general`` says that its words are first computed from a product of exponentials, and
     ``factorwise`` that the product is not multiplied out for that.
     """
@@ -80,40 +85,17 @@ def block_bytes(
     return size if words <= MAX_BLOCK else max(size, memory.available() + 1)
 
 
-def table_bytes(letters: int, degree: int, limbs: int) -> int:
-    """Return the bytes of a basis up to ``degree``, its residues, and a series over it."""
-    rows = sum(
-        dimension(letters, n) * (16 + 8 * (degree - n + 1) + 8 * limbs)
-        for n in range(1, degree + 1)
-    )
-    return rows + dimension(letters, degree) * (degree + 8 * limbs) // 2
+def _new_solver(counts: tuple[int, ...]) -> Solver:
+    return Solver(DenseBlock(counts))
 
 
-def layout(alphabet: Word, counts: tuple[int, ...], basis: str) -> tuple[Word, Block]:
-    """Order the letters of a block so that the first to be eliminated comes last."""
-    if basis == "hall":
-        return alphabet[::-1], Block(counts[::-1])
-    if basis == "lyndon":
-        return alphabet, Block(counts, bytes(last_necklace(counts)))
-    return alphabet, Block(counts)
-
-
-def converter(block: Block, basis: str) -> Callable[[bytearray, int], tuple[bytes, bytearray]]:
-    """Return the map from a Lie polynomial's readable words, and limbs, to foliages and values."""
-    if basis == "basis":
-        engine = Solver(block)
-        return lambda cells, limbs: (engine.basis, engine.solve(cells, limbs))
-    order = lazard.Order.HALL if basis == "hall" else lazard.Order.LYNDON
-    return lambda cells, limbs: lazard.eliminate(block, cells, limbs, order)
-
-
-_small_solver = lru_cache(maxsize=256)(lambda counts: Solver(Block(counts)))
+_kept_solver = lru_cache(maxsize=256)(_new_solver)
 
 
 def solver(counts: tuple[int, ...]) -> Solver:
     """Return the solver of a content."""
     require_block(counts, 1, "basis")
-    return _small_solver(counts) if multinomial(counts) <= _CACHED_WORDS else Solver(Block(counts))
+    return _kept_solver(counts) if multinomial(counts) <= _CACHED_WORDS else _new_solver(counts)
 
 
 def require_block(counts: tuple[int, ...], limbs: int, basis: str, general: bool = False) -> None:
@@ -123,81 +105,103 @@ def require_block(counts: tuple[int, ...], limbs: int, basis: str, general: bool
         memory.require(block_bytes(counts, limbs, basis, general), what)
 
 
-def _elimination_limbs(degree: int, k: int, size: int) -> int:
-    """Return a width for eliminating first a letter that occurs ``k`` times.
+def _elimination_limbs(block: DenseBlock, size: int) -> int:
+    """Return a width in which the elimination of a block does not wrap.
 
     The sizes of the words add up to at most ``size``, and eliminating k copies of a letter among
     p others multiplies that sum by at most p^k.
     """
+    degree, k = block.degree, block.content[-1]
     return limbs_for((size * (degree - k) ** k * factorial(degree - k - 1)).bit_length())
 
 
-def certified(
-    run: Callable[[int], Coordinates], counts: tuple[int, ...], basis: str, size: int
-) -> dict[Word, int]:
-    """Return what ``run(limbs)`` computes, where the words' sizes add up to at most ``size``.
+class Converter:
+    """The change from the words of one block to a basis, by a kept ``engine`` if one is given.
 
-    Lyndon and Hall coordinates are bounded in advance. A right-nested answer expands to the
-    given words modulo 2^(64 limbs), and so exactly if both sides are small enough.
+    ``alphabet`` and ``block`` have the letters in such an order that the last is eliminated first.
     """
-    n = sum(counts)
-    if basis != "basis":
-        limbs = _elimination_limbs(n, counts[0] if basis == "hall" else counts[-1], size)
-        require_block(counts, limbs, basis)
-        return decoded(*run(limbs), limbs)
-    limbs = limbs_for(size.bit_length() + 2)
-    while True:
-        require_block(counts, limbs, basis)
-        answer = decoded(*run(limbs), limbs)
-        expanded = sum(map(abs, answer.values())) << n - 1
-        if limbs_for((size + expanded).bit_length()) <= limbs:
-            return answer
-        limbs += (limbs + 1) // 2
 
-
-def _block(terms: Mapping[Word, int], basis: str, brackets: bool) -> dict[Word, int]:
-    """Convert a Lie polynomial of one content, given in right-nested ``brackets`` or in words."""
-    alphabet, counts = content(next(iter(terms)))
-    if len(alphabet) == 1:
-        return dict(terms) if counts == (1,) else {}
-    require_block(counts, 1, basis)
-    letters, block = layout(alphabet, counts, basis)
-    pairs = encoded(letters, terms)
-    engine = solver(counts) if basis == "basis" else None
-
-    def run(limbs: int) -> Coordinates:
-        if brackets:
-            cells = (engine or Expander(block)).words(pairs, limbs)
+    def __init__(
+        self, alphabet: Word, counts: tuple[int, ...], basis: str, engine: Solver | None = None
+    ) -> None:
+        self.alphabet, self._basis, self.engine = alphabet, basis, engine
+        if basis == "hall":
+            self.alphabet, self.block = alphabet[::-1], DenseBlock(counts[::-1])
+        elif basis == "lyndon":
+            self.block = DenseBlock(counts, bytes(last_necklace(counts)))
         else:
-            cells = block.cells(pairs, limbs)
-        if engine:
-            return letters, engine.basis, engine.solve(cells, limbs)
-        return letters, *converter(block, basis)(cells, limbs)
+            self.engine = engine or _new_solver(counts)
+            self.block = self.engine.block
 
-    size = sum(map(abs, terms.values()))
-    if brackets:
-        size <<= block.degree - 1
-    return certified(run, counts, basis, size)
+    def coordinates(self, words: bytearray, limbs: int) -> Coordinates:
+        """Convert the readable words of a Lie polynomial, modulo 2^(64 limbs)."""
+        if self.engine:
+            return self.alphabet, self.engine.basis, self.engine.solve(words, limbs)
+        order = lazard.Order.HALL if self._basis == "hall" else lazard.Order.LYNDON
+        return self.alphabet, *lazard.eliminate(self.block, words, limbs, order)
+
+    def certified(self, words: Callable[[int], bytearray], size: int) -> dict[Word, int]:
+        """Convert ``words(limbs)`` exactly, given that their sizes add up to at most ``size``.
+
+        Lyndon and Hall coordinates are bounded in advance. A right-nested answer expands to the
+        given words modulo 2^(64 limbs), and so exactly if both sides are small enough.
+        """
+        block = self.block
+        limbs = limbs_for(size.bit_length() + 2) if self.engine else _elimination_limbs(block, size)
+        while True:
+            require_block(block.content, limbs, self._basis)
+            answer = decoded(*self.coordinates(words(limbs), limbs), limbs)
+            if not self.engine:
+                return answer
+            expanded = sum(map(abs, answer.values())) << block.degree - 1
+            if limbs_for((size + expanded).bit_length()) <= limbs:
+                return answer
+            limbs += (limbs + 1) // 2
 
 
-def lyndon_vector(engine: Solver, spelling: Mapping[Word, int]) -> list[int]:
+def _converter(word: Word, basis: str = "basis") -> Converter:
+    """Return the converter of a word's block, if that fits in memory."""
+    alphabet, counts = content(word)
+    if basis == "basis":
+        return Converter(alphabet, counts, basis, solver(counts))
+    require_block(counts, 1, basis)
+    return Converter(alphabet, counts, basis)
+
+
+def _block_size(word: Word) -> int:
+    return multinomial(content(word)[1])
+
+
+def _block(terms: Integers, basis: str, brackets: bool) -> dict[Word, int]:
+    """Convert a Lie polynomial of one content, given in right-nested ``brackets`` or in words."""
+    word = next(iter(terms))
+    if min(word) == max(word):
+        return dict(terms) if len(word) == 1 else {}
+    converter = _converter(word, basis)
+    pairs, size = encoded(converter.alphabet, terms), sum(map(abs, terms.values()))
+
+    def words(limbs: int) -> bytearray:
+        if brackets:
+            return (converter.engine or Expander(converter.block)).words(pairs, limbs)
+        return converter.block.cells(pairs, limbs)
+
+    return converter.certified(words, size << len(word) - 1 if brackets else size)
+
+
+def lyndon_vector(engine: Solver, spelling: Integers) -> list[int]:
     """Return coordinates of brackets in the letters of a block. They cost one round of a solve."""
-    block = engine.block
-    size = sum(map(abs, spelling.values())) << block.degree - 1
-    limbs = _elimination_limbs(block.degree, block.content[-1], size)
+    size = sum(map(abs, spelling.values())) << engine.block.degree - 1
+    limbs = _elimination_limbs(engine.block, size)
     words = engine.words([(bytes(word), c) for word, c in spelling.items()], limbs)
     return integers(engine.solve(words, limbs, lyndon=True), limbs)
 
 
-def _split_basis(spelling: Mapping[Word, int]) -> tuple[Terms, Terms]:
+def _split_basis(spelling: Integers) -> tuple[Terms, Terms]:
     """Return the terms that are in the basis, up to the order of the last pair, and the rest."""
     kept: Terms = {}
     rest: Terms = {}
     for word, c in increasing(spelling).items():
-        if is_basis_word(word):
-            kept[word] = c
-        else:
-            rest[word] = c
+        (kept if is_basis_word(word) else rest)[word] = c
     return kept, rest
 
 
@@ -214,7 +218,7 @@ def _normal_block(terms: dict[Word, int]) -> dict[Word, int]:
     return _block(terms, "basis", brackets=True)
 
 
-def normal_form(spelling: Mapping[Word, int]) -> dict[Word, int]:
+def normal_form(spelling: Integers) -> dict[Word, int]:
     """Return the coordinates of right-nested brackets in the right-nested basis.
 
     EXAMPLES::
@@ -224,8 +228,8 @@ def normal_form(spelling: Mapping[Word, int]) -> dict[Word, int]:
         {(0, 1, 0, 1): 3, (0, 1): -1}
     """
     pairs: list[tuple[Word, int]] = []
-    for block in by_block(spelling).values():
-        if len(block) > 4 and multinomial(content(next(iter(block)))[1]) < 200 * len(block):
+    for word, block in by_block(spelling).items():
+        if len(block) > 4 and _block_size(word) < 200 * len(block):
             pairs += _block(block, "basis", brackets=True).items()  # cheaper than testing each
             continue
         kept, rest = _split_basis(block)
@@ -235,13 +239,13 @@ def normal_form(spelling: Mapping[Word, int]) -> dict[Word, int]:
     return collect(pairs)
 
 
-def from_words(words: Mapping[Word, int]) -> dict[Word, int]:
+def from_words(words: Integers) -> dict[Word, int]:
     """Return the right-nested coordinates of a Lie polynomial. This is linear in any ``words``."""
     blocks = by_block(words).values()
     return {w: c for terms in blocks for w, c in _block(terms, "basis", brackets=False).items()}
 
 
-def as_trees(coordinates: Mapping[Word, int], basis: str) -> dict[Tree, int]:
+def as_trees(coordinates: Integers, basis: str) -> dict[Tree, int]:
     """Return coordinates by Sage's brackets, given them by the foliages of the kernel's."""
     if basis == "hall":
         return {hall_tree(w): c if len(w) % 2 else -c for w, c in coordinates.items()}
@@ -249,7 +253,7 @@ def as_trees(coordinates: Mapping[Word, int], basis: str) -> dict[Tree, int]:
     return {tree(w): c for w, c in sorted(coordinates.items())}
 
 
-def in_basis(spelling: Mapping[Word, int], basis: str) -> dict[Tree, int]:
+def in_basis(spelling: Integers, basis: str) -> dict[Tree, int]:
     """Return the coordinates of right-nested brackets in Sage's Lyndon or Hall basis."""
     blocks = [_block(terms, basis, brackets=True) for terms in by_block(spelling).values()]
     return {tree: c for block in blocks for tree, c in as_trees(block, basis).items()}
@@ -262,24 +266,86 @@ def from_trees(trees: Mapping[Tree, int]) -> dict[Word, int]:
         blocks.setdefault(tuple(sorted(foliage(term[0]))), []).append(term)
     coordinates: dict[Word, int] = {}
     for word, terms in blocks.items():
-        alphabet, counts = content(word)
-        if len(alphabet) > 1 and len(terms) > 20 and multinomial(counts) < 500 * len(terms):
-            coordinates |= _dense_trees(terms, alphabet, counts)
+        if len(terms) > 20 and 1 < _block_size(word) < 500 * len(terms):
+            coordinates |= _dense_trees(word, terms)
         else:
             coordinates |= normal_form(spell(terms))
     return coordinates
 
 
-def _dense_trees(
-    terms: list[tuple[Tree, int]], alphabet: Word, counts: tuple[int, ...]
-) -> dict[Word, int]:
-    engine = solver(counts)
+def _dense_trees(word: Word, terms: list[tuple[Tree, int]]) -> dict[Word, int]:
+    converter = _converter(word)
 
-    def run(limbs: int) -> Coordinates:
-        cells = TreeExpander(engine.block, alphabet, limbs).words(terms)
-        return alphabet, engine.basis, engine.solve(cells, limbs)
+    def words(limbs: int) -> bytearray:
+        return TreeExpander(converter.block, converter.alphabet, limbs).words(terms)
 
-    return certified(run, counts, "basis", sum(abs(c) for _, c in terms) << sum(counts) - 1)
+    return converter.certified(words, sum(abs(c) for _, c in terms) << len(word) - 1)
+
+
+class _Side:
+    """One block of one side of a bracket."""
+
+    def __init__(self, terms: Integers) -> None:
+        self.terms = terms
+        self.word = next(iter(terms))
+        self.size = sum(map(abs, terms.values())) << len(self.word) - 1  # bounds its words' sum
+        self.words = cache(self._words)
+
+    @cached_property
+    def word_count(self) -> int:
+        return sum(map(word_bound, self.terms))
+
+    def spelled_terms(self, other: "_Side") -> int:
+        shorter, longer = (self, other) if len(self.word) <= len(other.word) else (other, self)
+        return shorter.word_count * len(longer.terms)
+
+    def _words(self, limbs: int) -> bytearray:
+        alphabet, counts = content(self.word)
+        if len(alphabet) == 1:
+            value = self.terms[self.word] if len(self.word) == 1 else 0
+            return bytearray((value % (1 << 64 * limbs)).to_bytes(8 * limbs, "little"))
+        return Expander(DenseBlock(counts)).words(encoded(alphabet, self.terms), limbs)
+
+
+def _dense_commutators(word: Word, pairs: list[tuple[_Side, _Side]]) -> dict[Word, int]:
+    converter = _converter(word)
+
+    def words(limbs: int) -> bytearray:
+        triples = [(left.word, left.words(limbs), right.words(limbs)) for left, right in pairs]
+        return TreeExpander(converter.block, converter.alphabet, limbs).commutators(triples)
+
+    return converter.certified(words, sum(2 * left.size * right.size for left, right in pairs))
+
+
+def commutator(left: Integers, right: Integers) -> dict[Word, int]:
+    """Return the coordinates of the bracket of two spellings."""
+    return sum_of_commutators([(left, right)])
+
+
+def sum_of_commutators(summands: Iterable[tuple[Integers, Integers]]) -> dict[Word, int]:
+    """Return the coordinates of the sum of the brackets of pairs of spellings."""
+    spelled: list[tuple[Word, int]] = []
+    blocks: dict[Word, list[tuple[_Side, _Side]]] = {}
+    for left, right in summands:
+        lefts, rights = by_block(left).values(), by_block(right).values()
+        if len(left) * len(right) <= 2 * len(lefts) * len(rights):  # about a term to a block
+            spelled += bracket(left, right).items()
+            continue
+        for first, second in product(map(_Side, lefts), map(_Side, rights)):
+            blocks.setdefault(tuple(sorted(first.word + second.word)), []).append((first, second))
+    solved: dict[Word, int] = {}
+    for word, pairs in blocks.items():
+        terms = sum(first.spelled_terms(second) for first, second in pairs)
+        if terms > 8 and 1 < _block_size(word) < _WORDS_PER_TERM * terms:
+            solved |= _dense_commutators(word, pairs)
+        else:
+            for first, second in pairs:
+                spelled += bracket(first.terms, second.terms).items()
+    for word, c in normal_form(collect(spelled)).items():
+        solved[word] = solved.get(word, 0) + c
+        if not solved[word]:
+            del solved[word]
+    return solved
 
 
 def over_fractions(

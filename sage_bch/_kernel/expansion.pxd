@@ -1,6 +1,6 @@
 from libc.stdint cimport uint32_t as u32
 
-from .lattice cimport Block, Lattice
+from .lattice cimport DenseBlock, Lattice
 from .limbs cimport u64
 
 # A sum of right-nested brackets, which an expansion reads from the first to the last.
@@ -18,7 +18,7 @@ cdef inline bint comes_before(const Brackets* brackets, u64 rank) noexcept nogil
 
 
 cdef class Expander:
-    cdef readonly Block block
+    cdef readonly DenseBlock block
     cdef Lattice* lattice
     cdef Py_ssize_t* start  # of each state in `rotation`
     cdef u32* rotation  # for each state, the rank of a w at the rank of w a

@@ -1,5 +1,5 @@
 # cython: language_level=3, boundscheck=False, wraparound=False, cdivision=True
-"""From right-nested brackets to all words of a block.
+"""From brackets, right-nested or of any shape, to all words of a block.
 
 A sum of right-nested brackets is the sum of [a, P_a] over the letters a, where P_a gathers the
 brackets that start with a. Expand the P_a first, and lay them end to end: that is the sum of the
@@ -7,16 +7,17 @@ a P_a, in lexicographic order. The sum of the P_a a is the same array with each 
 one letter. So each length of suffix costs one subtraction a word.
 """
 
+cimport cython
 from libc.string cimport memset
 
 from .lattice cimport allocate, first_letter, firsts, spend
-from .limbs cimport assign, cells_of, difference, from_int
+from .limbs cimport add_multiple, assign, cells_of, difference, from_int, is_zero, negate
 
 
 cdef class Expander:
     """Expands the right-nested brackets of one block."""
 
-    def __init__(self, Block block):
+    def __init__(self, DenseBlock block):
         cdef Lattice* lattice = &block.lattice
         cdef Py_ssize_t s, t, j, rank, total = 0, work = 0
         cdef u32* out
@@ -72,7 +73,7 @@ cdef class Expander:
 
     def words(self, terms, int limbs):
         """Return all words of the sum of the pairs ``(bracket, integer)``, which are distinct."""
-        cdef Block block = self.block
+        cdef DenseBlock block = self.block
         cdef list ranked = sorted([(block.rank(word), value) for word, value in terms])
         cdef bytearray ranks = bytearray(8 * len(ranked)), values = bytearray(len(ranks) * limbs)
         cdef bytearray out = bytearray(8 * limbs * block.size), inner = bytearray(len(out))
@@ -87,4 +88,96 @@ cdef class Expander:
             from_int(cells_of(values) + i * limbs, ranked[i][1], limbs)
         with nogil:
             self.expand(&brackets, self.lattice.top, 0, cells, scratch)
+        return out
+
+
+@cython.final
+cdef class TreeExpander:
+    """Expands brackets of any shape in the letters of ``alphabet``, by [P, Q] = P Q - Q P.
+
+    Brackets that share their shorter half are added up before they are multiplied by it.
+    """
+
+    cdef DenseBlock block
+    cdef Lattice* lattice
+    cdef int L
+    cdef dict states, expansions
+    cdef list keep
+    cdef u64* scalar
+    cdef Py_ssize_t work
+
+    def __cinit__(self, DenseBlock block, tuple alphabet, int limbs):
+        cdef int a
+        self.block, self.lattice, self.L = block, &block.lattice, limbs
+        self.states = {alphabet[a]: self.lattice.stride[a] for a in range(len(alphabet))}
+        self.expansions, self.keep = {}, []
+        self.scalar = <u64*>allocate(self.keep, 8 * limbs)
+
+    cdef Py_ssize_t state(self, tree) except -1:
+        found = self.states.get(tree)
+        if found is None:
+            found = self.states[tree] = self.state(tree[0]) + self.state(tree[1])
+        return found
+
+    cdef int multiply(
+        self, u64* out, Py_ssize_t t, const u64* left, Py_ssize_t u, const u64* right, bint minus
+    ) except -1 nogil:
+        """Add the product of ``left``, of state u, and ``right`` to ``out``, of state t."""
+        cdef Py_ssize_t* first = firsts(self.lattice, u)
+        cdef Py_ssize_t step
+        cdef int a, L = self.L
+        if u == 0:
+            if not is_zero(left, L):
+                assign(self.scalar, left, L)
+                if minus:
+                    negate(self.scalar, L)
+                add_multiple(out, self.scalar, right, self.lattice.size[t], L)
+            return spend(&self.work, self.lattice.size[t] * L * L)
+        for a in range(self.lattice.letters):
+            if first[a + 1] > first[a]:
+                step = self.lattice.stride[a]
+                self.multiply(
+                    out + firsts(self.lattice, t)[a] * L, t - step, left + first[a] * L, u - step,
+                    right, minus,
+                )
+        return 0
+
+    cdef int add_commutator(
+        self, bytearray out, Py_ssize_t t, bytearray left, Py_ssize_t u, bytearray right
+    ) except -1:
+        cdef u64* total = cells_of(out)
+        cdef const u64* p = cells_of(left)
+        cdef const u64* q = cells_of(right)
+        with nogil:
+            self.multiply(total, t, p, u, q, False)
+            return self.multiply(total, t, q, t - u, p, True)
+
+    def commutators(self, triples):
+        """Return all words of the sum of the [P, Q].
+
+        Each triple holds some word of P, all the words of P, and all the words of Q.
+        """
+        cdef bytearray out = bytearray(8 * self.L * self.block.size)
+        for word, left, right in triples:
+            u = sum([self.states[letter] for letter in word])
+            self.add_commutator(out, self.lattice.top, left, u, right)
+        return out
+
+    def words(self, list terms):
+        """Return all words of the sum of the pairs ``(bracket, integer)``, of one content."""
+        cdef Py_ssize_t t = self.state(terms[0][0])
+        cdef bytearray out = bytearray(8 * self.L * self.lattice.size[t])
+        cdef dict groups = {}
+        if self.lattice.degree[t] == 1:
+            from_int(cells_of(out), sum([c for _, c in terms]), self.L)
+            return out
+        for (left, right), c in terms:
+            if 2 * self.lattice.degree[self.state(left)] <= self.lattice.degree[t]:
+                groups.setdefault(left, []).append((right, c))
+            else:
+                groups.setdefault(right, []).append((left, -c))
+        for half, others in groups.items():
+            if half not in self.expansions:
+                self.expansions[half] = self.words([(half, 1)])
+            self.add_commutator(out, t, self.expansions[half], self.state(half), self.words(others))
         return out

@@ -46,7 +46,7 @@ cdef inline void* allocate(list keep, Py_ssize_t size) except NULL:
 
 
 cdef inline int spend(Py_ssize_t* work, Py_ssize_t amount) except -1 nogil:
-    """Count work, and look for Ctrl-C every few million operations."""
+    """Count work, and every few million operations let Ctrl-C and other threads in."""
     work[0] += amount
     if work[0] > 8000000:
         work[0] = 0
@@ -54,7 +54,7 @@ cdef inline int spend(Py_ssize_t* work, Py_ssize_t amount) except -1 nogil:
     return 0
 
 
-cdef class Block:
+cdef class DenseBlock:
     cdef Lattice lattice
     cdef readonly tuple content
     cdef readonly int degree

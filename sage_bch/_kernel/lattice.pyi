@@ -1,6 +1,6 @@
 from collections.abc import Iterable, Mapping
 
-class Block:
+class DenseBlock:
     content: tuple[int, ...]
     degree: int
     size: int

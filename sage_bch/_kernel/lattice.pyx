@@ -12,7 +12,7 @@ from libc.stdlib cimport free, realloc
 
 from .limbs cimport add_multiple, cells_of, from_int, is_zero, to_int
 
-from .._runtime.interrupt import check
+from .._runtime.tasks import check
 
 
 cdef int poll() except -1 nogil:
@@ -80,7 +80,7 @@ cdef int build(Lattice* lattice, int letters, const int* counts) except -1 nogil
     return 0
 
 
-cdef class Block:
+cdef class DenseBlock:
     """The ``size`` words with ``content[a]`` times the letter ``a``, as bytes.
 
     Only the first ``readable`` of them are computed and read, as they determine a Lie polynomial.

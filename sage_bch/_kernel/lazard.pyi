@@ -1,6 +1,6 @@
 from enum import IntEnum
 
-from .lattice import Block
+from .lattice import DenseBlock
 
 class Order(IntEnum):
     LYNDON = 0
@@ -8,6 +8,6 @@ class Order(IntEnum):
     HALL = 2
 
 def eliminate(
-    block: Block, cells: bytearray, limbs: int, order: Order
+    block: DenseBlock, cells: bytearray, limbs: int, order: Order
 ) -> tuple[bytes, bytearray]: ...
-def record(block: Block, order: Order) -> tuple[bytes, bytes, bytes, bytes]: ...
+def record(block: DenseBlock, order: Order) -> tuple[bytes, bytes, bytes, bytes]: ...

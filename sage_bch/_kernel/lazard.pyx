@@ -2,7 +2,7 @@
 """From words to a Hall-type basis, by Lazard elimination.
 
 A *class* is a multiset of letters, with the coefficients of its words in lexicographic order.
-Its last letter z is eliminated: ``shifts`` rewrites the words that do not start with z in the new
+Its last letter z is eliminated: *shifts* rewrite the words that do not start with z in the new
 letters b z^k = [...[b, z], ..., z]. The result splits into smaller classes, and a class of one
 letter is a basis element. The basis depends only on how the new letters are sorted.
 
@@ -14,13 +14,12 @@ occurs. That of a class of short words is recorded once, as a *program*, and the
 cimport cython
 from libc.stdint cimport uint32_t as u32
 from libc.stdlib cimport calloc, free
-from libc.string cimport memcpy
+from libc.string cimport memcpy, memset
 
 from .lattice cimport (
-    Block, Buffer, Lattice, allocate, append, build, first_letter, firsts, reserve, spend,
+    DenseBlock, Buffer, Lattice, allocate, append, build, first_letter, firsts, reserve, spend,
 )
-from .limbs cimport assign, cells_of, is_zero, u64
-from .shifts cimport Shifter
+from .limbs cimport add, assign, cells_of, is_zero, u64
 
 cdef extern from * nogil:
     int ACQUIRE "__ATOMIC_ACQUIRE"
@@ -42,6 +41,11 @@ cdef struct Letter:
 
 cdef enum:
     SHORT_WORDS = 8  # a class of words up to this length has a program
+    LARGE_ARRAY = 1000  # in such an array, the additions that shift a small state
+    SMALL_STATE = 250  # are listed once, and then replayed
+
+cdef struct Span:
+    Py_ssize_t start, end
 
 cdef struct Program:
     Py_ssize_t needed, additions, dimension
@@ -65,6 +69,149 @@ cdef Program programs[2][1 << SHORT_WORDS]  # by order, and by the counts as a b
 cdef list recorded = []  # holds what they point to
 
 
+cdef inline Py_ssize_t after(const Lattice* lattice, Py_ssize_t s, int k) noexcept nogil:
+    """Return the first rank of the words of state s that start with z^k. They come last."""
+    return lattice.size[s] - lattice.size[s - k * lattice.stride[lattice.letters - 1]]
+
+
+cdef inline Py_ssize_t around(
+    const Lattice* lattice, Py_ssize_t s, int left, int b, int right
+) noexcept nogil:
+    """Return the first rank of the words of state s that start with z^left b z^right."""
+    cdef Py_ssize_t t = s - left * lattice.stride[lattice.letters - 1]
+    cdef Py_ssize_t rank = after(lattice, s, left) + firsts(lattice, t)[b]
+    return rank + after(lattice, t - lattice.stride[b], right)
+
+
+cdef inline int add_slice(
+    _Shifter shifter, u64* out, const u64* a, Py_ssize_t count
+) except -1 nogil:
+    """Add ``count`` cells to as many others, or list those additions."""
+    cdef Py_ssize_t i
+    cdef u32* pairs
+    cdef int L = shifter.L
+    if out + count * L > shifter.end:
+        count = max(shifter.end - out, 0) // L
+    if shifter.listing != NULL:
+        pairs = <u32*>append(&shifter.lists, 8 * count)
+        for i in range(count):
+            pairs[2 * i] = (out - shifter.listing) // L + i
+            pairs[2 * i + 1] = (a - shifter.listing) // L + i
+    elif shifter.recording:
+        pairs = <u32*>append(&shifter.additions, 8 * count)
+        for i in range(count):
+            pairs[2 * i], pairs[2 * i + 1] = out[i], a[i]
+    elif L == 1:
+        for i in range(count):
+            out[i] += a[i]
+    elif L == 2:
+        for i in range(count):
+            add(out + 2 * i, a + 2 * i, 2)
+    else:
+        for i in range(count):
+            add(out + i * L, a + i * L, L)
+    return 0
+
+
+cdef class _Shifter:
+    """One step of the elimination, on the dense array of a class, in integers of L limbs.
+
+    Take the word b z^e c z^f ... for the monomial v1^e v2^f ... The same polynomial in the new
+    letters follows from the substitution v_i = u_1 + ... + u_i. That is one Taylor shift for each
+    pair of neighbouring runs of z, from right to left. Horner's scheme makes each with additions.
+
+    While ``recording``, cells hold their positions, and additions are listed instead of made.
+    """
+
+    cdef int L
+    cdef bint recording
+    cdef Buffer additions  # what is recorded: pairs of positions
+    cdef Py_ssize_t work
+    cdef u64* end  # of the cells that are being shifted
+    cdef Buffer lists  # pairs of offsets from the first cell of a small state
+    cdef Buffer spans  # for each state of a large array, its part of `lists`
+    cdef u64* listing  # the first cell of the small state whose additions are being listed
+
+    def __dealloc__(self):
+        free(self.additions.data)
+        free(self.lists.data)
+        free(self.spans.data)
+
+    cdef int rewrite(self, Lattice* lattice, u64* cells, Py_ssize_t size, int k) except -1 nogil:
+        """Rewrite in the new letters the first ``size`` words of a content with k letters z."""
+        cdef int others = lattice.degree[lattice.top] - k
+        if others < 2:
+            return 0
+        self.end = cells + size * self.L
+        self.lists.used = self.spans.used = 0
+        if size > LARGE_ARRAY:
+            append(&self.spans, sizeof(Span) * (lattice.top + 1))
+            memset(self.spans.data, 0, self.spans.used)
+        return self.shift(lattice, cells, lattice.top, others, k)
+
+    cdef int replay(self, Lattice* lattice, u64* cells, Py_ssize_t s, int p, int k) except -1 nogil:
+        """Shift a small state by its list of additions, which the first call makes."""
+        cdef Span* span = <Span*>self.spans.data + s
+        if span.end == 0:
+            span.start, self.listing = self.lists.used, cells
+            self.shift(lattice, cells, s, p, k)
+            span.end, self.listing = self.lists.used, NULL
+        return self.add_pairs(
+            cells, <u32*>(self.lists.data + span.start), (span.end - span.start) // 8
+        )
+
+    cdef int add_pairs(self, u64* cells, const u32* pairs, Py_ssize_t count) except -1 nogil:
+        """Make the additions ``cells[i] += cells[j]`` for the pairs, or list them."""
+        cdef u32* listed
+        cdef Py_ssize_t i, L = self.L
+        if self.recording:
+            listed = <u32*>append(&self.additions, 8 * count)
+            for i in range(2 * count):
+                listed[i] = cells[pairs[i]]
+        elif L == 1:
+            for i in range(count):
+                cells[pairs[2 * i]] += cells[pairs[2 * i + 1]]
+        else:
+            for i in range(count):
+                add(cells + pairs[2 * i] * L, cells + pairs[2 * i + 1] * L, L)
+        return 0
+
+    cdef int shift(self, Lattice* lattice, u64* cells, Py_ssize_t s, int p, int k) except -1 nogil:
+        """Shift the words of state s, with k letters z and p > 1 others, from right to left."""
+        cdef int z = lattice.letters - 1, a, b, e, total, low, f
+        cdef Py_ssize_t t, count, L = self.L, step = lattice.stride[z]
+        cdef u64* tail
+        cdef u64* high
+        cdef u64* out
+        if k == 0 or cells >= self.end:
+            return 0
+        if self.spans.used and self.listing == NULL and lattice.size[s] < SMALL_STATE:
+            if cells + lattice.size[s] * self.L <= self.end:
+                return self.replay(lattice, cells, s, p, k)
+        for a in range(z):
+            if firsts(lattice, s)[a + 1] == firsts(lattice, s)[a]:
+                continue
+            tail = cells + firsts(lattice, s)[a] * self.L
+            if tail >= self.end:
+                break
+            t = s - lattice.stride[a]
+            if p > 2:
+                for e in range(k):
+                    self.shift(lattice, tail + after(lattice, t, e) * L, t - e * step, p - 1, k - e)
+            for b in range(z):
+                if firsts(lattice, t)[b + 1] == firsts(lattice, t)[b]:
+                    continue
+                for total in range(1 if p > 2 else k, k + 1):
+                    count = firsts(lattice, t - lattice.stride[b] - total * step)[z] if p > 2 else 1
+                    for low in range(total):
+                        high = tail + around(lattice, t, 0, b, total) * L
+                        for f in range(total - 1, low - 1, -1):
+                            out = tail + around(lattice, t, total - f, b, f) * L
+                            add_slice(self, out, high, count)
+                            high = out
+        return spend(&self.work, lattice.size[s] * self.L)
+
+
 cdef inline Py_ssize_t skip(
     const Lattice* lattice, Py_ssize_t* state, const Letter* letter
 ) noexcept nogil:
@@ -81,11 +228,12 @@ cdef const Program* program_of(Order order, const int* counts, int letters) exce
     cdef Program* program = &programs[<int>order][code >> 1]
     if load(&program.dimension, ACQUIRE) == 0:
         with gil:
-            write_program(program, Block(tuple([counts[a] for a in range(letters)])), order)
+            write_program(program, tuple([counts[a] for a in range(letters)]), order)
     return program
 
 
-cdef int write_program(Program* program, Block block, Order order) except -1:
+cdef int write_program(Program* program, tuple content, Order order) except -1:
+    cdef DenseBlock block = DenseBlock(content)
     cdef bytes foliages, ranks, pairs, positions
     foliages, ranks, pairs, positions = record(block, order)
     if program.dimension:  # another thread was quicker
@@ -108,14 +256,16 @@ cdef int write_program(Program* program, Block block, Order order) except -1:
 
 
 @cython.final
-cdef class _Eliminator(Shifter):
+cdef class _Eliminator(_Shifter):
+    """Eliminates depth first, and gathers the ``foliages`` and ``values`` of the coordinates."""
+
     cdef Order order
     cdef int n
     cdef Class* classes  # one for each depth
     cdef Buffer foliages, values
     cdef u64* gathered
 
-    def __cinit__(self, Block block, Order order, int L, bint recording):
+    def __cinit__(self, DenseBlock block, Order order, int L, bint recording):
         self.order, self.L, self.recording, self.n = order, L, recording, block.degree
         self.classes = <Class*>calloc(self.n + 1, sizeof(Class))
         if self.classes == NULL:
@@ -143,7 +293,7 @@ cdef class _Eliminator(Shifter):
             c.counts = <int*>(c.picked + self.n)
         return <char*>(c.counts + self.n)
 
-    cdef int run(self, Block block, u64* cells) except -1:
+    cdef int run(self, DenseBlock block, u64* cells) except -1:
         cdef Class* c = self.classes
         cdef char* foliage = self.open(c)
         cdef int a
@@ -299,7 +449,7 @@ cdef class _Eliminator(Shifter):
         return 0
 
 
-def eliminate(Block block, bytearray cells, int limbs, Order order):
+def eliminate(DenseBlock block, bytearray cells, int limbs, Order order):
     """Return the foliages, end to end, and the values of the non-zero coordinates.
 
     ``cells`` holds the readable words of a Lie polynomial, and is overwritten.
@@ -309,7 +459,7 @@ def eliminate(Block block, bytearray cells, int limbs, Order order):
     return e.foliages.data[:e.foliages.used], bytearray(e.values.data[:e.values.used])
 
 
-def record(Block block, Order order):
+def record(DenseBlock block, Order order):
     """Return the elimination as a program, without the additions that no result depends on.
 
     The program runs on an array of the few words that it needs. The result is the foliages of

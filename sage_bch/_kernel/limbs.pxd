@@ -165,3 +165,12 @@ cdef inline u64 montgomery(u128 x, u64 prime, u64 inverse) noexcept nogil:
     # x / 2^64 modulo the prime, for x < 2^64 * prime and inverse = -1 / prime modulo 2^64.
     cdef u64 y = (x + <u128>(<u64>x * inverse) * prime) >> 64
     return y - prime if y >= prime else y
+
+
+cdef inline u64 invert(u64 a, u64 prime) noexcept nogil:
+    cdef long long x = 1, y = 0
+    cdef u64 b = prime, q
+    while b:
+        q = a // b
+        a, b, x, y = b, a - q * b, y, x - <long long>q * y
+    return x + prime if x < 0 else x

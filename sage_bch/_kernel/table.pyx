@@ -10,9 +10,7 @@ from libc.stdlib cimport qsort
 
 from .chibrikov cimport rearrange
 from .lattice cimport spend
-from .limbs cimport (
-    add_multiple, assign, cells_of, from_int, is_negative, is_zero, to_int,
-)
+from .limbs cimport add_multiple, assign, cells_of, from_int, is_negative, is_zero, to_int
 
 from .._errors import CheckError
 

@@ -4,15 +4,14 @@ Both tasks work modulo a power of 2. ``log_block`` leaves it to its caller to ch
 wrapped, and ``block_numerators`` proves that by a bound.
 """
 
-from collections import Counter
 from collections.abc import Callable, Sequence
 from functools import cache, partial
 from math import ceil, factorial, log2
 from typing import Any, NamedTuple
 
 from .._kernel.brackets import Word, content, least_word
-from .._kernel.coordinates import Coordinates, certified, converter, layout, require_block
-from .._kernel.lattice import Block, combination, encoded
+from .._kernel.coordinates import Converter, Coordinates, require_block
+from .._kernel.lattice import combination, encoded
 from .paper import MAX_TABLE_DEGREE, two_letter_table
 from .product import Product, integral, plain_product
 from .words import log_words
@@ -42,10 +41,6 @@ def is_short(product: Product) -> bool:
     return letters and len(product.exponents) <= 16
 
 
-def _fits(word: Word, room: Counter[int]) -> bool:
-    return all(word.count(a) <= room[a] for a in set(word))
-
-
 def _log_constants(product: Product, degree: int, limbs: int) -> list[int]:
     """Return -(-1)^k / k for each k, times the part of the denominator that words do not have.
 
@@ -61,18 +56,20 @@ def _log_constants(product: Product, degree: int, limbs: int) -> list[int]:
     return constants
 
 
-def _words(product: Product, alphabet: Word, block: Block, limbs: int) -> bytearray:
+def _words(product: Product, converter: Converter, limbs: int) -> bytearray:
     """Return the numerators of the readable words of a block."""
-    n = block.degree
+    alphabet, block, n = converter.alphabet, converter.block, converter.block.degree
     if has_run_table(product, n):
         exchanged = alphabet[0] == 1  # which changes the sign of an even degree
         sign = -1 if exchanged and n % 2 == 0 else 1
         return two_letter_table(n, sign, limbs).words(block)
-    room = Counter(dict(zip(alphabet, block.content, strict=True)))
-    exponents = []
-    for exponent in integral(product)[1]:
-        if fitting := {w: c for w, c in exponent.items() if w[0] in room and _fits(w, room)}:
-            exponents.append(encoded(alphabet, fitting))
+    room = dict(zip(alphabet, block.content, strict=True))
+
+    def fits(word: Word) -> bool:
+        return word[0] in room and all(word.count(a) <= room.get(a, 0) for a in set(word))
+
+    fitting = ({w: c for w, c in e.items() if fits(w)} for e in integral(product)[1])
+    exponents = [encoded(alphabet, terms) for terms in fitting if terms]
     return log_words(block, exponents, _log_constants(product, n, limbs), limbs)
 
 
@@ -80,8 +77,8 @@ def log_block(
     product: Product, alphabet: Word, counts: tuple[int, ...], basis: str, limbs: int
 ) -> Coordinates:
     """Return the numerators of one block over ``product.denominator``, modulo 2^(64 limbs)."""
-    alphabet, block = layout(alphabet, counts, basis)
-    return alphabet, *converter(block, basis)(_words(product, alphabet, block, limbs), limbs)
+    converter = Converter(alphabet, counts, basis)
+    return converter.coordinates(_words(product, converter, limbs), limbs)
 
 
 def word_bits(product: Product, degree: int) -> int:
@@ -109,17 +106,15 @@ def block_numerators(
     alphabet, counts = content(least_word(multidegree))
     general = not has_run_table(products[0], sum(counts))
     require_block(counts, 1, basis, general)
-    alphabet, block = layout(alphabet, counts, basis)
-    convert = converter(block, basis)
+    converter = Converter(alphabet, counts, basis)
 
     @cache
     def words(limbs: int) -> list[bytearray]:
         require_block(counts, limbs, basis, general)
-        return [_words(product, alphabet, block, limbs) for product in products]
+        return [_words(product, converter, limbs) for product in products]
 
-    def run(row: Sequence[int], limbs: int) -> Coordinates:
+    def combined(row: Sequence[int], limbs: int) -> bytearray:
         inverse = pow(divisor, -1, 1 << 64 * limbs)
-        weights = [c * inverse for c in row]
-        return alphabet, *convert(combination(weights, words(limbs), limbs), limbs)
+        return combination([c * inverse for c in row], words(limbs), limbs)
 
-    return [certified(partial(run, row), counts, basis, size) for row in rows]
+    return [converter.certified(partial(combined, row), size) for row in rows]

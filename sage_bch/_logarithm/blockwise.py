@@ -34,8 +34,7 @@ from .patterns import (
     reached_terms,
 )
 from .product import is_odd, leading_scalars, merged
-from .subwords import Subwords
-from .triangular import Triangular
+from .subwords import Subwords, Triangular
 
 _WORKING_COPIES = 8  # the scalars held at once, for each coordinate that is wanted
 _KEPT_DIMENSION = 300  # up to which the triangular matrices of a block are cached
@@ -84,7 +83,9 @@ class _Job:
     def coordinates(self, executor: Executor | None) -> Terms:
         """Return the blocks in the right-nested basis."""
         found = self._by_subwords() if len(self._large) < len(self._dimensions) else {}
-        return found | self._by_kernel(executor) if self._large else found
+        if self._large:
+            found |= self._by_kernel(executor)
+        return found
 
     def _scale(self, content: Word) -> int:
         return prod(self._scales.get(a, 1) for a in content)
@@ -112,11 +113,11 @@ class _Job:
 
     def _by_kernel(self, executor: Executor | None) -> Terms:
         found: Terms = {}
-        jobs = [(*plan[:4], _counts(content)) for content, plan in self._large.items()]
+        jobs = [(p.products, p.rows, p.divisor, p.size, _counts(c)) for c, p in self._large.items()]
         with (
             Bar("series") as bar,
             tasks.pool(executor) as pool,
-            tasks.InOrder(pool, block_numerators, jobs, 2 * tasks.width(pool)) as results,
+            tasks.in_order(pool, block_numerators, jobs, 2 * tasks.width(pool)) as results,
         ):
             for (content, plan), rows in zip(bar.over(self._large.items()), results, strict=True):
                 divisor = plan.products[0].denominator(len(content)) * self._scale(content)

@@ -11,6 +11,7 @@ multidegree is checked: then it also counts each letter, so that the others stay
 """
 
 from collections.abc import Callable, Iterable, Sequence
+from functools import cache
 from operator import mul
 from typing import Any, TypeAlias
 
@@ -56,7 +57,6 @@ class RandomMatrices:
             self._grades = {0}
             for grade, count in zip(self._letter_grades, multidegree, strict=True):
                 self._grades = {g + k * grade for g in self._grades for k in range(count + 1)}
-        self._nested: dict[Word, Diagonal] = {(a,): x for a, x in enumerate(self.letters)}
         self._trees: dict[Tree, Diagonal] = dict(enumerate(self.letters))
 
     def grade(self, word: Word) -> int:
@@ -70,11 +70,6 @@ class RandomMatrices:
     def _commutator(self, a: Diagonal, b: Diagonal) -> Diagonal:
         m, n = self._prec + 1 - len(a), self._prec + 1 - len(b)
         return self._reduced([a[i] * b[i + m] - b[i] * a[i + n] for i in range(len(a) - n)])
-
-    def _of_nested(self, word: Word) -> Diagonal:
-        if word not in self._nested:
-            self._nested[word] = self._commutator(self.letters[word[0]], self._of_nested(word[1:]))
-        return self._nested[word]
 
     def _of_tree(self, tree: Tree) -> Diagonal:
         if isinstance(tree, tuple) and tree not in self._trees:
@@ -92,7 +87,7 @@ class RandomMatrices:
             if (grade := self.grade(word)) in self._grades:
                 scalars, diagonals = by_grade.setdefault(grade, ([], []))
                 scalars.append(self._residue(c))
-                diagonals.append(self._of_nested(word))
+                diagonals.append(self._of_tree(nested(word)))
         return {
             grade: self._reduced(
                 [sum(map(mul, scalars, xs)) for xs in zip(*diagonals, strict=True)]
@@ -186,14 +181,12 @@ def certify(
 class Certificate:
     """Tells whether a part of a table is that degree of the logarithm of a product."""
 
-    def __init__(self, table: Table, product: Product) -> None:
+    def __init__(self, table: Table) -> None:
         self._matrices = matrices = RandomMatrices([1] * table.letters, table.degree)
         self._residues = Residues(table, matrices.letters, matrices.prime)
-        self._logs = {product: matrices.log_of_product(product.exponents)}
+        self._log = cache(matrices.log_of_product)
 
     def holds(self, part: Part, product: Product) -> bool:
         """Return whether ``part`` agrees with the logarithm of ``product``."""
-        if product not in self._logs:
-            self._logs[product] = self._matrices.log_of_product(product.exponents)
-        expected = self._logs[product].get(part.degree, 0) * part.denominator
+        expected = self._log(product.exponents).get(part.degree, 0) * part.denominator
         return bool(self._residues.value(part) == expected % self._matrices.prime)

@@ -27,31 +27,29 @@ EXAMPLES::
 Rows 0 and 1 are X and Y, and row 2 is [X, Y]. So degree 3 is ([X, [X, Y]] - [Y, [X, Y]]) / 12.
 """
 
-from collections.abc import Callable, Generator, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from concurrent.futures import Executor
 from fractions import Fraction
-from itertools import combinations_with_replacement, islice
+from itertools import accumulate, combinations_with_replacement, islice
 from math import ceil, factorial, inf, lcm, log2
 
 from .._errors import CheckError
 from .._kernel.brackets import Word, collect, content
-from .._kernel.coordinates import Coordinates, block_bytes, table_bytes
+from .._kernel.coordinates import Coordinates, block_bytes
 from .._kernel.numbers import dimension, limbs_for, multinomial
 from .._kernel.table import Part, Table
 from .._runtime import memory, tasks
+from .._runtime.progress import Bar
 from .blocks import BCH, has_run_table, is_short, log_block, word_bits
 from .certificate import Certificate
-from .product import Product, truncated
-
-Progress = Callable[[int, int], object]  # is told the words done, and their total
-Content = tuple[Word, tuple[int, ...]]  # the letters of a block, and how often each occurs
-BlockTask = tuple[Product, Word, tuple[int, ...], str, int]  # the arguments of log_block
+from .product import Product
+from .product import product as product_of
 
 _INLINE_WORDS = 40_000  # fewer are not worth starting threads for
 
 
-def _contents(product: Product, degree: int) -> list[Content]:
-    """Return the blocks of a degree that can be non-zero, largest first."""
+def _contents(product: Product, degree: int) -> list[tuple[Word, tuple[int, ...]]]:
+    """Return the letters and counts of the blocks that can be non-zero, largest first."""
     if degree % 2 == 0 and product.is_odd():
         return []
     present = sorted({a for e in product.exponents for word, _ in e for a in word})
@@ -105,9 +103,11 @@ class Logarithm:
             self._top, self.degrees = min(top, 1), [n for n in degrees[:1] if n == 1]
         elif product.letters ** min(top, 99) > 2**70:  # too large even to estimate quickly
             memory.require(inf, what)
-        self._product = self._source = truncated(product, top)
-        self._direct: Sequence[int] = self.degrees
-        self._series: list[Fraction] = []
+        kept = ({w: c for w, c in e if len(w) <= top} for e in product.exponents)
+        self._product = product_of(product.letters, kept)
+        self._source = self._product  # the product whose blocks are converted,
+        self._direct: Sequence[int] = self.degrees  # in these degrees,
+        self._series: list[Fraction] = []  # and the series in ad X that is then applied, if any
         c = self._product.conjugation()
         if c is not None and basis != "hall":
             self._source, self._series = BCH, _conjugating_series(c, top)
@@ -125,7 +125,7 @@ class Logarithm:
         return self._limbs or _guess_limbs(self._source, degree, self.basis)
 
     def memory(self, per_term: int = 0) -> int:
-        """Return an estimate of the peak memory in bytes."""
+        """Return the peak memory in bytes, as ``tests/benchmarks/growth.py`` measures it."""
         letters, odd = self._product.letters, self._source.is_odd()
         n = max((n for n in self._direct if n % 2 or not odd), default=1)
         # Denominators do not grow steadily, so a lower degree may be the widest.
@@ -134,66 +134,60 @@ class Logarithm:
         largest = [(n + i) // distinct for i in range(distinct)]
         general = not has_run_table(self._source, n)
         block = block_bytes(largest, limbs, self.basis, general, is_short(self._source))
-        return (
-            memory.INTERPRETER
-            + table_bytes(letters, self._top, limbs)
-            + block * min(self.workers, n)
-            + per_term * sum(dimension(letters, m) for m in self.degrees)
-        )
+        rows = {m: dimension(letters, m) for m in range(1, self._top + 1)}
+        # A row has its halves and code, its residues, and a numerator.
+        table = sum(k * (16 + 8 * (self._top - m + 1) + 8 * limbs) for m, k in rows.items())
+        table += rows.get(self._top, 0) * (self._top + 8 * limbs) // 2
+        terms = per_term * sum(rows[m] for m in self.degrees)
+        return memory.INTERPRETER + table + block * min(self.workers, n) + terms
 
-    def parts(
-        self, executor: Executor | None = None, progress: Progress | None = None
-    ) -> Generator[Part, None, None]:
+    def parts(self, executor: Executor | None = None) -> Iterator[Part]:
         """Yield the degrees in turn, with the blocks shared out over ``executor``."""
         if not self.degrees:
             return
         blocks = {n: _contents(self._source, n) for n in self._direct}
-        total = sum(multinomial(counts) for degree in blocks.values() for _, counts in degree)
-        if executor is None and total < _INLINE_WORDS:
+        jobs = [(self._source, *b, self.basis, self._width(n)) for n in blocks for b in blocks[n]]
+        words = [0, *accumulate(multinomial(counts) for n in blocks for _, counts in blocks[n])]
+        if executor is None and words[-1] < _INLINE_WORDS:
             executor = tasks.INLINE
-        with tasks.pool(executor, self.workers) as pool:
-            jobs = [job for n in blocks for job in self._jobs(blocks[n], self._width(n))]
-            with tasks.InOrder(pool, log_block, jobs) as results:
-                letters = self._product.letters
-                table = Table(self.basis, [dimension(letters, n + 1) for n in range(self._top)])
-                self._certificate = Certificate(table, self._product)
-                counted = _counted(results, jobs, total, progress)
-                known: dict[int, Part] = {}
-                for n in range(1, self._top + 1):
-                    if n in blocks:
-                        known[n] = self._direct_part(table, n, blocks[n], counted, pool)
-                    if n in self.degrees and self._series:
-                        yield self._conjugated(table, n, known)
-                    elif n in self.degrees:
-                        yield known.pop(n)
-
-    def _jobs(self, blocks: list[Content], limbs: int) -> list[BlockTask]:
-        return [(self._source, alphabet, counts, self.basis, limbs) for alphabet, counts in blocks]
+        with (
+            Bar("series") as bar,
+            tasks.pool(executor, self.workers) as pool,
+            tasks.in_order(pool, log_block, jobs) as results,
+        ):
+            letters = self._product.letters
+            table = Table(self.basis, [dimension(letters, n + 1) for n in range(self._top)])
+            self._certificate = Certificate(table)
+            counted = _counted(results, words, bar)
+            known: dict[int, Part] = {}
+            for n in range(1, self._top + 1):
+                if n in blocks:
+                    gathered = islice(counted, len(blocks[n]))
+                    known[n] = self._direct_part(table, n, self._width(n), gathered, pool)
+                if n in self.degrees:
+                    yield self._conjugated(table, n, known) if self._series else known.pop(n)
 
     def _direct_part(
-        self,
-        table: Table,
-        n: int,
-        blocks: list[Content],
-        results: Iterator[Coordinates],
-        pool: Executor,
+        self, table: Table, n: int, limbs: int, blocks: Iterator[Coordinates], pool: Executor
     ) -> Part:
         """Gather the blocks of a degree, and compute them again, wider, until they are right."""
-        product, limbs = self._source, self._width(n)
-        while True:
-            part = Part(table, n, limbs, product.denominator(n))
-            part.fill(islice(results, len(blocks)))
-            if n == 1:
-                linear = (term for e in product.exponents for term in e if len(term[0]) == 1)
-                for (a,), c in collect(linear).items():
-                    part.set(a, int(c * part.denominator))
-            if self._certificate.holds(part, product):
-                return part
-            # The bound of elimination, with ample room for the right-nested solve.
-            if 64 * limbs > word_bits(product, n) + 4 * factorial(n).bit_length():
-                raise CheckError(f"degree {n} failed its modular check")
-            limbs += (limbs + 1) // 2
-            results = tasks.InOrder(pool, log_block, self._jobs(blocks, limbs))
+        product = self._source
+        part = Part(table, n, limbs, product.denominator(n))
+        part.fill(blocks)
+        if n == 1:
+            linear = (term for e in product.exponents for term in e if len(term[0]) == 1)
+            for (a,), c in collect(linear).items():
+                part.set(a, int(c * part.denominator))
+        if self._certificate.holds(part, product):
+            return part
+        # The bound of elimination, with ample room for the right-nested solve.
+        if 64 * limbs > word_bits(product, n) + 4 * factorial(n).bit_length():
+            raise CheckError(f"degree {n} failed its modular check")
+        del part
+        limbs += (limbs + 1) // 2
+        jobs = [(product, *block, self.basis, limbs) for block in _contents(product, n)]
+        with tasks.in_order(pool, log_block, jobs) as wider:
+            return self._direct_part(table, n, limbs, wider, pool)
 
     def _conjugated(self, table: Table, n: int, odd: dict[int, Part]) -> Part:
         """Return a degree of a conjugate of exp(X) exp(Y), from the ``odd`` BCH series."""
@@ -211,12 +205,8 @@ class Logarithm:
         return part
 
 
-def _counted(
-    results: Iterator[Coordinates], jobs: list[BlockTask], total: int, progress: Progress | None
-) -> Iterator[Coordinates]:
-    done = 0
-    for job, coordinates in zip(jobs, results, strict=True):
-        done += multinomial(job[2])
-        if progress:
-            progress(done, total)
+def _counted(results: Iterator[Coordinates], words: list[int], bar: Bar) -> Iterator[Coordinates]:
+    """Pass blocks on, and show the ``words`` that are done after each."""
+    for done, coordinates in enumerate(results, 1):
+        bar(words[done], words[-1])
         yield coordinates

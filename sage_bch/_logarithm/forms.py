@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator, Sequence
 from concurrent.futures import Executor
-from contextlib import closing
 from fractions import Fraction
 from functools import partial
 from math import factorial
@@ -62,13 +61,8 @@ def parts(
     per_term: int = 0,
 ) -> Iterator[Part]:
     """Return the degrees over a table of a form's basis. What does not fit is refused now."""
-    plan = Logarithm(product, degrees, form if form in BASES else "basis", per_term=per_term)
-
-    def run() -> Iterator[Part]:
-        with Bar("series") as bar, closing(plan.parts(executor, bar)) as results:
-            yield from results
-
-    return run()
+    basis = form if form in BASES else "basis"
+    return Logarithm(product, degrees, basis, per_term=per_term).parts(executor)
 
 
 def counts(

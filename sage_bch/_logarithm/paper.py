@@ -1,7 +1,7 @@
 """The formulas of Arnal, Casas and Chiralt (2020) as spellings, before and after their identities.
 
 The part of log(exp(X1) ... exp(Xn)) that is linear in each letter is the sum of all permutations,
-each with a ``weight`` that depends on its descents alone. Putting letters equal gives any other
+each with a weight that depends on its descents alone. Putting letters equal gives any other
 part, and keeping the words that end in one letter gives it in right-nested brackets.
 ``literal`` spells the logarithm of any product by one of these formulas.
 
@@ -35,6 +35,10 @@ _HEADS = {
 }
 
 
+def _descents(word: Word) -> int:
+    return sum(a > b for a, b in pairwise(word))
+
+
 @cache
 def _eulerian(n: int) -> tuple[int, ...]:
     """Return how many permutations of n things have 0, 1, ... descents."""
@@ -54,7 +58,7 @@ def _packed(run: int, degree: int) -> int:
 
 @cache
 def _weights(degree: int) -> tuple[int, ...]:
-    """Return degree! times the paper's weight of a permutation with 0, 1, ... descents."""
+    """Return n! times (-1)^d / (n binomial(n - 1, d)), the weight of d = 0, 1, ... descents."""
     return tuple((-1) ** d * factorial(d) * factorial(degree - 1 - d) for d in range(degree))
 
 
@@ -110,7 +114,7 @@ def word_coefficient(word: Word, product: Product) -> Fraction:
     n = len(word)
     if n and product == plain_product(product.letters):
         runs = tuple(sorted(len(list(run)) for _, run in groupby(word)))
-        return by_runs(runs, sum(a > b for a, b in pairwise(word)))
+        return by_runs(runs, _descents(word))
     scale, exponents = integral(product)
     steps = [
         [(i + j, comb(i + j, j) * c) for j, c in enumerate(row) if j and c]
@@ -131,18 +135,13 @@ def require_words(count: int, what: str) -> None:
     memory.require(count * memory.PYTHON_TERM, what)
 
 
-def weight(order: Sequence[int]) -> Fraction:
-    """Return (-1)^d / (n binomial(n - 1, d)) for a permutation with d descents."""
-    d = sum(a > b for a, b in pairwise(order))
-    return Fraction((-1) ** d, len(order) * comb(len(order) - 1, d))
-
-
 def eulerian_idempotent(n: int, last: int | None = None) -> dict[Word, Fraction]:
     """Return the words of the multilinear part, or those that end in the letter ``last``."""
     tail = () if last is None else (last,)
     require_words(factorial(n - len(tail)), f"the multilinear part of degree {n}")
     heads = permutations(a for a in range(n) if a != last)
-    return {word: weight(word) for word in (head + tail for head in heads)}
+    weights = [Fraction(weight, factorial(n)) for weight in _weights(n)]
+    return {word: weights[_descents(word)] for word in (head + tail for head in heads)}
 
 
 def _words(letters: int, degree: int, end: Word) -> Iterator[tuple[Word, Fraction]]:

@@ -17,7 +17,7 @@ from typing import Any, NamedTuple, TypeAlias
 from .._kernel.brackets import Terms, Word, bracket, collect, word_bound
 from .._kernel.grading import Degrees, degree_function
 from .._kernel.numbers import dimension
-from .._runtime.interrupt import check
+from .._runtime.tasks import check
 from .arithmetic import Arithmetic
 from .product import is_odd, merged
 

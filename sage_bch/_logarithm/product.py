@@ -92,11 +92,6 @@ def symmetric_product(letters: int) -> Product:
     return product(letters, half + half[::-1])
 
 
-def truncated(given: Product, prec: int) -> Product:
-    """Return the product without the brackets of degree above ``prec``."""
-    return product(given.letters, [{w: c for w, c in e if len(w) <= prec} for e in given.exponents])
-
-
 @lru_cache(maxsize=8)
 def integral(given: Product) -> tuple[int, list[dict[Word, int]]]:
     """Return D, and the exponents in words with each letter times D, which makes them integral."""

@@ -1,5 +1,5 @@
 # cython: language_level=3, boundscheck=False, wraparound=False, cdivision=True
-"""The value of a table or a spelling at matrices that are non-zero just above the diagonal, modulo a prime.
+"""The value of a table or a spelling, modulo a prime, at matrices with one non-zero diagonal.
 
 A bracket of degree n is then non-zero on diagonal n alone, so a row costs two products an entry.
 Those are reduced by Montgomery's method, which leaves a known power of 2^64 in each degree.
@@ -69,8 +69,8 @@ cdef class Residues:
         self.table, self.prime, self.keep = table, prime, []
         self.inverse = -pow(prime, -1, 1 << 64) % (1 << 64)
         for n in range(1, top + 1):
-            self.keep.append(bytearray(8 * (top - n + 1) * (table.start[n + 1] - table.start[n])))
-            self.diagonals[n] = cells_of(self.keep[n - 1])
+            entries = (top - n + 1) * (table.start[n + 1] - table.start[n])
+            self.diagonals[n] = <u64*>allocate(self.keep, 8 * entries)
         for i in range(table.letters):
             for j in range(top):
                 self.diagonals[1][i * top + j] = letters[i][j]

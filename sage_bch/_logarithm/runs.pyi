@@ -1,4 +1,4 @@
-from .._kernel.lattice import Block
+from .._kernel.lattice import DenseBlock
 
 class RunTable:
     def __init__(
@@ -8,4 +8,4 @@ class RunTable:
         weights: list[int],
         limbs: int,
     ) -> None: ...
-    def words(self, block: Block) -> bytearray: ...
+    def words(self, block: DenseBlock) -> bytearray: ...

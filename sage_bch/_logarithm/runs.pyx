@@ -9,8 +9,10 @@ The words are then walked in lexicographic order, one run at a time, and looked 
 cimport cython
 from libc.string cimport memset
 
-from .._kernel.lattice cimport Block, allocate, spend
+from .._kernel.lattice cimport DenseBlock, allocate, spend
 from .._kernel.limbs cimport add_multiple, add_product, assign, cells_of, from_int, load2, u64
+
+cdef list PRIMES = [p for p in range(2, 310) if all([p % q for q in range(2, min(p, 18))])]
 
 cdef struct Runs:
     u64* out
@@ -51,20 +53,9 @@ cdef int fill(Runs* runs, int own, int other, bint ascending, u64 key) except -1
     return 0
 
 
-cdef bint has_factor(u64 number, const u64* primes, int count) noexcept:
-    cdef int i
-    for i in range(count):
-        if number % primes[i] == 0:
-            return True
-    return False
-
-
-cdef Py_ssize_t partitions(int n) noexcept:
+def partitions(int n):
     """Return the number of partitions of n."""
-    cdef Py_ssize_t counts[64]
-    cdef int part, total
-    memset(counts, 0, sizeof(counts))
-    counts[0] = 1
+    counts = [1] + [0] * n
     for part in range(1, n + 1):
         for total in range(part, n + 1):
             counts[total] += counts[total - part]
@@ -102,9 +93,7 @@ cdef class RunTable:
         modulus = 1 << <object>(64 * W)
         primes[0] = 1
         for k in range(1, n + 1):
-            primes[k] = primes[k - 1] + 1
-            while has_factor(primes[k], primes + 1, k - 1):
-                primes[k] += 1
+            primes[k] = PRIMES[k - 1]
             self.twos[k] = (divisors[k] & -divisors[k]).bit_length() - 1
             inverse = pow(divisors[k] >> self.twos[k], -1, modulus)
             for j in range(k):
@@ -144,7 +133,7 @@ cdef class RunTable:
                 twos + self.twos[run],
             )
 
-    def words(self, Block block):
+    def words(self, DenseBlock block):
         """Return the readable words of a two-letter block."""
         cdef Runs runs = self.runs
         cdef int first = block.content[0], second = block.content[1]

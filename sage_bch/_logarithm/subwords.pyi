@@ -1,7 +1,7 @@
 from collections.abc import Callable, Mapping
 from typing import Any, TypeAlias
 
-from .._kernel.brackets import Word
+from .._kernel.brackets import Terms, Word
 
 _Series: TypeAlias = list[Any]
 
@@ -15,3 +15,9 @@ class Subwords:
         self, factors: list[_Series], progress: Callable[[int, int], object]
     ) -> tuple[_Series, int]: ...
     def expansions(self, brackets: list[Word]) -> list[list[tuple[int, int]]]: ...
+
+class Triangular:
+    words: list[Word]
+    basis: list[Word]
+    def __init__(self, counts: tuple[int, ...]) -> None: ...
+    def coordinates(self, coefficients: list[Any]) -> Terms: ...

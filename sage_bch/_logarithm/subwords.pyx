@@ -1,5 +1,5 @@
 # cython: language_level=3, boundscheck=False, wraparound=False, cdivision=True
-"""Series in words that are known only on the subwords of a few wanted words.
+"""Series in any ring, known only on the subwords of a few wanted words, and their coordinates.
 
 The coefficient of a word in a product, an exponential or a logarithm depends only on the
 coefficients of its subwords, which are its runs of adjacent letters. A *series* is a list with
@@ -11,7 +11,13 @@ cimport cython
 
 from math import comb, factorial, lcm
 
-from .._runtime.interrupt import check
+from .._kernel.lattice cimport spend
+
+from .._errors import CheckError
+from .._kernel.chibrikov import basis_word
+
+cdef Py_ssize_t work = 0  # for `spend`. Every loop here holds the GIL, as it handles Python objects
+cdef Py_ssize_t RING_OPERATION = 125_000  # the work that one counts as, since it may be very slow
 
 cdef struct Subword:
     int length
@@ -43,6 +49,7 @@ cdef class Subwords:
             for w, depth in levels[n].items():
                 shorter.setdefault(w[:n - 1], -1)
                 shorter[w[1:]] = max(shorter.get(w[1:], -1), depth + 1 if depth >= 0 else -1)
+                spend(&work, 1000)
         self.index, self.starts, self.before, self.after = {}, [0], {}, {}
         self.store = bytearray(sizeof(Subword) * sum(map(len, levels)))
         self.word = <Subword*><char*>self.store
@@ -55,6 +62,7 @@ cdef class Subwords:
                     self.word[t].head, self.word[t].tail = self.index[w[:n - 1]], self.index[w[1:]]
                     self.before.setdefault(w[0], {})[self.word[t].tail] = t
                     self.after.setdefault(w[n - 1], {})[self.word[t].head] = t
+                spend(&work, 1000)
             self.starts.append(len(self.index))
 
     cdef dict expand(self, list terms, int start):
@@ -73,6 +81,7 @@ cdef class Subwords:
                     total[t] = total[t] + c if t in total else c
                 if (t := after.get(w)) is not None:
                     total[t] = total[t] - c if t in total else -c
+                spend(&work, RING_OPERATION)
         return {t: c for t, c in total.items() if c}
 
     cdef list multiply(self, list left, list right, list total, bint binomial, int depth):
@@ -82,7 +91,6 @@ cdef class Subwords:
         """
         cdef int prefixes[257]
         cdef int n, j, t, u, v
-        cdef Py_ssize_t work = 0
         cdef list weighted = left
         for n in range(1, self.longest + 1):
             if binomial:
@@ -102,9 +110,8 @@ cdef class Subwords:
                         weighted[u] = left[u] * comb(n, j)
                     term = weighted[u] * right[v]
                     value = term if value is None else value + term
-                    work += 1
-                    if work % 64 == 0:
-                        check()  # a Python call, which lets signals and other threads in
+                    spend(&work, RING_OPERATION)
+                spend(&work, 10 * n)
                 total[t] = value
         return total
 
@@ -121,6 +128,7 @@ cdef class Subwords:
                     if power[t] is not None:
                         term = power[t] * weight
                         total[t] = term if total[t] is None else total[t] + term
+                        spend(&work, RING_OPERATION)
             power = self.multiply(exponent, power, [None] * len(power), False, -1)
             if all([c is None for c in power]):
                 break
@@ -173,11 +181,96 @@ cdef class Subwords:
                         value = value - (<list>inner[n - 1])[self.word[t].head - start]
                     values.append(value)
                 inner[n] = values
+                spend(&work, 10 * len(values))
             found[word[::-1]] = [(t, value) for t, value in enumerate(values) if value]
             previous = word
-            check()
         return [found[bracket] for bracket in brackets]
 
 
 cdef list _sum(list left, list right):
     return [y if x is None else x if y is None else x + y for x, y in zip(left, right)]
+
+
+cdef int extend(list word, int period, list left, int length, list found) except -1:
+    """List the Lyndon words that go on from a prefix with this period, by Duval's rule."""
+    cdef int a, repeated
+    if len(word) == length:
+        if period == length:
+            found.append(tuple(word))
+        return spend(&work, 1000)
+    repeated = word[len(word) - period]
+    for a in range(repeated, -1, -1):
+        if left[a]:
+            left[a] -= 1
+            word.append(a)
+            extend(word, period if a == repeated else len(word), left, length, found)
+            word.pop()
+            left[a] += 1
+    return 0
+
+
+cdef int subtract(list vector, list column, multiple) except -1:
+    """Subtract a multiple of a sparse column, which alternates positions and integers."""
+    cdef Py_ssize_t i, at
+    for i in range(0, len(column), 2):
+        at = column[i]
+        term = multiple * column[i + 1]
+        vector[at] = -term if vector[at] is None else vector[at] - term
+    return spend(&work, 2000 * len(column))
+
+
+cdef list sparse(list vector, Py_ssize_t start, Py_ssize_t stop):
+    return [x for i in range(start, stop) if vector[i] for x in (i, vector[i])]
+
+
+@cython.final
+cdef class Triangular:
+    """The coordinates of a block, from the coefficients of its Lyndon ``words`` alone.
+
+    The block has ``counts[a]`` times the letter ``a``, and the last letter is the smallest.
+    Chibrikov's bijection pairs the Lyndon words with the basis. In the order of the Lyndon words,
+    the matrix of their coefficients in the basis is a lower times an upper triangular matrix of
+    integers, with diagonals +-1. So the coordinates follow by two substitutions, in any ring.
+    """
+
+    cdef readonly list words, basis
+    cdef list lower, upper, negated
+
+    def __cinit__(self, tuple counts):
+        cdef Py_ssize_t j, size
+        left = list(counts)
+        left[len(counts) - 1] -= 1
+        self.words, self.lower, self.upper, self.negated = [], [], [], []
+        extend([len(counts) - 1], 1, left, sum(counts), self.words)
+        self.basis, size = list(map(basis_word, self.words)), len(self.words)
+        for j, entries in enumerate(Subwords(self.words).expansions(self.basis)):
+            column = [None] * size
+            for i, value in entries:
+                column[i] = value
+            self.forward(column)
+            if column[j] not in (1, -1):
+                raise CheckError("the right-nested basis is not triangular in this block")
+            self.lower.append(sparse(column, j + 1, size))
+            self.upper.append(sparse(column, 0, j))
+            self.negated.append(column[j] < 0)
+            spend(&work, 10 * size)
+
+    cdef int forward(self, list vector) except -1:
+        """Divide a vector by the columns of the lower matrix that are known."""
+        cdef Py_ssize_t k
+        for k in range(len(self.lower)):
+            if vector[k]:
+                if self.negated[k]:
+                    vector[k] = -vector[k]
+                subtract(vector, self.lower[k], vector[k])
+        return 0
+
+    def coordinates(self, list coefficients):
+        """Return the non-zero coordinates, given a scalar or ``None`` for each of ``words``."""
+        cdef list vector = list(coefficients)
+        cdef Py_ssize_t j
+        self.forward(vector)
+        for j in range(len(vector) - 1, 0, -1):
+            if vector[j]:
+                subtract(vector, self.upper[j], vector[j])
+        return {word: c for word, c in zip(self.basis, vector) if c}

@@ -1,5 +1,5 @@
-from .._kernel.lattice import Block
+from .._kernel.lattice import DenseBlock
 
 def log_words(
-    block: Block, exponents: list[list[tuple[bytes, int]]], constants: list[int], limbs: int
+    block: DenseBlock, exponents: list[list[tuple[bytes, int]]], constants: list[int], limbs: int
 ) -> bytearray: ...

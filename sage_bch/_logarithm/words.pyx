@@ -14,7 +14,7 @@ cimport cython
 from cpython.bytearray cimport PyByteArray_FromStringAndSize
 from libc.string cimport memcpy, memset
 
-from .._kernel.lattice cimport Block, Lattice, allocate, firsts, spend
+from .._kernel.lattice cimport DenseBlock, Lattice, allocate, firsts, spend
 from .._kernel.limbs cimport (
     add, add_multiple, add_product, assign, difference, from_int, is_zero, load2, store2, u64,
 )
@@ -36,7 +36,7 @@ cdef struct Factor:
 cdef class _Multiplier:
     """Makes the series of a block, and multiplies them from the left."""
 
-    cdef Block block
+    cdef DenseBlock block
     cdef Lattice* lattice
     cdef int L, n
     cdef Py_ssize_t work
@@ -50,7 +50,7 @@ cdef class _Multiplier:
     cdef const u64* source
     cdef list keep
 
-    def __cinit__(self, Block block, int L):
+    def __cinit__(self, DenseBlock block, int L):
         cdef int i, j, n = block.degree
         self.block, self.lattice, self.L, self.n, self.keep = block, &block.lattice, L, n, []
         self.scalar = self.integers(1)
@@ -299,7 +299,7 @@ def _is_letter(list terms):
     return len(terms) == 1 and len(terms[0][0]) == 1
 
 
-def log_words(Block block, list exponents, list constants, int limbs):
+def log_words(DenseBlock block, list exponents, list constants, int limbs):
     """Return the readable words of n! * sum(constants[k] * (P - 1)^k), for a block of degree n.
 
     P is the product of the exponentials of ``exponents``, each a list of ``(word, integer)``.

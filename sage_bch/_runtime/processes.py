@@ -13,7 +13,7 @@ from contextlib import suppress
 from subprocess import DEVNULL, PIPE, Popen
 from typing import Any, TypeVar
 
-from . import interrupt
+from .tasks import obey
 
 T = TypeVar("T")
 _WORKER = """
@@ -34,7 +34,7 @@ class Processes(ThreadPoolExecutor):
 
     def __init__(self, workers: int) -> None:
         self._lock, self._closed = threading.Lock(), threading.Event()
-        super().__init__(workers, initializer=interrupt.obey, initargs=(self._closed,))
+        super().__init__(workers, initializer=obey, initargs=(self._closed,))
         self._processes: dict[int, Any] = {}
 
     def _process(self) -> Any:

@@ -1,4 +1,8 @@
-"""Running independent tasks on this machine's cores, or on any executor."""
+"""Running independent tasks on this machine's cores or on any executor, and stopping them.
+
+Signals reach only the main thread. So a worker thread is given an event to ``obey``, and long
+loops call ``check``.
+"""
 
 import os
 import threading
@@ -10,11 +14,28 @@ from functools import cache
 from itertools import islice
 from math import inf
 from time import monotonic
-from typing import Any, Self, TypeVar
+from typing import Any, TypeVar
 
-from . import cgroups, interrupt
+from . import cgroups
 
 T = TypeVar("T")
+_local = threading.local()
+
+
+class Stopped(BaseException):
+    """Unwinds a task whose result is no longer wanted."""
+
+
+def obey(stop: threading.Event) -> None:
+    """Make :func:`check` raise in this thread once ``stop`` is set."""
+    _local.stop = stop
+
+
+def check() -> None:
+    """Raise :class:`Stopped` if this thread was told to stop."""
+    stop = getattr(_local, "stop", None)
+    if stop is not None and stop.is_set():
+        raise Stopped
 
 
 @cache
@@ -35,7 +56,7 @@ def pool(executor: Executor | None, workers: int | None = None) -> Iterator[Exec
         yield executor
         return
     stop = threading.Event()
-    threads = ThreadPoolExecutor(workers or cores(), initializer=interrupt.obey, initargs=(stop,))
+    threads = ThreadPoolExecutor(workers or cores(), initializer=obey, initargs=(stop,))
     try:
         yield threads
     finally:
@@ -77,36 +98,31 @@ def cancelling(futures: "Iterable[Future[T]]") -> Iterator[None]:
             future.cancel()
 
 
-class InOrder(Iterator[T]):
-    """The results of ``task(*a)`` for each ``a``, of which ``ahead`` are started at once.
+@contextmanager
+def in_order(
+    executor: Executor,
+    task: Callable[..., T],
+    arguments: Iterable[Iterable[Any]],
+    ahead: int = 1024,
+) -> Iterator[Iterator[T]]:
+    """Give the results of ``task(*a)`` for each ``a``, of which ``ahead`` are started at once.
 
     Leaving the ``with`` block cancels those not yet started.
     """
+    futures = (executor.submit(task, *args) for args in arguments)
+    running = deque(islice(futures, ahead))
 
-    def __init__(
-        self,
-        executor: Executor,
-        task: Callable[..., T],
-        arguments: Iterable[tuple[Any, ...]],
-        ahead: int = 1024,
-    ) -> None:
-        self._futures = (executor.submit(task, *args) for args in arguments)
-        self._running = deque(islice(self._futures, ahead))
+    def results() -> Iterator[T]:
+        while running:
+            first_done([running[0]])
+            running.extend(islice(futures, 1))
+            yield running.popleft().result()
 
-    def __next__(self) -> T:
-        if not self._running:
-            raise StopIteration
-        value = first_done([self._running[0]]).result()
-        self._running.popleft()
-        self._running.extend(islice(self._futures, 1))
-        return value
+    with cancelling(running):
+        yield results()
 
-    def __enter__(self) -> Self:
-        return self
 
-    def __exit__(self, *_: object) -> None:
-        for future in self._running:
-            future.cancel()
+InOrder = in_order
 
 
 class _Inline(Executor):

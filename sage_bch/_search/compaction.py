@@ -62,8 +62,7 @@ def _restore_block(occurrence: Occurrence, block: dict[str, Any]) -> None:
 
 
 def _restore_bound(problem: Problem, block: dict[str, Any]) -> None:
-    bound = _count(block["lower_bound"], "a lower bound")
-    terms = len(problem.best)
+    bound, terms = _count(block["lower_bound"], "a lower bound"), len(problem.best)
     if bound > terms:
         raise InputError(f"its lower bound of {bound:,} for a block is above the count, {terms:,}")
     problem.bound = max(problem.bound, bound)

@@ -10,8 +10,8 @@ from libc.math cimport exp
 from libc.stdint cimport uint32_t as u32
 from libc.string cimport memcpy, memset
 
-from .._kernel.lattice cimport spend
-from .._kernel.limbs cimport cells_of, u64
+from .._kernel.lattice cimport allocate, spend
+from .._kernel.limbs cimport invert, u64
 
 cdef extern from *:
     """
@@ -41,15 +41,6 @@ cdef extern from *:
 cdef int REACH = 6  # a column that would add more new terms than this is not weighed
 cdef double LEVEL = 0.3  # the rate of exchanges within the span of the terms in use
 cdef double IDLE = 0.01  # the rate of exchanges outside it
-
-
-cdef inline u32 invert(u32 a, u32 p) noexcept nogil:
-    cdef long long x = 1, y = 0
-    cdef u32 b = p, q
-    while b:
-        q = a // b
-        a, b, x, y = b, a - q * b, y, x - q * y
-    return x + p if x < 0 else x
 
 
 @cython.final
@@ -83,29 +74,27 @@ cdef class Tableau:
         self.rows, self.columns, self.p, self.state = rows, len(vectors) - 1, prime, seed
         self.stride = (rows + 7) // 8 * 8
         self.keep = []
-        self.cells = <u32*>self.allocate(<Py_ssize_t>self.stride * (self.columns + 1))
+        self.cells = <u32*>self.zeros(<Py_ssize_t>self.stride * (self.columns + 1))
         self.target = self.column(self.columns)
         modulus = <object>prime
         for j in range(self.columns + 1):
             for i, value in enumerate(<list?>vectors[j]):
                 if value:
                     self.column(j)[i] = value % modulus
-        self.pivot_column = <u32*>self.allocate(self.stride)
-        self.inverse, self.scaled = <u32*>self.allocate(rows), <u32*>self.allocate(rows)
-        self.basic, self.support = <int*>self.allocate(rows), <int*>self.allocate(rows)
-        self.best, self.row_of = <int*>self.allocate(rows), <int*>self.allocate(self.columns)
+        self.pivot_column = <u32*>self.zeros(self.stride)
+        self.inverse, self.scaled = <u32*>self.zeros(rows), <u32*>self.zeros(rows)
+        self.basic, self.support = <int*>self.zeros(rows), <int*>self.zeros(rows)
+        self.best, self.row_of = <int*>self.zeros(rows), <int*>self.zeros(self.columns)
         memset(self.basic, -1, 4 * rows)
         memset(self.row_of, -1, 4 * self.columns)
         self.shift = 29 - (<object>rows).bit_length()
         j = 1 << (32 - self.shift)
-        self.slot_ratio, self.slot_count = <u32*>self.allocate(j), <int*>self.allocate(j)
-        self.slot_stamp = <u64*>self.allocate(2 * j)
+        self.slot_ratio, self.slot_count = <u32*>self.zeros(j), <int*>self.zeros(j)
+        self.slot_stamp = <u64*>self.zeros(2 * j)
         self.fewest = rows + 1
 
-    cdef void* allocate(self, Py_ssize_t count) except NULL:
-        cdef bytearray data = bytearray(4 * count + 4)
-        self.keep.append(data)
-        return cells_of(data)
+    cdef void* zeros(self, Py_ssize_t count) except NULL:
+        return allocate(self.keep, 4 * count)
 
     cdef inline u32* column(self, int j) noexcept nogil:
         return self.cells + <Py_ssize_t>j * self.stride

@@ -1,6 +1,6 @@
 """A Lie polynomial as a set of problems, each searched once: their columns, and exact solutions."""
 
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cached_property, lru_cache
@@ -13,12 +13,11 @@ from .._kernel.brackets import Word, content, increasing, increasing_words, leas
 from .._kernel.coordinates import lyndon_vector, rational_normal_form, solver
 from .._kernel.numbers import block_dimension, multinomial, primes_below
 from .._kernel.solve import Solver
-from .._runtime import interrupt
+from .._runtime import tasks
 from .cover import Cover
 from .exchange import Tableau
 
 Spelling = dict[Word, Fraction]
-Normal = Callable[[Mapping[Word, Fraction]], Spelling]  # the coordinates of a spelling
 MAX_CELLS = 40_000_000  # rows times columns of a block that is searched
 MAX_LISTED_CELLS = 300_000  # of a block in a quotient, or in a proof
 
@@ -35,7 +34,7 @@ def _distinct(pairs: Iterable[tuple[Word, list[int]]]) -> Columns:
     columns = Columns([], [], {})
     seen: dict[tuple[int, ...], int] = {}
     for word, vector in pairs:
-        interrupt.check()
+        tasks.check()
         if divisor := gcd(*vector):
             if next(filter(None, vector)) < 0:
                 divisor = -divisor
@@ -77,18 +76,6 @@ class ListedSystem(NamedTuple):
         return self.columns, self.target
 
 
-def listed(words: Iterable[Word], target: Mapping[Word, int], normal: Normal) -> ListedSystem:
-    """Return the system of ``words`` in the coordinates that ``normal`` gives."""
-    images = {word: normal({word: Fraction(1)}) for word in words}
-    rows = sorted({row for image in images.values() for row in image})
-    common = lcm(*(c.denominator for image in images.values() for c in image.values()))
-
-    def vector(image: Mapping[Word, Fraction | int]) -> list[int]:
-        return [int(image[row] * common) if row in image else 0 for row in rows]
-
-    return ListedSystem(_distinct((w, vector(x)) for w, x in images.items()), vector(target))
-
-
 def _reconstruct(residues: Sequence[int], modulus: int) -> list[Fraction] | None:
     """Return the small fractions with these residues, by Wang's method."""
     bound, denominator, values = isqrt(modulus // 2), 1, []
@@ -112,7 +99,7 @@ def solve_exactly(columns: Columns, chosen: Sequence[int], target: list[int]) ->
     vectors = [columns.vectors[j] for j in chosen]
     residues, modulus = [0] * len(chosen), 1
     for prime in primes_below(1 << 31):
-        interrupt.check()
+        tasks.check()
         tableau = Tableau([*vectors, target], prime, 0)
         tableau.admit(range(len(chosen)))
         if tableau.rank < len(chosen):
@@ -178,6 +165,7 @@ class Problem:
     covers: dict[str, Cover] = field(default_factory=dict)  # the finished parts of a proof
     inner: list["Occurrence"] = field(default_factory=list)  # of W, where the target is [a, W]
     outer: list["Problem"] = field(default_factory=list)
+    _listed: ListedSystem | None = None
 
     @cached_property
     def shape(self) -> tuple[int, int]:
@@ -196,16 +184,22 @@ class Problem:
 
     def listed(self, deadline: float) -> ListedSystem:
         """Return the system written out. Raise ``TimeoutError`` at the deadline."""
+        if self._listed:
+            return self._listed
+        images = {}
+        for block in self.algebra.contents(next(iter(self.target))):
+            for word in increasing_words(block):
+                if monotonic() > deadline:
+                    raise TimeoutError
+                images[word] = self.algebra.normal({word: Fraction(1)})
+        rows = sorted({row for image in images.values() for row in image})
+        common = lcm(*(c.denominator for image in images.values() for c in image.values()))
 
-        def words() -> Iterator[Word]:
-            for block in self.algebra.contents(next(iter(self.target))):
-                for word in increasing_words(block):
-                    if monotonic() > deadline:
-                        raise TimeoutError
-                    yield word
+        def vector(image: Mapping[Word, Fraction | int]) -> list[int]:
+            return [int(image[row] * common) if row in image else 0 for row in rows]
 
-        if "_listed" not in vars(self):
-            self._listed = listed(words(), self.target, self.algebra.normal)
+        columns = _distinct((word, vector(image)) for word, image in images.items())
+        self._listed = ListedSystem(columns, vector(self.target))
         return self._listed
 
     def system(self, deadline: float) -> FreeSystem | ListedSystem:

@@ -22,7 +22,7 @@ from typing import NamedTuple
 
 from .._kernel.brackets import Word
 from .._kernel.numbers import primes_below
-from .._runtime import interrupt, tasks
+from .._runtime import tasks
 from .cover import Cover, Coverer, IntegerColumns, Level, Piece, Space, Support, TooManySupports
 from .problems import MAX_LISTED_CELLS, Problem, solve_exactly
 from .subspaces import Vectors
@@ -51,7 +51,7 @@ def complete_batch(batch: Batch, seconds: float) -> Cover | None:
     deadline = monotonic() + seconds
 
     def tick() -> None:
-        interrupt.check()
+        tasks.check()
         if monotonic() > deadline:
             raise TimeoutError
 

@@ -16,7 +16,7 @@ from typing import NamedTuple
 
 from .._kernel.brackets import Word, by_block, increasing
 from .._kernel.numbers import primes_below
-from .._runtime import interrupt, tasks
+from .._runtime import tasks
 from .exchange import Tableau
 from .problems import (
     FREE,
@@ -79,7 +79,7 @@ def anneal(stage: Stage, seconds: float) -> StageEnd:
         return StageEnd(list(stage.start), None)
     end = begun + seconds - 2 * (monotonic() - loaded)  # the exact solve needs the rest
     for done in range(0, stage.steps, chunk):
-        interrupt.check()
+        tasks.check()
         if monotonic() > end:
             break
         tableau.walk(chunk, stage.hot + (stage.cold - stage.hot) * done / stage.steps)

@@ -10,10 +10,10 @@ Products are Montgomery's, which divide by 2^64. That only rescales whole rows.
 
 cimport cython
 from cpython.bytes cimport PyBytes_FromStringAndSize
-from cpython.exc cimport PyErr_CheckSignals
 from libc.string cimport memcpy, memset
 
-from .._kernel.limbs cimport cells_of, is_zero, montgomery, u64, u128
+from .._kernel.lattice cimport spend
+from .._kernel.limbs cimport cells_of, invert, is_zero, montgomery, u64, u128
 
 
 cdef struct Field:
@@ -23,15 +23,6 @@ cdef struct Field:
 
 cdef inline u64 times(Field f, u64 a, u64 b) noexcept nogil:
     return montgomery(<u128>a * b, f.p, f.inverse)
-
-
-cdef inline u64 invert(Field f, u64 a) noexcept nogil:
-    cdef long long x = 1, y = 0
-    cdef u64 b = f.p, q
-    while b:
-        q = a // b
-        a, b, x, y = b, a - q * b, y, x - <long long>q * y
-    return x + f.p if x < 0 else x
 
 
 cdef inline void cancel(
@@ -65,9 +56,10 @@ cdef inline int height_of(bytes space) noexcept:
 
 cdef int eliminate(
     Field f, u64* rows, int height, int width, int start, int stop, bint reduced
-) noexcept nogil:
+) except -1 nogil:
     """Bring the places from ``start`` to ``stop`` to echelon form, and return their rank."""
     cdef int rank = 0, place, i, j, skip
+    cdef Py_ssize_t work = 0
     cdef u64* pivot
     cdef u64* row
     for place in range(start, stop):
@@ -86,12 +78,18 @@ cdef int eliminate(
                 skip = place if i > rank else 0
                 cancel(f, row + skip, row + skip, pivot + skip, place - skip, width - skip)
         rank += 1
+        spend(&work, height * width)
     return rank
 
 
 cdef bytes spanned(Field f, u64* rows, int height, int width):
     """Return the subspace that the rows span. They are overwritten."""
-    cdef int rank = eliminate(f, rows, height, width, 0, width, True), i, j
+    cdef int rank, i, j
+    if height * width < 10_000:  # too short to be worth releasing the GIL
+        rank = eliminate(f, rows, height, width, 0, width, True)
+    else:
+        with nogil:
+            rank = eliminate(f, rows, height, width, 0, width, True)
     cdef bytes space = PyBytes_FromStringAndSize(NULL, 8 * (1 + rank * width))
     cdef u64* out = <u64*>rows_of(space)
     cdef u64 running = 1, scale
@@ -101,7 +99,7 @@ cdef bytes spanned(Field f, u64* rows, int height, int width):
         row = rows + i * width
         out[i * width] = running
         running = times(f, running, row[leading(row, width)])
-    running = invert(f, running)
+    running = invert(running, f.p)
     for i in range(rank - 1, -1, -1):
         row = rows + i * width
         scale = times(f, running, out[i * width])
@@ -153,7 +151,7 @@ cdef class Vectors:
         basis = [leading(reduced + i * n, n) for i in range(height_of(space))]
         cdef u64 scale = 0
         if basis:
-            scale = (<object>invert(self.f, reduced[<int>basis[0]]) << 64) % self.f.p
+            scale = (<object>invert(reduced[<int>basis[0]], self.f.p) << 64) % self.f.p
         return basis, [
             [times(self.f, scale, reduced[i * n + j]) for i in range(len(basis))] for j in range(n)
         ]
@@ -224,9 +222,10 @@ cdef class Vectors:
         ordered = sorted(supports, key=int.bit_count)
         if height_of(space) == 1:
             return (ordered[0],)
+        cdef Py_ssize_t work = 0
         kept = {}
         for support in ordered:
-            PyErr_CheckSignals()
+            spend(&work, self.length * len(space))
             kept.setdefault(self.restrict(space, support, 1), support)
         return tuple(kept.values())
 

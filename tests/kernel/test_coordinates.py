@@ -8,7 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from strategies import spellings
 
-from sage_bch._kernel import commutators, coordinates
+from sage_bch._kernel import coordinates
 from sage_bch._kernel.bases import (
     are_hall,
     are_lyndon,
@@ -17,12 +17,14 @@ from sage_bch._kernel.bases import (
     last_necklace,
 )
 from sage_bch._kernel.brackets import arrangements, least_word
-from sage_bch._kernel.coordinates import converter, from_trees, in_basis, normal_form
-from sage_bch._kernel.lattice import Block, integers
+from sage_bch._kernel.coordinates import Converter, from_trees, in_basis, normal_form
+from sage_bch._kernel.lattice import DenseBlock, integers
 from sage_bch._kernel.numbers import dimension, multinomial
 from sage_bch._kernel.solve import Solver
 from sage_bch._kernel.table import Table
-from sage_bch._runtime import interrupt
+from sage_bch._logarithm.subwords import Subwords, Triangular
+from sage_bch._runtime import tasks
+from sage_bch._search.subspaces import Vectors
 
 CONTENTS = [
     *product(range(1, 9), repeat=2),
@@ -62,7 +64,7 @@ def test_dense_tables_convert_back():
 def test_solving_undoes_expanding_in_blocks_of_every_shape(limbs):
     generator, bound = random.Random(limbs), 1 << 64 * limbs - 1
     for counts in CONTENTS[limbs - 1 :: 4]:
-        solver, n = Solver(Block(counts)), sum(counts)
+        solver, n = Solver(DenseBlock(counts)), sum(counts)
         words = [solver.basis[i * n : (i + 1) * n] for i in range(solver.dimension)]
         values = [generator.randrange(-bound, bound) for _ in words]
         expanded = solver.words(zip(words, values, strict=True), limbs)
@@ -92,20 +94,20 @@ def words_of_commutator(left, right):
 
 @given(*[spellings(range(3), 4, 6, st.integers(-(10**25), 10**25))] * 2)
 def test_sparse_commutators(left, right):
-    found = commutators.commutator(left, right)
+    found = coordinates.commutator(left, right)
     assert oracles.words(found) == words_of_commutator(left, right)
     assert all(map(is_basis_word, found))
 
 
 @pytest.mark.parametrize(("letters", "degree", "size"), [(2, 5, 9), (2, 4, 10**40), (3, 3, 9)])
 def test_sums_of_dense_commutators(letters, degree, size, monkeypatch):
-    solved, dense = [], commutators._dense
-    monkeypatch.setattr(commutators, "_dense", lambda *a: solved.append(a) or dense(*a))
+    solved, dense = [], coordinates._dense_commutators
+    monkeypatch.setattr(coordinates, "_dense_commutators", lambda *a: solved.append(a) or dense(*a))
     generator = random.Random(1)
     words = [w for n in range(degree) for w in product(range(letters), repeat=n + 1)]
     a, b, c = ({w: generator.randrange(-size, size) for w in words} for _ in range(3))
     pairs = [(a, b), (c, a), ({(0, 1): 3}, {(1, 0, 1): 5})]
-    found = commutators.sum_of_commutators(pairs)
+    found = coordinates.sum_of_commutators(pairs)
     expected = [(1, words_of_commutator(*pair)) for pair in pairs]
     assert solved
     assert oracles.words(found) == oracles.combine(expected)
@@ -118,13 +120,47 @@ def test_sub_words_are_counted(counts):
 
 
 def test_compiled_loops_obey_a_stop(monkeypatch):
-    block = Block((10, 10))
+    block = DenseBlock((10, 10))
     solver, words = Solver(block), bytearray(random.Random(1).randbytes(16 * block.size))
-    monkeypatch.setattr(interrupt, "_local", threading.local())
-    interrupt.obey(stop := threading.Event())
+    monkeypatch.setattr(tasks, "_local", threading.local())
+    tasks.obey(stop := threading.Event())
     solver.solve(words, 2)
     stop.set()
-    with pytest.raises(interrupt.Stopped):
+    with pytest.raises(tasks.Stopped):
         solver.solve(words, 2)
-    with pytest.raises(interrupt.Stopped):
-        converter(Block((11, 11)), "hall")(words * 4, 2)
+    with pytest.raises(tasks.Stopped):
+        Converter((0, 1), (11, 11), "hall").coordinates(words * 4, 2)
+
+
+def all_trees(letters, degree):
+    if degree == 1:
+        return list(range(letters))
+    halves = (
+        product(all_trees(letters, d), all_trees(letters, degree - d)) for d in range(1, degree)
+    )
+    return [tree for pairs in halves for tree in pairs]
+
+
+@pytest.mark.parametrize("recognised", [are_lyndon, are_hall])
+@pytest.mark.parametrize(("letters", "degree"), [(2, 6), (3, 5)])
+def test_no_other_bracket_is_taken_for_a_basis_element(recognised, letters, degree):
+    admitted = [tree for tree in all_trees(letters, degree) if recognised([tree])]
+    assert len(admitted) == dimension(letters, degree)
+
+
+def test_the_loops_of_rings_and_proofs_obey_a_stop(monkeypatch):
+    generator = random.Random(1)
+    words = [tuple(generator.choices(range(2), k=150)) for _ in range(2)]
+    vectors = Vectors([generator.choices(range(99), k=200) for _ in range(400)], 200, 2**61 - 1)
+    subwords = Subwords(words)
+    monkeypatch.setattr(tasks, "_local", threading.local())
+    tasks.obey(stop := threading.Event())
+    stop.set()
+    for function, *arguments in [
+        (Subwords, words),
+        (subwords.exponential, {(2,): 1}),  # which finds no term to multiply
+        (Triangular, (8, 8)),
+        (vectors.coordinates,),
+    ]:
+        with pytest.raises(tasks.Stopped):
+            function(*arguments)

@@ -19,7 +19,7 @@ from sage_bch._logarithm import arithmetic, blockwise, forms
 from sage_bch._logarithm.arithmetic import FRACTIONS
 from sage_bch._logarithm.patterns import patterns
 from sage_bch._logarithm.product import product, symmetric_product
-from sage_bch._logarithm.triangular import Triangular
+from sage_bch._logarithm.subwords import Triangular
 from sage_bch._sage import QQ
 from sage_bch._scalars import arithmetic as ring_arithmetic
 from sage_bch._scalars.interpolation import Polarised

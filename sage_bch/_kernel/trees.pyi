@@ -1,9 +1,0 @@
-from collections.abc import Iterable
-
-from .brackets import Tree, Word
-from .lattice import Block
-
-class TreeExpander:
-    def __init__(self, block: Block, alphabet: tuple[int, ...], limbs: int) -> None: ...
-    def words(self, terms: list[tuple[Tree, int]]) -> bytearray: ...
-    def commutators(self, triples: Iterable[tuple[Word, bytearray, bytearray]]) -> bytearray: ...
