@@ -119,9 +119,9 @@ cdef class TreeExpander:
             found = self.states[tree] = self.state(tree[0]) + self.state(tree[1])
         return found
 
-    cdef int multiply(
+    cdef void multiply(
         self, u64* out, Py_ssize_t t, const u64* left, Py_ssize_t u, const u64* right, bint minus
-    ) except -1 nogil:
+    ) noexcept:
         """Add the product of ``left``, of state u, and ``right`` to ``out``, of state t."""
         cdef Py_ssize_t* first = firsts(self.lattice, u)
         cdef Py_ssize_t step
@@ -132,7 +132,7 @@ cdef class TreeExpander:
                 if minus:
                     negate(self.scalar, L)
                 add_multiple(out, self.scalar, right, self.lattice.size[t], L)
-            return spend(&self.work, self.lattice.size[t] * L * L)
+            return
         for a in range(self.lattice.letters):
             if first[a + 1] > first[a]:
                 step = self.lattice.stride[a]
@@ -140,17 +140,13 @@ cdef class TreeExpander:
                     out + firsts(self.lattice, t)[a] * L, t - step, left + first[a] * L, u - step,
                     right, minus,
                 )
-        return 0
 
     cdef int add_commutator(
         self, bytearray out, Py_ssize_t t, bytearray left, Py_ssize_t u, bytearray right
     ) except -1:
-        cdef u64* total = cells_of(out)
-        cdef const u64* p = cells_of(left)
-        cdef const u64* q = cells_of(right)
-        with nogil:
-            self.multiply(total, t, p, u, q, False)
-            return self.multiply(total, t, q, t - u, p, True)
+        self.multiply(cells_of(out), t, cells_of(left), u, cells_of(right), False)
+        self.multiply(cells_of(out), t, cells_of(right), t - u, cells_of(left), True)
+        return spend(&self.work, self.lattice.size[t] * self.L)
 
     def commutators(self, triples):
         """Return all words of the sum of the [P, Q].

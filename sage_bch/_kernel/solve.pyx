@@ -10,8 +10,8 @@ this ends, with no division. A residual of zero proves the answer, modulo the wi
 Chibrikov's bijection moves the letters of a Lyndon word. Many subbrackets [u, v] of its
 left-factorised bracket stay together, as a factor u v of the basis word. As ad [u, v] is
 ad u ad v - ad v ad u, the Lyndon bracket is the basis word, minus each word with one such factor
-swapped to v u, plus further terms. M is the *swaps* that lead to another basis word, made in turn
-from the right end of the words to the left.
+swapped to v u, plus further terms. M is the *swaps* that lead to another basis word, made
+in turn from the right end of the words to the left.
 
 An unknown is not settled before those that it depends on, which mostly have a lesser *height*.
 Correcting it earlier is wasted work, so each round corrects only a band of heights. That decides
