@@ -108,9 +108,9 @@ def _multiplied(left: Method, right: Method) -> Method:
         both = left.with_parameters(values, ring), right.with_parameters(values[count:], ring)
         elements = [x.algebra.zero() for x in both] + both[0].elements() + both[1].elements()
         algebra, exponents, *_ = reading.read_product(elements)
-    named = tuple(dict.fromkeys([*left.named, *right.named]))
-    whole = tuple(dict.fromkeys([*named, *left.presentation.names, *right.presentation.names]))
-    named = whole if named or whole != algebra.variable_names() else ()
+    typed = [*left.named, *right.named]
+    met = tuple(dict.fromkeys([*typed, *left.presentation.names, *right.presentation.names]))
+    named = met if typed or met != algebra.variable_names() else ()  # as the user met the parts
     precision = left.precision.joined(right.precision)
     return Method(algebra, (), precision, left.step or right.step, named).with_exponents(exponents)
 

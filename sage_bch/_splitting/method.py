@@ -40,7 +40,8 @@ class Method:
     - ``exponents`` are coordinates in the basis of ``algebra``, from left to right.
     - ``precision`` tells how their numbers are judged: exactly, as decimals, or by a tolerance.
     - ``step`` is the step as the user wrote it, if at all. It is divided out of ``exponents``.
-    - ``named`` has the generators in the order of the user's text, if there was any.
+    - ``named`` has the generators in the order of the user's text. If it is empty, the method was
+      built and not *typed*.
 
     EXAMPLES::
 
