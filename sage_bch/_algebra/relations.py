@@ -53,9 +53,7 @@ def mechanics_names(relation: object) -> tuple[str, str] | None:
         return None
     match = re.fullmatch(r"\s*mechanics\s*\(\s*(\w+)\s*,\s*(\w+)\s*\)\s*", relation)
     if match is None or match[1] == match[2]:
-        raise InputError(
-            "write mechanics(T,V), with the names of the kinetic and of the potential generator"
-        )
+        raise InputError("write mechanics(T,V), with the kinetic and the potential generator")
     return match[1], match[2]
 
 
@@ -70,10 +68,7 @@ def standard(
             mechanics.add(relation)
         elif terms := rational_normal_form(relation):
             if len(set(map(degree, terms))) > 1:
-                raise InputError(
-                    "a relation must be homogeneous: all its terms need the same degree. "
-                    + EVALUATE_INSTEAD
-                )
+                raise InputError(f"a relation must be homogeneous here. {EVALUATE_INSTEAD}")
             first = terms[min(terms)]
             polynomials.add(tuple((word, terms[word] / first) for word in sorted(terms)))
     return (*sorted(mechanics), *sorted(polynomials))

@@ -23,35 +23,24 @@ def split(
         raise InputError(f"give values as a dictionary or by name, not as {limits.shown(values)}")
     if twice := named.keys() & set(map(str, values or {})):
         raise InputError(f"{min(twice)} is given two values")
-    symbols, operands = {}, {}
-    for name, value in {**(values or {}), **named}.items():
-        if str(name) in generators:
-            operands[str(name)] = value
-        else:
-            symbols[name] = value
-    return symbols, operands
-
-
-def _variables(ring: Ring) -> set[str]:
-    """Return the symbols that can take a value, which the generator of a number field cannot."""
-    constants = towers.tower(ring)[-1]
-    fixed = towers.symbols(constants) if towers.is_number_field(constants) else {}
-    return towers.symbols(ring).keys() - fixed.keys()
+    given = {**(values or {}), **named}
+    symbols = {name: x for name, x in given.items() if str(name) not in generators}
+    return symbols, {str(name): x for name, x in given.items() if name not in symbols}
 
 
 def _at(c: Scalar, values: Mapping[str, Scalar]) -> Scalar:
     """Return a coefficient at some values. Sage's ``subs`` sees one level of polynomials only."""
-    ring = c.parent()
-    if len(towers.tower(ring)) <= 2:
+    if len(towers.tower(c.parent())) <= 2:
         return c.subs(**values)
-    return towers.substituted(c, {**towers.symbols(ring), **values}, lambda number: number)
+    return towers.substituted(c, {**towers.symbols(c.parent()), **values}, lambda number: number)
 
 
 def with_values(terms: Terms, ring: Ring, symbols: Mapping[Any, Any]) -> tuple[Ring, Terms]:
     """Return the least ring for terms with values put for symbols, and those terms."""
-    values = {}
+    values, own, constants = {}, towers.symbols(ring), towers.tower(ring)[-1]
+    fixed = towers.symbols(constants) if towers.is_number_field(constants) else {}
     for name, value in symbols.items():
-        if not (_sage.is_symbolic(ring) or str(name) in _variables(ring)):
+        if not (_sage.is_symbolic(ring) or str(name) in own.keys() - fixed.keys()):
             raise InputError(f"{name} is neither a generator nor a symbol of the base ring")
         if (scalar := rings.scalar(value)) is None:
             raise InputError(f"the value of {name} must be a scalar, not {limits.shown(value)}")
@@ -94,18 +83,15 @@ def operand_list(
     is the zero polynomial.
     """
     names = algebra.variable_names()
-    given = binding.by_name(names, operands, named, typed=typed)
-    nonzero = {
-        name: x for name, x in given.items() if not isinstance(x, int | _sage.Integer) or x != 0
-    }
-    are_named = bool(named) or binding.are_by_name(operands[0])
-    if (nonzero or are_named) and all(_is_polynomial_in(x, names) for x in nonzero.values()):
-        home = next((x.parent() for x in nonzero.values()), algebra)
-        given = {name: nonzero.get(name, home.zero()) for name in given}
-        return [given[name] if name in given else home.gen(i) for i, name in enumerate(names)]
-    return binding.in_order(names, given)
-
-
-def _is_polynomial_in(x: object, names: tuple[str, ...]) -> bool:
-    is_polynomial = isinstance(x, _sage.FreeAlgebraElement) or is_lie_element(x)
-    return is_polynomial and _sage.parent(x).variable_names() == names
+    given = binding.by_name(names, operands, named, typed)
+    nonzero = {k: x for k, x in given.items() if not isinstance(x, int | _sage.Integer) or x != 0}
+    are_polynomials = all(
+        (is_lie_element(x) or isinstance(x, _sage.FreeAlgebraElement))
+        and x.parent().variable_names() == names
+        for x in nonzero.values()
+    )
+    if not (are_polynomials and (nonzero or named or binding.are_by_name(operands[0]))):
+        return binding.bind(names, [], given)
+    home = next((x.parent() for x in nonzero.values()), algebra)
+    others = {name: home.zero() if name in given else home.gen(i) for i, name in enumerate(names)}
+    return list((others | nonzero).values())

@@ -6,10 +6,10 @@ eigenvalues: the exponential for a conjugation, and the logarithm too in a solva
 """
 
 from collections import Counter
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import partial
 from itertools import combinations
-from math import factorial, prod
+from math import prod
 from random import Random
 from typing import Any, TypeAlias
 
@@ -41,14 +41,13 @@ def operands_with(operands: Operands, rows: Sequence[Entries]) -> Operands:
     """Return operands of the same kind that have some entries, all over the ring that they need."""
     for _ in range(2):  # the second time, the kind knows whether any of them is symbolic
         given = list(map(operands.kind.from_entries, rows))
-        operands = Operands([given], len(rows), operands.given_bracket)
+        operands = Operands(given, len(rows), operands.given_bracket)
     return operands
 
 
 def _tabulated(rows: Sequence[Entries], spare: int = 0) -> tuple[Field, list[Any], Any]:
     """Return the field of some entries, their keys, and their matrix."""
-    field = Field((c for row in rows for c in row.values()), spare)
-    keys = list(dict.fromkeys(key for row in rows for key in row))
+    field, keys = Field(rows, spare), list(dict.fromkeys(key for row in rows for key in row))
     return field, keys, field.matrix(rows, keys)
 
 
@@ -90,15 +89,12 @@ class Algebra:
             (i, j): entries_of(operands, operands.sum_of_brackets([(values[i], values[j])]))
             for i, j in combinations(range(size), 2)
         }
-        rows = [*basis, *brackets.values(), *given]
-        self.field = Field((c for row in rows for c in row.values()), (size + 3) * (len(given) + 1))
+        self.field = Field([*basis, *brackets.values(), *given], (size + 3) * (len(given) + 1))
         self.basis = self.field.matrix(basis, self.keys).transpose()
         self.exponents = self.field.matrix(given, pivots).rows()
-        self.ad = [
-            self.field.matrix((brackets.get((i, j), {}) for j in range(size)), pivots).transpose()
-            - self.field.matrix((brackets.get((j, i), {}) for j in range(size)), pivots).transpose()
-            for i in range(size)
-        ]
+        self.ad = [_sage.matrix(self.field.fractions, size, size) for _ in basis]
+        for (i, j), z in zip(brackets, self.field.matrix(brackets.values(), pivots), strict=True):
+            self.ad[i][:, j], self.ad[j][:, i] = z, -z
 
     def adjoint(self, x: Any) -> Any:
         """Return the adjoint matrix of the element with some coordinates."""
@@ -115,22 +111,17 @@ class Algebra:
         return matrix[self.field.independent_rows(matrix)].echelon_form()
 
 
-def _form(field: Field, entries: Entries) -> Form:
-    return lambda t: {key: c.subs({field.time: t}) for key, c in entries.items()}
-
-
-def _spectral_terms(
-    field: Field, powers: Sequence[Any], roots: Spectrum, taylor: Taylor
-) -> Iterator[Any]:
-    """Yield the share of each eigenvalue in f(A) v, from the A^k v, by Hermite's formula."""
+def _spectral_terms(field: Field, powers: Sequence[Any], roots: Spectrum, f: Taylor) -> list[Any]:
+    """Return the share of each eigenvalue in f(A) v, from the A^k v, by Hermite's formula."""
     x = _sage.PolynomialRing(field.fractions, "z").gen()
-    polynomial = prod((x - root) ** m for root, m in roots.items())
+    polynomial, shares = prod((x - root) ** m for root, m in roots.items()), []
     for root, m in roots.items():
         others = polynomial // (x - root) ** m
-        series = sum(taylor(root, k) * x**k for k in range(m))
+        series = sum(f(root, k) * x**k for k in range(m))
         series = (series * others(x + root).inverse_series_trunc(m)).truncate(m)
         terms = zip((others * series(x - root)).list(), powers, strict=False)
-        yield sum((field.normal(c) * power for c, power in terms), 0 * powers[0])
+        shares.append(sum((field.normal(c) * power for c, power in terms), 0 * powers[0]))
+    return shares
 
 
 def _powers(field: Field, matrix: Any, start: Any) -> list[Any]:
@@ -140,43 +131,44 @@ def _powers(field: Field, matrix: Any, start: Any) -> list[Any]:
     return powers
 
 
-def _exponential_terms(field: Field, powers: Sequence[Any], roots: Spectrum) -> list[Any]:
+def _exponential_terms(field: Field, matrix: Any, start: Any, roots: Spectrum) -> list[Any]:
     """Return the share of each eigenvalue in exp(t A) v."""
-
-    def taylor(x: Scalar, k: int) -> Scalar:
-        return field.exponential(x) * field.t**k / factorial(k)
-
-    return list(_spectral_terms(field, powers, roots, taylor))
+    return _spectral_terms(field, _powers(field, matrix, start), roots, field.taylor_of_exponential)
 
 
-def _written(field: Field, terms: Iterable[Scalar], most: float) -> Scalar:
+def _written(field: Field, terms: Iterable[Scalar], most: int) -> Scalar:
     """Return a sum as one fraction, or term by term if it has more terms than ``most``."""
     terms = [term for term in terms if term]
     apart = field.has_higher_roots or (len(terms) > most and not field.square_roots)
     return sum(map(field.expression, terms if apart and terms else [sum(terms)]))
 
 
-def _square_matrices(matrices: Sequence[Entries], rows: int) -> tuple[Field, list[Any], list[Any]]:
-    """Return the field of some matrices, the keys of their entries, and the matrices over it."""
-    keys = [(i, j) for i in range(rows) for j in range(rows)]
-    field = Field(
-        (c for own in matrices for c in own.values()), (rows + 1) ** 2 * len(matrices) * 2
-    )
-    return field, keys, [_sage.matrix(rows, rows, list(x)) for x in field.matrix(matrices, keys)]
+def _summed(field: Field, terms: Sequence[Entries], most: int) -> Form:
+    """Return the form that is the sum of some terms, whose entries lie in a field."""
+    keys = dict.fromkeys(key for x in terms for key in x)
+    entries = {key: _written(field, (x.get(key, 0) for x in terms), most) for key in keys}
+    return lambda t: {key: c.subs({field.time: t}) for key, c in entries.items()}
 
 
-def matrix_conjugation(pair: Sequence[Entries], rows: int) -> Form:
-    """Return exp(t G) t H exp(-t G), for which the eigenvalues of G suffice."""
-    field, keys, (g, h) = _square_matrices(pair, rows)
-    roots = field.roots(g.charpoly("z", algorithm="df"))
-    left = _exponential_terms(field, _powers(field, g, g**0), roots)
-    right = _exponential_terms(field, _powers(field, -g, g**0), {-x: m for x, m in roots.items()})
-    terms = [a * (field.t * h) * b for a in left for b in right]
-    return _form(field, {key: _written(field, (x[key] for x in terms), 4) for key in keys})
+def _square_matrices(operands: Operands, values: Sequence[Term]) -> tuple[Field, list[Any]]:
+    """Return the field of some operands that are matrices, and the matrices over it."""
+    size, rows = operands.kind.rows or 0, [entries_of(operands, x) for x in values]
+    field = Field(rows, spare=2 * (size + 1) ** 2 * len(rows))
+    keys = [(i, j) for i in range(size) for j in range(size)]
+    return field, [_sage.matrix(size, size, list(x)) for x in field.matrix(rows, keys)]
 
 
 def conjugation(operands: Operands, outer: Term, inner: Term) -> Form:
-    """Return exp(t ad G) t H, from the least polynomial of ad G that annihilates H."""
+    """Return exp(t ad G) t H, from the least polynomial of ad G that annihilates H.
+
+    For matrices it is exp(t G) t H exp(-t G), for which the eigenvalues of G suffice.
+    """
+    if operands.kind.rows:
+        field, (g, h) = _square_matrices(operands, [outer, inner])
+        roots = field.roots(g.charpoly("z", algorithm="df"))
+        left = _exponential_terms(field, g, g**0, roots)
+        right = _exponential_terms(field, -g, g**0, {-x: m for x, m in roots.items()})
+        return _summed(field, [(a * (field.t * h) * b).dict() for a in left for b in right], 4)
     rows = [entries_of(operands, inner)]
     while True:
         inner = operands.sum_of_brackets([(outer, inner)])
@@ -189,8 +181,8 @@ def conjugation(operands: Operands, outer: Term, inner: Term) -> Form:
     square = matrix[:, field.independent_rows(matrix[:-1].transpose())]
     lower = square[:-1].solve_left(square[-1], check=False)
     roots = field.roots(_sage.PolynomialRing(field.fractions, "z")([*-lower, 1]))
-    terms = _exponential_terms(field, (field.t * matrix).rows(), roots)
-    return _form(field, {k: _written(field, (x[j] for x in terms), 4) for j, k in enumerate(keys)})
+    terms = _spectral_terms(field, (field.t * matrix).rows(), roots, field.taylor_of_exponential)
+    return _summed(field, [dict(zip(keys, x, strict=True)) for x in terms], 4)
 
 
 def _diagonals(field: Field, matrices: Sequence[Any]) -> list[list[Scalar]]:
@@ -226,7 +218,7 @@ def _triangular_logarithm(
     diagonals = _diagonals(field, matrices)
     product = identity = matrices[0] ** 0
     for matrix, diagonal in zip(matrices, zip(*diagonals, strict=True), strict=True):
-        terms = _exponential_terms(field, _powers(field, matrix, identity), Counter(diagonal))
+        terms = _exponential_terms(field, matrix, identity, Counter(diagonal))
         product = (product * total(terms)).apply_map(field.normal)
     sums = [field.normal(sum(own)) for own in diagonals]
     monomials = {
@@ -239,39 +231,40 @@ def _triangular_logarithm(
         return -((-x) ** -k) / k if k else logarithms[x]
 
     powers = _powers(field, total([product]), start)
-    return list(_spectral_terms(field, powers, Counter(map(monomials.get, sums)), taylor))
+    return _spectral_terms(field, powers, Counter(map(monomials.get, sums)), taylor)
 
 
-def are_triangular(matrices: Sequence[Entries], rows: int) -> bool:
+def are_triangular(operands: Operands, exponents: Sequence[Term]) -> bool:
     """Return whether one basis makes some matrices triangular: then commutators are strictly so."""
-    given, random, product = _square_matrices(matrices, rows)[2], Random(0), 1
-    for _ in range(rows):
+    given, random, product = _square_matrices(operands, exponents)[1], Random(0), 1
+    for _ in range(given[0].nrows()):
         a, b, c = (sum(random.getrandbits(30) * matrix for matrix in given) for _ in range(3))
         product *= (a * b - b * a) * (1 + c)
     return not product
 
 
-def triangular(matrices: Sequence[Entries], rows: int) -> Form:
+def triangular(operands: Operands, exponents: Sequence[Term]) -> Form:
     """Return the logarithm for matrices that are triangular in some basis."""
-    field, keys, given = _square_matrices(matrices, rows)
+    field, given = _square_matrices(operands, exponents)
 
     def abbreviated(terms: list[Any]) -> Any:
         """Return a sum with a variable for each long entry, which is then never multiplied out."""
         entries = []
-        for own in ([term[key] for term in terms if term[key]] for key in keys):
+        for own in zip(*(term.list() for term in terms), strict=True):
             x = field.fractions.sum(own)
             is_long = len({*x.numerator().variables(), *x.denominator().variables()}) > 3
             entries.append(field.variable(_written(field, own, 2)) if is_long else x)
         return given[0].parent()(entries)
 
     terms = _triangular_logarithm(field, given, given[0] ** 0, abbreviated)
-    return _form(field, {key: _written(field, (x[key] for x in terms), 2) for key in keys})
+    return _summed(field, [x.dict() for x in terms], 2)
 
 
 def _affine(algebra: Algebra, weight: Any, ideal: Any) -> Form:
     """Return the logarithm in an algebra made of an ideal of step 2 or less, and one element h.
 
-    It acts on the ideal by affine maps: c h + y takes w to c [h, w] + [y, w]/2 + y. The last
+    The linear form ``weight`` vanishes on the ideal, which is given by the rows of a matrix. The
+    algebra acts on it by affine maps: c h + y takes w to c [h, w] + [y, w]/2 + y. The last
     column of that matrix gives y, and the coefficients c simply add up.
     """
     field, size = algebra.field, ideal.nrows()
@@ -286,14 +279,18 @@ def _affine(algebra: Algebra, weight: Any, ideal: Any) -> Form:
     last = matrices[0].parent().one().column(size)
     y = sum(_triangular_logarithm(field, matrices, last), 0 * last)[:size] * ideal
     entries = algebra.basis * (field.t * sum(heights) * h + y)
-    return _form(field, dict(zip(algebra.keys, map(field.expression, entries), strict=True)))
+    return _summed(field, [dict(zip(algebra.keys, entries, strict=True))], 1)
 
 
 def _angle_over_sine(cosine: Scalar) -> Scalar:
     """Return a/sin(a) for the principal angle with some cosine, in a real form if there is one."""
     random, symbols, sine = Random(0), cosine.variables(), (cosine**2 - 1).sqrt()
-    points = [{s: _sage.QQ(random.uniform(-9, 9)) for s in symbols} for _ in range(20)]
-    values = [value_of(cosine.subs(point), _BITS) for point in points[: 20 if symbols else 1]]
+    complexes = [s for s in symbols if cosine.has(s.conjugate()) or cosine.has(s.imag_part())]
+    values, i = [], _sage.symbolics().I
+    for _ in range(20 if symbols else 1):
+        point = {s: _sage.QQ(random.uniform(-9, 9)) for s in symbols}
+        point |= {s: point[s] + i * _sage.QQ(random.uniform(-9, 9)) for s in complexes}
+        values.append(value_of(cosine.subs(point), _BITS))
     tiny = _sage.QQ(2) ** (100 - _BITS)
     if all(abs(z - 1) < tiny for z in values):
         return cosine.parent().one()
@@ -341,8 +338,8 @@ def method_for(algebra: Algebra) -> Callable[[], Form]:
     field, killing = algebra.field, algebra.killing_form()
     derived = algebra.derived(killing**0)
     if derived.nrows() == 3 == len(field.independent_rows(killing)):
-        inner = _sage.matrix([ad.list() for ad in algebra.ad])
-        if len(field.independent_rows(inner)) == 3:
+        adjoints = _sage.matrix([ad.list() for ad in algebra.ad])
+        if len(field.independent_rows(adjoints)) == 3:  # so all the rest is the centre
             return partial(_simple, algebra, derived)
     # All the weights are multiples of one if these traces are, and its kernel is the nilradical.
     traces = killing.stack(_sage.vector(ad.trace() for ad in algebra.ad))

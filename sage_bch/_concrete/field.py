@@ -3,17 +3,19 @@
 The algebraic numbers in the operands make up a number field. Every other atom, such as a symbol or
 cos(a), is a variable over it. So are the roots and the exponentials that a closed form needs, which
 take spare variables as they come. All is multiplied by a symbol t, by which the form is certified.
+
+``Field.expression`` leads back to the symbolic ring, and chooses how the result reads.
 """
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from functools import cache
-from math import prod
+from math import factorial, prod
 from random import Random
 from typing import Any
 
 from .. import _sage
-from .._evaluation.kinds.base import UnsuitedError
+from .._evaluation.kinds.base import Entries, UnsuitedError
 from .._runtime import limits
 from .._sage import QQ, QQbar, Scalar
 from .._scalars import notation, radicals, rings, towers
@@ -53,6 +55,8 @@ def value_of(expression: Scalar, bits: int = 200) -> Scalar:
     def value(atom: Scalar) -> Scalar:
         if not (name := operation(atom)):
             return numbers(sample(atom) if atom.is_symbol() else atom)
+        if name in ("conjugate", "imag_part") and atom.operands()[0].is_symbol():
+            return numbers(sample(atom))  # since the sample of the symbol is real
         arguments = [numbers(in_atoms(x, value)) for x in atom.operands()]
         with suppress(TypeError):
             return numbers(atom.operator()(*arguments))
@@ -60,6 +64,18 @@ def value_of(expression: Scalar, bits: int = 200) -> Scalar:
         return numbers(Random(f"{name}{[x.n(40) for x in arguments]}").uniform(0.5, 1.5))
 
     return numbers(in_atoms(expression, value))
+
+
+def readable(c: Scalar) -> Scalar:
+    """Return -x/(exp(-s) - 1) as x/(1 - exp(-s)). Sage turns that round again unless it is held."""
+    for factor in c.operands() if operation(c) == "mul" else ():
+        if operation(power := 1 / factor + 1) == "exp" and _is_negative(power.operands()[0]):
+            return (-c / factor).mul((1 - power).power(-1, hold=True), hold=True)
+    return c
+
+
+def _is_negative(expression: Scalar) -> bool:
+    return _phase(expression)[0] in (-1, -_sage.symbolics().I)
 
 
 def _phase(expression: Scalar) -> tuple[Scalar, Scalar]:
@@ -71,38 +87,39 @@ def _phase(expression: Scalar) -> tuple[Scalar, Scalar]:
 
 
 class Field:
-    r"""The rational functions in the atoms of some expressions, and in ``spare`` more variables.
+    r"""The rational functions in the atoms of some entries, and in ``spare`` more variables.
+
+    The variable ``t`` stands for the symbol ``time``.
 
     EXAMPLES::
 
         sage: from sage_bch._concrete.field import Field
         sage: from sage_bch._sage import symbolics
         sage: s = symbolics().SR.var('s')
-        sage: field = Field([s], spare=1)
+        sage: field = Field([{'X': s}], spare=1)
         sage: e = field.exponential(field(s))
-        sage: field.expression(field(s) * e / (e - 1)).subs({field.time: 1})
-        -s/(e^(-s) - 1)
+        sage: field.expression(field(s) * e / (e^2 - 1)).subs({field.time: 1})
+        1/2*s/sinh(s)
     """
 
-    def __init__(self, expressions: Iterable[Scalar], spare: int = 0) -> None:
+    def __init__(self, rows: Iterable[Entries], spare: int = 0) -> None:
         self._sage = _sage.symbolics()
         self.time = self._sage.SR.symbol()
         numbers, others = {self._sage.SR.one(): QQbar(1)}, []
-        for atom in atoms_in(expressions):
+        for atom in atoms_in(c for row in rows for c in row.values()):
             try:
                 numbers[atom] = QQbar(atom)
             except (TypeError, ValueError, NotImplementedError):
                 others.append(atom)
         constants, images, _ = _sage.number_field_elements_from_algebraics([*numbers.values()])
         images = list(map(constants, images))
-        self._values = [*[None] * spare, self.time, *others]
+        self._values = [*[None] * spare, self.time, *others]  # of the variables
         # In the order lex, the square of a root leads the relation that it satisfies.
         self._ring = _sage.PolynomialRing(constants, "x", len(self._values), order="lex")
         self.fractions = self._ring.fraction_field()
         self.t, *variables = self.fractions.gens()[spare:]
         self._atoms = dict(zip([*numbers, *others], images + variables, strict=True))
         self._radicals = self._radical_basis(zip(numbers, images, strict=True))
-        self._used = 0
         self._relations = [
             (x**2 + self._atoms[cosine] ** 2 - 1).numerator()
             for atom, x in self._atoms.items()
@@ -126,7 +143,7 @@ class Field:
         """Return one of the expressions as a rational function."""
         return self.fractions(in_atoms(expression, self._atoms.__getitem__))
 
-    def matrix(self, rows: Iterable[Mapping[Any, Scalar]], keys: Sequence[Any]) -> Any:
+    def matrix(self, rows: Iterable[Entries], keys: Sequence[Any]) -> Any:
         """Return the matrix of some dictionaries of expressions."""
         entries = [[self(row[key]) if key in row else 0 for key in keys] for row in rows]
         return _sage.matrix(self.fractions, len(entries), len(keys), entries)
@@ -140,10 +157,9 @@ class Field:
 
     def variable(self, value: Scalar) -> Scalar:
         """Return a spare variable, which from now on stands for an expression."""
-        assert self._values[self._used] is None
-        self._values[self._used] = value
-        self._used += 1
-        return self.fractions.gen(self._used - 1)
+        index = next(i for i, own in enumerate(self._values) if own is None)
+        self._values[index] = value
+        return self.fractions.gen(index)
 
     def square_root(self, x: Scalar) -> Scalar:
         """Return either square root, with as much as possible outside the radical."""
@@ -152,9 +168,9 @@ class Field:
         unit = self._ring.base_ring()(factors.unit())
         inside = self._ring.prod(f for f, k in factors if k % 2)
         if not unit.is_square():
-            is_short = unit in QQ and QQ(unit).height() < 10**40
-            inside *= QQ(unit).squarefree_part() if is_short else unit
-            unit /= QQ(unit).squarefree_part() if is_short else unit
+            can_be_factored = unit in QQ and QQ(unit).height() < 10**40
+            kept = QQ(unit).squarefree_part() if can_be_factored else unit
+            inside, unit = inside * kept, unit / kept
         outside = self.fractions(unit.sqrt() * prod(f ** (k // 2) for f, k in factors))
         outside /= x.denominator()
         if inside != 1 and inside not in self.square_roots:
@@ -177,21 +193,20 @@ class Field:
                 root = self.square_root(c[1] ** 2 / 4 - c[0])
                 own = [-c[1] / 2 + root, -c[1] / 2 - root]
             else:
-                own = list(map(self.variable, self._higher_roots(list(map(self.expression, c)))))
+                own = self._higher_roots(c)
             roots |= dict.fromkeys(map(self.normal, own), multiplicity)
         return roots
 
     def _higher_roots(self, coefficients: Sequence[Scalar]) -> list[Scalar]:
-        """Return the roots of an irreducible polynomial: algebraic numbers, or else radicals."""
-        self.has_higher_roots, ring = True, self._sage.SR
-        with suppress(TypeError, ValueError, NotImplementedError):
-            polynomial = _sage.PolynomialRing(QQbar, "x")(list(map(QQbar, coefficients)))
-            return list(map(ring, polynomial.roots(multiplicities=False)))
-        if len(coefficients) > 5:
-            raise UnsuitedError("the eigenvalues solve an equation of degree above 4")
-        x = ring.var("an_eigenvalue")
-        polynomial = ring.sum(c * x**k for k, c in enumerate(coefficients))
-        return list(polynomial.roots(x, multiplicities=False))
+        """Return the roots of a monic polynomial, if they are algebraic numbers times one scale."""
+        self.has_higher_roots, degree = True, len(coefficients) - 1
+        scale = self.fractions.prod(f ** (k // degree) for f, k in coefficients[0].factor())
+        scaled = [self.expression(c / scale ** (degree - k)) for k, c in enumerate(coefficients)]
+        try:
+            polynomial = _sage.PolynomialRing(QQbar, "x")(list(map(QQbar, scaled)))
+        except (TypeError, ValueError, NotImplementedError):
+            raise UnsuitedError(f"eigenvalues with symbols need roots of degree {degree}") from None
+        return [scale * self.variable(self._sage.SR(x)) for x, _ in polynomial.roots()]
 
     def normal(self, x: Scalar) -> Scalar:
         """Return the one form of a fraction: no square of a square root, and none of them below."""
@@ -212,11 +227,15 @@ class Field:
         if (opposite := self.normal(-x)) in self._exponentials:
             return ~self.fractions(self._exponentials[opposite])
         if x not in self._exponentials:
-            sign = -1 if _phase(self.expression(x))[0] in (-1, -self._sage.I) else 1
+            sign = -1 if _is_negative(self.expression(x)) else 1
             value = (self.time * self.expression(sign * x)).exp()
             self._exponentials[x if sign == 1 else opposite] = self.variable(value).numerator()
             return self.exponential(x)
         return self.fractions(self._exponentials[x])
+
+    def taylor_of_exponential(self, x: Scalar, k: int) -> Scalar:
+        """Return the coefficient of order k of exp(t z) at z = x."""
+        return self.exponential(x) * self.t**k / factorial(k)
 
     def _plain(self, polynomial: Scalar) -> Scalar:
         """Return a polynomial as an expression, term by term."""
@@ -239,6 +258,7 @@ class Field:
         return terms
 
     def _radical_part(self, x: Scalar) -> Scalar:
+        """Return the terms that hold a square root. In an exponent they become an angle."""
         zeros = dict.fromkeys(self.square_roots.values(), 0)
         return x - self.fractions(x.numerator().subs(zeros)) / x.denominator()
 
@@ -265,7 +285,11 @@ class Field:
         return _phase(total) if has_waves else (1, total)
 
     def expression(self, x: Scalar) -> Scalar:
-        """Return a rational function as a textbook would have it, in factors."""
+        """Return a rational function as a textbook would have it.
+
+        What holds no exponential stands in front, in factors. The rest is one fraction, whose two
+        sides are divided by an exponential if that makes one side 1, or gives cosines and sines.
+        """
         if not (x := self.normal(x)):
             return self._sage.SR.zero()
         result = self._sage.SR.one()

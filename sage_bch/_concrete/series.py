@@ -43,11 +43,11 @@ from .._algebra.logarithm import log_element
 from .._algebra.presentation import presentation_of, spelling_of
 from .._errors import InexactError, InputError
 from .._evaluation.operands import Bracket, Operands
-from .._kernel.brackets import Terms
+from .._kernel.brackets import Terms, Word
 from .._kernel.plan import Plan, plan
 from .._runtime import limits, memory
 from .._runtime.progress import Bar
-from .._sage import QQ
+from .._sage import QQ, Scalar
 from .._scalars import rings
 
 Term: TypeAlias = Any  # an operand in its working form, or None
@@ -58,8 +58,7 @@ _CHAINS = 100  # tried in finite characteristic, where one may vanish by chance
 
 @cache
 def _weight(j: int, scale: Fraction) -> Fraction:
-    number = _sage.bernoulli(j)
-    return Fraction(int(number.numerator()), int(number.denominator()) * factorial(j)) / scale**j
+    return rings.as_fraction(_sage.bernoulli(j)) / (factorial(j) * scale**j)
 
 
 def conjugating_factors(operands: Operands, exponents: Sequence[Term]) -> int:
@@ -124,12 +123,12 @@ class Recursion:
                 term = conjugation(term)
 
     def logarithm(self, drive: Iterable[Term], symmetric: bool = False) -> Iterator[Term]:
-        """Yield the terms of log Q(t) from the drive of Q, or those of log Q(t) Q(-t)^-1."""
+        """Yield the terms of log Q(t) from the drive F of Q, or those of log Q(t) Q(-t)^-1."""
         operands = self._operands
         scale = Fraction(1, 4 if operands.kind.precision() else 1)  # keeps floats in their range
         logarithm: dict[int, Term] = {}  # times the scale, by power of t and without the zeros
         columns: list[dict[int, Term]] = []  # columns[n][j] is the power t^n of (ad Z)^j F
-        odd: dict[int, Term] = {}
+        odd: dict[int, Term] = {}  # the odd part of F, which a symmetric product keeps apart
         for n, term in enumerate(drive):
             is_odd = symmetric and n % 2 == 1
             if is_odd and term is not None:
@@ -193,21 +192,20 @@ def distinct(given: Sequence[Any], bracket: Bracket | None) -> tuple[Operands, l
     """Return the operands in a list, each once, and the exponents as polynomials in them."""
     letters: dict[int, int] = {}
     product: list[Terms] = [{(letters.setdefault(id(x), len(letters)),): QQ.one()} for x in given]
-    return Operands([list({id(x): x for x in given}.values())], len(letters), bracket), product
+    return Operands(list({id(x): x for x in given}.values()), len(letters), bracket), product
 
 
 def exponents_at(operands: Operands, product: Sequence[Terms]) -> list[Term]:
     """Return the values of the exponents of a product. Equal exponents share one."""
-    values: dict[Any, Term] = {}
-    for exponent in product:
-        if (key := tuple(exponent.items())) in values:
-            continue
-        if len(key) == 1 == len(key[0][0]) and (c := rings.fraction(key[0][1])) is not None:
-            value = operands.times(c, operands.values[key[0][0][0]])  # which is far quicker
-        else:
-            value = operands.value_of(plan(exponent, len(operands.values)))
-        values[key] = operands.total([value])
-    return [values[tuple(exponent.items())] for exponent in product] or [None]
+
+    @cache
+    def value(terms: tuple[tuple[Word, Scalar], ...]) -> Term:
+        match terms:
+            case [((letter,), c)] if (ratio := rings.fraction(c)) is not None:  # with no plan
+                return operands.total([operands.times(ratio, operands.values[letter])])
+        return operands.total([operands.value_of(plan(dict(terms), len(operands.values)))])
+
+    return [value(tuple(exponent.items())) for exponent in product] or [None]
 
 
 def nested_brackets(operands: Operands, values: Sequence[Term], seed: int = 0) -> Iterator[Term]:
@@ -267,29 +265,22 @@ def require_memory(operands: Operands, factors: int, prec: int) -> None:
     memory.require(kept * size, f"degree {prec} on these operands")
 
 
-def _formula(letters: int, product: Sequence[Terms], prec: int) -> Plan:
-    """Return the plan of the series in the free Lie algebra."""
-    ring = rings.common_ring({c.parent() for exponent in product for c in exponent.values()})
-    algebra = RightNestedLieAlgebra(ring, [f"operand_{a}" for a in range(letters)])
-    return plan(spelling_of(log_element(algebra, product, prec, "compact")), letters)
-
-
 def _cheaper_formula(operands: Operands, product: Sequence[Terms], prec: int) -> Plan | None:
-    """Return a formula if it must serve, or if it saves brackets that are worth saving."""
+    """Return the series of the free Lie algebra if it must serve, or saves costly brackets."""
     kind, letters, factors = operands.kind, len(operands.values), len(product)
     has_brackets = any(len(word) > 1 for exponent in product for word in exponent)
-    is_ours = isinstance(kind.sample, LieElement)  # whose brackets each take a change of basis
-    if has_brackets or (is_ours and not presentation_of(kind.sample.parent()).ideal):
-        return _formula(letters, product, prec)
-    if kind.characteristic:  # a short spelling may divide by large primes, and halving needs 1/2
-        return _formula(letters, product, prec) if prec <= 2 and letters <= 4 else None
-    if kind.is_cheap and operands.given_bracket is None:
+    x = kind.sample  # in a free algebra of ours, each bracket would take a change of basis
+    is_free = isinstance(x, LieElement) and not presentation_of(x.parent()).ideal
+    is_short = letters <= 4 and factors <= 16 and letters**prec <= _FORMULA_WORDS
+    # In finite characteristic the recursion may need 1/2, and a short spelling any large prime.
+    must_serve = has_brackets or is_free or (kind.characteristic and prec <= 2 and letters <= 4)
+    if not must_serve and (kind.characteristic or kind.is_cheap or not is_short):
         return None
-    if letters > 4 or factors > 16 or letters**prec > _FORMULA_WORDS:
-        return None
-    formula = _formula(letters, product, prec)
+    ring = rings.common_ring({c.parent() for exponent in product for c in exponent.values()})
+    algebra = RightNestedLieAlgebra(ring, [f"operand_{a}" for a in range(letters)])
+    formula = plan(spelling_of(log_element(algebra, product, prec, "compact")), letters)
     recursion = prec**2 * (factors - 1) / 2 + prec**3 / (24 if product == product[::-1] else 6)
-    return formula if len(formula.steps) <= recursion else None
+    return formula if must_serve or len(formula.steps) <= recursion else None
 
 
 def series_at(operands: Operands, product: Sequence[Terms], prec: int) -> Any:
@@ -301,9 +292,9 @@ def series_at(operands: Operands, product: Sequence[Terms], prec: int) -> Any:
     return operands.returned(operands.total(_first(terms, prec)))
 
 
-def product_terms(exponents: Sequence[Any], bracket: Bracket | None = None) -> Iterator[Any]:
+def product_terms(exponents: Sequence[Any]) -> Iterator[Any]:
     """Return the terms of the logarithm of a product, one for each degree and without end."""
-    operands, product = distinct(exponents, bracket)
+    operands, product = distinct(exponents, None)
     return map(operands.returned, Recursion(operands).product(exponents_at(operands, product)))
 
 
@@ -316,23 +307,20 @@ def zassenhaus_at(operands: Operands, prec: int) -> list[Any]:
 
 
 def _step_as_scalar(operands: Operands, step: Any) -> Any:
+    """Return a step as something that multiplies the operands. A float stays one."""
     try:
         if (exact := rings.scalar(step)) is not None:
             return operands.kind.scalar(exact)
     except InexactError:
         number = limits.finite_number(step, "the step")
-        if (operands.kind.precision() or 0) != 53:
+        if operands.kind.precision() != 53:
             return step
         return number.real if isinstance(step, Real) else number
     raise InputError(f"the step must be a number or a symbol, not {limits.shown(step)}")
 
 
 def magnus_series(
-    coefficients: Sequence[Any],
-    prec: int,
-    step: Any,
-    midpoint: bool = False,
-    bracket: Bracket | None = None,
+    coefficients: Sequence[Any], prec: int, step: Any, midpoint: bool, bracket: Bracket | None
 ) -> Any:
     """Return the Magnus series of A0 + t A1 + ... over one step, up to a power of the step.
 
@@ -340,7 +328,7 @@ def magnus_series(
     """
     if not coefficients:
         raise InputError("give at least one coefficient of the drive")
-    operands = Operands([list(coefficients)], len(coefficients), bracket)
+    operands = Operands(coefficients, len(coefficients), bracket)
     if prec >= (prime := least_prime(operands)):
         raise InputError(f"degree {prime} of the series has no value in characteristic {prime}")
     h, scale = _step_as_scalar(operands, step), Fraction(1, 2 if midpoint else 1)

@@ -40,7 +40,7 @@ def _reduced(relation: Terms, table: dict[Word, Terms]) -> Terms | None:
 def _table(relations: Sequence[Terms], names: Sequence[str]) -> dict[Word, Terms]:
     """Return the bracket of each pair of letters, from the relations that have one unknown left."""
     table: dict[Word, Terms] = {}
-    for _ in relations:
+    for _ in relations:  # a round finds at least one more, if any is to be found
         for terms in filter(None, (_reduced(relation, table) for relation in relations)):
             if len(unknown := [word for word in terms if len(word) == 2]) == 1:
                 c = terms.pop(unknown[0])
@@ -73,13 +73,22 @@ def _generators(found: reading.Reading, relations: Sequence[Terms]) -> dict[str,
     }
     algebra = _sage.LieAlgebraWithStructureCoefficients(ring, brackets, tuple(labels.values()))
     generators = {name: algebra.basis()[name] for name in names}
-    operands = Operands([list(generators.values())], len(names), None)
+    operands = Operands(list(generators.values()), len(names), None)
     for triple in combinations(names, 3):
         x, y, z = map(generators.get, triple)
         cycle = [(a, algebra.bracket(b, c)) for a, b, c in ((x, y, z), (y, z, x), (z, x, y))]
         if (defect := operands.sum_of_brackets(cycle)) is not None:
             raise InputError(f"Jacobi's identity fails for {', '.join(triple)}, by {defect}")
     return generators
+
+
+def _without_conjugates(product: list[Terms]) -> list[Terms]:
+    """Write complex symbols by their two parts: Sage may crash as it prints a conjugate's term."""
+    symbolic = [c for x in product for c in x.values() if _sage.is_symbolic(c.parent())]
+    if not (complexes := {s for c in symbolic for s in c.variables() if c.has(s.conjugate())}):
+        return product
+    parts = {s: s.real_part() + _sage.symbolics().I * s.imag_part() for s in complexes}
+    return [{word: c.subs(parts) for word, c in x.items()} for x in product]
 
 
 def product_in(
@@ -89,7 +98,7 @@ def product_in(
     if not modulo or (read := reading.with_relations(factors, names, modulo, prec)) is None:
         return None
     generators = list(_generators(*read).values())
-    return Operands([generators], len(generators), None), read[0].terms
+    return Operands(generators, len(generators), None), _without_conjugates(read[0].terms)
 
 
 def factors_for(names: Names, modulo: object) -> list[Any] | None:

@@ -1,4 +1,8 @@
-"""The logarithm of a product with no degree given: summed in floats, or exact and certified."""
+"""The logarithm of a product with no degree given: summed in floats, or exact and certified.
+
+An exact sum is the series if that ends, and otherwise one of the ``closed_forms``. A way that
+cannot serve raises ``UnsuitedError``, to which ``logarithm`` adds the call that gives the series.
+"""
 
 from collections.abc import Sequence
 from contextlib import suppress
@@ -12,11 +16,11 @@ from .._evaluation.operands import Operands
 from .._kernel.brackets import Terms
 from .._runtime import limits
 from .._runtime.progress import Bar
-from .._sage import QQ, Scalar
+from .._sage import QQ
 from .._scalars.expressions import atoms_in
 from . import closed_forms, series
 from .closed_forms import Algebra, entries_of, operands_with
-from .field import sample, value_of
+from .field import readable, sample, value_of
 from .series import Recursion, Term
 
 _QUIET = 4  # degrees in a row that must add nothing, since symmetry makes some terms zero
@@ -38,7 +42,8 @@ def _require_convergence(sizes: Sequence[float], negligible: float) -> None:
     first, second, last = (max(sizes[k * span : (k + 1) * span]) or negligible for k in (1, 2, 3))
     earlier, growth = (second / first) ** (1 / span), (last / second) ** (1 / span)
     rate = f"at degree {degree} each term is {growth:.2f} times the one before"
-    if growth > 1 and (degree >= 96 or 1.1 < growth > 0.9 * earlier):
+    is_steady = degree >= 96 or growth > max(1.1, 0.9 * earlier)  # as x^n/n! is not
+    if growth > 1 and is_steady:
         raise UnsuitedError(f"the series does not converge in floats: {rate}")
     if degree >= 96 and last * growth ** (_MOST - degree) > 2**8 * negligible:
         raise UnsuitedError(f"the series converges too slowly to be summed: {rate}")
@@ -76,7 +81,7 @@ def _sampled(operands: Operands, exponents: Sequence[Term]) -> tuple[Operands, S
     differentiate by any of them, so with one they all stay.
     """
     with suppress(InputError, ImportError):  # nilpotent operands need neither entries nor SR
-        if operands.given_bracket is None and operands.kind.has_symbols:
+        if operands.kind.has_parameters:
             rows = [entries_of(operands, x) for x in exponents]
             atoms = atoms_in(c for row in rows for c in row.values())
             taken = {s for atom in atoms if not atom.is_symbol() for s in atom.variables()}
@@ -99,11 +104,10 @@ def step_of(operands: Operands, exponents: Sequence[Term]) -> int | None:
         except UnsuitedError:
             keys.update(range(_WITHOUT_ENTRIES))
         is_endless = not kind.is_finite and (len(keys) > _ENTRIES or degree > _LONGEST)
-        if degree > min(_rows(operands) or limits.DEGREE, len(keys)) or is_endless:
+        if degree > min(kind.rows or limits.DEGREE, len(keys)) or is_endless:
             return None
-    return series.nilpotent_step(
-        operands, exponents, limits.DEGREE if kind.characteristic else degree
-    )
+    most = limits.DEGREE if kind.characteristic else degree  # where one chain may vanish by chance
+    return series.nilpotent_step(operands, exponents, most)
 
 
 def _certify(form: closed_forms.Form, operands: Operands, samples: Sequence[Term]) -> None:
@@ -125,35 +129,32 @@ def _certify(form: closed_forms.Form, operands: Operands, samples: Sequence[Term
             raise CheckError("a closed form disagrees with the series")
 
 
-def _rows(operands: Operands) -> int | None:
-    """Return the size of matrices whose bracket is the commutator."""
-    return operands.kind.rows if operands.given_bracket is None else None
-
-
 def _closed_form(operands: Operands, exponents: Sequence[Term]) -> closed_forms.Form:
     """Return the form that suits the algebra. Whether any does is first asked of a sample."""
-    rows, (sampled, samples) = _rows(operands), _sampled(operands, exponents)
+    sampled, samples = _sampled(operands, exponents)
     try:
         method = closed_forms.method_for(Algebra(sampled, samples))
         if sampled is not operands:
             method = closed_forms.method_for(Algebra(operands, exponents))
     except UnsuitedError:
-        if rows and closed_forms.are_triangular([entries_of(sampled, x) for x in samples], rows):
-            return closed_forms.triangular([entries_of(operands, x) for x in exponents], rows)
+        if operands.kind.rows and closed_forms.are_triangular(sampled, samples):
+            return closed_forms.triangular(operands, exponents)
         raise
     return method()
 
 
-def _finite(form: closed_forms.Form) -> dict[Any, Scalar]:
+def _certified(form: closed_forms.Form, operands: Operands, exponents: Sequence[Term]) -> Any:
     """Return a form at t = 1, unless it divides by zero there, be it in disguise."""
     try:
-        entries = dict(form(QQ(1)))
+        entries = form(QQ(1))
         values = [(value_of(c, 500), value_of(c, 1000)) for c in entries.values()]
-        if all(abs(a - b) < 1e-50 * (1 + abs(b)) for a, b in values):
-            return entries
+        is_finite = all(abs(a - b) < 1e-50 * (1 + abs(b)) for a, b in values)
     except (ValueError, ArithmeticError, RuntimeError):
-        pass
-    raise UnsuitedError("its closed form divides by zero at these values, as at a whole turn")
+        is_finite = False
+    if not is_finite:
+        raise UnsuitedError("its closed form divides by zero at these values, as at a whole turn")
+    _certify(form, *_sampled(operands, exponents))
+    return operands.kind.from_entries({key: readable(c) for key, c in entries.items()})
 
 
 def _exact(operands: Operands, exponents: Sequence[Term]) -> Any:
@@ -163,23 +164,16 @@ def _exact(operands: Operands, exponents: Sequence[Term]) -> Any:
         return operands.returned(operands.total(terms if step > 1 else exponents))
     if operands.kind.characteristic:
         raise UnsuitedError("their brackets do not end below the characteristic")
-    if series.conjugating_factors(operands, exponents):
-        inner = _exact(operands, exponents[1:-1] or [None])
-        operands = Operands([[operands.returned(exponents[0]), inner]], 2, operands.given_bracket)
-        pair = [entries_of(operands, x) for x in operands.values]
-        outer, middle = (operands := operands_with(operands, pair)).values
-        exponents = [outer, middle, -1 * outer]
-        if step_of(operands, exponents) is not None:
-            return _exact(operands, exponents)
-        if rows := _rows(operands):
-            form = closed_forms.matrix_conjugation(pair, rows)
-        else:
-            form = closed_forms.conjugation(operands, outer, middle)
-    else:
-        form = _closed_form(operands, exponents)
-    entries = _finite(form)
-    _certify(form, *_sampled(operands, exponents))
-    return operands.kind.from_entries(entries)
+    if not series.conjugating_factors(operands, exponents):
+        return _certified(_closed_form(operands, exponents), operands, exponents)
+    # The logarithm of the inner factors may need a larger ring, to which the outer one follows it.
+    given = [operands.returned(exponents[0]), _exact(operands, exponents[1:-1] or [None])]
+    operands = Operands(given, 2, operands.given_bracket)
+    operands = operands_with(operands, [entries_of(operands, x) for x in operands.values])
+    outer, inner = operands.values
+    if step_of(operands, exponents := [outer, inner, -1 * outer]) is not None:
+        return _exact(operands, exponents)
+    return _certified(closed_forms.conjugation(operands, outer, inner), operands, exponents)
 
 
 def logarithm(operands: Operands, product: Sequence[Terms], prec: int | None, example: str) -> Any:

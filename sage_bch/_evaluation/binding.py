@@ -49,25 +49,11 @@ def _generator(given: object, names: Sequence[str], keywords: Sequence[str]) -> 
     raise InputError(f"{name} is not a generator ({_shown(names)}){hint}")
 
 
-def _warn_of_order(placed: Sequence[str], typed: Sequence[str], noun: str) -> None:
-    """Warn if the generators that took operands by position were typed in another order."""
-    were_placed = set(placed)
-    as_typed = [name for name in typed if name in were_placed]
-    were_typed = set(as_typed)
-    if as_typed != [name for name in placed if name in were_typed]:
-        warn_assumed(
-            f"the {noun} were taken for {_shown(placed)}, in that order, though the formula names "
-            f"{_shown(as_typed)}: give them by name, as in "
-            f"{_shown([f'{name}=...' for name in as_typed[:2]])}"
-        )
-
-
 def by_name(
     names: Sequence[str],
     operands: Sequence[Any],
     named: Mapping[Any, Any],
-    *,
-    typed: Sequence[str] | None = None,
+    typed: Sequence[str] | None,
     keywords: Sequence[str] = ("bracket",),
     noun: str = "operands",
 ) -> dict[str, Any]:
@@ -76,22 +62,25 @@ def by_name(
     if len(operands) == 1 and are_by_name(operands[0]):
         pairs, operands = [*operands[0].items(), *pairs], []
     elif len(operands) == 1:
-        (only,) = operands
-        is_subclass = len(names) > 1 and isinstance(only, list | tuple)
-        if is_subclass or limits.is_list(only, of_operands=True):
-            operands = limits.listed(only, f"the {noun}")
+        is_too_few = len(names) > 1 and isinstance(operands[0], list | tuple)  # as one operand
+        if is_too_few or limits.is_list(operands[0], of_operands=True):
+            operands = limits.listed(operands[0], f"the {noun}")
     pairs = [(_generator(name, names, keywords), operand) for name, operand in pairs]
     if len(operands) > len(names) or (len(operands) < len(names) and not pairs):
-        raise InputError(
-            f"expected {len(names)} {noun}, one for each generator ({_shown(names)}), "
-            f"not {len(operands)}"
-        )
-    given = dict(zip(names, operands, strict=False))
+        expected = f"{len(names)} {noun}, one for each generator ({_shown(names)})"
+        raise InputError(f"expected {expected}, not {len(operands)}")
+    placed = dict(zip(names, operands, strict=False))
+    given = dict(placed)
     for name, operand in pairs:
         if name in given:
             raise InputError(f"{name} is given two {noun}")
         given[name] = operand
-    _warn_of_order(names[: len(operands)], typed or (), noun)
+    as_typed = [name for name in typed or () if name in placed]
+    if as_typed != sorted(as_typed, key=names.index):
+        warn_assumed(
+            f"the {noun} were taken for {_shown(list(placed))}, in that order, though the formula "
+            f"names {_shown(as_typed)}: give them by name, as in {'=..., '.join(as_typed[:2])}=..."
+        )
     return given
 
 
@@ -130,12 +119,7 @@ def bind(
         ...
         sage_bch.InputError: epsilon is not a generator (A, B): did you mean error=?
     """
-    given = by_name(names, operands, named, typed=typed, keywords=keywords, noun=noun)
-    return in_order(names, given, noun)
-
-
-def in_order(names: Sequence[str], given: Mapping[str, Any], noun: str = "operands") -> list[Any]:
-    """Return the operands of a dictionary that must have one for each generator."""
+    given = by_name(names, operands, named, typed, keywords, noun)
     if missing := [name for name in names if name not in given]:
         raise InputError(f"{missing[0]} is given no {noun.removesuffix('s')}")
     return [given[name] for name in names]

@@ -31,9 +31,7 @@ def as_number(c: Scalar, floats: Any = float) -> Any:
     size = max(abs(real), abs(imaginary))
     if size and not lowest <= size.log2() < highest:
         raise InputError("a coefficient is outside the range of floating point")
-    if imaginary:
-        return floats(str(real)) + 1j * floats(str(imaginary))
-    return floats(str(real))
+    return floats(str(real)) + 1j * floats(str(imaginary)) if imaginary else floats(str(real))
 
 
 def upper_bound(c: Scalar) -> Rational:
@@ -51,9 +49,8 @@ def for_ring(c: Scalar, ring: Ring) -> Scalar:
             raise InputError(f"the coefficient {c} has no value in characteristic {modulus}")
         return ring(c) if modulus else c
     floats = towers.tower(ring)[-1]
-    if ring.is_exact() or ring.has_coerce_map_from(c.parent()) or not hasattr(floats, "precision"):
-        return c
-    if towers.unknowns_in(c):
+    is_floating = hasattr(floats, "precision") and not ring.is_exact()
+    if not is_floating or ring.has_coerce_map_from(c.parent()) or towers.unknowns_in(c):
         return c
     encloses = hasattr(floats.one(), "overlaps")  # as intervals and balls do
     z = (enclosure if encloses else approximation)(c, 2 * floats.precision())

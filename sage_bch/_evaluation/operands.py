@@ -27,20 +27,15 @@ def require_function(function: object, name: str) -> None:
 class Operands:
     """One operand for each generator. ``values`` holds them in the working form of their ``kind``.
 
-    The operands may also come as one list. ``times``, ``total`` and ``sum_of_brackets`` take and
-    return ``None`` for a value that is zero, so that what depends on one is skipped.
+    Here ``None`` stands for a value that is zero, so that what depends on one is skipped.
     """
 
     def __init__(
         self, operands: Sequence[Any], letters: int, bracket: Bracket | None, noun: str = "operands"
     ) -> None:
         require_function(bracket, "bracket")
-        if len(operands) == 1 and limits.is_list(operands[0], of_operands=True):
-            operands = limits.listed(operands[0], f"the {noun}")
         if len(operands) != letters:
-            raise InputError(
-                f"expected {letters} {noun}, one for each generator, not {len(operands)}"
-            )
+            raise InputError(f"expected {letters} {noun}, not {len(operands)}")
         self.kind = kind_of(operands, commutes=bracket is None)
         self.values = self.kind.values
         self.given_bracket = bracket
@@ -72,10 +67,10 @@ class Operands:
         for x in values:
             if x is not None:
                 result = x if result is None else result + x
-        if result is None:
-            return None
-        result = self.kind.expanded(result)
-        return None if self.kind.is_zero(result) else result
+        return None if result is None else self._unless_zero(self.kind.expanded(result))
+
+    def _unless_zero(self, x: Any) -> Any:
+        return None if self.kind.is_zero(x) else x
 
     def sum_of_brackets(self, pairs: Sequence[tuple[Any, Any]]) -> Any:
         """Return the sum of the brackets of some pairs of values, none of which is ``None``."""
@@ -104,14 +99,11 @@ class Operands:
         except TypeError as error:
             if "unsupported operand" not in str(error):
                 raise
-            raise InputError(
-                f"the operands and the coefficients have no common parent: {error}"
-            ) from error
+            raise InputError(f"operands and coefficients have no common parent: {error}") from error
 
     def value_of(self, program: Plan) -> Any:
         """Return the result of a plan in the working form, or ``None`` if that is plainly zero."""
-        kind = self.kind
-        values = [None if kind.is_zero(x) else x for x in self.values]
+        kind, values = self.kind, list(map(self._unless_zero, self.values))
 
         def converted(terms: Combination) -> Combination:
             return [(None if c is None else kind.scalar(rings.exact(c)), j) for c, j in terms]
@@ -131,8 +123,8 @@ class Operands:
                 bar(len(values) - len(self.values), len(steps))
                 outer = combined(left)
                 inner = None if outer is None else combined(right)
-                value = None if inner is None else self.bracket(outer, inner)
-                values.append(None if value is None or kind.is_zero(value) else value)
+                value = None if inner is None else self._unless_zero(self.bracket(outer, inner))
+                values.append(value)
                 for j in spent:
                     values[j] = None
         return combined(last)

@@ -1,4 +1,8 @@
-"""The series: BCH, its symmetric version, any product of exponentials, and Zassenhaus."""
+"""The series: BCH, its symmetric version, any product of exponentials, and Zassenhaus.
+
+Each is computed in a free Lie algebra or a graded quotient of one. Calls that have operands, or
+relations that are not homogeneous, go to ``_concrete`` instead.
+"""
 
 from collections.abc import Callable, Iterable
 from concurrent.futures import Executor
@@ -68,7 +72,7 @@ def _on_operands(
     series: str, given: list[Any], prec: int | None, bracket: Bracket | None, example: str
 ) -> Any:
     """Return one of the three standard series on some operands."""
-    operands = Operands([given], len(given), bracket)
+    operands = Operands(given, len(given), bracket)
     if series != "zassenhaus":
         return logarithm(operands, _standard_product(len(given), series), prec, example)
     if prec is None and (prec := step_of(operands, operands.values)) is None:
@@ -103,7 +107,7 @@ def _at_operands(
     **options: Any,
 ) -> Any:
     """Return a series in as many generators as there are operands, at those."""
-    name, form, first = series.__name__, options.get("form", "compact"), operands[0]
+    name, form = series.__name__, options.get("form", "compact")
     if limits.choice(form, "form", forms.FORMS) in forms.SAGE_BASES:
         raise InputError(f"for that basis, call .{form}() on the result")
     limits.executor(options.get("executor"))
@@ -114,8 +118,8 @@ def _at_operands(
         elif any(isinstance(x, str) for x in operands):
             found = reading.read_product(operands)
             operands = list(map(presentation_of(found.algebra).element, found.terms))
-        if isinstance(first := operands[0], LieElement) and not modulo and name != "zassenhaus":
-            algebra = first.parent()
+        if isinstance(operands[0], LieElement) and not modulo and name != "zassenhaus":
+            algebra = operands[0].parent()  # whose own generators keep the short spelling
             if tuple(operands) == algebra.gens() and not presentation_of(algebra).ideal:
                 return algebra(series(prec, **options | {"names": algebra.variable_names()}))
     if modulo and (name == "zassenhaus" or reading.with_relations([], None, modulo)):
@@ -140,7 +144,10 @@ def _also_at_operands(series: Callable[..., Any]) -> _Series:
         ends_in_degree = bool(given) and isinstance(given[-1], Number) and "prec" not in options
         if ends_in_degree and (len(given) > 2 or is_packed or named):
             options["prec"] = given.pop()
-        if named or is_packed or (given and "prec" in options) or _are_operands(given):
+        are_values = len(given) > 1 and not any(isinstance(x, Number | None) for x in given)
+        if are_values and not isinstance(given[0], str):  # unless they are a degree and names
+            are_values = not isinstance(given[1], str | list | tuple)
+        if named or is_packed or are_values or (given and "prec" in options):
             count = len(named) + (len(given[0]) if is_packed else len(given))
             if count < 2:
                 raise InputError(f"give two or more operands, as in {name}(X, Y, 3)")
@@ -153,13 +160,6 @@ def _also_at_operands(series: Callable[..., Any]) -> _Series:
         return series(*given, **options)
 
     return either
-
-
-def _are_operands(given: list[Any]) -> bool:
-    """Return whether positional arguments are operands, and not a degree and then names."""
-    if len(given) < 2 or any(isinstance(x, Number | None) for x in given):
-        return False
-    return isinstance(given[0], str) or not isinstance(given[1], str | list | tuple)
 
 
 @_also_at_operands
@@ -215,7 +215,7 @@ def bch(
         sage: bch(modulo='[X,P] = c', names='X,P')
         X + P + 1/2*c*one
         sage: bch(modulo='[X,Y] = s X')  # needs sage.symbolic.ring
-        (-s/(e^(-s)-1))*X + Y
+        (s/(-e^(-s)+1))*X + Y
     """
     return _standard("bch", prec, names, form, modulo, executor)
 

@@ -5,7 +5,8 @@ are divided out. At first F = X1 + ... + Xm. Dividing out exp(E), where E has de
 exp(-ad E)(F - n E). When the factors before exp(Cn) are gone, F starts with n Cn. No logarithm is
 taken, and all stays in right-nested brackets.
 
-A part of degree n is stored times n!, which makes it integral.
+A part of degree n is stored times n!, which makes it integral. On the user's operands, where that
+would overflow floats and no change of basis is to be saved, ``_concrete/series.py`` does the same.
 """
 
 from fractions import Fraction
@@ -69,19 +70,6 @@ class _Series:
             self._waiting[degree + n].append((exponent, right))
 
 
-def _exponents(letters: int, prec: int) -> list[Integers]:
-    """Return n! Cn for each n from 2, in the right-nested basis."""
-    series, found = _Series(letters, prec), []
-    with Bar("Zassenhaus") as bar:
-        for a in range(letters):
-            series.divide_out({(a,): 1}, 1)
-        for n in range(2, prec + 1):
-            found.append({word: c // n for word, c in series.part(n).items()})
-            series.divide_out(found[-1], n)
-            bar(letters**n, letters**prec)
-    return found
-
-
 def _certify(letters: int, factors: list[Spelling]) -> None:
     """Check the exponents from C2 on, by dividing the left side by the first half of the factors.
 
@@ -102,10 +90,15 @@ def zassenhaus_terms(letters: int, prec: int) -> Spelling:
         return {}
     size = 4 * memory.PYTHON_TERM * letters**prec // prec
     memory.require(size, f"degree {prec} on {letters} generators")
-    with Bar("Zassenhaus"):
-        factors = []
-        for n, numerators in enumerate(_exponents(letters, prec), 2):
-            denominator = factorial(n)
-            factors.append({word: Fraction(c, denominator) for word, c in numerators.items()})
+    series, factors = _Series(letters, prec), []
+    with Bar("Zassenhaus") as bar:
+        for a in range(letters):
+            series.divide_out({(a,): 1}, 1)
+        for n in range(2, prec + 1):
+            exponent, denominator = {w: c // n for w, c in series.part(n).items()}, factorial(n)
+            series.divide_out(exponent, n)
+            factors.append({word: Fraction(c, denominator) for word, c in exponent.items()})
+            bar(letters**n, letters**prec)
+        del series  # which is larger than the result
         _certify(letters, factors)
     return {word: c for factor in factors for word, c in factor.items()}

@@ -49,7 +49,9 @@ def assert_is_a_logarithm(exponents):
 
 
 def test_the_formulas_of_textbooks():
-    assert repr(bch(modulo="[X,Y] = s X")["X"]) == repr(s / (1 - exp(-s)))
+    coefficient = bch(modulo="[X,Y] = s X")["X"]
+    assert repr(coefficient) == "s/(-e^(-s) + 1)"  # as Sage orders the terms of 1 - e^(-s)
+    assert is_zero(coefficient - s / (1 - exp(-s)))
     z = bch(modulo="[X,Y] = u X + v Y + c")  # Van-Brunt and Visser (2015)
     f = ((u - v) * exp(u + v) - u * exp(u) + v * exp(v)) / (u * v * (exp(u) - exp(v)))
     assert z.parent().variable_names() == ("X", "Y", "one")
@@ -63,7 +65,15 @@ def test_the_formulas_of_textbooks():
 
 def test_a_symbol_is_not_its_conjugate():
     z = log_product("exp(a B - conjugate(a) A) exp(b B - conjugate(b) A)", modulo="[A,B] = 1")
-    assert (2 * z["one"] - a * b.conjugate() + a.conjugate() * b).expand().is_trivial_zero()
+    phase = 2 * z["one"] - a * b.conjugate() + a.conjugate() * b
+    assert (
+        phase.subs({x: x.real_part() + i * x.imag_part() for x in (a, b)})
+        .expand()
+        .is_trivial_zero()
+    )
+    assert "conjugate" not in repr(z)  # on which Sage's printing can crash
+    z = bch((a - a.conjugate()) * E, F)  # whose angle is 0 for every real a
+    assert is_zero(z[1, 0].subs({a: 1 + i}) - bch(2 * i * E, F)[1, 0])
 
 
 def test_a_centre_that_the_basis_divides_by_a_symbol():
@@ -111,6 +121,7 @@ def test_closed_forms_are_logarithms_far_from_zero(name):
 @pytest.mark.slow
 def test_algebraic_eigenvalues():
     assert_is_a_logarithm([DENSE, JX, -DENSE])
+    assert_is_a_logarithm([a * DENSE / b, JX, -a * DENSE / b])
     spin = i * a * (JX * JX + JZ) / SR(2).sqrt()
     assert_is_a_logarithm([spin, JY, -spin])
 
@@ -151,8 +162,9 @@ def test_results_have_the_type_of_the_operands():
 def test_vector_fields():
     line = pytest.importorskip("sage.manifolds.manifold").Manifold(1, "R")
     (x,) = line.chart("x")[:]
-    z = bch(line.vector_field([-s * x]), line.vector_field([1]))
-    assert is_zero(z[0].expr().subs({x: 1}) + s - s / (1 - exp(-s)))
+    with pytest.raises(InputError, match="no coordinates"):
+        bch(line.vector_field([x]), line.vector_field([1]))
+    assert bch(line.vector_field([s]), line.vector_field([1])) == line.vector_field([s + 1])
 
 
 def test_the_certificate_catches_an_error_of_high_degree(monkeypatch):
@@ -179,6 +191,7 @@ def test_typed_relations_to_a_degree():
     ("call", "message"),
     [
         (lambda: bch(DENSE, JX), r"dimension 9.*call bch\(X, Y, 8\)"),
+        (lambda: log_product([DENSE + a * JX, JY, -DENSE - a * JX]), "roots of degree 3"),
         (lambda: bch(E, -4 * F), "divides by zero"),
         (lambda: bch(modulo="[X,Y] = 2 pi i X"), "divides by zero"),
         (lambda: bch(E.change_ring(_sage.GF(7)), F.change_ring(_sage.GF(7))), "characteristic"),
@@ -196,7 +209,7 @@ def test_refusals(call, message):
 
 def test_the_command_line(cli):
     relation = "--modulo", "[X,Y] = s X"
-    assert cli("series", *relation)[1].replace(" ", "") == "(-s/(e^(-s)-1))*X+Y\n"
+    assert cli("series", *relation)[1].replace(" ", "") == "(s/(-e^(-s)+1))*X+Y\n"
     assert cli("series", 2, *relation)[1].replace(" ", "") == "(1/2*s+1)*X+Y\n"
     assert r"\frac" in cli("series", *relation, "--format", "latex")[1]
     assert cli("zassenhaus", 3, *relation)[1] == "C2 = -1/2*s*X\nC3 = -1/3*s^2*X\n"

@@ -71,7 +71,7 @@ class Arrays(_Matrices):
         shape = self.numpy.broadcast_shapes(*{x.shape for x in arrays})
         self.values = [x if x.shape == shape else self.numpy.broadcast_to(x, shape) for x in arrays]
         self._objects: Kind | None = None  # the kind of the objects that the arrays hold
-        self.is_cheap = self.dtype.kind != "O" and self.values[0].size <= 32**2
+        self.is_cheap = commutes and self.dtype.kind != "O" and self.values[0].size <= 32**2
         if self.dtype.kind == "O":
             entries = [entry for x in arrays for entry in x.flat]
             self._objects = Kind(arrays, commutes)

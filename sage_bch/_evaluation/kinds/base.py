@@ -62,8 +62,9 @@ class Kind:
     """
 
     characteristic = 0  # of the scalars
-    has_symbols = False  # whether the entries may hold any
     is_finite = False  # whether the operands are known to lie in a space of finite dimension
+    # These keep their defaults if the bracket is the user's, of which nothing is known.
+    has_parameters = False  # whether the entries may hold symbols, for which numbers can be put
     is_cheap = False  # whether a commutator takes only microseconds
     rows: int | None = None  # of exact square matrices, whose ``entries`` have pairs for keys
 
@@ -139,7 +140,7 @@ class Kind:
 
     def floating(self, x: Any) -> Any:
         """Return a value in double precision: an array, a sparse matrix or a ``PauliSum``."""
-        if not (hasattr(x, "shape") and hasattr(x, "tolist")):
+        if not hasattr(x, "tolist"):
             raise InputError(f"pass norm= for operands of type {type(x).__name__}")
         return in_doubles(x.tolist())
 

@@ -3,9 +3,6 @@
 import sys
 from collections.abc import Sequence
 from contextlib import suppress
-from functools import cached_property
-from math import prod
-from operator import attrgetter
 from typing import Any
 
 from ... import _sage
@@ -20,23 +17,24 @@ from ..spectral import SMALL_ROWS, in_doubles, library
 from .base import Entries, Kind, UnsuitedError, check_shapes, is_instance, is_square
 
 
-def _by_function(expression: Scalar, variables: Sequence[Scalar]) -> dict[Scalar, Scalar]:
-    """Return an expression as a sum of functions of some variables, with constant coefficients."""
+def _by_function(expression: Scalar) -> Entries:
+    """Return an expression as a sum of functions of its symbols, each with a number."""
 
     def parts(x: Scalar, operation: str) -> list[Scalar]:
         return list(x.operands()) if expressions.operation(x) == operation else [x]
 
     terms: dict[Scalar, Scalar] = {}
     for term in parts(expression.expand(), "add"):
-        varying = [x for x in parts(term, "mul") if any(map(x.has, variables))]
-        function = prod(varying, start=term.parent().one())
+        function = term.parent().prod(x for x in parts(term, "mul") if x.variables())
         terms[function] = terms.get(function, 0) + term / function
     return terms
 
 
 def _over_symbolics(parent: _sage.Parent) -> _sage.Parent:
     """Return a parent over the symbolic ring, even if it has no ``change_ring``."""
-    ring = _sage.symbolics().SR
+    ring, zero = _sage.symbolics().SR, parent.zero()
+    if (matrix := _matrix_in(zero)) is not zero:
+        return _sage.LieAlgebra(associative=matrix.parent().change_ring(ring))
     if hasattr(parent, "change_ring"):
         return parent.change_ring(ring)
     if isinstance(parent, _sage.UniqueRepresentation):
@@ -53,14 +51,8 @@ def _matrix_in(x: Any) -> Any:
 
 
 def _has_constants(x: Any) -> bool:
+    """Return whether an element lies in a Lie algebra that is given by structure constants."""
     return isinstance(x.parent(), _sage.LieAlgebraWithStructureCoefficients)
-
-
-def _in_ring(c: Scalar, ring: _sage.Ring) -> Scalar:
-    """Return an expression in a ring that plainly holds it."""
-    if any(map(expressions.operation, expressions.atoms_in([c]))) and towers.symbols(ring):
-        raise TypeError("a function of a symbol")  # which Sage might turn into a series
-    return ring(c)
 
 
 def _element(parent: _sage.Parent, entries: Entries) -> Any:
@@ -95,10 +87,11 @@ class SageElements(Kind):
         self._ring = next((ring for ring in rings_of if not ring.is_exact()), rings_of[0])
         self._is_symbolic = any(map(_sage.is_symbolic, rings_of))
         self.characteristic = max(ring.characteristic() for ring in rings_of)
-        self.has_symbols = self._is_symbolic or any(len(towers.tower(r)) > 1 for r in rings_of)
         matrix = _matrix_in(self.sample)
-        self.rows = matrix.nrows() if self.is_operator(matrix) else None
         self.is_finite = "FiniteDimensional" in matrix.parent().category().axioms()
+        if commutes:
+            self.has_parameters = self._is_symbolic or any(towers.tower(r)[1:] for r in rings_of)
+            self.rows = matrix.nrows() if self.is_operator(matrix) else None
 
     @staticmethod
     def accepts(x: object) -> bool:
@@ -143,7 +136,7 @@ class SageElements(Kind):
     def entries(self, x: Any) -> Entries:
         x = _matrix_in(x)
         if _sage.is_symbolic(x.parent()):
-            return _by_function(x, x.variables())
+            return _by_function(x)
         if isinstance(x, _sage.Matrix) and _sage.is_symbolic(x.base_ring()):
             # Sage's own dictionary tries to prove each entry zero, which is slow.
             return {divmod(k, x.ncols()): c for k, c in enumerate(x.list())}
@@ -154,25 +147,20 @@ class SageElements(Kind):
                 return dict(getattr(x, method)())
         return super().entries(x)
 
-    @cached_property
-    def _parent(self) -> _sage.Parent:
+    def from_entries(self, entries: Entries) -> Any:
         parents = [x.parent() for x in self.values]
         symbolic = [parent for parent in parents if _sage.is_symbolic(parent.base_ring())]
-        return symbolic[0] if symbolic else _sage.coercion_model.common_parent(*parents)
-
-    def from_entries(self, entries: Entries) -> Any:
-        parent = self._parent
+        parent = symbolic[0] if symbolic else _sage.coercion_model.common_parent(*parents)
         if _sage.is_symbolic(parent):
             return parent.sum(c * function for function, c in entries.items())
-        ring = parent.base_ring()
-        if not _sage.is_symbolic(ring):
-            try:
-                entries = {key: _in_ring(c, ring) for key, c in entries.items()}
-            except (TypeError, ValueError, NotImplementedError):
-                is_wrapper = _matrix_in(self.sample) is not self.sample
-                space = _over_symbolics(self.sample.value.parent() if is_wrapper else parent)
-                parent = _sage.LieAlgebra(associative=space) if is_wrapper else space
-        return _element(parent, entries)
+        if symbolic:
+            return _element(parent, entries)
+        ring, atoms = parent.base_ring(), expressions.atoms_in(entries.values())
+        # In a ring with symbols, Sage might turn a function of one into a series.
+        if not (towers.symbols(ring) and any(map(expressions.operation, atoms))):
+            with suppress(TypeError, ValueError, NotImplementedError):
+                return _element(parent, {key: ring(c) for key, c in entries.items()})
+        return _element(_over_symbolics(parent), entries)
 
     def is_operator(self, x: Any) -> bool:
         return isinstance(x, _sage.Matrix) and x.is_square()
@@ -221,24 +209,6 @@ class ManifoldFields(Kind):
     def is_zero(self, x: Any) -> bool:
         return bool(x == 0)
 
-    def entries(self, x: Any) -> Entries:
-        """A key is a component in the default chart, with a function of the coordinates."""
-        chart = self.sample.domain().default_chart()
-        if chart is None or not hasattr(x, "bracket"):
-            return super().entries(x)
-        return {
-            (i, function): c
-            for i, component in enumerate(x[chart.frame(), :, chart])
-            for function, c in _by_function(component.expr("SR"), chart[:]).items()
-        }
-
-    def from_entries(self, entries: Entries) -> Any:
-        domain = self.sample.domain()
-        components = [0] * domain.dimension()
-        for (i, function), c in entries.items():
-            components[i] += c * function
-        return domain.vector_field(components, frame=domain.default_chart().frame())
-
 
 class SympyObjects(Kind):
     """SymPy's matrices and noncommutative expressions."""
@@ -250,7 +220,9 @@ class SympyObjects(Kind):
         found = [getattr(x, "free_symbols", None) for x in operands]
         self._scalars = SympyScalars(s for own in found if isinstance(own, set) for s in own)
         if is_instance(self.sample, "sympy", "MatrixBase") and is_square(shapes[0]):
-            self.rows, self.is_finite, self.has_symbols = shapes[0][0], True, any(found)
+            self.is_finite = True
+            if commutes:
+                self.rows, self.has_parameters = shapes[0][0], any(found)
 
     @staticmethod
     def accepts(x: object) -> bool:
@@ -273,7 +245,7 @@ class SympyObjects(Kind):
         values = [x for x in self.values if hasattr(x, "atoms")]
         floats = [f for x in values for f in x.atoms(sys.modules["sympy"].Float)]
         has_symbols = any(x.free_symbols for x in values)
-        return None if has_symbols else min(map(attrgetter("_prec"), floats), default=None)
+        return min(f._prec for f in floats) if floats and not has_symbols else None
 
     def entries(self, x: Any) -> Entries:
         """An expression is a sum of products of what does not commute, or else of monomials."""
@@ -326,9 +298,6 @@ class MpmathMatrices(Kind):
 
     def is_operator(self, x: Any) -> bool:
         return hasattr(x, "rows") and x.rows == x.cols
-
-    def floating(self, x: Any) -> Any:
-        return in_doubles(x.tolist()) if hasattr(x, "rows") else super().floating(x)
 
     def from_floating(self, x: Any) -> Any:
         return self._mpmath.matrix(x.tolist())
