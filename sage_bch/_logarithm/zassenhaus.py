@@ -14,7 +14,7 @@ from math import comb, factorial
 from typing import TypeAlias
 
 from .._kernel.brackets import Word, collect
-from .._kernel.commutators import commutator, sum_of_commutators
+from .._kernel.coordinates import commutator, sum_of_commutators
 from .._runtime import memory
 from .._runtime.progress import Bar
 from .certificate import certify
