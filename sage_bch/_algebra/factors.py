@@ -9,14 +9,14 @@ from .._parser import names as naming
 from .._runtime import limits
 from .._sage import Scalar
 from .._scalars.notation import scalar_or_text
-from . import sage_bases
+from .conversion import form_of
 from .element import LieElement
 
 Polynomial: TypeAlias = "LieElement | _sage.Element"  # ours, or of Sage's Lie or word algebras
 
 
 class Factor(NamedTuple):
-    """An exponent, times a ``coefficient`` if there is one. With no other field it is zero."""
+    """An exponent, times a ``coefficient`` if there is one. One of the other fields is set."""
 
     generator: str | None = None
     text: str | None = None
@@ -28,7 +28,7 @@ def is_polynomial(x: object) -> bool:
     """Return whether this is an element of ours, or of one of Sage's free algebras."""
     if isinstance(x, LieElement | _sage.FreeAlgebraElement):
         return True
-    return bool(sage_bases.form_of(_sage.parent(x)))
+    return bool(form_of(_sage.parent(x)))
 
 
 def listed(given: object, expected: str) -> list[object]:
@@ -44,7 +44,7 @@ def _exponent(x: object) -> Factor:
     if is_polynomial(x):
         return Factor(element=x)
     if isinstance(x, Integral) and not isinstance(x, bool) and not x:
-        return Factor()
+        return Factor(text="0")
     raise InputError(f"an exponent must be a Lie polynomial, not {limits.shown(x)}")
 
 

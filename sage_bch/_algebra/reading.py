@@ -8,16 +8,15 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from decimal import Decimal
 from functools import partial
 from itertools import repeat
-from operator import methodcaller
 from typing import Any, NamedTuple, TypeAlias
 
 from .. import _sage
 from .._errors import InputError
 from .._kernel.brackets import Terms, Tree, nested
-from .._parser import doubts, roles
+from .._parser import doubts, products, roles
 from .._parser import names as naming
 from .._parser.names import Names
-from .._parser.products import Typed, generators_of, typed, typed_polynomial, typed_scalar
+from .._parser.products import Typed
 from .._parser.reader import NO_EXPONENTIAL, Reader, Sum
 from .._parser.syntax import Node, Parsed, parse
 from .._runtime import limits
@@ -64,7 +63,7 @@ class Reading(NamedTuple):
 
 def lie_polynomial(text: str, names: tuple[str, ...] | None) -> LieElement:
     """Return a typed Lie polynomial, in the least algebra that holds it."""
-    one = typed_polynomial(text, names or ())
+    one = products.typed_polynomial(text, names or ())
     root = one.parsed.root
     found = names or roles.find_generators([(one.parsed, root)]) or naming.default_names(2)
     x = presentation_of(RightNestedLieAlgebra(ring_for([one], found), found)).read(one.parsed)
@@ -89,7 +88,7 @@ def numbers(given: Iterable[object], base: Ring) -> tuple[Ring, list[Scalar], li
     items = [scalar_or_text(x, floats=True) for x in listed(given, "expected a list of numbers")]
     base = rings.common_ring([base, *(x.parent() for x in items if not isinstance(x, str))])
     known = tuple(symbols(base))
-    texts = {x: typed_scalar(x, known) for x in items if isinstance(x, str)}
+    texts = {x: products.typed_scalar(x, known) for x in items if isinstance(x, str)}
     ring = ring_for(texts.values(), base=base)
     read = scalar_values(texts, ring)
     values = [read[x] if isinstance(x, str) else ring(x) for x in items]
@@ -147,7 +146,9 @@ def _conjugated(S: LieElement, H: LieElement, prec: int) -> LieElement:
 class ProductReader:
     """Reads one product, and some ``numbers`` in the same ring. See :func:`read_product`.
 
-    It starts from what the given names, elements, pairs and relations say, before any text is read.
+    It starts from what is sure before any exponent is parsed: the names that were ``given``, the
+    ``generators`` and the ``base`` ring of the elements, pairs and relations, and so the names that
+    are ``known`` to the parser.
     """
 
     def __init__(
@@ -159,14 +160,12 @@ class ProductReader:
         numbers: Sequence[Scalar | str] = (),
     ) -> None:
         self.is_text, self.is_method, self.numbers = isinstance(factors, str), is_method, numbers
-        self.factors = (
-            [Factor(text=factors)] if isinstance(factors, str) else factors_of(factors, is_method)
-        )
+        self.factors = factors_of([factors] if self.is_text else factors, floats=is_method)
         self.given = () if names is None else naming.checked(names)
         self.relations = relation_list(modulo)
         elements = [f.element for f in self.factors if f.element is not None]
-        with_relations = elements + [r for r in self.relations if is_polynomial(r)]
-        self.parents = list(dict.fromkeys(x.parent() for x in with_relations))
+        polynomials = elements + [r for r in self.relations if is_polynomial(r)]
+        self.parents = list(dict.fromkeys(x.parent() for x in polynomials))
         self.generators = {name for parent in self.parents for name in parent.variable_names()}
         self.generators |= {f.generator for f in self.factors if f.generator}
         self.generators |= {name for r in self.relations for name in mechanics_names(r) or ()}
@@ -176,19 +175,20 @@ class ProductReader:
         self.base = rings.common_ring(dict.fromkeys(used))
         self.known = (*(self.given or sorted(self.generators)), *symbols(self.base))
         texts = dict.fromkeys(c for c in scalars if isinstance(c, str))
-        self.scalars = {text: typed_scalar(text, self.known) for text in texts}
+        self.scalars = {text: products.typed_scalar(text, self.known) for text in texts}
         equations = (r for r in self.relations if isinstance(r, str) and not mechanics_names(r))
         self.equations = [parse(text, self.known, equation=True) for text in equations]
 
     def read(self, conjugate: Conjugate | None = None, is_free: bool = False) -> Reading:
         """Return the product. If its algebra ``is_free``, the relations only add to its names."""
-        shape = typed if self.is_text else typed_polynomial
+        shape = products.typed if self.is_text else products.typed_polynomial
         written = dict.fromkeys(f.text for f in self.factors if f.text is not None)
         texts = [shape(text, self.known) for text in written]
         names = self.given or self._names(texts)
-        others = [Typed(parsed, [parsed.root], []) for parsed in self.equations if is_free]
-        opened = map(methodcaller("opened", set(names)), texts)
-        ring = ring_for([*opened, *others, *self.scalars.values()], names, self.base)
+        generators = set(names)
+        in_ring = [one.opened(generators) for one in texts] + list(self.scalars.values())
+        in_ring += map(products.as_polynomial, self.equations if is_free else ())
+        ring = ring_for(in_ring, names, self.base)
         parsed, names, samples = self._sampled([one.parsed for one in texts], names, ring)
         presentation = self._algebra(ring, names, [] if is_free else self.relations)
         scalars = self._scalar_values(presentation)
@@ -204,15 +204,16 @@ class ProductReader:
         return Reading(presentation.algebra, terms, decimals, named, samples, numbers)
 
     def _names(self, texts: Sequence[Typed]) -> tuple[str, ...]:
-        found = generators_of(texts, roles.relation_generators(self.equations, self.generators))
+        found = products.generators_of(
+            texts, roles.relation_generators(self.equations, self.generators)
+        )
         orders = (parent.variable_names() for parent in self.parents)
         return next((order for order in orders if set(order) == set(found)), found)
 
     def _named(self, trees: Mapping[str, Node], names: tuple[str, ...]) -> tuple[str, ...]:
         """Return the generators in the order in which the factors name them."""
-        roots = [
-            Node("name", 0, f.generator) if f.text is None else trees[f.text] for f in self.factors
-        ]
+        distinct = dict.fromkeys((f.generator, f.text) for f in self.factors)
+        roots = [Node("name", 0, name) if text is None else trees[text] for name, text in distinct]
         order = roles.as_named([*roots, *(parsed.root for parsed in self.equations)], set(names))
         return tuple(dict.fromkeys([*order, *names]))
 
@@ -236,7 +237,8 @@ class ProductReader:
             time = scalars.lift(Reader(parsed, names, scalars).scalar(application.argument))
             own = {letter: s.time for letter, s in samples.items() if s.drive == drive}
             same = (letter for letter, other in own.items() if not other - time)
-            letters.append((application, letter := next(same, f"{drive}_at{len(own) + 1}")))
+            letter = next(same, f"{drive}_at{len(own) + 1}")
+            letters.append((application, letter))
             samples.setdefault(letter, Sample(drive, time))
         texts = [parsed._replace(root=doubts.renamed(parsed.root, letters)) for parsed in texts]
         used = {*roles.as_named((parsed.root for parsed in texts), names), *self.generators}
@@ -296,12 +298,11 @@ def _exponents_of(
 ) -> list[Terms]:
     """Return the exponents of a factor, given the values of all texts and typed scalars."""
     ring, c = presentation.ring, factor.coefficient
-    found: list[Terms] = [{}]
     if factor.generator is not None:
         found = [presentation.reduced({presentation.word([factor.generator]): ring.one()})]
     elif factor.text is not None:
         found = list(map(dict, texts[factor.text]))
-    elif factor.element is not None:
+    else:
         found = [value_of(presentation.algebra(factor.element))]
     if c is None:
         return found
@@ -364,13 +365,14 @@ def with_relations(
         return None
     if any(isinstance(r, str) for r in others):
         raise InputError("mechanics(T,V) cannot go with a relation that is not homogeneous")
-    reader.given = reader.given and tuple(dict.fromkeys([*reader.given, *every]))
+    if reader.given:  # then the other generators of the relations follow them
+        reader.given = tuple(dict.fromkeys([*reader.given, *every]))
     reader.known = (*reader.known, *every)
     found = reader.read(None if prec is None else partial(_conjugated, prec=prec), is_free=True)
-    presentation = presentation_of(found.algebra)
+    presentation, scalars = presentation_of(found.algebra), RingScalars(found.algebra.base_ring())
     relations = [value_of(found.algebra(r)) for r in others]
     for parsed in reader.equations:
-        trees = presentation.reader(parsed).element(parsed.root, has_constant=True)
+        trees = Reader(parsed, presentation.names, scalars, constant=True).element(parsed.root)
         doubts.warn_of_constants(parsed, presentation.names)
         constant = {(): trees.pop(())} if () in trees else {}
         relations.append(_coordinates(presentation, trees) | constant)

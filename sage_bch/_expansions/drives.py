@@ -2,9 +2,10 @@
 
 import re
 from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
 from fractions import Fraction
 from itertools import accumulate
-from math import factorial
+from math import factorial, inf
 from types import FunctionType
 from typing import Any, NamedTuple
 
@@ -28,7 +29,7 @@ from .._scalars.expressions import operation
 from .._scalars.towers import symbols_in
 
 _PIECES = "pieces must be a list of triples (start, end, drive), such as [(0, 1, 'X + t Y')]"
-_INFINITY = re.compile(r"\b(oo|inf|infty|infinity)\b|∞", re.IGNORECASE)
+_INFINITY = re.compile(r"\b(oo|inf|infty|infinity)\b|∞", re.IGNORECASE)  # as it is typed
 _ANALYTIC = {"", "add", "mul", "pow", *FUNCTIONS} - {"abs", "conjugate", "real_part", "imag_part"}
 
 
@@ -100,17 +101,26 @@ def _check_spelling(formula: str, time: str) -> None:
             parsed.assume("function", argument.written)
 
 
+def _is_infinite(end: Any) -> bool:
+    if isinstance(end, str):
+        return bool(_INFINITY.search(end))
+    if _sage.is_symbolic(_sage.parent(end)):
+        return bool(end.is_infinity())
+    with suppress(ArithmeticError, TypeError, ValueError):
+        return bool(abs(end) == inf and end == 2 * end)  # a huge number may round to infinity
+    return False
+
+
 def _checked_end(end: Any) -> Scalar | str:
     """Return an end of an interval as text, or as an exact scalar."""
-    if _INFINITY.search(str(end)):  # each library has its own infinity, and all print it so
+    if _is_infinite(end):
         raise InputError("the ends of an interval must be finite")
     if isinstance(end, str):
         return end
-    end = rings.exact(end)
-    if not (isinstance(end, _sage.Element) and end.parent() in _sage.Rings()):
+    if (value := rings.scalar(end)) is None:
         raise InputError("the ends of an interval must be exact numbers or symbols")
-    rings.checked_ring(rings.common_ring([end.parent()]))
-    return end
+    rings.checked_ring(rings.common_ring([value.parent()]))
+    return value
 
 
 def _check_constant(symbols: set[str], texts: Sequence[str], time: Any) -> None:
@@ -143,7 +153,7 @@ def read(
     if not naming.is_name(name):
         raise InputError(f"the time must be a name, not {limits.shown(time)}")
     drives = [(_entries(drive), is_formula(drive)) for _, _, drive in pieces]
-    formulas = [entries[0] for entries, is_one in drives if is_one]
+    formulas = [entries[0] for entries, has_time in drives if has_time]
     texts = [text for text in formulas if isinstance(text, str)]
     for text in texts:
         _check_spelling(text, name)
@@ -164,36 +174,33 @@ def read(
     if any(stop - start for stop, start in zip(stops, starts[1:], strict=False)):
         raise InputError("each interval must start where the last one ends")
     rest = iter(found.terms)
-    values = [([next(rest) for _ in listed], is_one) for listed, is_one in drives]
-    varying = [c for (x, *_), is_one in values if is_one for c in x.values()]
-    fixed = [c for listed, is_one in values if not is_one for x in listed for c in x.values()]
-    used, parameters = _symbols(varying), _symbols([*found.numbers, *fixed])
+    values = [([next(rest) for _ in listed], has_time) for listed, has_time in drives]
+    varying = [c for listed, has_time in values if has_time for c in listed[0].values()]
+    fixed = [c for listed, has_time in values if not has_time for x in listed for c in x.values()]
+    only_in_formulas = _symbols(varying) - _symbols([*found.numbers, *fixed])
     if frames:
         _refuse_poles(texts[0], algebra, name)
-    elif name not in used:
-        _check_constant(used.keys() - parameters.keys(), texts, time)
+    elif name not in _symbols(varying):
+        _check_constant(only_in_formulas, texts, time)
+    # The time becomes a variable of its own, since its name may be a parameter in a list or an end.
     ring = algebra.base_ring()
     if _sage.is_symbolic(ring) or name in _symbols(towers.halves(c)[1] for c in varying):
         ring = _sage.symbolics().SR
         t = ring.symbol("time_" if name in _symbols(fixed) else name)
     else:
-        ring = _without_symbol(ring, name) if name in used.keys() - parameters.keys() else ring
+        ring = _without_symbol(ring, name) if name in only_in_formulas else ring
         t = _sage.PolynomialRing(ring, "time_").gen()
-    functions = [
-        collect(
-            (word, _at(c, t.parent(), {name: t} if is_one else {}) * t**k)
-            for k, entry in enumerate(listed)
-            for word, c in entry.items()
-        )
-        for listed, is_one in values
-    ]
-    intervals = zip(starts, stops, functions, strict=True)
-    moved = [(_at(start, ring, {}), _at(stop, ring, {}), f) for start, stop, f in intervals]
+    moved = []
+    for start, stop, (listed, has_time) in zip(starts, stops, values, strict=True):
+        terms = ((word, c, t**k) for k, entry in enumerate(listed) for word, c in entry.items())
+        put = {name: t} if has_time else {}
+        functions = collect((word, _at(c, t.parent(), put) * power) for word, c, power in terms)
+        moved.append((_at(start, ring, {}), _at(stop, ring, {}), functions))
     return Drive(algebra.change_ring(ring), t, moved, found.named, bool(frames))
 
 
-def _symbols(scalars: Iterable[Scalar]) -> dict[str, Scalar]:
-    return {name: v for c in scalars for name, v in symbols_in(c).items()}
+def _symbols(scalars: Iterable[Scalar]) -> set[str]:
+    return {name for c in scalars for name in symbols_in(c)}
 
 
 def _at(c: Scalar, ring: Ring, values: dict[str, Scalar]) -> Scalar:

@@ -1,12 +1,19 @@
 """The Magnus expansion of U' = A(t) U: its terms, integrated exactly, and its series in the step.
 
-The drive A(t) is written as a sum of functions of time times Lie elements. Each such element is a
-letter of the Dyson series (see ``dyson``), and is put for its letter at the end.
+The drive A(t) is written as the sum of f_a(t) a over some letters a, for each of which a Lie
+element is put at the end. The solution is the Dyson series, the sum of U_w(t) w over all words,
+where U_aw is an integral of f_a U_w. Its logarithm is a Lie series, whose words of length m are the
+Magnus term of degree m.
+
+The certificate solves the same equation for matrices. A letter of degree d becomes a matrix with
+random integers on its d-th diagonal, so that entry (0, n) of a polynomial of degree n has one
+monomial for each word. That entry of log U is found with no words and no basis, and a wrong series
+agrees with it by a chance of at most n in 2^60.
 """
 
-from collections.abc import Iterable, Sequence
-from functools import partial
-from typing import Any
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from functools import cache, partial
+from typing import Any, NamedTuple, TypeAlias
 
 from .. import _sage
 from .._algebra.element import LieElement
@@ -14,21 +21,31 @@ from .._algebra.factors import is_polynomial
 from .._algebra.lie import RightNestedLieAlgebra
 from .._algebra.presentation import presentation_of, substituted_brackets, with_typed_order
 from .._concrete.series import magnus_series
-from .._errors import InputError, warn_assumed
+from .._errors import CheckError, InputError, warn_assumed
 from .._evaluation.operands import Bracket
-from .._kernel.brackets import Terms, collect
+from .._kernel.brackets import Terms, Word, collect, power_series
 from .._kernel.coordinates import from_words
-from .._kernel.grading import Degrees
+from .._kernel.grading import Degrees, degree_function
+from .._kernel.numbers import random_bits
 from .._parser.names import Names
-from .._runtime import limits
+from .._runtime import limits, memory
 from .._runtime.progress import Bar
-from .._sage import QQ, Integer, Ring, Scalar
+from .._sage import QQ, ZZ, Integer, Ring, Scalar
 from .._scalars import linear_maps, rings, towers
-from . import drives, dyson
+from . import drives
 from .drives import Drive, taylor_coefficients
-from .dyson import Interval
 from .multilinear import multilinear_part
 from .quasipolynomials import Atoms, HiddenResonanceError, Quasipolynomials, terms_of
+
+Function: TypeAlias = Any  # of time: it has sums, products, values and ``integral``
+
+
+class Interval(NamedTuple):
+    """An interval of time, and the function f_a of each letter on it."""
+
+    start: Any
+    end: Any
+    functions: Sequence[Function]
 
 
 def magnus(
@@ -145,11 +162,7 @@ def magnus_taylor(
             if step is None:
                 raise InputError("give Lie polynomials, or else operands and their step=")
             _require_defaults(time, names, modulo)
-            first = next((x for x in coefficients if type(x) not in (int, Integer)), 0)
-            operands = [
-                0 * first if type(x) in (int, Integer) and not x else x for x in coefficients
-            ]
-            return magnus_series(operands, prec, step, midpoint, bracket)
+            return magnus_series(_with_zeros(coefficients), prec, step, midpoint, bracket)
     if bracket is not None:
         raise InputError("bracket= is for a list of operands")
     if step is None and str(time) == "h":
@@ -157,7 +170,8 @@ def magnus_taylor(
     with Bar("Magnus series"):
         piece = 0, 1 if step is None else step, coefficients
         drive = drives.read([piece], time, names, modulo, frame=prec)
-        ((_, end, functions),), midpoint = drive.pieces, midpoint and not drive.has_frame
+        _, end, functions = drive.pieces[0]
+        midpoint = midpoint and not drive.has_frame  # which was cut about the time 0
         h = _default_step(drive) if step is None else end
         point = h / 2 if midpoint and drives.is_formula(coefficients) else 0 * h
         algebra = drive.algebra.change_ring(h.parent())
@@ -187,6 +201,12 @@ def _is_lie_polynomial(x: object) -> bool:
     return isinstance(x, str | int | Integer) or is_polynomial(x)
 
 
+def _with_zeros(operands: list[Any]) -> list[Any]:
+    """Return operands with the zero of their kind for each plain 0."""
+    first = next((x for x in operands if not isinstance(x, int | Integer)), 0)
+    return [0 * first if isinstance(x, int | Integer) and not x else x for x in operands]
+
+
 def _require_defaults(*options: object) -> None:
     if any(option is not None for option in options):
         raise InputError("time, names and modulo describe a typed drive, and none is given")
@@ -198,9 +218,9 @@ def _polynomial_series(
     if not (degrees and wanted):
         return {}
     highest = max(f.degree() for interval in intervals for f in interval.functions)
-    dyson.require_words(degrees, wanted[-1], wanted[-1] * (highest + 1))
+    _require_words(degrees, wanted[-1], wanted[-1] * (highest + 1))
     in_basis = partial(linear_maps.mapped_by_block, from_words, ring=ring)
-    return dyson.magnus_series(intervals, degrees, wanted, in_basis)
+    return _certified_series(intervals, degrees, wanted, in_basis)
 
 
 def _series_in_step(degrees: Degrees, prec: int, midpoint: bool) -> Terms:
@@ -251,7 +271,7 @@ def _symbolic_term(m: int, drive: Drive) -> Terms:
     if not words:
         return {}
     terms = [term for piece in pieces for function in piece.values() for term in function]
-    dyson.require_words((1,) * len(words), m, 10 * m * len(terms))
+    _require_words((1,) * len(words), m, 10 * m * len(terms))
     ends = [end for piece in drive.pieces for end in piece[:2]]
     atoms = Atoms([*(c for x in terms for c in (x.amplitude, x.frequency, x.phase)), *ends])
     degrees, series = (1,) * len(words), None
@@ -260,7 +280,7 @@ def _symbolic_term(m: int, drive: Drive) -> Terms:
         functions = [[ring(own.get(word, [])) for word in words] for own in pieces]
         intervals = list(map(Interval, times[::2], times[1::2], functions))
         try:
-            series = dyson.magnus_series(intervals, degrees, range(m, m + 1), _term_by_term)
+            series = _certified_series(intervals, degrees, range(m, m + 1), _term_by_term)
         except HiddenResonanceError as resonance:
             atoms.identify(*resonance.args)
     value = _substituted(series, drive.algebra.change_ring(QQ), [{word: QQ(1)} for word in words])
@@ -279,3 +299,115 @@ def _default_step(drive: Drive) -> Scalar:
     if "h" not in towers.symbols(ring):
         ring = _sage.PolynomialRing(ring, "h")
     return ring(towers.symbols(ring)["h"])
+
+
+def _require_words(degrees: Degrees, prec: int, terms: int) -> None:
+    """Refuse a series whose words cannot fit in memory, if each integral has so many terms."""
+    counts = [1]
+    for n in range(1, prec + 1):
+        counts.append(sum(counts[n - d] for d in degrees if d <= n))
+    size = sum(counts) * (4 * memory.PYTHON_TERM + 100 * int(terms))
+    memory.require(size, f"the Magnus series of degree {prec}")
+
+
+def _certified_series(
+    intervals: Sequence[Interval],
+    degrees: Degrees,
+    wanted: range,
+    in_basis: Callable[[Terms], Terms],
+) -> Terms:
+    """Return the ``wanted`` degrees of log U, as ``in_basis`` gives them from their words."""
+    prec, degree = wanted[-1], degree_function(degrees)
+    series: Terms = {}
+    with Bar("Magnus series") as bar:
+        words = _logarithm(_dyson_series(intervals, degrees, prec, bar), degrees, prec, bar)
+        bar(2, 3, "brackets")
+        for n in wanted:
+            series |= in_basis({word: c for word, c in words.items() if degree(word) == n})
+        _certify(series, intervals, degrees, wanted)
+    return series
+
+
+def _integral(integrand: Function, start: Any, initial: Any) -> Function:
+    """Return the integral that has the value ``initial`` at ``start``."""
+    primitive = integrand.integral()
+    return primitive + -primitive(start) + initial
+
+
+def _dyson_series(intervals: Sequence[Interval], degrees: Degrees, prec: int, bar: Bar) -> Terms:
+    """Return U - 1 at the end of the last interval."""
+    values: Terms = {}
+    for done, (start, end, functions) in enumerate(intervals):
+        integrals: list[Terms] = [{(): 1}]  # of each degree
+        for n in range(1, prec + 1):
+            bar(done + n / prec, 3 * len(intervals), "integrals")
+            integrands = {
+                (a, *word): functions[a] * inner
+                for a, d in enumerate(degrees)
+                if d <= n
+                for word, inner in integrals[n - d].items()
+            }
+            own = {w: _integral(f, start, values.get(w, 0)) for w, f in integrands.items()}
+            integrals.append(own)
+            values |= {word: f(end) for word, f in own.items()}
+    return {word: c for word, c in values.items() if c}
+
+
+def _logarithm(series: Terms, degrees: Degrees, prec: int, bar: Bar) -> Terms:
+    """Return log(1 + series) in words."""
+
+    def coefficient(k: int) -> Any:
+        bar(2 - k / prec, 3, "logarithm")
+        return QQ((-1) ** (k + 1)) / k if k else 0
+
+    return power_series(series, coefficient, prec, degree_function(degrees))
+
+
+def _certify(series: Terms, intervals: Sequence[Interval], degrees: Degrees, wanted: range) -> None:
+    prec, degree = wanted[-1], degree_function(degrees)
+    diagonals = [[ZZ(random_bits(60)) for _ in range(prec)] for _ in degrees]
+
+    @cache
+    def entry(word: Word, row: int) -> Any:
+        """Return the one entry in a row of the matrix of a right-nested bracket."""
+        a, rest = word[0], word[1:]
+        if not rest:
+            return diagonals[a][row]
+        before = diagonals[a][row] * entry(rest, row + degrees[a])
+        return before - entry(rest, row) * diagonals[a][row + degree(rest)]
+
+    row = _first_row_of_logarithm(_solution(intervals, degrees, diagonals, prec), prec)
+    errors = [(n, -row[n]) for n in wanted]
+    errors += [(degree(word), c * entry(word, 0)) for word, c in series.items()]
+    if wrong := collect(errors):
+        raise CheckError(f"the Magnus series failed its certificate at degree {min(wrong)}")
+
+
+def _solution(
+    intervals: Sequence[Interval], degrees: Degrees, diagonals: Sequence[Sequence[Any]], prec: int
+) -> dict[tuple[int, int], Any]:
+    """Return the entries of U above the diagonal, for the matrices with these ``diagonals``."""
+    values: dict[tuple[int, int], Any] = {}
+    for start, end, functions in intervals:
+        for j in range(1, prec + 1):
+            column: dict[int, Function] = {j: 1}
+            for i in reversed(range(j)):
+                integrand = functions[0] * 0
+                for a, d in enumerate(degrees):
+                    if i + d <= j:
+                        integrand += functions[a] * column[i + d] * diagonals[a][i]
+                column[i] = _integral(integrand, start, values.get((i, j), 0))
+                values[i, j] = column[i](end)
+    return values
+
+
+def _first_row_of_logarithm(entries: Mapping[tuple[int, int], Any], prec: int) -> dict[int, Any]:
+    power = {j: entries[0, j] for j in range(1, prec + 1)}
+    total = dict(power)
+    for k in range(2, prec + 1):
+        power = {
+            j: sum(power[i] * entries[i, j] for i in range(k - 1, j)) for j in range(k, prec + 1)
+        }
+        for j, c in power.items():
+            total[j] += c * (QQ((-1) ** (k + 1)) / k)
+    return total

@@ -23,7 +23,7 @@ from .._sage import QQ, QQbar, Scalar
 from .._scalars import floats
 from .._scalars.expressions import atoms_in, in_atoms, is_integer, operation
 
-Key: TypeAlias = tuple[int, Scalar, Scalar]  # k, f and p, the last two times a common denominator
+Shape: TypeAlias = tuple[int, Scalar, Scalar]  # the key k, f, p, with f and p ``scaled``
 _TINY = 2.0**-900  # far above the error of an approximation, and below any value that is typed
 
 
@@ -159,7 +159,8 @@ class Atoms:
 
     def identify(self, zero: Scalar) -> None:
         """Solve a hidden zero for one atom, and let :meth:`rational` give that for the atom."""
-        for atom, x in list(zip(self._atoms, self.field.ring().gens(), strict=True))[:1:-1]:
+        pairs = list(zip(self._atoms, self.field.ring().gens(), strict=True))
+        for atom, x in reversed(pairs[2:]):  # but not i or pi
             slope = zero.derivative(x)
             if zero.degree(x) != 1 or atom.is_symbol() or self.hidden_zero(slope) is not None:
                 continue
@@ -196,11 +197,10 @@ class Quasipolynomials:
     def __init__(self, atoms: Atoms, terms: Sequence[Term], times: Sequence[Scalar]) -> None:
         self.atoms = atoms
         groups = [term.frequency for term in terms], [term.phase for term in terms], times
-        self._denominator = atoms.field.ring().one()
-        for group in groups:
-            denominators = (atoms.rational(c).denominator() for c in group)
-            self._denominator *= reduce(lambda a, b: a.lcm(b), denominators, self._denominator**0)
-        self.zero = self._denominator * 0
+        self.zero, one = atoms.field.ring().zero(), atoms.field.ring().one()
+        below = [[atoms.rational(c).denominator() for c in group] for group in groups]
+        # With this factor every f, p and f t is a polynomial, which is quick to add and to hash.
+        self._denominator = prod(reduce(lambda a, b: a.lcm(b), group, one) for group in below)
         self._half_turn = self.scaled(atoms.unit * atoms.pi)
         self._inverses: dict[Scalar, Scalar] = {}
 
@@ -212,13 +212,13 @@ class Quasipolynomials:
 
     def scaled(self, c: Scalar) -> Scalar:
         """Return a frequency or a phase as it stands in a key."""
-        return self._denominator.parent()(c * self._denominator)
+        return self.zero.parent()(c * self._denominator)
 
     def _half_turns(self, phase: Scalar) -> Scalar:
         """Return the coefficient of i pi in a phase. It is linear, so equal phases stay equal."""
         return phase.monomial_coefficient(self._half_turn.lm()) / self._half_turn.lc()
 
-    def sum(self, terms: Iterable[tuple[Key, Scalar]]) -> "Quasipolynomial":
+    def sum(self, terms: Iterable[tuple[Shape, Scalar]]) -> "Quasipolynomial":
         """Return a sum of terms, with each factor e^(i pi) taken out of the phase."""
         reduced = []
         for (k, frequency, phase), c in terms:
@@ -259,7 +259,7 @@ class Quasipolynomials:
 class Quasipolynomial:
     """A function of time. Its values are quasipolynomials that do not depend on the time."""
 
-    def __init__(self, ring: Quasipolynomials, terms: dict[Key, Scalar]) -> None:
+    def __init__(self, ring: Quasipolynomials, terms: dict[Shape, Scalar]) -> None:
         self.ring, self.terms = ring, terms
 
     def __bool__(self) -> bool:

@@ -16,7 +16,7 @@ from .repair import repair_sage_bch
 MAX_DEGREE = 14  # the referee takes minutes there
 
 # A right-nested bracket as a tuple of names, or a key of one of Sage's bases.
-Key: TypeAlias = "tuple[str, ...] | _sage.LieGenerator | _sage.LieBracket"
+Monomial: TypeAlias = "tuple[str, ...] | _sage.LieGenerator | _sage.LieBracket"
 
 
 class Referee:
@@ -46,7 +46,7 @@ class Referee:
             ]
         self.parts = parts
 
-    def _bracket(self, key: Key) -> _sage.FreeAlgebraElement:
+    def _bracket(self, key: Monomial) -> _sage.FreeAlgebraElement:
         if isinstance(key, tuple):
             if len(key) == 1:
                 return self._letters[key[0]]
@@ -57,7 +57,7 @@ class Referee:
             a, b = self._expanded(key[0]), self._expanded(key[1])
         return a * b - b * a
 
-    def confirms(self, terms: dict[Key, Scalar], degree: int) -> bool:
+    def confirms(self, terms: dict[Monomial, Scalar], degree: int) -> bool:
         """Return whether brackets, as tuples of names or as Sage's keys, add up to that degree."""
         total = self._algebra.linear_combination(
             (self._expanded(key), c) for key, c in terms.items()
@@ -65,14 +65,16 @@ class Referee:
         return bool(total == self.parts[degree])
 
 
-def _by_degree(terms: Mapping[Key, Scalar], prec: int) -> list[dict[Key, Scalar]]:
-    parts: list[dict[Key, Scalar]] = [{} for _ in range(prec + 1)]
+def _by_degree(terms: Mapping[Monomial, Scalar], prec: int) -> list[dict[Monomial, Scalar]]:
+    parts: list[dict[Monomial, Scalar]] = [{} for _ in range(prec + 1)]
     for key, c in terms.items():
         parts[len(key if isinstance(key, tuple) else key.to_word())][key] = c
     return parts
 
 
-def _difference(ours: Mapping[Key, Scalar], sages: Mapping[Key, Scalar]) -> dict[str, str]:
+def _difference(
+    ours: Mapping[Monomial, Scalar], sages: Mapping[Monomial, Scalar]
+) -> dict[str, str]:
     """Return the first bracket on which two series differ, with both coefficients."""
     keys = (key for key in {*ours, *sages} if ours.get(key) != sages.get(key))
     key = min(keys, key=methodcaller("to_word"))

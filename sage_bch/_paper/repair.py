@@ -13,7 +13,7 @@ from itertools import count, islice
 from typing import Any, TypeAlias
 
 from .. import _sage
-from .._algebra.sage_bases import form_of
+from .._algebra.conversion import form_of
 from .._concrete.series import product_terms
 from .._errors import InputError
 from .._expansions.series import bch
@@ -53,11 +53,12 @@ def _set_law(group: Any, law: Any) -> None:
 def _switch(on: bool) -> bool:
     """Put in our code or Sage's, and return whether ours was in."""
     module = _sage.bch_module()
-    sages = getattr(current := module.bch_iterator, "__wrapped__", current)
+    current = module.bch_iterator
+    sages = getattr(current, "__wrapped__", current)
     module.bch_iterator = _repaired(sages) if on else sages
     if groups := sys.modules.get(_GROUPS):  # if it is not imported, there are none
         groups.NilpotentLieGroup._group_law = property(_right_law, _set_law)
-        if not on:
+        if not on:  # it was set first so that there is always one to delete
             del groups.NilpotentLieGroup._group_law
     return current is not sages
 
@@ -67,8 +68,8 @@ class Repair(ExitStack):
 
     def __init__(self, on: bool) -> None:
         super().__init__()
-        self._on = on
-        self.callback(_switch, _switch(on))
+        self._on, was_on = on, _switch(on)
+        self.callback(_switch, was_on)
 
     def __repr__(self) -> str:
         return f"LieAlgebra.bch is {'repaired' if self._on else 'as Sage has it'}"

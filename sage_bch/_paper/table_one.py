@@ -9,26 +9,16 @@ from .._logarithm.product import plain_product, symmetric_product
 from .._runtime import limits
 from .._runtime.progress import Bar
 
-_TITLES = {
-    "dimension": "dimension",
-    "hall": "Hall basis",
-    "lyndon": "Lyndon basis",
-    "no_identities": "no identities",
-    "grade_4": "grade 4",
-    "grade_6": "grade 6",
-    "compact": "compact",
-    "symmetric_compact": "symmetric compact",
-}
-# As printed in the paper. They are shown only beside a computed figure that differs.
-_PUBLISHED = {
-    "dimension": (1, 2, 3, 6, 9, 18, 30, 56, 99),
-    "hall": (1, 2, 1, 6, 6, 18, 24, 56, 86),
-    "lyndon": (1, 2, 1, 6, 5, 18, 17, 55, 55),
-    "no_identities": (1, 2, 1, 8, 7, 32, 31, 96, 97),
-    "grade_4": (1, 2, 1, 6, 5, 24, 23, 78, 78),
-    "grade_6": (1, 2, 1, 6, 4, 18, 17, 67, 65),
-    "compact": (1, 2, 1, 6, 4, 18, 13, 38, 52),
-    "symmetric_compact": (0, 2, 0, 6, 0, 18, 0, 42, 0),
+# Each row's title, and its figures in the paper. They are shown beside a computed one that differs.
+_ROWS = {
+    "dimension": ("dimension", [1, 2, 3, 6, 9, 18, 30, 56, 99]),
+    "hall": ("Hall basis", [1, 2, 1, 6, 6, 18, 24, 56, 86]),
+    "lyndon": ("Lyndon basis", [1, 2, 1, 6, 5, 18, 17, 55, 55]),
+    "no_identities": ("no identities", [1, 2, 1, 8, 7, 32, 31, 96, 97]),
+    "grade_4": ("grade 4", [1, 2, 1, 6, 5, 24, 23, 78, 78]),
+    "grade_6": ("grade 6", [1, 2, 1, 6, 4, 18, 17, 67, 65]),
+    "compact": ("compact", [1, 2, 1, 6, 4, 18, 13, 38, 52]),
+    "symmetric_compact": ("symmetric compact", [0, 2, 0, 6, 0, 18, 0, 42, 0]),
 }
 
 
@@ -36,15 +26,13 @@ class TableOne(Report, dict[str, list[int]]):
     """The rows of Table 1 by name, each a list from degree 2."""
 
     def _rows(self) -> list[Any]:
-        def cell(key: str, i: int, count: int) -> object:
-            published = _PUBLISHED[key][i : i + 1]
-            return f"{count} (paper: {published[0]})" if published not in ((), (count,)) else count
-
-        rows = [
-            [_TITLES[key], *(cell(key, i, c) for i, c in enumerate(row))]
-            for key, row in self.items()
-        ]
-        return [["degree", *range(2, len(self["dimension"]) + 2)], *rows]
+        rows = [["degree", *range(2, len(self["dimension"]) + 2)]]
+        for key, counts in self.items():
+            title, published = _ROWS[key]
+            pairs = zip(counts, published, strict=False)
+            cells = [ours if ours == its else f"{ours} (paper: {its})" for ours, its in pairs]
+            rows.append([title, *cells, *counts[len(published) :]])
+        return rows
 
     def _data(self) -> dict[str, Any]:
         return dict(self)
@@ -73,7 +61,7 @@ def table_one(prec: int = 10) -> TableOne:
     prec = limits.whole_number(prec, "the degree", 2)
     paper.require_words(2**prec, f"Table 1 to degree {prec}")
     degrees, plain = range(2, prec + 1), plain_product(2)
-    table = TableOne({key: [] for key in _TITLES})
+    table = TableOne({key: [] for key in _ROWS})
     with Bar("Table 1"):
         for n in degrees:
             formula = paper.permutation_formula(2, n)

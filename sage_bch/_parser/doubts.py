@@ -18,45 +18,45 @@ from .tokens import WARNINGS
 
 
 class Application:
-    """A name or a Lie element with a parenthesised scalar after it, and the names beside them."""
+    """A name or a Lie element with a parenthesised scalar after it, as A(t + h/2) in h A(t + h/2).
+
+    The names ``inside`` are t and h there. Those ``beside`` it are its other factors, here h.
+    """
 
     def __init__(self, name: Node, argument: Node, beside: frozenset[str]) -> None:
         self.name, self.argument, self.beside = name, argument, beside
         self.inside = names_in(argument)
-        self.touches = not re.match(r"[^(\[]*\s(?:\\[A-Za-z]+)?[(\[]", argument.written)
+        self.touches = not re.match(r"[^(\[]*\s(?:\\[A-Za-z]+)?[(\[]", argument.written)  # no space
         self.time_inside = any(map(names.is_time, self.inside))
         self.step_inside = any(map(names.is_step, self.inside))
         self.step_beside = any(map(names.is_step, beside))
+        self.repeats = bool(self.inside & beside)  # as k in k A(x + k/2)
         has_power = any(node.kind == "power" for node in argument.walk())
         self.may_be_a_time = all(map(names_in, roles.terms_of(argument))) and not has_power
 
     def is_sample(self) -> bool:
         """Return whether a generator that is written so can only be meant as a drive."""
-        if not self.touches:
+        if not self.touches:  # h A (t + h)
             return self.time_inside and self.step_beside
-        if self.time_inside:
+        if self.time_inside:  # k A(t), A(t + h) and k A(t + k), but not A(t/2) or g A(t - t0)
             is_bare = self.argument.kind == "name" and bool(self.beside)
-            return (
-                is_bare or self.step_beside or self.step_inside or bool(self.inside & self.beside)
-            )
-        is_node = self.may_be_a_time and self.step_beside and self.step_inside
+            return is_bare or self.step_beside or self.step_inside or self.repeats
+        is_node = self.may_be_a_time and self.step_beside and self.step_inside  # h A(h/2)
         return is_node or self.argument.value == 0
 
     def is_doubtful(self, is_generator: bool, stands_alone: bool) -> bool:
         """Return whether it may well be meant as the value of a function."""
         kind, value = self.argument.kind, self.argument.value
-        if not is_generator and stands_alone:
+        if not is_generator and stands_alone:  # f + f(t)
             return self.touches and self.time_inside and kind == "name"
         if functions.is_also_a_name(self.argument.written, self.touches):
             return True
-        if not self.touches or self.name.kind != "name":
+        if not self.touches or self.name.kind != "name":  # h A (t + h) and h (A + B)(t + h)
             return is_generator and self.time_inside and self.step_beside
         if kind == "name" or self.time_inside or (kind == "number" and value.denominator == 1):
-            return True
-        is_node = self.step_beside and (self.step_inside or not self.inside)
-        return is_generator and (
-            is_node or (self.may_be_a_time and bool(self.inside & self.beside))
-        )
+            return True  # a(x), H(t - t0) and theta(2)
+        is_node = self.step_beside and (self.step_inside or not self.inside)  # h A(1/2)
+        return is_generator and (is_node or (self.may_be_a_time and self.repeats))
 
 
 def applications(
@@ -108,11 +108,12 @@ def warn_of_products(parsed: Parsed, root: Node, generators: Container[str]) -> 
 def warn_of_roles(parsed: Parsed, generators: Collection[str], known: set[str]) -> None:
     """Warn of roles that are not ``known``: of phi in exp(i phi) exp(X), and of H in cos(H) V."""
     nodes = list(parsed.root.walk())
-    if any(map(is_capital, generators)):
+    small = set(filter(str.islower, generators)) - known
+    if small and any(map(is_capital, generators)):
         products = ({x.value for x in node.parts} for node in nodes if node.kind == "product")
-        odd = {"i", *names.GREEK_WORDS}.union(*(factors for factors in products if "I" in factors))
-        for name in sorted(names_in(parsed.root).intersection(generators) - known):
-            if name.islower() and (name in odd or names.is_time(name) or names.is_step(name)):
+        beside_identity = set().union(*(factors for factors in products if "I" in factors))
+        for name in sorted(small & names_in(parsed.root)):
+            if name in {"i", *beside_identity} or names.is_customary(name):
                 parsed.assume("generator", name)
     calls = (node for node in nodes if roles.exponent_of(node) or node.kind == "call")
     warn_of_capitals(parsed, (call.parts[-1] for call in calls), known.union(generators))

@@ -33,6 +33,8 @@ FUNCTIONS = {
 # powers, and ``[`` is the commutator.
 KEYWORDS = {name: name for name in (*FUNCTIONS, "sqrt", "cbrt") if name != "sec"}
 KEYWORDS |= {"ln": "log", "expm": "exp", "matrixexp": "exp", "cmt": "[", "commutator": "["}
+# The rarer of them are names where no argument can follow, as in cot*X.
+RARE = ("cot", "csc", "sech", "csch", "coth", "erf", "erfc", "erfi")
 
 # Words that could as well name a scalar or a generator, and mean a function only if called.
 _CALLED = {function.sympy: name for name, function in FUNCTIONS.items()}
@@ -62,7 +64,7 @@ _REFUSED = re.compile(
 # parenthesis the letters are in doubt if they touch it. The nouns are functions if they touch a
 # scalar, and else in doubt.
 _LETTERS = ("gamma", "zeta", "Gamma", "Γ", "O", "si", "ci", "ei", "li", "tr", "gd", "ad", "angle")
-_NOUNS = ("sign", "norm", "power")
+_NOUNS = ("sign", "norm", "power", "pow", "det", "frac", "mod", "arg", "min", "max", "root")
 
 
 def called(word: str) -> str | None:

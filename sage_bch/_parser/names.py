@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Iterable, Sequence
+from functools import lru_cache
 from typing import TypeAlias
 
 from .._errors import InputError
@@ -42,6 +43,11 @@ def is_time(name: str) -> bool:
 def is_step(name: str) -> bool:
     """Return whether a name is customary for a step, as h, dt and tau are."""
     return bool(_STEP.fullmatch(name))
+
+
+def is_customary(name: str) -> bool:
+    """Return whether a name is a Greek letter, or customary for a time or a step."""
+    return name in GREEK_WORDS or is_time(name) or is_step(name)
 
 
 def checked_name(item: object) -> str:
@@ -87,6 +93,7 @@ def in_ascii(name: str) -> str:
     return name.translate(_ASCII)
 
 
+@lru_cache(maxsize=2 * limits.GENERATORS)
 def key(name: str) -> str:
     """Return what the spellings of one name have in common, as X_1 and X1, or α and alpha."""
     return re.sub(r"(?<=[^\W\d_])_(?=[0-9]+$)", "", in_ascii(name))

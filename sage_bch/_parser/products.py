@@ -2,13 +2,13 @@
 
 from collections.abc import Callable, Container, Iterable, Sequence
 from contextlib import suppress
+from itertools import chain
 from typing import NamedTuple
 
 from .._errors import InputError
 from .._runtime import limits
 from . import roles
 from .reader import Reader
-from .roles import find_generators, irrational_leaves
 from .syntax import Node, Parsed, parse, parse_scalar
 
 
@@ -23,14 +23,14 @@ class Typed(NamedTuple):
         """Return the scalars that may not be rational, other than the ``known`` names."""
         known = frozenset(known)
         nodes = self.polynomials + self.scalars
-        return [leaf for node in nodes for leaf in irrational_leaves(node, known)]
+        return [leaf for node in nodes for leaf in roles.irrational_leaves(node, known)]
 
     def opened(self, generators: Container[str]) -> "Typed":
         """Return this with each exp(G) of a conjugation replaced by G, to choose a ring for it."""
 
         def opened(node: Node) -> Node:
             if roles.is_exponential(node) and roles.holds_generator(node, generators):
-                node = Node("sum", node.at, None, tuple(x for x, _ in roles.split_product(node)))
+                node = Node("sum", node.at, None, tuple(chain(*roles.split_product([node]))))
             return node._replace(parts=tuple(map(opened, node.parts)))
 
         if not any(roles.exponent_of(node) for root in self.polynomials for node in root.walk()):
@@ -39,20 +39,19 @@ class Typed(NamedTuple):
 
 
 def _as_product(parsed: Parsed) -> Typed:
-    root = roles.product_root(parsed)
-    if terms := roles.sandwiches(parsed.root):  # whose outer exponents are Lie elements
-        factors = [factor for term in terms for factor in roles.flattened(term)]
-        if terms == [parsed.root]:
-            rest = tuple(factor for factor in factors if not roles.is_exponential(factor))
-            root = root._replace(parts=(parsed.root._replace(parts=rest),))
-        root = Node("product", root.at, None, (*filter(roles.is_exponential, factors), root))
-    pieces = list(roles.split_product(root))
-    exponents = [node for node, is_exponent in pieces if is_exponent]
-    powers = [node for node, is_exponent in pieces if not is_exponent]
-    return Typed(parsed, exponents, powers)
+    """Return a product, or else conjugations such as exp(G) H exp(-G), with G and H as places."""
+    root = parsed.root
+    if not (terms := roles.sandwiches(root)):
+        return Typed(parsed, *roles.split_product([roles.product_root(parsed)]))
+    factors = [factor for term in terms for factor in roles.flattened(term)]
+    exponents, powers = roles.split_product(filter(roles.is_exponential, factors))
+    if terms == [root]:
+        root = root._replace(parts=tuple(x for x in factors if not roles.is_exponential(x)))
+    return Typed(parsed, [*exponents, root], powers)
 
 
-def _as_polynomial(parsed: Parsed) -> Typed:
+def as_polynomial(parsed: Parsed) -> Typed:
+    """Return a parsed text as one Lie polynomial."""
     return Typed(parsed, [parsed.root], [])
 
 
@@ -63,7 +62,7 @@ def _read(text: str, known: Iterable[str], shape: Callable[[Parsed], Typed]) -> 
     if increments := found.parsed.notes.increments:
         with suppress(InputError):
             places = [(found.parsed, node) for node in found.polynomials]
-            if ({"Delta"} | increments) & set(find_generators(places, known)) - set(known):
+            if ({"Delta"} | increments) & set(roles.find_generators(places, known)) - set(known):
                 return shape(parse(text, (*known, "Delta")))
     return found
 
@@ -77,7 +76,7 @@ def typed(text: str, known: Iterable[str] = ()) -> Typed:
 
 def typed_polynomial(text: str, known: Iterable[str] = ()) -> Typed:
     """Parse a Lie polynomial."""
-    return _read(text, known, _as_polynomial)
+    return _read(text, known, as_polynomial)
 
 
 def typed_scalar(text: str, known: Iterable[str] = ()) -> Typed:
@@ -89,8 +88,11 @@ def typed_scalar(text: str, known: Iterable[str] = ()) -> Typed:
 def generators_of(texts: Sequence[Typed], known: Iterable[str] = ()) -> tuple[str, ...]:
     """Return ``known`` and the generators in some texts, sorted by name."""
     places = [(one.parsed, node) for one in texts for node in one.polynomials]
-    if not (found := find_generators(places, known)):
+    if not (found := roles.find_generators(places, known)):
         for one in texts:
-            Reader(one.parsed, ()).exponents()  # which names the cause, if there is a better one
+            if one.polynomials != [one.parsed.root]:  # so it should be a product
+                Reader(
+                    one.parsed, ()
+                ).exponents()  # which names the cause, if there is a better one
         raise InputError("the product has no generators")
     return found

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from fractions import Fraction
+from functools import reduce
 from math import comb
 from typing import Any
 
@@ -14,7 +15,8 @@ from .syntax import Node, Parsed
 Sum = dict[Any, Any]  # of brackets, or of words
 Conjugate = Callable[[Sum, Sum], Sum]  # exp(S) H exp(-S) for S and H, as a series that is cut
 NO_EXPONENTIAL = "expected an exponential, such as exp(X) or e^{X}"
-_BITS = limits.DIGITS * 10 // 3 + 10
+_ONE = Fraction(1)
+_BITS = limits.DIGITS * 10 // 3 + 10  # of a number with so many digits
 
 
 class Scalars:
@@ -55,8 +57,9 @@ class Reader:
     """Evaluates the nodes of a formula, with each generator as its position in ``generators``.
 
     A scalar stays a ``Fraction`` while it can. An element is a dictionary from brackets to
-    scalars or, if ``associative``, from words. With no way to ``conjugate``, exp(S) H exp(-S) is
-    read only as a whole exponent, where it is a product of three exponentials.
+    scalars or, if ``associative``, from words. If it may have a ``constant``, that has the key ().
+    With no way to ``conjugate``, exp(S) H exp(-S) is read only as a whole exponent, where it is a
+    product of three exponentials.
     """
 
     def __init__(
@@ -66,9 +69,10 @@ class Reader:
         scalars: Scalars = RATIONALS,
         associative: bool = False,
         conjugate: Conjugate | None = None,
+        constant: bool = False,
     ) -> None:
         self._parsed, self._scalars, self._associative = parsed, scalars, associative
-        self._conjugate, self._has_constants = conjugate, associative
+        self._conjugate, self._has_constants = conjugate, constant or associative
         self._letters = {name: i for i, name in enumerate(generators)}
 
     def scalar(self, node: Node) -> Any:
@@ -79,9 +83,8 @@ class Reader:
         self._warn_if_whole(node)
         return value
 
-    def element(self, node: Node, has_constant: bool = False) -> Sum:
-        """Return a node that must be an element. A central constant has the key ()."""
-        self._has_constants |= has_constant
+    def element(self, node: Node) -> Sum:
+        """Return a node that must be an element."""
         terms = self._as_element(self._value(node), node)
         self._warn_if_whole(node)
         return {key: self._scalars.lift(c) for key, c in terms.items()}
@@ -101,27 +104,24 @@ class Reader:
 
     def _conjugation(self, node: Node) -> tuple[list[Sum], Node] | None:
         """Return the exponents G and the rest c H of a product c exp(G) H exp(-G), if it is one."""
-        if node.kind != "product" or all(x.kind in ("number", "name", "tree") for x in node.parts):
+        factors = list(roles.flattened(node)) if node.kind == "product" else []
+        if not any(x.parts and roles.is_exponential(x) for x in factors):
             return None
-        if not any(map(roles.is_exponential, factors := list(roles.flattened(node)))):
-            return None
-        sides: tuple[list[Sum], list[Sum]] = [], []
-        rest, passed = [], False  # the Lie factor
+        before: list[Sum] = []
+        after: list[Sum] = []
+        side, rest = before, []
         for factor in factors:
             is_operator = roles.holds_generator(factor, self._letters)
             if is_operator and roles.is_exponential(factor):
-                sides[passed].extend(self._exponents(factor))
+                side += self._exponents(factor)
             else:
                 rest.append(factor)
-                passed = passed or is_operator
-        before, after = sides
+                side = after if is_operator else side
         if not (before or after):
             return None
         pairs = zip(before, reversed(after), strict=False)
         if len(before) != len(after) or any(collect([*a.items(), *b.items()]) for a, b in pairs):
-            cause = (
-                "expected an exponential, or exp(G) H exp(-G) with factors inverse to each other"
-            )
+            cause = "expected an exponential, or exp(G) H exp(-G) with sides inverse to each other"
             raise self._parsed.error(rest[0] if rest else node, cause)
         return before, node._replace(parts=tuple(rest))
 
@@ -136,11 +136,11 @@ class Reader:
 
     def _exponential(self, exponent: Node) -> list[Sum]:
         """Return the factors of one exponential. That of exp(G) H exp(-G) has G, H and -G."""
-        sign, inner = (-1, exponent.parts[0]) if exponent.kind == "negative" else (1, exponent)
-        if not (pieces := self._conjugation(inner)):
+        is_negative = exponent.kind == "negative"
+        if not (pieces := self._conjugation(exponent.parts[0] if is_negative else exponent)):
             return [self.element(exponent)]
-        outer, middle = pieces[0], self._times(Fraction(sign), self.element(pieces[1]))
-        return [*outer, middle, *(self._times(Fraction(-1), x) for x in reversed(outer))]
+        outer, middle = pieces[0], self.element(pieces[1])
+        return [*outer, _negated(middle) if is_negative else middle, *map(_negated, outer[::-1])]
 
     def _exponents(self, node: Node) -> list[Sum]:
         if exponent := roles.exponent_of(node):
@@ -156,7 +156,7 @@ class Reader:
         if node.kind not in ("inverse", "power"):
             raise self._parsed.error(node, NO_EXPONENTIAL)
         exponents = self._exponents(node.parts[0])
-        power = Fraction(-1) if node.kind == "inverse" else self.scalar(node.parts[1])
+        power = -_ONE if node.kind == "inverse" else self.scalar(node.parts[1])
         if len(exponents) > 1:
             if not _is_integer(power):
                 raise self._parsed.error(node.parts[1], "expected an integer power of a product")
@@ -179,20 +179,15 @@ class Reader:
     def _value(self, node: Node) -> Any:
         if node.kind == "number":
             return node.value
-        if pieces := self._conjugation(node):
+        if node.kind == "product" and (pieces := self._conjugation(node)):
             return self._conjugated(*pieces)
         values = [self._value(part) for part in node.parts]
         if node.kind == "bracket" or (node.kind == "sum" and dict in map(type, values)):
             values = [self._as_element(*pair) for pair in zip(values, node.parts, strict=True)]
-        place = node
+        place = node  # of an error
         try:
-            if node.kind not in ("product", "bracket"):
+            if node.kind != "product":
                 return self._apply(node, values)
-            if node.kind == "bracket":
-                total = values.pop()
-                while values:
-                    total = self._bracket(values.pop(), total)
-                return total
             total = values[0]
             for i in range(1, len(values)):
                 place = node.parts[i]
@@ -206,8 +201,10 @@ class Reader:
             return self._scalars.name(node.value)
         if node.kind in ("name", "tree"):
             return self._tree(node.value)
+        if node.kind == "bracket":
+            return reduce(lambda inner, outer: self._bracket(outer, inner), reversed(values))
         if node.kind == "negative":
-            return self._times(Fraction(-1), values[0])
+            return _negated(values[0])
         if node.kind == "sum":
             if not isinstance(values[0], dict):
                 return self._total(values)
@@ -218,33 +215,35 @@ class Reader:
         if node.kind == "power" and self._associative and isinstance(values[0], dict):
             if not (_is_integer(values[1]) and 0 <= values[1] <= limits.DEGREE):
                 raise InputError(f"expected an integer power of at most {limits.DEGREE}")
-            total: Sum = {(): Fraction(1)}
-            for _ in range(int(values[1])):
-                total = self._times(total, values[0])
-            return total
+            return reduce(self._times, [values[0]] * int(values[1]), {(): _ONE})
         if dict in map(type, values):
             what = {"inverse": "a division by", "power": "a power with"}.get(node.kind)
             raise InputError(f"not a Lie polynomial: {what or f'{node.value} of'} a Lie element")
         if node.kind == "call":
             return self._scalars.call(node.value, values[0])
-        return self._power(values[0], values[1] if node.kind == "power" else Fraction(-1))
+        return self._power(*values) if node.kind == "power" else self._inverse(values[0])
+
+    def _inverse(self, value: Any) -> Any:
+        if not value:
+            raise InputError("division by zero")
+        return 1 / value if isinstance(value, Fraction) else self._scalars.invert(value)
 
     def _tree(self, tree: Any) -> Sum:
         def letters(tree: Any) -> Tree:
             if isinstance(tree, tuple):
                 return letters(tree[0]), letters(tree[1])
-            if tree not in self._letters:
+            if (letter := self._letters.get(tree)) is None:
                 raise InputError(f"{tree} is not a generator")
-            return self._letters[tree]
+            return letter
 
         if not self._associative:
-            return {letters(tree): Fraction(1)}
+            return {letters(tree): _ONE}
         if isinstance(tree, tuple):
             return self._bracket(self._tree(tree[0]), self._tree(tree[1]))
-        return {(letters(tree),): Fraction(1)}
+        return {(letters(tree),): _ONE}
 
     def _size(self, value: Any) -> tuple[int, int]:
-        return (RATIONALS if isinstance(value, Fraction) else self._scalars).size(value)
+        return (RATIONALS if type(value) is Fraction else self._scalars).size(value)
 
     def _total(self, values: list[Any]) -> Any:
         if not all(isinstance(value, Fraction) for value in values):
@@ -269,11 +268,11 @@ class Reader:
                 _limit_terms(comb(terms + k - 1, k))
         if not _is_integer(exponent):
             return self._scalars.power(base, exponent)
-        if exponent < 0:
-            base = 1 / base if isinstance(base, Fraction) else self._scalars.invert(base)
-        return base ** abs(int(exponent))
+        return (self._inverse(base) if exponent < 0 else base) ** abs(int(exponent))
 
     def _times(self, a: Any, b: Any) -> Any:
+        if b is _ONE:  # as each plain generator or bracket has
+            return a
         if isinstance(a, dict) and isinstance(b, dict):
             if not self._associative:
                 raise InputError(
@@ -308,6 +307,10 @@ class Reader:
         return collect(
             [*self._times(a, b).items(), *((w, -c) for w, c in self._times(b, a).items())]
         )
+
+
+def _negated(value: Any) -> Any:
+    return {key: -c for key, c in value.items()} if isinstance(value, dict) else -value
 
 
 def _limit_bits(bits: int) -> None:

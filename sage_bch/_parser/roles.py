@@ -56,16 +56,18 @@ def product_root(parsed: Parsed) -> Node:
     return root.parts[0] if (root.kind, root.value) == ("call", "log") else root
 
 
-def split_product(node: Node) -> Iterator[tuple[Node, bool]]:
-    """Yield the pieces of a product of exponentials: exponents with ``True``, and powers."""
-    if exponent := exponent_of(node):
-        yield exponent, True
-    elif node.kind == "power":
-        yield from split_product(node.parts[0])
-        yield node.parts[1], False
-    elif node.kind in ("product", "inverse"):
-        for part in node.parts:
-            yield from split_product(part)
+def split_product(factors: Iterable[Node]) -> tuple[list[Node], list[Node]]:
+    """Return the exponents in a product of exponentials, and the powers of its factors."""
+    exponents, powers, stack = [], [], list(factors)[::-1]
+    while stack:
+        if exponent := exponent_of(node := stack.pop()):
+            exponents.append(exponent)
+        elif node.kind == "power":
+            stack.append(node.parts[0])
+            powers.append(node.parts[1])
+        elif node.kind in ("product", "inverse"):
+            stack += node.parts[::-1]
+    return exponents, powers
 
 
 def names_in(node: Node) -> set[str]:
@@ -89,7 +91,7 @@ def linear_names(node: Node) -> set[str]:
 
 
 def _has_bracket(node: Node) -> bool:
-    return any(n.kind in ("tree", "bracket") for n in node.walk())
+    return node.kind in ("tree", "bracket") or any(map(_has_bracket, node.parts))
 
 
 def is_capital(name: str) -> bool:
@@ -99,12 +101,6 @@ def is_capital(name: str) -> bool:
 
 def _may_be_generator(name: str, found: Container[str]) -> bool:
     return name in found or (is_capital(name) and not name.startswith("Delta_"))
-
-
-def exponents_in(factors: Iterable[Node]) -> list[Node]:
-    """Return the exponents of those factors that are exponentials."""
-    pieces = (piece for x in factors if is_exponential(x) for piece in split_product(x))
-    return [node for node, is_exponent in pieces if is_exponent]
 
 
 def _frame(factors: list[Node], found: Container[str]) -> list[Node]:
@@ -118,22 +114,25 @@ def _frame(factors: list[Node], found: Container[str]) -> list[Node]:
     if len(inner) == len(factors) or not (middle := _lie_factors(inner, found, ())):
         return []
     cut = factors.index(middle[0])
-    sides = [[x for x in side if is_exponential(x)] for side in (factors[:cut], factors[cut:])]
-    left, right = ({n for x in exponents_in(side) for n in linear_names(x)} for side in sides)
-    both = left & right - CONSTANTS
+    sides = [list(filter(is_exponential, side)) for side in (factors[:cut], factors[cut:])]
+    left, right = (set().union(*map(linear_names, split_product(side)[0])) for side in sides)
+    both = (left & right) - CONSTANTS
     is_only = len((left | right) - CONSTANTS) == 1 and not any(map(names.is_time, both))
     shared = {name for name in both if is_only or _may_be_generator(name, found)}
-    shapes = [[(n.kind, n.value) for x in side for n in x.walk()] for side in sides]
-    has_sign = any(kind in ("negative", "inverse") for kind, _ in shapes[0] + shapes[1])
-    if shapes[0] == shapes[1] or not has_sign:
+    before, after = ([(n.kind, n.value) for x in side for n in x.walk()] for side in sides)
+    if before == after or not any(kind in ("negative", "inverse") for kind, _ in before + after):
         shared = set()
-    return [x for x in exponents_in(factors) if _has_bracket(x) or linear_names(x) & shared]
+    exponents, _ = split_product(sides[0] + sides[1])
+    return [x for x in exponents if _has_bracket(x) or linear_names(x) & shared]
 
 
 def _lie_factors(
     parts: Iterable[Node], found: Container[str], increments: Container[str]
 ) -> list[Node]:
-    """Return the factors of a product with the best claim to be Lie elements."""
+    """Return the factors of a product with the best claim to be Lie elements.
+
+    Those are its brackets, and the factors with a name that passes the first test that any passes.
+    """
     factors = [part for part in parts if part.kind != "inverse"]
     brackets = [f for f in factors if _has_bracket(f)]
     others = [f for f in factors if not _has_bracket(f)]
@@ -165,10 +164,10 @@ def relation_generators(relations: Sequence[Parsed], known: Iterable[str] = ()) 
     roots = [(x, x.root) for x in relations if not _has_bracket(x.root)]
     brackets = [(x, n) for x in relations for n in x.root.walk() if n.kind in ("tree", "bracket")]
     sure = set(find_generators(roots + brackets, known))
-    terms = [(x, term) for x in relations for term in terms_of(x.root)]
     places = [
         (x, term)
-        for x, term in terms
+        for x in relations
+        for term in terms_of(x.root)
         if any(map(is_capital, names_in(term)))
         and not any(factor.kind == "tree" or factor.value in sure for factor in term.parts)
     ]
@@ -183,7 +182,7 @@ def find_generators(
     In a product that is the bracket, or the name with a capital, or else the only name.
     """
     found = set(known)
-    doubts: list[tuple[Parsed, Node]] = []
+    put_off: list[tuple[Parsed, Node]] = []  # products that a generator found later may settle
 
     def visit(parsed: Parsed, node: Node, last: bool) -> None:
         if node.kind == "name":
@@ -198,7 +197,7 @@ def find_generators(
             others = [x for x in parts if not is_exponential(x)] if frame else node.parts
             factors = _lie_factors(others, found, parsed.notes.increments)
             if len(factors) > 1 and not last:
-                doubts.append((parsed, node))
+                put_off.append((parsed, node))
             elif len(factors) > 1:
                 raise parsed.error(
                     factors[1],
@@ -215,7 +214,7 @@ def find_generators(
 
     for parsed, node in places:
         visit(parsed, node, False)
-    for parsed, node in doubts:
+    for parsed, node in put_off:
         visit(parsed, node, True)
     return names.checked(names.in_order(found)) if found else ()
 

@@ -9,12 +9,11 @@ from typing import Any, NamedTuple
 
 from .._errors import InputError
 from .._runtime import limits
-from . import names, signs
+from . import literals, names
 from .tokens import Notes, Token, Tokenizer, located
 
 _CLOSERS = {"(": ")", "[": "]", "{": "}"}
-_ROOTS = {"sqrt": 2, "cbrt": 3}
-_OPERANDS = {"number", "name", "function", "tree", "frac", "root", *_CLOSERS}
+_OPERANDS = {"number", "name", "function", "tree", "frac", "root", "cbrt", *_CLOSERS}
 _SIZE = re.compile(r"(?:\\left|\\[bB]igg?l?)\Z")  # of a parenthesis
 _SPACE = re.compile(r"(?:\s|~|\\[,;:]|\\q?quad)\Z")
 
@@ -66,19 +65,14 @@ def parse(text: str, known: Iterable[str] = (), equation: bool = False) -> Parse
 
     Any other formula may be pasted with a left-hand side, dots, a remainder and a full stop.
     """
-    tokenizer = _tokenizer(text, known)
-    if equation:
-        return _Parser(tokenizer, 0, len(text), dots=False).formula(equation=True)
-    pasted = tokenizer.text, tokenizer.words.is_declared
-    start, stop = signs.formula_start(*pasted), signs.formula_end(*pasted)
-    return _Parser(tokenizer, start, stop, dots=True).formula(equation=False)
+    return _Parser(Tokenizer(text, known), may_be_pasted=not equation).formula(equation)
 
 
 def parse_scalar(text: str, known: Iterable[str] = ()) -> Parsed:
     """Parse a coefficient, of which nothing may be left out."""
     if "=" in text:
         raise located(text, text.index("="), "expected a coefficient, not an equation")
-    return _Parser(_tokenizer(text, known), 0, len(text), dots=False).formula(equation=False)
+    return _Parser(Tokenizer(text, known), may_be_pasted=False).formula(equation=False)
 
 
 def split_at(text: str, separators: str) -> list[str]:
@@ -100,33 +94,23 @@ def equations(text: str) -> list[str]:
     return [relation for relation in found if relation.strip()] or [text]
 
 
-def _tokenizer(text: str, known: Iterable[str]) -> Tokenizer:
-    if len(text) > limits.FILE_BYTES:
-        raise InputError(f"a formula may have at most {limits.FILE_BYTES:,} characters")
-    if len(text) > limits.TOKENS // 2 and 2 * sum(map(text.count, "+-−*/({")) > limits.TOKENS:
-        raise InputError(f"a formula may have at most {limits.TOKENS // 2:,} operators")
-    return Tokenizer(text, known)
-
-
 def _node(kind: str, *parts: Node) -> Node:
     return Node(kind, parts[0].at, None, parts)
-
-
-def _rooted(radicand: Node, index: Node) -> Node:
-    return _node("power", radicand, _node("inverse", index))
 
 
 class _Parser:
     """Recursive descent, with a method for each level of precedence."""
 
-    def __init__(self, tokenizer: Tokenizer, start: int, stop: int, dots: bool) -> None:
-        self.tokenizer = tokenizer
-        self.text = tokenizer.text
+    def __init__(self, tokenizer: Tokenizer, may_be_pasted: bool) -> None:
+        self.tokenizer, self.may_be_pasted = tokenizer, may_be_pasted
+        self.text, self.notes = tokenizer.text, tokenizer.notes
+        start, stop = 0, len(self.text)
+        if may_be_pasted:
+            start = literals.formula_start(self.text, tokenizer.words.is_declared)
+            stop = literals.formula_end(self.text, tokenizer.words.is_declared)
+        self.notes.is_cut = "(" in self.text[stop:]
         self.tokens = tokenizer.tokens(start, stop)
         self.error = partial(located, self.text)
-        self.dots = dots  # whether a sum may end in them
-        self.notes = tokenizer.notes
-        self.notes.is_cut = "(" in self.text[stop:]
         self.depth = 0
         self.next = next(self.tokens)
 
@@ -163,7 +147,7 @@ class _Parser:
         terms: list[Node] = []
         while not terms or self.next.kind in ("+", "-"):
             negative = self.negated()
-            if terms and self.next.kind == "dots" and self.dots:
+            if terms and self.next.kind == "dots" and self.may_be_pasted:
                 self.skip_last_dots()
                 break
             term = self.product()
@@ -189,13 +173,10 @@ class _Parser:
                 factors.append(_node("inverse", factor) if kind == "/" else factor)
             elif kind not in _OPERANDS:
                 break
-            elif kind == "number" and last.kind != "name" and self.follows_a_digit():
-                raise self.expected("an operator between two numbers")
-            elif last.kind == "inverse" and self.is_doubtful(factors[-2]):
-                raise self.error(self.next.at, "a/bc is ambiguous: add parentheses")
             else:
+                self.check_juxtaposed(factors)
                 factor = self.power()
-                if last.kind == "inverse" and self.touches(at):
+                if last.kind == "inverse" and self.touches(at):  # the a of 1/2a
                     factor = self.as_written(factor, starts[-2])
                 elif kind in _CLOSERS and last.kind not in ("number", "inverse", "power", "call"):
                     factor = self.as_written(factor, starts[-1])
@@ -211,15 +192,16 @@ class _Parser:
         self.notes.has_written = True
         return factor._replace(written=self.text[start : self.next.at][:60].strip())
 
-    def follows_a_digit(self) -> bool:
-        before = self.text[max(self.next.at - 80, 0) : self.next.at].rstrip()
-        return before.endswith(tuple("0123456789."))
-
-    def is_doubtful(self, numerator: Node) -> bool:
-        """Return whether this is X/2t, as opposed to t/2X or X/2 t."""
-        capital = numerator.kind == "name" and numerator.value[0].isupper()
-        glued = self.next.kind == "name" and self.text[self.next.at - 1].isalnum()
-        return glued and (capital or numerator.kind in ("tree", "bracket"))
+    def check_juxtaposed(self, factors: list[Node]) -> None:
+        """Refuse the next factor if it makes 1 000, or X/2t as opposed to t/2X and X/2 t."""
+        kind, at = self.next.kind, self.next.at
+        if kind == "number" and factors[-1].kind != "name":
+            if re.search(r"[0-9.]\s*\Z", self.text[max(at - 80, 0) : at]):
+                raise self.expected("an operator between two numbers")
+        elif kind == "name" and factors[-1].kind == "inverse" and self.text[at - 1].isalnum():
+            top = factors[-2]
+            if top.kind in ("tree", "bracket") or (top.kind == "name" and top.value[0].isupper()):
+                raise self.error(at, "a/bc is ambiguous: add parentheses")
 
     def signed(self) -> Node:
         negative, node = self.negated(), self.power()
@@ -257,13 +239,13 @@ class _Parser:
         if token.kind == "frac":
             top, bottom = self.argument(), self.argument()
             return Node("product", at, None, (top, _node("inverse", bottom)))
-        if token.kind == "root":
-            index = self.operand() if self.next.kind == "[" else Node("number", at, Fraction(2))
-            return _rooted(self.operand(), index)
+        if token.kind in ("root", "cbrt") or token.value in ("sqrt", "cbrt"):
+            index = Node("number", at, Fraction(3 if "cbrt" in (token.kind, token.value) else 2))
+            if token.kind == "root" and self.next.kind == "[":
+                index = self.operand()
+            return _node("power", self.operand(), _node("inverse", index))
         if token.kind != "function":
             return self.group(token, token.kind == "[")
-        if token.value in _ROOTS:
-            return _rooted(self.operand(), Node("number", at, Fraction(_ROOTS[token.value])))
         if token.value == "[":
             return self.group(self.take(), True) if self.next.kind == "(" else self.operand()
         return self.adjoint(token) if token.value.startswith("ad_") else self.call(token)
@@ -272,33 +254,32 @@ class _Parser:
         """Read ad_X Y as [X,Y], and ad_X^2 Y as [X,[X,Y]]. By itself, ad_X is a name."""
         if self.next.kind not in (*_OPERANDS, "^"):
             return Node(*self.tokenizer.name(function.value, function.at))
-        name = function.value.removeprefix("ad_")
-        times = Fraction(1)
-        if self.next.kind == "^":
-            self.take()
-            power = self.operand()
-            times = power.value if power.kind == "number" else Fraction(0)
-            if times.denominator > 1 or not 1 <= times < limits.DEGREE:
-                raise self.error(power.at, f"expected a power from 1 to {limits.DEGREE - 1}")
-        entries = [Node(*self.tokenizer.name(name, function.at))] * int(times)
-        return Node("bracket", function.at, None, (*entries, self.operand()))
+        power = self.function_power() or Node("number", function.at, Fraction(1))
+        if power.kind != "number" or power.value not in range(1, limits.DEGREE):
+            raise self.error(power.at, f"expected a power from 1 to {limits.DEGREE - 1}")
+        entry = Node(*self.tokenizer.name(function.value.removeprefix("ad_"), function.at))
+        return Node("bracket", function.at, None, (*[entry] * int(power.value), self.operand()))
+
+    def function_power(self) -> Node | None:
+        """Read the power of sin^2 or of ad_X^2, if there is one."""
+        if self.next.kind != "^":
+            return None
+        self.take()
+        return self.operand()
 
     def call(self, function: Token) -> Node:
         """Read sin(t), sin t or sin^2(t), and refuse sin 2t. Warn of log 2/2."""
-        power = None
-        if self.next.kind == "^":
-            self.take()
-            power = self.operand()
-            if power.kind != "number" or power.value < 1:
-                raise self.error(power.at, "write the power after the argument")
+        power = self.function_power()
+        if power and (power.kind != "number" or power.value < 1):
+            raise self.error(power.at, "write the power after the argument")
         enclosed = self.next.kind in _CLOSERS
         node = Node("call", function.at, function.value, (self.operand(),))
-        scalar_follows = self.next.kind == "name" and self.next.value[0].islower()
-        goes_on = scalar_follows or self.next.kind in ("number", "^", "/")
+        kind, at, name = self.next
+        goes_on = kind in ("number", "^", "/") or (kind == "name" and name[0].islower())
         if goes_on and not enclosed:
-            at, is_time = self.next.at, scalar_follows and names.is_time(self.next.value)
+            is_time = kind == "name" and names.is_time(name)  # as in cos ω t, but not cos θ\, t
             is_phase = is_time and function.value != "log" and "\\," not in self.text[at - 3 : at]
-            if self.next.kind == "^" or is_phase or (self.next.kind != "/" and self.touches(at)):
+            if kind == "^" or is_phase or (kind != "/" and self.touches(at)):
                 message = f"the argument of {function.value} is ambiguous: put it in parentheses"
                 raise self.error(function.at, message)
             self.notes.note("argument", self.text[function.at : at].strip())

@@ -11,20 +11,19 @@ from typing import Any, NamedTuple
 
 from .._errors import InputError, warn_assumed
 from .._runtime import limits
-from . import functions, names, signs
-from .literals import imaginary_unit, integer, read_number
+from . import functions, literals, names
 
+# In a plain bracket: 1 opens, 2 closes, 3 is a comma, 4 a name, and 5 anything else.
 _PLAIN = re.compile(r" *(?:(\[)|(\])|(,)|(\w+(?:_\{\w+\})?)|(.?))", re.DOTALL)
 _OPENER = re.compile(r"(\s*)(?:\\left|\\[bB]igg?l?)?([(\[{])")
+_NO_ARGUMENT = re.compile(r"\s*(?:[-+*/)\]},]|\Z)")
 _INDEX = re.compile(r"\[([0-9]{1,9})\]")
-_ALONE = re.compile(r"(?<![^\W\d])[^\W\d]\w*(?![\w^]|\s*(?:\\left)?[(\[])")
-_STEP = re.compile(rf"(?:[a-df-hj-z]|{signs.SMALL_GREEK})[0-9]*")  # what Δ joins
+_ALONE = re.compile(r"(?<![^\W\d])[^\W\d]\w*(?![\w^]|\s*(?:\\left)?[(\[])")  # an uncalled word
+_AFTER_DELTA = re.compile(rf"(?:[a-df-hj-z]|{literals.SMALL_GREEK})[0-9]*")  # not e or i
 _GREEK = "|".join(sorted(names.GREEK_WORDS, key=len, reverse=True))
 _ONE_NAME = re.compile("[A-Z]?[a-z]*[0-9₀-₉]*(?:_.*)?")
-_FACTOR_AND_FUNCTION = re.compile(
-    rf"(.+?)({'|'.join(name for name in functions.KEYWORDS if len(name) > 2)})"
-)
-_PLAIN_FACTORS = re.compile(rf"(?:[^\W\d_]|{_GREEK})[0-9₀-₉]*|it|ih|.*[^a-z].*")
+_LONG_KEYWORD = "|".join(name for name in functions.KEYWORDS if len(name) > 2)
+_PLAIN_FACTORS = re.compile(rf"(?:[^\W\d_]|{_GREEK})[0-9₀-₉]*|it|ih|.*[^a-z].*")  # no word's start
 
 # What is said of each kind of text that has two readings.
 WARNINGS = {
@@ -101,7 +100,7 @@ def plain_bracket(text: str, at: int, leaves: Mapping[str, Any]) -> tuple[Any, i
     """
     stack: list[list[Any]] = []
     items: list[Any] = []
-    degree, ready = 0, True  # for an entry
+    most, degree, ready = limits.DEGREE, 0, True  # ready for an entry
     for match in _PLAIN.finditer(text, at):
         kind = match.lastindex
         if kind == 4 and ready and stack:
@@ -125,7 +124,7 @@ def plain_bracket(text: str, at: int, leaves: Mapping[str, Any]) -> tuple[Any, i
             items.append(tree)
         else:
             return None
-        if degree > limits.DEGREE or len(stack) > limits.DEGREE:
+        if degree > most or len(stack) > most:
             raise InputError(f"a bracket may have degree at most {limits.DEGREE}")
     return None
 
@@ -143,11 +142,9 @@ class _Vocabulary:
 
     def function_at_end(self, word: str) -> int | None:
         """Return where the function starts in a word such as Vcos, before a parenthesis."""
-        if not (match := _FACTOR_AND_FUNCTION.fullmatch(word)):
+        if not (match := re.fullmatch(rf"(.+?)({_LONG_KEYWORD})", word)) or match[1][-1] == "_":
             return None
         factor, function = match.groups()
-        if factor.endswith("_"):
-            return None
         is_clear = self.is_declared(factor) or _PLAIN_FACTORS.fullmatch(factor)
         if is_clear or function in ("exp", "sqrt"):
             return len(factor)
@@ -169,11 +166,6 @@ class _Vocabulary:
                 raise InputError(f"{word} is ambiguous: put * or a space between its factors")
         return pieces
 
-    def is_usual(self, word: str) -> bool:
-        """Return whether a word is declared, a Greek letter, or customary for a time or a step."""
-        is_customary = word in names.GREEK_WORDS or names.is_step(word) or names.is_time(word)
-        return is_customary or self.is_declared(word)
-
 
 _vocabulary = lru_cache(maxsize=8)(_Vocabulary)  # which thousands of texts may share
 
@@ -182,8 +174,12 @@ class Tokenizer:
     """The tokens of ``text``. The ``known`` names are never cut up or taken for keywords."""
 
     def __init__(self, text: str, known: Iterable[str] = ()) -> None:
+        if len(text) > limits.FILE_BYTES:
+            raise InputError(f"a formula may have at most {limits.FILE_BYTES:,} characters")
+        if len(text) > limits.TOKENS // 2 and 2 * sum(map(text.count, "+-−*/({")) > limits.TOKENS:
+            raise InputError(f"a formula may have at most {limits.TOKENS // 2:,} operators")
         known = tuple(known)
-        self.text = signs.in_plain_letters(text, known)
+        self.text = literals.normalized(text, known)
         self.words = _vocabulary(known)
         self.notes = Notes(self.words.exact)
         self._by_key = dict(self.words.by_key)  # the first spelling of each name
@@ -197,28 +193,29 @@ class Tokenizer:
         return tokens
 
     def _scan(self, at: int, stop: int) -> Iterator[Token]:
-        count = 0
-        while at < stop:
-            count += 1
+        for _ in range(limits.TOKENS + 1):
+            if at >= stop:
+                break
             try:
-                if count > limits.TOKENS:
-                    raise InputError(f"a formula may have at most {limits.TOKENS:,} tokens")
-                tokens, end = self._read(at)
+                tokens, at = self._read(at)
             except InputError as error:
                 raise located(self.text, at, str(error)) from None
             yield from tokens
-            at = end
+            at += self.text.startswith(" ", at)  # which is far quicker than to read the space
+        else:
+            raise located(self.text, at, f"a formula may have at most {limits.TOKENS:,} tokens")
         yield Token("end", len(self.text[:stop].rstrip()))
 
     def _with_increments(self, tokens: list[Token]) -> list[Token]:
         """Make one name of Δt, and of Δ t unless t is also a factor. In A(t + Δ t) it is none."""
         after_delta = {i + 1 for i, token in enumerate(tokens) if token.value == "Delta"}
-        shapes = "".join({"number": "0"}.get(token.kind, token.kind[0]) for token in tokens)
-        times = {match.start() for match in re.finditer(r"(?<=n\()n[-+)]", shapes)}
+        kinds = [token.kind for token in tokens]
+        starts = [["name", "(", "name", sign] for sign in "+-)"]  # of A(t + ...) and of A(t)
+        times = {i + 2 for i in range(len(tokens)) if kinds[i : i + 4] in starts}
         alone = {t.value for i, t in enumerate(tokens) if i not in after_delta and i not in times}
         joined: list[Token] = []
         for i, token in enumerate(tokens):
-            if i in after_delta and token.kind == "name" and _STEP.fullmatch(token.value):
+            if i in after_delta and token.kind == "name" and _AFTER_DELTA.fullmatch(token.value):
                 name, touches = f"Delta_{token.value}", token.at == joined[-1].at + 1
                 separate = token.value in alone or self.words.is_declared(token.value)
                 if touches or not separate or self.words.is_declared(name):
@@ -234,31 +231,23 @@ class Tokenizer:
         text = self.text
         if text[at] == "[" and (plain := plain_bracket(text, at, self._leaves)):
             return [Token("tree", at, plain[0])], plain[1]
-        match = signs.TOKEN.match(text, at)
+        match = literals.TOKEN.match(text, at)
         assert match
         found, end = match[0], match.end()
+        if found in literals.OPERATORS:
+            return [Token(literals.OPERATORS[found], at)], end
         if match["layout"]:
             return [], end
         if match["number"]:
-            number, end = read_number(text, at, self.words.is_declared, self.notes.note)
-            if isinstance(number, Decimal):
-                self.notes.decimals.append(number)
-            tokens = [Token("number", at, (Fraction(number), text[at:end]))]
-            if unit := imaginary_unit(text, end, self.words.is_declared):
-                return [*tokens, Token("name", end, "I")], end + len(unit)
-            return tokens, end
+            return self._number(at)
         if match["dots"]:
             return [Token("dots", at)], end
         if match["raised"]:
-            power = Fraction(integer(found.translate(signs.RAISED)))
+            power = Fraction(literals.integer(found.translate(literals.RAISED)))
             return [Token("^", at), Token("number", at, (power, ""))], end
         if match["vulgar"]:
             value = Fraction(unicodedata.numeric(found)).limit_denominator(10)
             return [Token("number", at, (value, ""))], end
-        if found in signs.OPERATORS:
-            return [Token(signs.OPERATORS[found], at)], end
-        if found == "∛":
-            return [Token("function", at, "cbrt")], end
         if found == "∆":  # the increment sign, which looks like the letter
             return [self.name("Delta", at)], end
         if text.startswith("_{", at):
@@ -267,10 +256,22 @@ class Tokenizer:
             raise InputError(f"unexpected character {found!r}")
         return self._letters(match)
 
+    def _number(self, at: int) -> tuple[list[Token], int]:
+        text, is_declared = self.text, self.words.is_declared
+        number, end = literals.read_number(text, at, is_declared, self.notes.note)
+        if isinstance(number, Decimal):
+            self.notes.decimals.append(number)
+            number = Fraction(number)
+        token = Token("number", at, (number, text[at:end]))
+        unit = literals.UNIT.match(text, end)
+        if unit and not is_declared(unit[0]) and literals.is_a_program(text):
+            return [token, Token("name", end, "I")], unit.end()
+        return [token], end
+
     def _letters(self, match: re.Match[str]) -> tuple[list[Token], int]:
         """Read a word or a command of LaTeX, with its subscript."""
         at = match.start()
-        subscript, end = signs.subscript_at(self.text, match.end())
+        subscript, end = literals.subscript_at(self.text, match.end())
         index = _INDEX.match(self.text, end)  # as in a[1], unless this is Sqrt[2]
         if index and not subscript and not self._function(match[0], end):
             subscript, end = index[1], index.end()
@@ -281,7 +282,7 @@ class Tokenizer:
             return tokens, end
         if match["font"]:
             word = (match["styled"] or match["bare"]).replace("\\", "")
-            word += signs.ACCENTS.get(match["font"], "")
+            word += literals.ACCENTS.get(match["font"], "")
             function = self._function(word + subscript, end)
             if not function and match["font"] == "operatorname" and self._is_called(word, end):
                 raise _unsupported(word)
@@ -290,9 +291,9 @@ class Tokenizer:
             function = functions.called(word)
             if function and subscript:
                 raise _unsupported(word + subscript)
-            if not function and word not in signs.LETTERS:
+            if not function and word not in literals.LETTERS:
                 raise InputError(f"unknown command {match[0][:30]}")
-            word = signs.LETTERS.get(word, word)
+            word = literals.LETTERS.get(word, word)
         if function:
             return [Token("function", at, function)], end
         return [self.name(word + subscript, at)], end
@@ -311,14 +312,14 @@ class Tokenizer:
         if word.startswith("ad_") and names.is_name(word[3:]):
             return word
         if word.lower() in functions.KEYWORDS:
-            return functions.KEYWORDS[word.lower()]
+            is_name = word.lower() in functions.RARE and _NO_ARGUMENT.match(self.text, end)
+            return None if is_name else functions.KEYWORDS[word.lower()]
         if not self._is_called(word, end):
             return None
-        function, touches = functions.called(word), not self.text[end].isspace()
-        if function and (touches or len(word) > 2):
+        function, after = functions.called(word), self.text[end : end + 3]
+        if function and (len(word) > 2 or not after[0].isspace()):
             return function
-        is_refused = functions.is_refused(word, self.text[end : end + 3])
-        if is_refused and word not in self._standing_alone:
+        if functions.is_refused(word, after) and word not in self._standing_alone:
             raise _unsupported(word)
         return None
 
@@ -351,17 +352,22 @@ class Tokenizer:
         if not subscript and len(word) > 1 and word[-1].isalpha() and word not in self._leaves:
             self._note_word(word, pieces)
         starts = accumulate(map(len, pieces[:-1]), initial=at)
-        pieces = [*pieces[:-1], pieces[-1] + subscript]
+        pieces[-1] += subscript
         return list(map(self.name, pieces, starts))
 
     def _note_word(self, word: str, pieces: list[str]) -> None:
         """Note a word that is cut but looks like a name, as dtH, or is not but might be, as ah."""
-        alone, is_usual = self._standing_alone, self.words.is_usual
+
+        def is_usual(word: str) -> bool:
+            return names.is_customary(word) or self.words.is_declared(word)
+
+        alone = self._standing_alone
         if len(pieces) > 1:
-            small = re.search(r"[a-hj-z][a-z]+", "".join(p if len(p) == 1 else " " for p in pieces))
-            is_a_name = small and (small[0] == "dt" or len(small[0]) > 2 or small[0] in alone)
+            letters = "".join(piece if len(piece) == 1 else " " for piece in pieces)
+            run = re.search(r"[a-hj-z][a-z]+", letters)  # such as the dt of dtH, or the eps of epsV
+            is_a_name = run and (run[0] == "dt" or len(run[0]) > 2 or run[0] in alone)
             is_a_tail = re.fullmatch("[a-z]{2,}", pieces[-1]) and not is_usual(pieces[-1])
-            if is_a_name or is_a_tail or (word.isupper() and "I" in pieces):
+            if is_a_name or is_a_tail or (word.isupper() and "I" in pieces):  # or a Pauli string
                 self.notes.note("factors", word, "*".join(pieces))
         elif not is_usual(word):
             for first, rest in ((word[:cut], word[cut:]) for cut in range(1, len(word))):

@@ -16,7 +16,8 @@ from sage_bch import (
     magnus,
     magnus_taylor,
 )
-from sage_bch._expansions import dyson, quasipolynomials
+from sage_bch._expansions import magnus as expansion
+from sage_bch._expansions import quasipolynomials
 from sage_bch._expansions.magnus import taylor_series
 from sage_bch._sage import QQ, Infinity, symbolics
 
@@ -165,6 +166,7 @@ def test_a_formula_is_a_function_of_the_time():
     assert magnus(2, (0, Fraction(1), "X + t Y")).parent() is L
     assert magnus(2, zip([0], [np.int64(1)], [X + s * Y], strict=True), time=s) == -L[X, Y] / 12
     assert repr(magnus(2, [(0, 1, "H + sin(2 pi t) V")])) == "1/2/pi*[H, V]"
+    assert magnus(1, [(0, QQ(10) ** 400, [X])]) == 10**400 * X
     assert magnus(2, [(0, "t", "X + t Y")]) == -(t**3) * L[X, Y] / 12
     assert magnus_taylor(4, "X + t Y") == magnus_taylor(4, [X, Y]) == magnus_taylor(4, "X,Y")
     assert magnus_taylor(4, "X + s Y", time="s") == magnus_taylor(4, X + t * Y)
@@ -264,12 +266,12 @@ def test_what_is_assumed_is_said(attempt, message):
 
 
 def test_the_certificate_catches_a_wrong_coefficient(monkeypatch):
-    logarithm = dyson._logarithm
+    logarithm = expansion._logarithm
 
     def doubled(*arguments):
         return {w: c * 2 for w, c in logarithm(*arguments).items()}
 
-    monkeypatch.setattr(dyson, "_logarithm", doubled)
+    monkeypatch.setattr(expansion, "_logarithm", doubled)
     for drive in "X + t Y", "X + sin(t) Y":
         with pytest.raises(CheckError, match="degree 3"):
             magnus(3, [(0, 1, drive)])
@@ -293,6 +295,8 @@ def test_the_certificate_catches_a_wrong_integral(monkeypatch):
         (lambda: magnus(2, [(0, "T", "T + t V")]), "both a generator"),
         (lambda: magnus(2, [(0, "oo", "X + exp(-t) Y")]), "finite"),
         (lambda: magnus(2, [(0, Infinity, "X + exp(-t) Y")]), "finite"),
+        (lambda: magnus(2, [(SR(-Infinity), 0, "X + exp(t) Y")]), "finite"),
+        (lambda: magnus(2, [(0, np.inf, "X + exp(-t) Y")]), "finite"),
         (lambda: magnus(2, [(0, 1, lambda t: X + t * Y)]), "Python function"),
         (lambda: magnus(2, [X]), "triples"),
         (lambda: magnus(2, "X + t Y"), "triples"),

@@ -39,6 +39,7 @@ def warned(call):
         ("exp(X + O(1-b)) exp(O)", "exp(X + (1-b) O) exp(O)", "as a product"),
         ("exp(ci(1-b) X)", "exp(ci*(1-b) X)", "as a product"),
         ("exp(sign (1-b) X)", "exp((1-b) sign X)", "as a product"),
+        ("exp(det (1-b) X)", "exp((1-b) det X)", "as a product"),
         ("exp(a(t) X)", "exp(a t X)", "a(t) is read as a product"),
         ("exp(theta(2) X) exp(theta(3) Y)", "exp(2 theta X) exp(3 theta Y)", "theta(2)"),
         ("exp((f + f(t)) X)", "exp((f + f t) X)", "f(t)"),
@@ -139,6 +140,9 @@ def test_elements_and_the_command_warn_too(cli):
         ("exp(A(t + h)/2) exp(A(t)/2)", ["t + h", "t"]),
         (r"e^{-i \Delta t A\left(t_n + \Delta t/2\right)}", ["t_n + Delta_t/2"]),
         ("exp(h A(t + h/2) + h^2 [A(t), A(t + 0.5 h)])", ["t + h/2", "t"]),
+        ("exp(h (A(t_n) + A(t_{n+1}))/2)", ["t_n", "t_n + h"]),
+        (r"e^{-i\Delta t A\left(t_{k + \frac{1}{2}}\right)}", ["t_k + Delta_t/2"]),
+        ("exp(tau A(t_{n+c_1}))", ["t_n + c_1 tau"]),
         (["dt A(t + c dt)", "dt A (t + dt)"], ["t + c dt", "t + dt"]),
     ],
 )
@@ -205,7 +209,7 @@ def test_a_conjugation_as_a_whole_exponent_is_three_factors(cli):
         (lambda: log_product("exp(exp(i t z) x exp(-i t z))", 2), "cancels"),
         (lambda: log_product("exp(2^S H 2^-S)", 2), "cancels"),
         (lambda: log_product("exp(exp(S) exp(-S) H)", 2), "cancels"),
-        (lambda: ProductFormula("exp(h A(t_{n+1}))"), "write t_n + h"),
+        (lambda: ProductFormula("exp(k A(t_{n+1}))"), "write t_n + h"),
     ],
 )
 def test_an_operator_never_cancels_as_a_scalar(attempt, message):

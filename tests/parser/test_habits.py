@@ -38,6 +38,8 @@ X, Y = L.gens()
         ("exp((2d-1) A) exp(d B)", "(2*d - 1)*A + d*B"),
         ("exp(a(1-b) X)", "(-a*b + a)*X"),
         ("exp(γ(1-b) X) exp(beta(1-b) Y)", "(-b*gamma + gamma)*X + (-b*beta + beta)*Y"),
+        ("exp(cot*X) exp((1 - erf) Y)", "cot*X + (1 - erf)*Y"),
+        ("exp(min(X + Y)) exp(frac(-Y))", "min*X + (min - frac)*Y"),
         ("exp(sign X) exp(t(Y))", "sign*X + t*Y"),
         (r"exp(Δt^2 X) exp(Y/\Delta t)", "Delta_t^2*X + 1/Delta_t*Y"),
         (r"exp(\Delta t \sigma_x)", "Delta_t*sigma_x"),

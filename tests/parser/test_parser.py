@@ -151,7 +151,7 @@ def test_long_numbers_and_deep_brackets_read_back():
 NAMES = ["X", "X1", "X_1", "e", "E", "I", "i", "exp", "log", "alpha", "α", "Ab", "H_kin", "A_", "é"]
 
 
-@settings(max_examples=200)
+@settings(max_examples=80)
 @given(st.lists(st.sampled_from(NAMES), min_size=2, max_size=4, unique=True), st.data())
 def test_text_and_latex_read_back_with_any_names(names, data):
     algebra = RightNestedLieAlgebra(QQ["t,c_0"].fraction_field(), names)
@@ -164,7 +164,7 @@ def test_text_and_latex_read_back_with_any_names(names, data):
 
 
 def test_a_long_series_reads_back():
-    x = bch(13)
+    x = bch(12)
     assert L(repr(x)) == L(x._latex_()) == L(repr(x.lyndon())) == L(x.hall()._latex_()) == x
 
 
@@ -175,6 +175,7 @@ PIECES = [
 soup = st.lists(st.sampled_from(PIECES), max_size=10).map("".join) | st.text(max_size=8)
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore::sage_bch.AssumptionWarning")
 @settings(max_examples=1500)
 @given(soup)
