@@ -248,18 +248,15 @@ class Ideal:
             zeros += [{w: -1} | normal_form({w: 1}) for w in spanning if w not in free]
         return _Eliminated(below, zeros)
 
-    def images(self, words: Iterable[Word]) -> dict[Word, Terms]:
-        """Return the normal form of each right-nested bracket. The caller must not change it."""
-        wanted = dict.fromkeys(words)
-        for new in self._by_part(w for w in wanted if w not in self._images).values():
-            part = self._part(new[0])
-            self._images |= {word: {word: QQ.one()} for word in new if word in part.basis}
-            if others := [word for word in new if word not in part.basis]:
-                self._images |= {word: {} for word in others}
-                basis = list(part.basis)
-                for (i, j), c in part.of_words(others).dict(copy=False).items():
-                    self._images[others[i]][basis[j]] = c
-        return {word: self._images[word] for word in wanted}
+    def _find_images(self, part: _Images, words: list[Word]) -> None:
+        """Keep the normal form of each of some right-nested brackets of one part."""
+        new = [word for word in words if word not in self._images]
+        images = {word: {word: QQ.one()} if word in part.basis else {} for word in new}
+        if others := [word for word in new if word not in part.basis]:
+            basis = list(part.basis)
+            for (i, j), c in part.of_words(others).dict(copy=False).items():
+                images[others[i]][basis[j]] = c
+        self._images |= images  # only now, so that Ctrl-C leaves no image half made
 
     def shorter(self, value: Terms, spelling: Terms) -> Terms:
         """Return a normal form, but a ``spelling`` of it in the parts where that is shorter."""
@@ -291,8 +288,9 @@ class Ideal:
                 if is_dense and part.basis and isinstance(part, _Eliminated):
                     pairs += part.of_sum({word: terms[word] for word in words}).items()
                     continue
-                for word, image in self.images(words).items():
-                    c = terms[word]
+                self._find_images(part, words)
+                for word in words:
+                    c, image = terms[word], self._images[word]
                     pairs += ((w, c if w == word else k * c) for w, k in image.items())
             return collect(pairs)
 

@@ -22,8 +22,7 @@ from .._formats.document import Document
 from .._kernel import grading
 from .._kernel.bases import basis_words, is_basis_word
 from .._kernel.brackets import Terms, Tree, Word, bracket, collect
-from .._kernel.commutators import commutator
-from .._kernel.coordinates import from_trees, normal_form
+from .._kernel.coordinates import commutator, from_trees, normal_form
 from .._kernel.numbers import dimension
 from .._parser.reader import Reader
 from .._parser.syntax import Parsed, parse
@@ -242,25 +241,16 @@ def value_of(x: LieElement) -> Terms:
     return _translated(x._monomial_coefficients, presentation_of(x.parent()).letters)
 
 
-def brackets_of(image: Callable[[int], LieElement]) -> Callable[[Word], LieElement]:
-    """Return the map from a word to its bracket of the letters' images. It computes each once."""
+def substituted_brackets(terms: Mapping[Word, Any], image: Callable[[int], LieElement]) -> Terms:
+    """Return the coordinates of brackets with an element put for each letter, not yet tidy."""
 
     @cache
     def nested(word: Word) -> LieElement:
-        if len(word) == 1:
-            return image(word[0])
-        return nested(word[:1]).bracket(nested(word[1:]))
-
-    return nested
-
-
-def substituted_brackets(terms: Mapping[Word, Any], image: Callable[[int], LieElement]) -> Terms:
-    """Return the coordinates of brackets with an element put for each letter, not yet tidy."""
-    bracket = brackets_of(image)
+        return nested(word[:1]).bracket(nested(word[1:])) if len(word) > 1 else image(word[0])
 
     def multiple(word: Word) -> Iterator[tuple[Word, Any]]:
         times = cache(lambda k: terms[word] * k)  # on many parts, the same few numbers recur
-        return ((w, times(k)) for w, k in value_of(bracket(word)).items())
+        return ((w, times(k)) for w, k in value_of(nested(word)).items())
 
     return collect(term for word in terms for term in multiple(word))
 

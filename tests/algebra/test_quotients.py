@@ -3,6 +3,7 @@
 import pickle
 import random
 from itertools import combinations
+from unittest.mock import Mock
 
 import pytest
 
@@ -15,6 +16,7 @@ from sage_bch import (
     log_product,
     save_series,
 )
+from sage_bch._algebra import ideal
 from sage_bch._sage import QQ, PolynomialRing, matrix
 
 L = RightNestedLieAlgebra(QQ, "T,V")
@@ -148,3 +150,13 @@ def test_a_series_in_a_nilpotent_quotient_stops():
     assert x == x.parent()("X + Y + [X,Y]/2")
     graded = RightNestedLieAlgebra(QQ, "X,Y", ["[X,X,Y]", "[Y,X,Y]"], degrees=(1, 5))
     assert graded.bch(*graded.gens(), 200) == graded("X + Y + [X,Y]/2")
+
+
+def test_an_interruption_leaves_no_wrong_normal_form(monkeypatch):
+    quotient = RightNestedLieAlgebra(QQ, "X,Y", "[X,X,Y] = 7 [Y,X,Y]")
+    quotient.graded_dimension(3)
+    with monkeypatch.context() as patch:
+        patch.setattr(ideal._Eliminated, "of_words", Mock(side_effect=KeyboardInterrupt))
+        with pytest.raises(KeyboardInterrupt):
+            quotient("[Y,X,Y]")
+    assert 7 * quotient("[Y,X,Y]") == quotient("[X,X,Y]") != 0
