@@ -18,7 +18,7 @@ from .._parser import names
 from .._parser.functions import FUNCTIONS
 from .._parser.roles import IMAGINARY
 from .._parser.syntax import Node, parse
-from .coefficients import Coefficient, Syntax, rendered, symbols_in
+from .coefficients import Coefficient, Syntax, names_used, rendered
 
 _RECIPROCALS = {"cot": "tan", "sec": "cos", "csc": "sin"}
 _MPMATH = {"Abs": "fabs", "conjugate": "conj"}  # where its names are not SymPy's
@@ -112,7 +112,7 @@ class CodeScalars:
 
     def __init__(self, coefficients: Iterable[Coefficient], known: Iterable[str] = ()) -> None:
         texts, known = {c for c in coefficients if isinstance(c, str)}, list(known)
-        used = symbols_in(texts, known) - ({*IMAGINARY, "pi", "e"} - {*known})
+        used = names_used(texts, known) - ({*IMAGINARY, "pi", "e"} - {*known})
         self.symbols = {name: f"s{i + 1}" for i, name in enumerate(names.in_order(used))}
         self.is_complex = False
         self._constants: dict[str, tuple[Node, Any]] = {}

@@ -16,7 +16,7 @@ from ... import _sage
 from ..._errors import CheckError, InputError
 from ..._runtime.progress import Bar
 from ..._runtime.starts import Budget, Starts
-from ..._sage import QQ, ZZ, Rational, Ring, Scalar
+from ..._sage import QQ, ZZ, Ring, Scalar
 from ..._scalars import radicals
 from .. import decimals, kinds, structure, verdict
 from ..kinds import Goal
@@ -51,19 +51,16 @@ def _rounded(values: Sequence[Scalar], places: int) -> tuple[list[Scalar], Ring,
 
     A number that is a simple fraction to 30 places or more becomes that, and any other is rounded.
     """
-
-    def exact(x: Scalar) -> tuple[Rational, bool]:
+    parts, are_simple, scale = [], True, ZZ(10) ** places
+    for x in (x for z in values for x in _sage.ComplexField(z.prec())(z)):
         simple = x.nearby_rational(max_denominator=_SIMPLE_DENOMINATOR)
-        if abs(x - simple) < QQ(10) ** -(max(places, 25) + 5):
-            return simple, True
-        return (x * ZZ(10) ** places).round() / ZZ(10) ** places, False
-
-    pairs = [list(map(exact, _sage.ComplexField(z.prec())(z))) for z in values]
-    is_simple = all(simple for pair in pairs for _, simple in pair)
-    if not any(y for _, (y, _) in pairs):
-        return [x for (x, _), _ in pairs], QQ, is_simple
+        is_simple = abs(x - simple) < QQ(10) ** -(max(places, 25) + 5)
+        parts.append(simple if is_simple else (x * scale).round() / scale)
+        are_simple &= is_simple
+    if not any(parts[1::2]):  # the imaginary ones
+        return parts[::2], QQ, are_simple
     ring = radicals.field_of([radicals.UNIT])
-    return [ring([x, y]) for (x, _), (y, _) in pairs], ring, is_simple
+    return [ring(parts[k : k + 2]) for k in range(0, len(parts), 2)], ring, are_simple
 
 
 def _solved_at(problem: Formulation, point: Point, is_precise: bool) -> Solved | None:

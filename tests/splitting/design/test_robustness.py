@@ -5,6 +5,7 @@ import os
 import pickle
 import resource
 import signal
+import time
 from concurrent.futures import Future, ThreadPoolExecutor
 from concurrent.futures.process import BrokenProcessPool
 from contextlib import ExitStack
@@ -117,6 +118,21 @@ def test_algebra_with_sigchld_ignored():
         assert composition(3).solve(4).complete
     finally:
         signal.signal(signal.SIGCHLD, before)
+
+
+def test_ctrl_c_ends_the_algebra_and_its_child(tmp_path):
+    def interrupt_the_parent():
+        (tmp_path / "pid").write_text(str(os.getpid()))
+        time.sleep(0.2)
+        os.kill(os.getppid(), signal.SIGINT)
+        time.sleep(30)
+        (tmp_path / "woke").touch()
+
+    with pytest.raises(KeyboardInterrupt):
+        elimination.confined(interrupt_the_parent, 5)
+    assert not (tmp_path / "woke").exists()
+    with pytest.raises(ChildProcessError):
+        os.waitpid(int((tmp_path / "pid").read_text()), os.WNOHANG)
 
 
 class Failing(ThreadPoolExecutor):
