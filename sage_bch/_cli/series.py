@@ -80,7 +80,7 @@ class _RationalSeries:
         layout = _LAYOUTS[self.args.format]
         chunks = [(part, i, i + _CHUNK, layout, self.names) for i in range(0, part.size, _CHUNK)]
         pool = threads if len(chunks) > 1 else tasks.INLINE
-        with tasks.InOrder(pool, rows.write, chunks, 4 * tasks.cores()) as pieces:
+        with tasks.in_order(pool, rows.write, chunks, 4 * tasks.cores()) as pieces:
             yield from filter(None, pieces)
 
     def _pieces(self, parts: Iterator[Part]) -> Iterator[bytes]:
