@@ -138,7 +138,7 @@ class Logarithm:
         # A row has its halves and code, its residues, and a numerator.
         table = sum(k * (16 + 8 * (self._top - m + 1) + 8 * limbs) for m, k in rows.items())
         table += rows.get(self._top, 0) * (self._top + 8 * limbs) // 2
-        terms = per_term * sum(rows[m] for m in self.degrees)
+        terms = per_term * sum(dimension(letters, m) for m in self.degrees)
         return memory.INTERPRETER + table + block * min(self.workers, n) + terms
 
     def parts(self, executor: Executor | None = None) -> Iterator[Part]:

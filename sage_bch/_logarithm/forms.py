@@ -146,9 +146,9 @@ def _conjugated(letters: int, images: stored.Images, degrees: Sequence[int]) -> 
 
 def _literal(product: Product, degrees: Sequence[int], form: str) -> Spelling:
     kept = [n for n in degrees if n % 2 or not product.is_odd()]  # not terms that add up to zero
-    series = stored.series_of(product)
-    if form == "conjugation" and series and series[0] == "symmetric":
-        spelling = _conjugated(product.letters, series[1], kept)
+    series, images = stored.series_of(product)
+    if form == "conjugation" and series == "symmetric":
+        spelling = _conjugated(product.letters, images, kept)
     else:
         spelling = literal([dict(exponent) for exponent in product.exponents], kept, form)
     certify(product, degrees, spelling.items())

@@ -3,6 +3,7 @@
 A block of a logarithm depends only on the product *restricted* to its letters, in which all
 other letters are zero. A *pattern* is such a restriction with its letters renamed 0, 1, ... in
 order. Renaming in order keeps the basis, so alphabets with one pattern have the same blocks.
+Here and in ``blockwise``, a ``content`` is the sorted word of a block.
 
 The logarithm of g exp(Z) g^-1 is g Z g^-1. Nearly all of its blocks vanish by cancellation, which
 the patterns do not see, so such a *conjugate* is recognised and expanded as it stands.

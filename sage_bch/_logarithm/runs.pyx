@@ -12,6 +12,7 @@ from libc.string cimport memset
 from .._kernel.lattice cimport DenseBlock, allocate, spend
 from .._kernel.limbs cimport add_multiple, add_product, assign, cells_of, from_int, load2, u64
 
+# The first 63, one for each length of run. A composite below 19^2 has a factor below 18.
 cdef list PRIMES = [p for p in range(2, 310) if all([p % q for q in range(2, min(p, 18))])]
 
 cdef struct Runs:

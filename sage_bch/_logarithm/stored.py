@@ -43,27 +43,27 @@ def record(series: str, degree: int) -> Record | None:
     return Record(terms, {least_word(b["multidegree"]): b["lower_bound"] for b in blocks})
 
 
-def series_of(product: Product) -> tuple[str, Images] | None:
-    """Return which stored series a product is, once its letters are renamed and rescaled."""
+def series_of(product: Product) -> tuple[str | None, Images]:
+    """Return which stored series a product is, if any, and what replaces its letters."""
     images = []
     for (word, c), *others in product.exponents:
         if others or len(word) > 1:
-            return None
+            return None, []
         images.append((word[0], c))
     if len(images) == 2:
         return "bch", images
     if len(images) == 3 and images[0] == images[2]:
         (x, half), y = images[:2]
         return "symmetric", [(x, 2 * half), y]
-    return None
+    return None, []
 
 
 def of_product(product: Product, degree: int) -> Record | None:
     """Return the stored spelling of one degree, where the product is a stored one rescaled."""
-    series = series_of(product)
-    if series is None or (found := record(series[0], degree)) is None:
+    series, images = series_of(product)
+    if not series or (found := record(series, degree)) is None:
         return None
-    if (images := series[1]) != [(0, Fraction(1)), (1, Fraction(1))]:
+    if images != [(0, Fraction(1)), (1, Fraction(1))]:
         terms = {
             tuple(images[a][0] for a in word): c * prod(images[a][1] for a in word)
             for word, c in found.terms.items()

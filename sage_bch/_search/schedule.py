@@ -223,16 +223,16 @@ class Scheduler:
         With a budget of steps, stages are taken in the order in which they were started, so the
         result does not depend on the executor. Raise ``TimeoutError`` at the deadline.
         """
-        repeatable = steps < inf
+        repeatable, stop = steps < inf, deadline - 0.05
         window = _WINDOW if repeatable else tasks.width(executor)
         running: dict[Future[StageEnd], _Run] = {}
         with tasks.cancelling(running):
             while True:
-                while len(running) < window and monotonic() < deadline - 0.05:
+                while len(running) < window and monotonic() < stop:
                     if (planned := self._next_stage(steps - self.steps, deadline)) is None:
                         break
-                    left = deadline - 0.05 - monotonic()
-                    running[executor.submit(anneal, planned[1], left)] = planned[0]
+                    run, stage = planned
+                    running[executor.submit(anneal, stage, stop - monotonic())] = run
                 if not running:
                     return
                 waiting = list(running)[: 1 if repeatable else None]
