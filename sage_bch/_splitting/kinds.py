@@ -31,7 +31,7 @@ from .._runtime import limits, memory
 from .._runtime.progress import Bar
 from .._sage import QQ, Scalar
 from .._scalars import rings
-from . import logarithms, structure
+from . import logarithms
 from .method import Method
 
 DOUBLE_ERROR = Fraction(1, 10**13)  # of a table that was computed in doubles, at most
@@ -172,7 +172,9 @@ class CompositionDefect(Defect):
     effective order: on two parts, H and all brackets span an algebra that retracts onto it.
     """
 
-    def __init__(self, method: Method, kind: OrderKind, composition: structure.Composition) -> None:
+    def __init__(
+        self, method: Method, kind: OrderKind, composition: logarithms.Composition
+    ) -> None:
         self.method, self.kind = method, kind
         self.strang, self.parameters = composition
         self.is_odd = self.parameters == self.parameters[::-1]
@@ -202,13 +204,13 @@ def defect_of(method: Method, kind: OrderKind, all_parts: bool = False) -> Defec
     if method.tolerance or method.presentation.ideal or kind.small:
         return Defect(method, kind)
     slack = rounding_of(method) * Fraction(11, 10) if method.tolerance is None else Fraction(0)
-    composition = structure.strang_composition(method, slack)
+    composition = logarithms.strang_composition(method, slack)
     if composition is None:
         if not (kind.effective or all_parts):
-            method = structure.on_two_parts(method, 3 * slack / 2)
+            method = logarithms.on_two_parts(method, 3 * slack / 2)
         return Defect(method, kind)
     if not all_parts:
-        composition = composition._replace(inner=structure.on_two_parts(composition.inner))
+        composition = composition._replace(inner=logarithms.on_two_parts(composition.inner))
     return CompositionDefect(method, kind, composition)
 
 

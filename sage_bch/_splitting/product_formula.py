@@ -21,7 +21,7 @@ from .._parser.names import Names
 from .._runtime import limits
 from .._sage import AA, QQ, Integer, Rational, Scalar
 from .._scalars import rings
-from . import conditions, constructions, decimals, flows, kinds, logarithms, printing, step, verdict
+from . import constructions, decimals, flows, kinds, logarithms, printing, step, verdict
 from .design.methods import Design
 from .method import Method
 from .nodes import at_nodes, commutator_free
@@ -378,7 +378,7 @@ class ProductFormula(TrotterBounds, Design, Sources, Typeset):
             [24*c - 1]
         """
         goal = kinds.goal(self._method, order, effective, small)
-        return conditions.order_conditions(self._method, goal)
+        return verdict.order_conditions(self._method, goal)
 
     def error_bound(
         self,

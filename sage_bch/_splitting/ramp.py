@@ -15,7 +15,7 @@ from .._kernel.brackets import Terms
 from .._parser.names import Names
 from .._runtime import limits
 from .._sage import Scalar
-from . import decimals, kinds, structure, verdict
+from . import decimals, kinds, logarithms, verdict
 from .method import Method
 
 
@@ -33,10 +33,10 @@ def ramp_weights(method: Method) -> list[Scalar]:
     if method.single_parts() is None:
         raise InputError("a method with commutators or sums in its exponents suits only its parts")
     slack = kinds.rounding_of(method) if method.tolerance is None else method.tolerance
-    pair = structure.on_two_parts(method, 2 * slack)
+    pair = logarithms.on_two_parts(method, 2 * slack)
     if pair.algebra.ngens() != 2 or len(pair.exponents) < 2:
         raise InputError("only a method on two parts, or a product of ramps, suits other parts")
-    if composition := structure.strang_composition(pair, 2 * slack):
+    if composition := logarithms.strang_composition(pair, 2 * slack):
         weights = [w / 2 for w in composition.weights for _ in range(2)]
     else:
         *weights, excess = accumulate(pair.parameters(), lambda before, c: c - before)

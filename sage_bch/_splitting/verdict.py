@@ -1,5 +1,6 @@
 """The order of a method, of any kind: the degree before the first whose defect does not vanish.
 
+The *order conditions* are the independent coordinates of that defect, for a method with unknowns.
 Exact coefficients are judged exactly, and a tolerance of the user's is applied to each
 coordinate. Decimals are judged by their backward error, which may leave a degree undecided.
 
@@ -25,14 +26,14 @@ from typing import NamedTuple
 
 from .. import _sage
 from .._algebra.element import LieElement
-from .._algebra.presentation import presentation_of
+from .._algebra.presentation import presentation_of, value_of
 from .._errors import InputError
 from .._kernel.brackets import Terms, Word
 from .._kernel.numbers import dimension
 from .._parser.names import Names
 from .._runtime.progress import Bar
-from .._sage import ZZ, Integer, Scalar
-from .._scalars import floats, rings
+from .._sage import QQ, ZZ, Integer, Ring, Scalar
+from .._scalars import floats, rings, towers
 from . import kinds, step
 from .decimals import size
 from .kinds import CLASSICAL, DOUBLE_ERROR, Defect, Goal, OrderKind
@@ -305,3 +306,52 @@ def meets(method: Method, goal: Goal) -> bool:
         if _scan(defect, backward, wanted).order < wanted:
             return False
     return True
+
+
+def _coordinates(method: Method, kind: OrderKind, order: int) -> Iterator[Scalar]:
+    """Yield the coordinates of a defect by degree, but for those that count as zero."""
+    defect = kinds.defect_of(method, kind)
+    if defect.is_odd and order % 2 == 0:
+        order = max(order - 1, 0)
+    x = defect(defect.parameters, order)
+    kept: Terms = method.precision.beyond_tolerance(value_of(x))
+    if method.precision.has_decimals():
+        backward = BackwardErrors(defect, method.unit)
+        for degree in range(1, order + 1):
+            errors = backward.of(value_of(x.homogeneous_component(degree)), degree, each=True)
+            kept = {w: c for w, c in kept.items() if errors.get(w, 1) > backward.noise}
+    x = defect.in_parts(presentation_of(x.parent()).element(kept))
+    return (c for _, c in presentation_of(x.parent()).ordered(value_of(x)))
+
+
+def _independent(values: list[Scalar], ring: Ring) -> list[Scalar]:
+    """Return polynomials that vanish with ``values``, less each that the earlier ones span.
+
+    This is Gaussian elimination, with leading monomials for pivots.
+    """
+    if towers.is_fraction_field(ring):
+        return _independent([c.numerator() for c in values], ring.base())
+    if not _sage.is_polynomial_ring(ring):
+        return list(dict.fromkeys(values))
+    kept = []
+    pivots: dict[Scalar, Scalar] = {}
+    with Bar("order conditions") as bar:
+        for value in bar.over(values, "elimination"):
+            rest = value
+            while rest and (pivot := pivots.get(rest.lm())) is not None:
+                if pivot.lc() == 1:
+                    rest -= rest.lc() * pivot
+                else:
+                    rest = pivot.lc() * rest - rest.lc() * pivot
+            if rest:
+                pivots[rest.lm()] = rest * ~rest.lc() if ring.base_ring().is_field() else rest
+                kept.append(value * value.denominator() if ring.base_ring() is QQ else value)
+    return kept
+
+
+def order_conditions(method: Method, goal: Goal) -> list[Scalar]:
+    """Return independent polynomials in the unknowns that vanish when the method meets a goal."""
+    method = step.ansatz(method)
+    with Bar("order conditions"):
+        values = [c for kind, order in goal.orders for c in _coordinates(method, kind, order)]
+        return _independent(values, method.ring)

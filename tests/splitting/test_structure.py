@@ -8,7 +8,7 @@ import pytest
 from sage_bch import InputError, ProductFormula, log_product
 from sage_bch._sage import AA, QQ
 from sage_bch._scalars.floats import approximation
-from sage_bch._splitting import structure
+from sage_bch._splitting import logarithms
 
 STRANG = ProductFormula.strang()
 
@@ -24,7 +24,7 @@ def test_the_logarithm_of_a_composition_is_that_of_its_factors(seed):
     if seed % 2:
         formula = formula.compose(fractions(random, 2))
     typed = ProductFormula(repr(formula))
-    assert structure.strang_composition(typed._method) is not None
+    assert logarithms.strang_composition(typed._method) is not None
     assert typed.log(9 - parts) == log_product(formula.exponents(), 9 - parts)
 
 
@@ -41,8 +41,8 @@ def test_the_logarithm_over_other_rings_and_in_a_quotient():
 def test_levels_are_found_in_the_weights():
     inner, outer = [QQ(1) / 3, QQ(2) / 3], [QQ(2), QQ(-4), QQ(3)]
     weights = [w * v for w in outer for v in inner]
-    assert structure.levels(tuple(weights), QQ) == [inner, outer]
-    assert structure.levels((*weights[:-1], QQ(5)), QQ) == [[*weights[:-1], QQ(5)]]
+    assert logarithms.levels(tuple(weights), QQ) == [inner, outer]
+    assert logarithms.levels((*weights[:-1], QQ(5)), QQ) == [[*weights[:-1], QQ(5)]]
 
 
 def test_a_method_that_is_nearly_a_composition_is_judged_as_it_is():
