@@ -84,6 +84,8 @@ def is_also_a_name(written: str, touches: bool) -> bool:
 
 def is_refused(word: str, after: str) -> bool:
     """Return whether a word, with the text ``after`` it, is a function that is not read."""
+    if word == "O":  # with a power, as in O(h^3), it is a remainder
+        return bool(re.match(r"[^)]*[\^²³⁴⁵]", after))
     if word in _LETTERS or (len(word) <= 2 and after[0].isspace()):
         return False
     if word in _NOUNS:

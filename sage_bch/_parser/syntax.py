@@ -106,8 +106,8 @@ class _Parser:
         self.text, self.notes = tokenizer.text, tokenizer.notes
         start, stop = 0, len(self.text)
         if may_be_pasted:
-            start = literals.formula_start(self.text, tokenizer.words.is_declared)
-            stop = literals.formula_end(self.text, tokenizer.words.is_declared)
+            start = literals.formula_start(self.text, tokenizer.is_declared)
+            stop = literals.formula_end(self.text, tokenizer.is_declared)
         self.notes.is_cut = "(" in self.text[stop:]
         self.tokens = tokenizer.tokens(start, stop)
         self.error = partial(located, self.text)

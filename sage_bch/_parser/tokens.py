@@ -18,7 +18,7 @@ _PLAIN = re.compile(r" *(?:(\[)|(\])|(,)|(\w+(?:_\{\w+\})?)|(.?))", re.DOTALL)
 _OPENER = re.compile(r"(\s*)(?:\\left|\\[bB]igg?l?)?([(\[{])")
 _NO_ARGUMENT = re.compile(r"\s*(?:[-+*/)\]},]|\Z)")
 _INDEX = re.compile(r"\[([0-9]{1,9})\]")
-_ALONE = re.compile(r"(?<![^\W\d])[^\W\d]\w*(?![\w^]|\s*(?:\\left)?[(\[])")  # an uncalled word
+_ALONE = re.compile(r"(?<![^\W\d])[^\W\d]\w*(?![\w^]|\}?\s*(?:\\left)?[(\[])")  # and not called
 _AFTER_DELTA = re.compile(rf"(?:[a-df-hj-z]|{literals.SMALL_GREEK})[0-9]*")  # not e or i
 _GREEK = "|".join(sorted(names.GREEK_WORDS, key=len, reverse=True))
 _ONE_NAME = re.compile("[A-Z]?[a-z]*[0-9₀-₉]*(?:_.*)?")
@@ -129,45 +129,10 @@ def plain_bracket(text: str, at: int, leaves: Mapping[str, Any]) -> tuple[Any, i
     return None
 
 
-class _Vocabulary:
-    """The names that are declared. They are never cut up, or taken for functions."""
-
-    def __init__(self, known: tuple[str, ...]) -> None:
-        self.exact = {name: name for name in known}
-        self.by_key = {names.key(name): name for name in known}
-
-    def is_declared(self, word: str) -> bool:
-        """Return whether a word is some spelling of a declared name."""
-        return word in self.exact or names.key(word) in self.by_key
-
-    def function_at_end(self, word: str) -> int | None:
-        """Return where the function starts in a word such as Vcos, before a parenthesis."""
-        if not (match := re.fullmatch(rf"(.+?)({_LONG_KEYWORD})", word)) or match[1][-1] == "_":
-            return None
-        factor, function = match.groups()
-        is_clear = self.is_declared(factor) or _PLAIN_FACTORS.fullmatch(factor)
-        if is_clear or function in ("exp", "sqrt"):
-            return len(factor)
-        raise InputError(f"{limits.shown(word)} is ambiguous: put * or a space before {function}")
-
-    def factors(self, word: str) -> list[str]:
-        """Cut tX, a1X, itH and αβ. Keep dt, Sx and H_kin whole, and refuse iHt as ambiguous."""
-        if _ONE_NAME.fullmatch(word) and word not in ("it", "ih"):
-            if word[0].isupper() and word[1:].isalpha() and self.is_declared(word[0]):
-                return [word[0], *self.factors(word[1:])]
-            return [word]
-        inside = sorted((name for name in self.exact if name in word), key=len, reverse=True)
-        stems = "|".join([*map(re.escape, inside), _GREEK, r"[^\W\d_]"])
-        pieces = re.findall(rf"(?:{stems})(?:_?[0-9₀-₉]+|_[^\W\d_][a-z]*)*", word)
-        if "".join(pieces) != word:
-            return [word]
-        for first, second in pairwise(pieces):
-            if re.fullmatch("[A-Z][a-z]", first + second) and not self.is_declared(first):
-                raise InputError(f"{word} is ambiguous: put * or a space between its factors")
-        return pieces
-
-
-_vocabulary = lru_cache(maxsize=8)(_Vocabulary)  # which thousands of texts may share
+@lru_cache(maxsize=8)  # thousands of texts may share their names
+def _tables(known: tuple[str, ...]) -> tuple[dict[str, str], dict[str, str]]:
+    """Return some names by their exact spelling, and by their ``key``."""
+    return {name: name for name in known}, {names.key(name): name for name in known}
 
 
 class Tokenizer:
@@ -180,15 +145,19 @@ class Tokenizer:
             raise InputError(f"a formula may have at most {limits.TOKENS // 2:,} operators")
         known = tuple(known)
         self.text = literals.normalized(text, known)
-        self.words = _vocabulary(known)
-        self.notes = Notes(self.words.exact)
-        self._by_key = dict(self.words.by_key)  # the first spelling of each name
-        self._leaves = dict(self.words.exact)  # the words that have been seen to be one name
+        self._exact, self._declared = _tables(known)
+        self.notes = Notes(self._exact)
+        self._by_key = dict(self._declared)  # the first spelling of each name
+        self._leaves = dict(self._exact)  # the words that have been seen to be one name
+
+    def is_declared(self, word: str) -> bool:
+        """Return whether a word is some spelling of a ``known`` name."""
+        return word in self._exact or names.key(word) in self._declared
 
     def tokens(self, start: int, stop: int) -> Iterator[Token]:
         """Return the tokens of a part of the text, and then one of the kind ``end``."""
         tokens = self._scan(start, stop)
-        if re.search("[Δ∆]|Delta", self.text) and not self.words.is_declared("Delta"):
+        if re.search("[Δ∆]|Delta", self.text) and not self.is_declared("Delta"):
             return iter(self._with_increments(list(tokens)))
         return tokens
 
@@ -217,12 +186,12 @@ class Tokenizer:
         for i, token in enumerate(tokens):
             if i in after_delta and token.kind == "name" and _AFTER_DELTA.fullmatch(token.value):
                 name, touches = f"Delta_{token.value}", token.at == joined[-1].at + 1
-                separate = token.value in alone or self.words.is_declared(token.value)
-                if touches or not separate or self.words.is_declared(name):
+                separate = token.value in alone or self.is_declared(token.value)
+                if touches or not separate or self.is_declared(name):
                     joined[-1] = joined[-1]._replace(value=name)
                     self.notes.increments.add(name)
                     continue
-                if self.words.exact:  # or else Δ is a generator
+                if self._exact:  # or else Δ is a generator
                     self.notes.note("Delta")
             joined.append(token)
         return joined
@@ -257,14 +226,13 @@ class Tokenizer:
         return self._letters(match)
 
     def _number(self, at: int) -> tuple[list[Token], int]:
-        text, is_declared = self.text, self.words.is_declared
-        number, end = literals.read_number(text, at, is_declared, self.notes.note)
+        number, end = literals.read_number(self.text, at, self.is_declared, self.notes.note)
         if isinstance(number, Decimal):
             self.notes.decimals.append(number)
             number = Fraction(number)
-        token = Token("number", at, (number, text[at:end]))
-        unit = literals.UNIT.match(text, end)
-        if unit and not is_declared(unit[0]) and literals.is_a_program(text):
+        token = Token("number", at, (number, self.text[at:end]))
+        unit = literals.UNIT.match(self.text, end)
+        if unit and not self.is_declared(unit[0]) and literals.is_a_program(self.text):
             return [token, Token("name", end, "I")], unit.end()
         return [token], end
 
@@ -301,13 +269,13 @@ class Tokenizer:
     def _is_called(self, word: str, end: int) -> bool:
         """Return whether a parenthesis follows, or a square bracket as in Mathematica."""
         opener = _OPENER.match(self.text, end)
-        if not opener or self.words.is_declared(word):
+        if not opener or self.is_declared(word):
             return False
         return opener[2] != "[" or (word[0].isupper() and len(word) > 1 and not opener[1])
 
     def _function(self, word: str, end: int) -> str | None:
         """Return the function that a word means here, if any."""
-        if self.words.is_declared(word):
+        if self.is_declared(word):
             return word if word in ("exp", "sqrt") and self.text.startswith("(", end) else None
         if word.startswith("ad_") and names.is_name(word[3:]):
             return word
@@ -316,7 +284,7 @@ class Tokenizer:
             return None if is_name else functions.KEYWORDS[word.lower()]
         if not self._is_called(word, end):
             return None
-        function, after = functions.called(word), self.text[end : end + 3]
+        function, after = functions.called(word), self.text[end : end + 20]
         if function and (len(word) > 2 or not after[0].isspace()):
             return function
         if functions.is_refused(word, after) and word not in self._standing_alone:
@@ -329,7 +297,7 @@ class Tokenizer:
 
     def name(self, word: str, at: int) -> Token:
         """Return a word as a name, in the spelling that was declared or came first."""
-        name = self.words.exact.get(word)
+        name = self._exact.get(word)
         if name is None:
             name = self._by_key.setdefault(names.key(word), names.in_ascii(word))
         if not names.is_name(name):
@@ -343,23 +311,39 @@ class Tokenizer:
             return [self.name(subscripted, at)]
         if function := self._function(subscripted, end):
             return [Token("function", at, function)]
-        if self.words.is_declared(subscripted):
+        if self.is_declared(subscripted):
             return [self.name(subscripted, at)]
         if not subscript and (cut := self._start_of_function(word, end)):
             factors = self._word(word[:cut], "", at, at + cut)
             return factors + self._word(word[cut:], "", at + cut, end)
-        pieces = self.words.factors(word)
+        pieces = self._factors(word)
         if not subscript and len(word) > 1 and word[-1].isalpha() and word not in self._leaves:
             self._note_word(word, pieces)
         starts = accumulate(map(len, pieces[:-1]), initial=at)
         pieces[-1] += subscript
         return list(map(self.name, pieces, starts))
 
+    def _factors(self, word: str) -> list[str]:
+        """Cut tX, a1X, itH and αβ. Keep dt, Sx and H_kin whole, and refuse iHt as ambiguous."""
+        if _ONE_NAME.fullmatch(word) and word not in ("it", "ih"):
+            if word[0].isupper() and word[1:].isalpha() and self.is_declared(word[0]):
+                return [word[0], *self._factors(word[1:])]
+            return [word]
+        inside = sorted((name for name in self._exact if name in word), key=len, reverse=True)
+        stems = "|".join([*map(re.escape, inside), _GREEK, r"[^\W\d_]"])
+        pieces = re.findall(rf"(?:{stems})(?:_?[0-9₀-₉]+|_[^\W\d_][a-z]*)*", word)
+        if "".join(pieces) != word:
+            return [word]
+        for first, second in pairwise(pieces):
+            if re.fullmatch("[A-Z][a-z]", first + second) and not self.is_declared(first):
+                raise InputError(f"{word} is ambiguous: put * or a space between its factors")
+        return pieces
+
     def _note_word(self, word: str, pieces: list[str]) -> None:
         """Note a word that is cut but looks like a name, as dtH, or is not but might be, as ah."""
 
         def is_usual(word: str) -> bool:
-            return names.is_customary(word) or self.words.is_declared(word)
+            return names.is_customary(word) or self.is_declared(word)
 
         alone = self._standing_alone
         if len(pieces) > 1:
@@ -381,7 +365,14 @@ class Tokenizer:
         """Return the length of the first factor in Vcos(t) or Xe^Y."""
         if self.text.startswith("^", end) and word.endswith("e") and not word[:-1].islower():
             return len(word) - 1
-        return self.words.function_at_end(word) if _OPENER.match(self.text, end) else None
+        match = _OPENER.match(self.text, end) and re.fullmatch(rf"(.+?)({_LONG_KEYWORD})", word)
+        if not match or match[1].endswith("_"):
+            return None
+        factor, function = match.groups()
+        is_clear = self.is_declared(factor) or _PLAIN_FACTORS.fullmatch(factor)
+        if is_clear or function in ("exp", "sqrt"):
+            return len(factor)
+        raise InputError(f"{limits.shown(word)} is ambiguous: put * or a space before {function}")
 
 
 def _unsupported(word: str) -> InputError:
