@@ -106,9 +106,6 @@ def names_used(coefficients: Iterable[Coefficient], known: Iterable[str]) -> set
     return {n.value for text in texts for n in _parsed(text, known).walk() if n.kind == "name"}
 
 
-symbols_in = names_used
-
-
 def factor(c: Coefficient, syntax: Syntax, known: Iterable[str] = ()) -> str:
     """Return a coefficient in a language, fit to be the first factor of a product."""
     if not isinstance(c, str):

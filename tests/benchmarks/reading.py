@@ -8,9 +8,10 @@ PAIRS = [(f"H{i % 300}", Fraction(1, 10 + i % 7)) for i in range(6000)]
 
 
 def _read(factors):
-    from sage_bch._algebra.reading import exponents
+    from sage_bch._algebra import reading
 
-    return exponents(factors)
+    read = reading.read_product if hasattr(reading, "read_product") else reading.exponents
+    return read(factors)  # a release has the other name
 
 
 def _typed():
