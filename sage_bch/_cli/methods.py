@@ -67,7 +67,7 @@ def methods(args: Namespace) -> Output:
 )
 def order(args: Namespace) -> Output:
     """Yield the orders of a splitting method, or its order conditions."""
-    from .._splitting import conditions, kinds, order_report
+    from .._splitting import kinds, order_report, verdict
 
     method = _method(args, args.METHOD)
     if args.conditions is None:
@@ -77,7 +77,7 @@ def order(args: Namespace) -> Output:
         raise InputError("--conditions and --hamiltonian cannot be combined")
     else:
         goal = kinds.goal(method, args.conditions, args.effective, args.small)
-        found = conditions.order_conditions(method, goal)
+        found = verdict.order_conditions(method, goal)
         yield order_report.conditions(found, args.conditions, args.format)
 
 

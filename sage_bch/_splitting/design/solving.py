@@ -18,7 +18,7 @@ from ..._runtime.progress import Bar
 from ..._runtime.starts import Budget, Starts
 from ..._sage import QQ, ZZ, Ring, Scalar
 from ..._scalars import radicals
-from .. import decimals, kinds, structure, verdict
+from .. import decimals, kinds, logarithms, verdict
 from ..kinds import Goal
 from ..method import Method
 from . import elimination, numerics, published, systems
@@ -41,7 +41,7 @@ def _table_of(
     They are the weights of a composition, from which the method may differ by ``slack``, or else
     all its parameters.
     """
-    if (composition := structure.strang_composition(method, slack)) is None:
+    if (composition := logarithms.strang_composition(method, slack)) is None:
         return method.parameters(), method.with_parameters
     return composition.weights, composition.inner.composed
 
