@@ -1,1 +1,1 @@
-"""Rigorous bounds on the error of a product formula whose factors are unitary."""
+"""Rigorous bounds on the error of a product formula on given operators, or on any."""

@@ -1,14 +1,21 @@
 """The bound on a run of a method on given operators, and the steps that an error takes.
 
-It is the least of several polynomials in the step: the published bounds, and the centred expansion
-at each depth, with and without a processor. Each is computed once, when it is asked for. Whether
-it fits the work that is allowed does not depend on what was asked before, so results repeat.
+It is the least of several polynomials in the step: the published bounds, and three ladders of
+centred expansions, whose rungs are the depths.
+
+- The *plain* ladder. On Pauli sums it estimates the commutators of its remainders, and forms none.
+- The *processed* one adds to each rung of that what a processor changes. It serves a run.
+- The *formed* one forms those commutators, in which terms cancel, and so ends at a smaller depth.
+
+Each polynomial is computed once, when it is asked for. Whether it fits the work that is allowed
+does not depend on what was asked before, so results repeat.
 """
 
 import warnings
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from functools import cached_property, partial
+from itertools import chain, count, islice
 from math import inf, ulp
 from typing import Any, NamedTuple
 
@@ -21,24 +28,40 @@ from ..method import adjoint_of
 from . import defect
 from .defect import Expansion, Series, Weights
 from .growth import growth_of, value
-from .parts import Parts
+from .parts import Metered, OutOfWorkError, Parts
 from .prepared import MAX_DEPTH, Prepared, checked_depth
-from .processor import MANY_PARTS, Processor, processor
-from .work import ALLOWED, Metered, OutOfWorkError, allowed
+from .processor import MANY_PARTS, processor
 
 MAX_STEPS = 10**30
 _MARGIN = 1.01  # a bound this close to its exact terms is not deepened
 _PAYS = 0.9  # a depth must leave less than this share of the remainder, for the next to be tried
-_FIRST_PUBLISHED = 4  # times the work of the depths
-_LATER_PUBLISHED = ALLOWED / 10
+_PUBLISHED_WORK = 4e10  # past which the sizes of the parts stand in for a published bound
+_EXACT_NORMS = 100  # that a published bound on small sparse parts takes, before quicker ones
 
 
 class _Bound(NamedTuple):
-    """The parts of a bound, each by the power of the step. A run pays the last only ``once``."""
+    """The parts of a bound, each by the power of the step. A run pays the third only ``once``."""
 
     exact: Weights
     remainder: Weights
     once: Weights
+    taylor: Series  # of a plain rung, for the processor to add to
+
+
+class _Ladder:
+    """The bounds that a generator makes, kept so that they can be gone through again."""
+
+    def __init__(self, rungs: Iterable[_Bound]) -> None:
+        self.found: list[_Bound] = []
+        self.rest = iter(rungs)
+
+    def __iter__(self) -> Iterator[_Bound]:
+        for depth in count():
+            if depth == len(self.found):
+                if (bound := next(self.rest, None)) is None:
+                    return
+                self.found.append(bound)
+            yield self.found[depth]
 
 
 class _Polynomials:
@@ -50,18 +73,27 @@ class _Polynomials:
     def __init__(
         self, method: Prepared, parts: Parts, depth: int | None, length: float | None
     ) -> None:
-        self._method, self._parts, self._depth, self._length = method, parts, depth, length
+        self._method, self._parts, self._depth = method, parts, depth
         self.linear: Weights = {}
         if inconsistency := method.inconsistency():
             x = parts.combination({word: as_number(c) for word, c in inconsistency.items()})
             self.linear = {1: parts.norm(x)}
-        self.found: dict[tuple[int, bool], _Bound] = {}  # by depth, and whether processed
-        self.published: list[_Bound] = []
-        self.is_interrupted = self._has_tried_published = self._is_deepest = False
-        self._expansions: list[Expansion] = []  # by depth
-        self._sweep_work: list[float] = []  # by depth
-        self._spent = 0.0  # on those sweeps, and on the norms of their exact terms
         self._norms: dict[tuple[int, bool], float] = {}  # by power, and whether processed
+        self.published: list[_Bound] = []
+        self.is_interrupted = self._has_tried_published = False
+        # Nothing cancels in a commutator with a single string, so its estimate is then exact.
+        are_single = parts.entries <= parts.letters and method.method.single_parts()
+        estimates = parts.can_estimate and (depth is None or bool(are_single))
+        self.plain = _Ladder(self._centred(estimates))
+        self.processed = _Ladder([] if length is None else self._processed(length))
+        has_formed = estimates and not are_single
+        self.formed = _Ladder(self._centred(False, parts.allowed / 8) if has_formed else [])
+
+    def interrupt(self) -> None:
+        """Keep what has been found, and compute nothing more."""
+        self.is_interrupted = self._has_tried_published = True
+        for ladder in self.plain, self.processed, self.formed:
+            ladder.rest = iter(())
 
     def _norm_work(self, power: int) -> float:
         return NORM_WORK if power == self._method.order else NORM_WORK / 10
@@ -92,17 +124,17 @@ class _Polynomials:
     def published_or_crude(self) -> list[_Bound]:
         """Return the published bounds or, if none was finished, one from the sizes of the parts."""
         method, parts = self._method, self._parts
-        if not (self._has_tried_published or self.is_interrupted):
+        if not self._has_tried_published:
             self._has_tried_published, adjoint = True, adjoint_of(method.floats)
-            ways = [self._strang] if method.order <= 2 and defect.is_strang(method.floats) else []
-            for exponents in [adjoint] if adjoint == method.floats else [method.floats, adjoint]:
-                ways.append(partial(self._one_sided, exponents))
-            parts.restart()
-            for number, way in enumerate(ways):
-                limit = _LATER_PUBLISHED if number else _FIRST_PUBLISHED * allowed(parts)
+            sides = [adjoint] if adjoint == method.floats else [method.floats, adjoint]
+            ways = [(partial(self._one_sided, side), _PUBLISHED_WORK) for side in sides]
+            if method.order <= 2 and defect.is_strang(method.floats):  # whose own bound is sharper
+                ways = [(partial(self._strang), _PUBLISHED_WORK), (ways[0][0], parts.allowed / 10)]
+            for way, work in ways:
+                limit = work if self._depth is None else inf
                 with suppress(OutOfWorkError):
-                    found = way(Metered(parts, limit if self._depth is None else inf))
-                    self.published.append(_Bound({}, found, {}))
+                    found = way(Metered(parts, limit, exact_norms=_EXACT_NORMS))
+                    self.published.append(_Bound({}, found, {}, {}))
         return self.published or self._crude
 
     @cached_property
@@ -113,66 +145,50 @@ class _Polynomials:
         if any(len(word) > 1 for word in sums) or self._parts.symmetry == "unknown":
             return []
         size = max(sums.values(), default=0) ** degree * self._parts.uncancelled(degree)
-        return [_Bound({}, self.linear | {degree: size / degree}, {})]
+        return [_Bound({}, self.linear | {degree: size / degree}, {}, {})]
 
-    def _deepen(self) -> None:
-        """Expand to the next depth. Its work is foreseen to grow as that of the last one did."""
-        parts, spent, before = self._parts, self._spent, self._sweep_work
-        left = allowed(parts) - spent if self._depth is None else inf
-        if len(before) > 1 and before[-1] ** 2 > left * before[-2]:
-            raise OutOfWorkError
-        cutoff = self._method.order + len(self._expansions)
-        with Bar("Depth") as bar:
-            show = None if left == inf else lambda work: bar(spent + work, spent + left)
-            arithmetic = Metered(parts, left, parts.bracket_norm, show)
-            expansion = defect.centred(self._method.floats, cutoff, arithmetic)
-        before.append(1 + arithmetic.spent)
-        self._spent += arithmetic.spent
-        if (newest := expansion.taylor.get(cutoff - 1)) is not None:
-            self._spent += parts.norm_work(newest, self._norm_work(cutoff - 1))
-        self._expansions.append(expansion)
-
-    @cached_property
-    def _processor(self) -> Processor | None:
-        order, taylor = self._method.order, self._expansions[1].taylor
-        if self._length is None or order not in taylor:
-            return None
-        error = self._parts.times(1, order + 1, taylor[order])
-        return processor(self._method, self._parts, error, self._length)
-
-    def _centred(self, depth: int, is_processed: bool) -> _Bound | None:
-        while depth >= len(self._expansions) and not self._is_deepest:
-            try:
-                self._deepen()
-            except OutOfWorkError:
-                self._is_deepest = True
-        if depth >= len(self._expansions):
-            return None
-        parts, order, (taylor, remainder) = self._parts, self._method.order, self._expansions[depth]
-        if not is_processed:
-            return _Bound(self._exact(taylor, self._norms, False), remainder, {})
-        if not (chosen := self._processor):
-            return None
-        arithmetic = Metered(parts, estimate=parts.bracket_norm)
-        operators = order, chosen.operator, chosen.commutator
-        gained = defect.conjugation(self._method.floats, order + depth, arithmetic, *operators)
-        taylor = taylor | {
-            power: parts.add(x, taylor[power]) if power in taylor else x
-            for power, x in gained.taylor.items()
-            if power >= order
-        }
-        remainder = defect.total([remainder, gained.remainder, chosen.square])
-        return _Bound(self._exact(taylor, self._norms, True), remainder, chosen.once)
-
-    def by_depth(self, is_processed: bool, least: int = 0) -> Iterator[_Bound]:
-        """Yield the centred bounds. After Ctrl-C, they are those that were found before it."""
-        deepest = MAX_DEPTH if self._depth is None else self._depth
-        for depth in range(max(least, is_processed), deepest + 1):
-            if (depth, is_processed) not in self.found:
-                if self.is_interrupted or not (bound := self._centred(depth, is_processed)):
+    def _centred(self, estimates: bool, enough: float = inf) -> Iterator[_Bound]:
+        """Yield the bound of each depth, while it fits and less than ``enough`` work is spent."""
+        parts, order = self._parts, self._method.order
+        allowed, deepest = (parts.allowed, MAX_DEPTH) if self._depth is None else (inf, self._depth)
+        estimate = parts.bracket_norm if estimates else None
+        spent, last, foreseen = 0.0, inf, 0.0
+        for cutoff in range(order, order + deepest + 1):
+            if spent > enough or spent + foreseen > allowed:
+                return
+            with Bar("Depth") as bar:
+                arithmetic = Metered(parts, allowed, estimate, bar, spent)
+                try:
+                    taylor, remainder = defect.centred(self._method.floats, cutoff, arithmetic)
+                except OutOfWorkError:
                     return
-                self.found[depth, is_processed] = bound
-            yield self.found[depth, is_processed]
+            work = (
+                1 + arithmetic.spent - spent
+            )  # which is foreseen to grow by the same factor again
+            spent, last, foreseen = spent + work, work, work**2 / last
+            if (newest := taylor.get(cutoff - 1)) is not None:
+                spent += parts.norm_work(newest, self._norm_work(cutoff - 1))
+            yield _Bound(self._exact(taylor, self._norms, False), remainder, {}, taylor)
+
+    def _processed(self, length: float) -> Iterator[_Bound]:
+        """Yield the bounds from depth 1 on, with the processor that suits the leading error."""
+        method, parts, order = self._method, self._parts, self._method.order
+        rungs = islice(self.plain, 1, None)
+        if not (first := next(rungs, None)) or order not in first.taylor:
+            return
+        error = parts.times(1, order + 1, first.taylor[order])
+        if not (chosen := processor(method, parts, error, length)):
+            return
+        operators = order, chosen.operator, chosen.commutator
+        for cutoff, plain in enumerate(chain([first], rungs), order + 1):
+            arithmetic = Metered(parts, estimate=parts.bracket_norm)
+            gained = defect.conjugation(method.floats, cutoff, arithmetic, *operators)
+            taylor = dict(plain.taylor)
+            for power, x in gained.taylor.items():
+                if power >= order:
+                    taylor[power] = parts.add(x, taylor[power]) if power in taylor else x
+            remainder = defect.total([plain.remainder, gained.remainder, chosen.square])
+            yield _Bound(self._exact(taylor, self._norms, True), remainder, chosen.once, {})
 
 
 def _first(suffices: Callable[[int], bool]) -> int | None:
@@ -209,31 +225,41 @@ class RunBound:
     def _error(self, bound: _Bound, steps: int) -> tuple[float, float]:
         """Return the value of a bound, and a floor under it and under those at greater depths."""
         h = self._length / steps
-        exact, remainder, once = (value(polynomial, h) for polynomial in bound)
-        error, floor = (
-            once + (self._growth.error(h, steps, *terms) if self._growth else steps * sum(terms))
-            for terms in ((exact, remainder), (_MARGIN * exact if self._is_default else exact, 0))
-        )
-        return max(error, floor), floor
+        exact, remainder, once = (value(polynomial, h) for polynomial in bound[:3])
+
+        def of_run(exact: float, remainder: float) -> float:
+            if self._growth:
+                return self._growth.error(h, steps, exact, remainder)
+            return once + steps * (exact + remainder)
+
+        floor = of_run(_MARGIN * exact if self._is_default else exact, 0)
+        return max(of_run(exact, remainder), floor), floor
+
+    def _climb(self, ladder: _Ladder, steps: int, best: float, target: float | None) -> float:
+        """Return the least of ``best`` and the rungs, as far as a higher one may matter."""
+        previous, rungs = inf, iter(ladder)
+        while best > (target or 0) and (bound := next(rungs, None)):
+            error, floor = self._error(bound, steps)
+            best, remainder = min(best, error), value(bound.remainder, self._length / steps)
+            has_stalled = self._is_default and remainder >= _PAYS * previous
+            if has_stalled or floor >= min(best, target or inf):
+                break
+            previous = remainder
+        return best
 
     def _least(self, steps: int, target: float | None = None) -> float:
         """Return the bound on a run, or just a number on the same side of a ``target``."""
-        best, leading, polynomials = inf, 0.0, self.polynomials
-        for is_processed in [False, True] if steps > 1 else [False]:
-            previous = inf
-            for depth, bound in enumerate(polynomials.by_depth(is_processed), is_processed):
-                error, floor = self._error(bound, steps)
-                best, remainder = min(best, error), value(bound.remainder, self._length / steps)
-                if best <= (target or 0):
-                    return best
-                if depth == 1 and not is_processed:
-                    leading = floor / _MARGIN
-                has_stalled = self._is_default and remainder >= _PAYS * previous
-                if has_stalled or floor >= min(best, target or inf):
-                    break
-                previous = remainder
-        if self._is_published_dear and leading > min(best, target or inf):
-            return best  # as the published bound is above the leading term
+        polynomials = self.polynomials
+        best = self._climb(polynomials.plain, steps, inf, target)
+        if steps > 1:
+            best = self._climb(polynomials.processed, steps, best, target)
+        # The bounds that are left are above the leading term, but for Strang's own.
+        leading = [self._error(x, steps)[1] / _MARGIN for x in polynomials.plain.found[1:2]]
+        can_win = max(leading, default=0) <= min(best, target or inf)
+        if can_win:
+            best = self._climb(polynomials.formed, steps, best, target)
+        if best <= (target or 0) or (self._is_published_dear and not can_win):
+            return best
         return min([best, *(self._error(x, steps)[0] for x in polynomials.published_or_crude())])
 
     def _result(self, compute: Callable[[], Any]) -> Any:
@@ -242,11 +268,11 @@ class RunBound:
         try:
             result = compute()
         except KeyboardInterrupt:
-            polynomials.is_interrupted = True
-            if not (polynomials.found or polynomials.published_or_crude()):
+            polynomials.interrupt()
+            if not (polynomials.plain.found or polynomials.published_or_crude()):
                 raise
             return compute()
-        if not (polynomials.found or polynomials.published):
+        if not (polynomials.plain.found or polynomials.published):
             warnings.warn(
                 "the commutators of these parts would take too long, so this bound rests on "
                 "their sizes alone: give depth=0 to wait for the published one",
@@ -271,6 +297,6 @@ class RunBound:
 
     def leading_steps(self, error: float) -> int | None:
         """Return the steps that the leading term alone takes, if it fits the work allowed."""
-        by_depth = self.polynomials.by_depth
-        bound = next(by_depth(True), None) or next(by_depth(False, least=1), None)
+        plain, processed = self.polynomials.plain, self.polynomials.processed
+        bound = next(chain(processed, islice(plain, 1, None)), None)
         return bound and _first(lambda n: self._error(bound, n)[1] <= error)

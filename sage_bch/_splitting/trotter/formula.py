@@ -178,6 +178,6 @@ def formula_of(method: Method, depth: object) -> BoundFormula:
     if method.step:
         method.step.warn_unless_plain("the h of this bound")
     with Bar("Trotter bound"):
-        known = prepared(method)
+        known = prepared(method, will_wait=True)
         weights = formula_weights(known, depth)
     return BoundFormula(weights, method.presentation, depth, growth_weights(known))

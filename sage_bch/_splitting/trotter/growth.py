@@ -13,9 +13,8 @@ from ..._errors import InputError, warn_assumed
 from ..._kernel.brackets import Terms, Word, collect
 from ..step import Step
 from . import defect
-from .parts import Parts
+from .parts import Metered, Parts
 from .prepared import Prepared
-from .work import Metered
 
 
 def value(polynomial: defect.Weights, h: float) -> float:

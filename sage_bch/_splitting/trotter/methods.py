@@ -56,11 +56,11 @@ def run_bound(
     bracket: Bracket | None = None,
 ) -> RunBound:
     """Return the bound on the parts of a call. The first of its ``keywords`` gave the step."""
-    given, order = listed_parts(operands), None
+    given, order, will_wait = listed_parts(operands), None, depth is not None
     if method.algebra.ngens() > 1 and (terms := _as_terms(given, named)):
         given = terms
         if len(terms) != method.algebra.ngens():
-            few = prepared(method)  # whose order is the same, and far sooner found
+            few = prepared(method, will_wait=will_wait)  # of the same order, and sooner found
             order = few.order if few.vanishing or method.unit else None
             method = ramp.on_parts(method, len(terms))
     names, keywords = method.presentation.names, (*keywords, "depth", "norm", "bracket")
@@ -68,7 +68,8 @@ def run_bound(
     parts = parts_of(given, len(names), norm, bracket)
     if method.step:
         method.step.warn_unless_plain(f"{keywords[0]}=")
-    return RunBound(prepared(method, order), parts, phase_of(method.step, parts), time, depth)
+    known = prepared(method, order, will_wait)
+    return RunBound(known, parts, phase_of(method.step, parts), time, depth)
 
 
 class TrotterBounds:

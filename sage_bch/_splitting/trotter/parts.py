@@ -1,4 +1,7 @@
-"""The user's operators, checked and in a form in which their commutators can be trusted."""
+"""The user's operators, checked and in a form in which their commutators can be trusted.
+
+The work on them is counted and not timed, so that results repeat. ``Metered`` puts a limit on it.
+"""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import reduce
@@ -18,22 +21,25 @@ from ..._evaluation.pauli_text import is_number, is_pairs, typed_sum
 from ..._evaluation.spectral import NORM_WORK, ROUNDING, in_doubles
 from ..._kernel.brackets import Word
 from ..._runtime import limits
+from ..._runtime.progress import Bar
 from ..._sage import QQ
 from .defect import Operator
-from .forms import Layers, Matrices, held, in_layers, layers_of, whole
+from .forms import Layers, Matrices, Strings, held, in_layers, layers_of, whole
 
+ALLOWED = 4e9  # the least work for the depths of one bound: about nanoseconds
+_PER_ENTRY, _MOST_ALLOWED = 1e7, 16 * ALLOWED  # by which that grows with the parts, and up to which
+_SAMPLE = 0.01  # the share of its limit from which a pass is taken to show its pace
 _NEARLY = 1e-5  # the distance from Hermitian that may come from single precision, or from a file
 _CANCELLING = 1e-9  # a commutator this far below the product of the sizes calls for layers
 _STUDIED_PARTS = 8  # up to which each norm in Strang's bound is worth all that we know
-_EXACT_NORMS = 100  # that the published bounds on small sparse parts take, before quicker ones
 
 
 class Parts:
-    """The ``Arithmetic`` of the user's operators, which are held in one of the ``forms``.
+    """The arithmetic of the user's operators, which are held in one of the ``forms``.
 
     The parts are divided by ``scale``, a power of two near their norms, so that commutators stay
-    in the range of floats whatever the units. ``weights`` are keyed by the power of h * scale.
-    ``work`` counts what has been done. No factor -i is put in.
+    in the range of floats whatever the units. So a bound is a polynomial in h * scale. No factor
+    -i is put in. ``work`` counts what has been done, and the depths of a bound are ``allowed`` some.
 
     ``symmetry`` is 'hermitian' or 'anti-hermitian' if all the parts are, up to rounding. Otherwise
     it is 'nearly hermitian' or 'general', or 'unknown' for a type of which only the user's bracket
@@ -41,10 +47,13 @@ class Parts:
     """
 
     def __init__(self, given: Operands, norm: Norm | None) -> None:
-        self._for_user, self._norm, self.has_own_norm = given.kind.returned, norm, norm is not None
+        self._for_user, self._norm = given.kind.returned, norm
         self._form, self._values = held(given, may_fill=norm is None)
         self.letters, self.scale, self.work = len(self._values), 1.0, 0.0
-        self.symmetry, self.is_dense = "unknown", self._form.is_dense
+        self.symmetry, self.has_own_norm = "unknown", norm is not None
+        self.can_estimate = isinstance(self._form, Strings) and norm is None
+        self.is_small, self.entries = self._form.is_small, sum(map(self._form.size, self._values))
+        self.allowed = min(max(ALLOWED, _PER_ENTRY * self.entries), _MOST_ALLOWED)
         if isinstance(self._form, Matrices):
             self._for_user = given.kind.from_floating
             self._rescale(max(map(self._form.magnitude, self._values)))
@@ -55,11 +64,6 @@ class Parts:
             self.symmetry = self._symmetry(plain, self.scale / scale)
         else:
             self._rescale(max(map(self.norm, self._values)))
-        self.restart()
-
-    def restart(self) -> None:
-        """Forget the calls so far, so that the next bound does not depend on them."""
-        self._exact_norms = _EXACT_NORMS if self._form.is_small else 0
 
     def _rescale(self, size: float) -> None:
         if not isfinite(size):
@@ -106,7 +110,7 @@ class Parts:
         least, most = sorted([self.norm(x), self.norm(form.rotated(x))])
         if least >= (1 - 1e-6) * most:
             return
-        spectral = form.norm(x, inf) if form.is_small else abs(form.inner(x, x)) ** 0.5
+        spectral = form.norm(x, inf) if self.is_small else abs(form.inner(x, x)) ** 0.5
         if least < (1 - 1e-6) * spectral:
             raise InputError(
                 "norm= must be unchanged by unitary factors, or at least the spectral norm"
@@ -191,30 +195,82 @@ class Parts:
 
     def bracket_norm(self, a: Operator, b: Operator) -> float:
         """Return a quick bound on the norm of a commutator. That of Pauli sums is not formed."""
-        if isinstance(a, PauliSum) and not self.has_own_norm:
+        if self.can_estimate and isinstance(a, PauliSum):
             self.work += self.bracket_work(a, b) / 4
             return 2 * a.anticommuting_weight(b)
         x = self.bracket(a, b)
         return 0.0 if x is None else self.quick_norm(x)
 
-    def weights(self, x: Operator, degree: int, divisor: int) -> Iterable[tuple[int, float]]:
-        self._exact_norms -= 1
-        size = self.norm(x) if self._exact_norms >= 0 else self.quick_norm(x)
-        return [(degree, size / divisor)]
-
-    def double_commutator_norm(self, a: Operator, b: Operator, inner: Operator) -> float:
-        """Return a bound on |[a, [a, b]]|, where ``inner`` is [a, b] up to its sign."""
-        if (x := self.bracket(a, inner)) is None:
-            return 0.0
-        is_large = isinstance(a, PauliSum) and not (self._form.is_small or self.has_own_norm)
-        if is_large and self.letters <= _STUDIED_PARTS:
-            return min(self.norm(x, NORM_WORK / 2), double_commutator_bound(a, b, NORM_WORK / 2))
-        return dict(self.weights(x, 0, 1))[0]
-
     def uncancelled(self, degree: int) -> float:
         """Return a bound on the sum of the norms of all the right-nested brackets of a degree."""
         total = sum(map(self.rough_norm, self._values))
         return sum(map(self.quick_norm, self._values)) * (2 * total) ** (degree - 1)
+
+
+class OutOfWorkError(Exception):
+    """Ends a computation that would pass its limit."""
+
+
+class Metered:
+    """The ``Arithmetic`` of some parts, for one computation that stops if it foresees a ``limit``.
+
+    Of that, some may be ``spent`` already, and a ``bar`` shows the share. ``estimate`` bounds the
+    norm of a commutator without forming it. On small parts, the first ``exact_norms`` are exact.
+    """
+
+    def __init__(
+        self,
+        parts: Parts,
+        limit: float = inf,
+        estimate: Callable[[Operator, Operator], float] | None = None,
+        bar: Bar | None = None,
+        spent: float = 0,
+        exact_norms: int = 0,
+    ) -> None:
+        self.letters, self.bracket_norm = parts.letters, estimate
+        self.combination, self.times, self.add = parts.combination, parts.times, parts.add
+        self._parts, self._limit, self._bar = parts, limit, bar
+        self._start, self._before_pass = parts.work - spent, spent
+        self._exact_norms = exact_norms if parts.is_small else 0
+
+    @property
+    def spent(self) -> float:
+        """Return the work so far."""
+        return self._parts.work - self._start
+
+    def _require(self, work: float) -> None:
+        if self.spent + work > self._limit:
+            raise OutOfWorkError
+        if self._bar and self._limit < inf:
+            self._bar(self.spent, self._limit)
+
+    def reached(self, share: float) -> None:
+        """Later factors meet larger operators, so the rest of a pass takes at least its share."""
+        if not share:
+            self._before_pass = self.spent
+        in_pass = self.spent - self._before_pass
+        self._require(in_pass * (1 - share) / share if in_pass > _SAMPLE * self._limit else 0)
+
+    def bracket(self, a: Operator, b: Operator) -> Operator | None:
+        self._require(self._parts.bracket_work(a, b))
+        return self._parts.bracket(a, b)
+
+    def _norm(self, x: Operator) -> float:
+        self._exact_norms -= 1
+        return self._parts.norm(x) if self._exact_norms >= 0 else self._parts.quick_norm(x)
+
+    def weights(self, x: Operator, degree: int, divisor: int) -> Iterable[tuple[int, float]]:
+        return [(degree, self._norm(x) / divisor)]
+
+    def double_commutator_norm(self, a: Operator, b: Operator, inner: Operator) -> float:
+        """Return a bound on |[a, [a, b]]|, where ``inner`` is [a, b] up to its sign."""
+        parts = self._parts
+        if (x := self.bracket(a, inner)) is None:
+            return 0.0
+        is_large = parts.can_estimate and isinstance(a, PauliSum) and not parts.is_small
+        if is_large and parts.letters <= _STUDIED_PARTS:
+            return min(parts.norm(x, NORM_WORK / 2), double_commutator_bound(a, b, NORM_WORK / 2))
+        return self._norm(x)
 
 
 def _mixtures(values: Sequence[Operator], scalar: Callable[[Any], Any] = float) -> list[Operator]:

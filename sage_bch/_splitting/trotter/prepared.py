@@ -1,5 +1,6 @@
 """What a bound must know of a method: its coefficients as floats, and which degrees vanish."""
 
+from math import log
 from typing import NamedTuple
 
 from ... import _sage
@@ -8,10 +9,12 @@ from ..._errors import InputError
 from ..._evaluation.numerical import as_number
 from ..._kernel.brackets import Terms, collect
 from ..._runtime import limits
-from .. import verdict
+from .. import kinds, verdict
 from ..method import Method
 
 MAX_DEPTH = 12
+_FEW_PARTS = 8  # up to which the order is always found
+_WORDS = 2e6  # of the highest degree in which it is sought on more, unless the user will wait
 
 
 class Prepared(NamedTuple):
@@ -43,16 +46,26 @@ def checked_depth(depth: object) -> int:
     return limits.whole_number(depth, "the depth", most=MAX_DEPTH)
 
 
-def _order(method: Method) -> int | None:
-    """Return the order, if it is finite and can be decided."""
+def _order(method: Method, will_wait: bool) -> int | None:
+    """Return the order, if it is finite and can be decided, or else the last degree within reach.
+
+    Any order that is too low gives a valid bound. Products of ramps are quick on any parts.
+    """
     try:
+        if not will_wait and method.algebra.ngens() > _FEW_PARTS:
+            defect = kinds.defect_of(method, kinds.CLASSICAL)
+            letters = defect.method.algebra.ngens()
+            if letters > _FEW_PARTS and not isinstance(defect, kinds.CompositionDefect):
+                reach = int(log(_WORDS, letters))
+                if verdict.meets(method, kinds.Goal(((kinds.CLASSICAL, reach),))):
+                    return reach
         order = verdict.order(method)
     except InputError:
         return None
     return None if order == _sage.Infinity else int(order)
 
 
-def prepared(method: Method, order: int | None = None) -> Prepared:
+def prepared(method: Method, order: int | None = None, will_wait: bool = False) -> Prepared:
     """Return a method with what is known of it. Its ``order`` is found unless it is given."""
     presentation = method.presentation
     if method.nodes is not None or presentation.degrees is not None:
@@ -72,8 +85,8 @@ def prepared(method: Method, order: int | None = None) -> Prepared:
         exact = exact.in_algebra(
             RightNestedLieAlgebra(method.ring, presentation.names), method.exponents
         )
-    vanishing = _order(exact)
+    vanishing = _order(exact, will_wait)
     if vanishing is None:
         vanishing = 0 if known.inconsistency() else 1
-    order = vanishing if is_exact else _order(method)
+    order = vanishing if is_exact else _order(method, will_wait)
     return known._replace(order=max(order or 1, vanishing), vanishing=vanishing)

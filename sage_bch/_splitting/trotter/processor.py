@@ -12,9 +12,8 @@ from typing import Any, NamedTuple
 from ..._evaluation.spectral import library
 from . import defect
 from .defect import Operator
-from .parts import Parts
+from .parts import ALLOWED, Metered, Parts
 from .prepared import Prepared
-from .work import ALLOWED, Metered
 
 MANY_PARTS = 100
 _WORK = ALLOWED / 4  # for the commutators of G with the candidates, of which P is a combination

@@ -23,9 +23,8 @@ from ..sources.catalogue import Entry
 from . import defect
 from .bounds import RunBound
 from .growth import phase_of
-from .parts import Parts, parts_of
+from .parts import ALLOWED, Metered, Parts, parts_of
 from .prepared import prepared
-from .work import ALLOWED, Metered, allowed
 
 _WORK, _WORK_OF_ORDER = 9, 4  # times that of one bound, after which no other method is begun
 _LITTLE_WORK = ALLOWED / 8  # up to which methods are bounded that are within _NEAR times the best
@@ -75,10 +74,10 @@ def bounded(
     """Yield a row for each method that is not pruned."""
     entries = [entry for entry in catalogue.entries() if _HARMLESS.issuperset(entry.needs)]
     orders, phase = sorted({entry.order for entry in entries}), phase_of(None, parts)
-    best, whole = inf, _WORK * allowed(parts)
+    best, whole = inf, _WORK * parts.allowed
     with Bar("Cheapest method") as bar:
         for done, order in enumerate(orders):
-            limit, least = min(whole, parts.work + _WORK_OF_ORDER * allowed(parts)), inf
+            limit, least = min(whole, parts.work + _WORK_OF_ORDER * parts.allowed), inf
             own = [entry for entry in entries if entry.order == order and entry.cycles <= best]
             for entry in sorted(own, key=partial(_prospect, letters=min(parts.letters, 3))):
                 if parts.work > limit:

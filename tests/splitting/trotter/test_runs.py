@@ -19,6 +19,7 @@ LIE, STRANG, SUZUKI = (
     ProductFormula.suzuki(4),
 )
 A, B = hermitian(2)
+MOST_ALLOWED = "sage_bch._splitting.trotter.parts._MOST_ALLOWED"
 
 
 @cache
@@ -67,6 +68,25 @@ def test_a_dropped_norm_of_the_processor_is_caught(monkeypatch):
 
     monkeypatch.setattr(bounds, "processor", forgetful)
     assert next(violations(2), None)
+
+
+@pytest.mark.parametrize(("third", "depth"), [("0", 1), ("300", 2)], ids=["linear", "square"])
+def test_a_dropped_remainder_of_the_processor_is_caught(third, depth, monkeypatch):
+    """P = 30 A removes the leading error, and what builds up is of second order in that P.
+
+    It lies in the remainder of the terms that are linear in P, or else in the square alone.
+    """
+    method = ProductFormula(f"exp(A/2) exp(B + 30 [A,B] + {third} [A,[A,B]]) exp(A/2)")
+    parts, step, steps = [PAULIS["X"], PAULIS["Z"]], 1e-4, 5 * 10**8
+    error = run_error(method, [-1j * step * x for x in parts], steps)
+    monkeypatch.setattr(defect, "partial_terms", lambda *given: [given[-1].combination({(0,): 1})])
+    assert error <= method.trotter_bound(*parts, step=step, steps=steps, depth=depth) < 2 * error
+    choose, conjugate = bounds.processor, defect.conjugation
+    if depth == 1:
+        monkeypatch.setattr(defect, "conjugation", lambda *x: conjugate(*x)._replace(remainder={}))
+    else:
+        monkeypatch.setattr(bounds, "processor", lambda *x: choose(*x)._replace(square={}))
+    assert method.trotter_bound(*parts, step=step, steps=steps, depth=depth) < error
 
 
 @pytest.mark.parametrize("text", ["exp(A) exp(B)", "exp(A/2) exp(B) exp(A/2)"])
@@ -176,7 +196,8 @@ def test_the_default_depth_fits_the_work(monkeypatch):
     by_depth = [SUZUKI.trotter_bound(A, B, step=0.3, depth=d) for d in range(5)]
     found = []
     for allowed in 1, 8e6:
-        monkeypatch.setattr(bounds, "allowed", lambda parts, work=allowed: work)
+        monkeypatch.setattr(MOST_ALLOWED, allowed)
+        monkeypatch.setattr(bounds, "_PUBLISHED_WORK", 4 * allowed)
         found.append(SUZUKI.trotter_bound(A, B, step=0.3))
         assert SUZUKI.trotter_bound(A, B, step=0.3) == found[-1]
         assert SUZUKI.trotter_bound(A, B, step=0.3, depth=4) == by_depth[4]
@@ -186,10 +207,24 @@ def test_the_default_depth_fits_the_work(monkeypatch):
 
 def test_what_would_take_too_long_gets_a_crude_bound_and_a_warning(monkeypatch):
     published = SUZUKI.trotter_bound(A, B, step=0.01, depth=0)
-    monkeypatch.setattr(bounds, "allowed", lambda parts: 1)
+    monkeypatch.setattr(MOST_ALLOWED, 1)
+    monkeypatch.setattr(bounds, "_PUBLISHED_WORK", 1)
     with pytest.warns(UserWarning, match="sizes alone: give depth=0"):
         assert published < SUZUKI.trotter_bound(A, B, step=0.01) < 1e-3
     assert SUZUKI.trotter_bound(A, B, step=0.01, depth=0) == published
+
+
+def test_the_order_on_many_parts_is_sought_only_within_reach(monkeypatch):
+    """No product of ramps has sums in its exponents. Degree 3 would have 10^7 words."""
+    names = [f"A{k}" for k in range(200)]
+    half = [f"exp({a}/2 + {b}/2)" for a, b in zip(names[::2], names[1::2], strict=True)]
+    method = ProductFormula(" ".join(half + half[::-1]), names=names)
+    monkeypatch.setattr("sage_bch._splitting.verdict.order", None)
+    parts = hermitian(200, 2)
+    error = run_error(
+        STRANG.on_parts(100), [-1e-5j * x for x in numpy.add(parts[::2], parts[1::2])]
+    )
+    assert error <= method.trotter_bound(*parts, step=1e-5) < 1.1 * error
 
 
 def interrupt_at(cutoff, monkeypatch):
