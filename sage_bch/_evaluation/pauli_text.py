@@ -11,9 +11,11 @@ from typing import Any
 from .._errors import InputError
 from .._runtime import limits
 
+# Numbers: 1.5e-3; 1+2j; and a coefficient, which is (1+2j), (-2), 2, 1/2 or 2j.
 _REAL = r"(?:\d+(?:\.\d*)?|\.\d+)(?:[eE][-+]?\d+)?"
 _COMPLEX = rf"[-+]?{_REAL} *[-+] *{_REAL}[ij]"
 _NUMBER = rf"\( *(?:{_COMPLEX}|[-+]?{_REAL}[ij]?) *\)|{_REAL}(?:/{_REAL}|[ij])?"
+# Strings: X0, X_0, X_{0} or X(0); a product of those; and [X0 Y1], X0 Y1 or the label XY.
 _FACTOR = r"[IXYZ](?:_?\d{1,18}|_\{\d{1,18}\}|\(\d{1,18}\))"
 _NUMBERED = rf"{_FACTOR}(?:[ \t]*(?:[*@⊗][ \t]*)?{_FACTOR})*"
 _STRING = rf"\[ *(?:{_NUMBERED})? *\]|{_NUMBERED}|[IXYZ]+\b"
@@ -23,11 +25,12 @@ _TERM = re.compile(
     rf"(?:(?P<string>{_STRING})|(?P<opens>\())?"
 )
 _END = re.compile(r"(?P<closes>(?:\s*\))*)[ \t]*(?:\n|(?=[-+])|\Z)")
+# A string and its coefficient, among any quotes and brackets of Python or JSON.
 _ROW = re.compile(
     rf"[\s,(\[{{]*['\"]?(?P<string>{_STRING})['\"]?[\s,:;]+(?P<number>{_COMPLEX}|[-+]?(?:{_NUMBER}))"
     r"[ \t]*(?:[,;)\]}\n][\s)\]}]*|\Z)"
 )
-_QISKIT = re.compile(r"SparsePauliOp\(\[([^]]*)\],\s*coeffs=\[([^]]*)\]\)")
+_QISKIT = re.compile(r"SparsePauliOp\(\[([^]]*)\],\s*coeffs=\[([^]]*)\]\)")  # its repr
 _IGNORED = re.compile(r"#.*|\r|\A\s*QubitOperator:|np\.(?:complex128|float64)")
 
 

@@ -26,7 +26,7 @@ from ..._kernel.brackets import Terms, collect
 from ..._runtime.progress import Bar
 from ..method import adjoint_of
 from . import defect
-from .defect import Expansion, Series, Weights
+from .defect import Series, Weights
 from .growth import growth_of, value
 from .parts import Metered, OutOfWorkError, Parts
 from .prepared import MAX_DEPTH, Prepared, checked_depth
@@ -87,7 +87,7 @@ class _Polynomials:
         self.plain = _Ladder(self._centred(estimates))
         self.processed = _Ladder([] if length is None else self._processed(length))
         has_formed = estimates and not are_single
-        self.formed = _Ladder(self._centred(False, parts.allowed / 8) if has_formed else [])
+        self.formed = _Ladder(self._centred(False, parts.allowed / 5) if has_formed else [])
 
     def interrupt(self) -> None:
         """Keep what has been found, and compute nothing more."""
@@ -216,6 +216,7 @@ class RunBound:
         self, method: Prepared, parts: Parts, phase: complex, time: complex, depth: int | None
     ) -> None:
         depth = None if depth is None else checked_depth(depth)
+        self._parts, self._anew = parts, partial(RunBound, method, parts, phase, time, depth)
         self._length = max(abs(time) * parts.scale, MAX_STEPS * ulp(0.0)) if time else 0.0
         self._growth, self._is_default = growth_of(method, parts, phase, time), depth is None
         self._is_published_dear = method.order > 2 or parts.letters > MANY_PARTS
@@ -281,8 +282,11 @@ class RunBound:
         return result
 
     def error(self, steps: int) -> float:
-        """Return the bound on a run of so many steps."""
-        return float(self._result(partial(self._least, steps)))
+        """Return the bound on a run of so many steps. It is 0 only if it is so in layers too."""
+        found = float(self._result(partial(self._least, steps)))
+        if not found and self._length and self._parts.use_layers():
+            return self._anew().error(steps)
+        return found
 
     def steps(self, error: float) -> int:
         """Return the least number of steps whose bound is at most ``error``."""

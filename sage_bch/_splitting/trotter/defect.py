@@ -94,9 +94,9 @@ def _advance(
 
     The factor exp(t A) takes B to A + B + t [A, B], and leaves h^3 |[A, [A, B]]| / 6::
 
-        sage: from sage_bch._splitting.trotter import defect, weights
+        sage: from sage_bch._splitting.trotter import defect, formula
         sage: series = {0: {(1,): 1}}
-        sage: defect._advance(series, {(0,): 1}, 2, weights.Spellings(2))
+        sage: defect._advance(series, {(0,): 1}, 2, formula.Spellings(2))
         {(0, 0, 1): 1/6}
         sage: series
         {0: {(1,): 1, (0,): 1}, 1: {(0, 1): 1}}
@@ -226,8 +226,8 @@ def centred(exponents: Sequence[Terms], cutoff: int, arithmetic: Arithmetic) -> 
 
     For exp(t A) exp(t B) it is t [A, B], with a remainder of degree 3::
 
-        sage: from sage_bch._splitting.trotter import defect, weights
-        sage: taylor, remainder = defect.centred([{(0,): 1}, {(1,): 1}], 2, weights.Spellings(2))
+        sage: from sage_bch._splitting.trotter import defect, formula
+        sage: taylor, remainder = defect.centred([{(0,): 1}, {(1,): 1}], 2, formula.Spellings(2))
         sage: taylor[1], sorted(remainder.items())
         ({(0, 1): 1}, [((0, 0, 1), 1/12), ((1, 0, 1), 1/12)])
     """

@@ -66,8 +66,9 @@ class Matrices(Unknown):
 
     def rotated(self, x: Any) -> Any:
         """Return a conjugate by some unitary. This one turns each pair of rows by its own angle."""
-        numpy, pairs = library("numpy"), 1 + library("numpy").arange(self.rows) // 2
-        angles = pairs * (2 * pairs <= self.rows)
+        numpy = library("numpy")
+        pairs = 1 + numpy.arange(self.rows) // 2
+        angles = pairs * (2 * pairs <= self.rows)  # a last row without a partner stays
         sines = (numpy.sin(angles) * (numpy.arange(self.rows) % 2 == 0))[:-1]
         turn = library("scipy.sparse").diags([numpy.cos(angles), sines, -sines], [0, 1, -1])
         return type(x)(turn @ x @ turn.T) if hasattr(x, "nnz") else turn @ x @ turn.T
@@ -121,7 +122,7 @@ class Matrices(Unknown):
 
 
 class Strings(Matrices):
-    """Sums of Pauli strings."""
+    """Sums of Pauli strings, which answer all that matrices do."""
 
     SUM_WORK = 20
 
@@ -138,6 +139,7 @@ class Strings(Matrices):
         return pauli_norms.as_matrix(x, self._sites)
 
     def rotated(self, x: PauliSum) -> PauliSum:
+        """Turn about both letters of one site, by the angle with sine 0.6 and cosine 0.8."""
         for letter in (2 * site + a for site in x.sites()[:1] for a in (0, 1)):
             axis = PauliSum([((letter,), 0.5j)], x.fermionic)
             turned = axis.commutator(x)
@@ -223,7 +225,7 @@ def layers_of(x: Any) -> list[Any]:
     return [x.at[level] for level in sorted(x.at, reverse=True)] if isinstance(x, Layers) else [x]
 
 
-def whole(x: Any) -> Any:
+def flattened(x: Any) -> Any:
     """Return the sum of the layers, rounded."""
     return reduce(add, layers_of(x))
 

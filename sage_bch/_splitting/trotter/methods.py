@@ -24,16 +24,13 @@ from .ranking import Ranking, bounded, ranking
 if TYPE_CHECKING:
     from ..product_formula import ProductFormula
 
-_CALLS = {
-    "step": "trotter_bound(A, B, step=0.1), with steps=100 for a whole run",
-    "time": "trotter_steps(A, B, time=10, error=1e-3)",
-}
 
-
-def _require(call: str, **arguments: object) -> None:
-    """Refuse a call that lacks a keyword, and show the one that works."""
-    if missing := [f"{keyword}=" for keyword, x in arguments.items() if x is None]:
-        raise InputError(f"give {' and '.join(missing)}, as in {call}")
+def _time_and_error(call: str, time: object, error: object) -> tuple[complex, float]:
+    """Return them as numbers. If one is missing, show the ``call`` that works."""
+    if missing := [keyword for keyword, x in (("time=", time), ("error=", error)) if x is None]:
+        raise InputError(f"give {' and '.join(missing)}, as in {call}(A, B, time=10, error=1e-3)")
+    length = limits.finite_number(time, "the time")
+    return length, limits.real_number(error, "the error", positive=True)
 
 
 def _as_terms(given: list[Any], named: Mapping[str, Any]) -> list[Any] | None:
@@ -132,13 +129,18 @@ class TrotterBounds:
             sage: f'{S.trotter_bound(X, Z, step=0.1):.1e}'
             '4.4e-04'
         """
-        _require(f"{_CALLS['step']}; or call {_CALLS['time']}", step=step)
+        if step is None:
+            raise InputError(
+                "give step=, as in trotter_bound(A, B, step=0.1), with steps=100 for a whole run; "
+                "or call trotter_steps(A, B, time=10, error=1e-3)"
+            )
         h = limits.finite_number(step, "the step")
         n = limits.whole_number(steps, "the number of steps", 1, MAX_STEPS)
         time = limits.finite_number(n * h, "the step times the steps")
         with Bar("Trotter bound"):
-            call = self._method, parts, named, ("step", "steps")
-            return run_bound(*call, time, depth, norm, bracket).error(n)
+            keywords = "step", "steps"
+            bound = run_bound(self._method, parts, named, keywords, time, depth, norm, bracket)
+            return bound.error(n)
 
     def trotter_steps(
         self,
@@ -169,12 +171,11 @@ class TrotterBounds:
             sage: S.trotter_steps('XX + YY + 0.5 ZI', time=10, error=1e-6)
             158
         """
-        _require(_CALLS["time"], time=time, error=error)
-        length = limits.finite_number(time, "the time")
-        allowed = limits.real_number(error, "the error", positive=True)
+        length, allowed = _time_and_error("trotter_steps", time, error)
         with Bar("Trotter steps"):
-            call = self._method, parts, named, ("time", "error")
-            return run_bound(*call, length, depth, norm, bracket).steps(allowed)
+            keywords = "time", "error"
+            bound = run_bound(self._method, parts, named, keywords, length, depth, norm, bracket)
+            return bound.steps(allowed)
 
     @classmethod
     def cheapest(
@@ -211,9 +212,7 @@ class TrotterBounds:
             sage: best.name, best.steps, best.cycles
             ('malezic-ostmeyer-4-5', 1, 5)
         """
-        _require(_CALLS["time"].replace("trotter_steps", "cheapest"), time=time, error=error)
-        length = limits.finite_number(time, "the time")
-        allowed = limits.real_number(error, "the error", positive=True)
+        length, allowed = _time_and_error("cheapest", time, error)
         given = listed_parts(parts)
         if terms := _as_terms(given, named):
             given = terms

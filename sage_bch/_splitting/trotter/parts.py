@@ -6,7 +6,7 @@ The work on them is counted and not timed, so that results repeat. ``Metered`` p
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import reduce
 from math import frexp, inf, isfinite
-from operator import iadd, mul
+from operator import iadd, le, mul
 from typing import Any
 
 from ..._errors import InputError, warn_assumed
@@ -24,10 +24,10 @@ from ..._runtime import limits
 from ..._runtime.progress import Bar
 from ..._sage import QQ
 from .defect import Operator
-from .forms import Layers, Matrices, Strings, held, in_layers, layers_of, whole
+from .forms import Layers, Matrices, Strings, flattened, held, in_layers, layers_of
 
 ALLOWED = 4e9  # the least work for the depths of one bound: about nanoseconds
-_PER_ENTRY, _MOST_ALLOWED = 1e7, 16 * ALLOWED  # by which that grows with the parts, and up to which
+_PER_ENTRY, _MOST_ALLOWED = 6e6, 16 * ALLOWED  # by which that grows with the parts, and up to which
 _SAMPLE = 0.01  # the share of its limit from which a pass is taken to show its pace
 _NEARLY = 1e-5  # the distance from Hermitian that may come from single precision, or from a file
 _CANCELLING = 1e-9  # a commutator this far below the product of the sizes calls for layers
@@ -60,7 +60,8 @@ class Parts:
             if norm is not None:
                 self._check_norm()
             plain, scale = self._values, self.scale
-            self._prevent_cancellation()
+            if self._may_hide_commutators():
+                self.use_layers()
             self.symmetry = self._symmetry(plain, self.scale / scale)
         else:
             self._rescale(max(map(self.norm, self._values)))
@@ -71,38 +72,40 @@ class Parts:
         factor = 2.0 ** max(frexp(size)[1] - 1, -1000) if size else 1.0
         self._values, self.scale = [(1 / factor) * x for x in self._values], self.scale * factor
 
-    def _prevent_cancellation(self) -> None:
-        """Hold the parts in layers, with a new scale, where rounding might hide a commutator.
-
-        It might if they nearly commute for their size, or if one is tiny and others cancel.
-        """
+    def _may_hide_commutators(self) -> bool:
+        """Return whether the parts nearly commute for their size, or cancel beside a tiny one."""
         magnitude, (u, v) = self._form.magnitude, _mixtures(self._values)
         sizes = list(filter(None, map(magnitude, self._values)))
         has_tiny = min(sizes, default=1) < _CANCELLING  # as the greatest is about 1
         total = reduce(iadd, (1.0 * x for x in self._values))
-        do_cancel = has_tiny and magnitude(total) < 0.999 * sum(sizes)
-        do_commute = magnitude(self._commutator(u, v)) <= _CANCELLING * magnitude(u) * magnitude(v)
-        if not (do_cancel or do_commute):
-            return
+        if has_tiny and magnitude(total) < 0.999 * sum(sizes):
+            return True
+        return bool(magnitude(self._commutator(u, v)) <= _CANCELLING * magnitude(u) * magnitude(v))
+
+    def use_layers(self) -> bool:
+        """Hold the parts in layers from now on, with a new scale. Return whether that is new."""
+        if not isinstance(self._form, Matrices) or isinstance(self._values[0], Layers):
+            return False
+        magnitude = self._form.magnitude
         self._values, scale = [in_layers(x, self._form) for x in self._values], self.scale
         sizes = [magnitude(layer) for x in self._values for layer in layers_of(x)]
         self._rescale(min(filter(None, sizes), default=1) ** 0.5)
-        size = magnitude(whole(self._commutator(*_mixtures(self._values))))
+        size = magnitude(flattened(self._commutator(*_mixtures(self._values))))
         self._rescale(size**0.5 if 0 < size < inf else scale / self.scale)
+        return True
 
     def _symmetry(self, values: Sequence[Operator], unit: float) -> str:
-        """A distance is no rounding error unless it is also small beside the commutators."""
-        form, distances = self._form, []
-        for x in values:
-            adjoint, size = form.adjoint(x), form.rough_norm(x)
-            apart = [form.rough_norm(x + sign * adjoint) for sign in (-1.0, 1.0)]
-            distances.append((*apart, min(ROUNDING * size, 1e-3 * unit), _NEARLY * size))
-        if all(skew <= rounding for skew, _, rounding, _ in distances):
-            return "hermitian"
-        if all(even <= rounding for _, even, rounding, _ in distances):
-            return "anti-hermitian"
-        is_near = all(skew <= nearly for skew, _, _, nearly in distances)
-        return "nearly hermitian" if is_near else "general"
+        """A distance is no rounding error unless it is small beside the commutators' ``unit``."""
+        norm, adjoint = self._form.rough_norm, self._form.adjoint
+        rounding = [min(ROUNDING * norm(x), 1e-3 * unit) for x in values]
+        for name, sign, slacks in [
+            ("hermitian", -1.0, rounding),
+            ("anti-hermitian", 1.0, rounding),
+            ("nearly hermitian", -1.0, [_NEARLY * norm(x) for x in values]),
+        ]:
+            if all(map(le, (norm(x + sign * adjoint(x)) for x in values), slacks)):
+                return name
+        return "general"
 
     def _check_norm(self) -> None:
         """Try the user's norm on a mixture of the parts, and on a unitary conjugate of that."""
@@ -159,17 +162,17 @@ class Parts:
 
     def norm_work(self, x: Operator, work: float = NORM_WORK) -> float:
         """Return what ``norm`` would add to ``work``."""
-        return self._form.norm_work(whole(x), work)
+        return self._form.norm_work(flattened(x), work)
 
     def inner(self, x: Operator, y: Operator) -> complex:
         """Return the trace of x* y, over the trace of 1. The type must be known."""
-        return self._form.inner(whole(self._passes(x, self._form.SUM_WORK)), whole(y))
+        return self._form.inner(flattened(self._passes(x, self._form.SUM_WORK)), flattened(y))
 
     def rough_norm(self, x: Operator) -> float:
         """Return a quick bound on the spectral norm. For an unknown type it is the user's norm."""
         if self.symmetry == "unknown":
             return self.norm(x)
-        size = self._form.rough_norm(whole(self._passes(x)))
+        size = self._form.rough_norm(flattened(self._passes(x)))
         return size if isfinite(size) else inf
 
     def norm(self, x: Operator, work: float = NORM_WORK) -> float:
@@ -178,8 +181,8 @@ class Parts:
             return inf
         self.work += self.norm_work(x, work)
         if self._norm is None:
-            return self._form.norm(whole(x), work)
-        size = checked_norm(self._norm(self._for_user(whole(x))))
+            return self._form.norm(flattened(x), work)
+        size = checked_norm(self._norm(self._for_user(flattened(x))))
         if not isinstance(size, float):
             raise InputError("norm= must return one number")
         return size
@@ -187,7 +190,7 @@ class Parts:
     def growth(self, x: Operator, work: float = NORM_WORK) -> float:
         """Return a bound on the logarithmic norm, so that |exp(x)| <= exp(growth(x))."""
         self.work += self.norm_work(x, work)
-        return self._form.growth(whole(x), work)
+        return self._form.growth(flattened(x), work)
 
     def quick_norm(self, x: Operator) -> float:
         """Return an upper bound on ``norm`` that costs about as much as a commutator."""

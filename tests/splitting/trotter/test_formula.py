@@ -12,7 +12,7 @@ import pytest
 
 from sage_bch import InputError, ProductFormula, RightNestedLieAlgebra
 from sage_bch._sage import QQ, matrix
-from sage_bch._splitting.trotter import defect, weights
+from sage_bch._splitting.trotter import defect, formula
 from sage_bch._splitting.trotter.prepared import prepared
 
 SAMPLE = Path(__file__).parents[2] / "samples" / "bound-1.json"
@@ -34,10 +34,10 @@ def test_depth_zero_is_the_published_bound(name, order, parts, reference):
     }
     method = ProductFormula.suzuki(order, parts)
     exponents, middle = method._method.exponents, len(method) // 2
-    remainder = defect.one_sided(exponents, middle, order, weights.Majorants(parts)).remainder
+    remainder = defect.one_sided(exponents, middle, order, formula.Majorants(parts)).remainder
     ours = {"".join("ABC"[a] for a in word): float(c) for word, c in remainder.items()}
     assert ours == pytest.approx(expected, rel=1e-12)
-    _, best = weights.published(prepared(method._method))
+    _, best = formula.published(prepared(method._method))
     is_improved = (name, parts) == ("suzuki4", 3)  # by the cut next to the middle
     assert sum(best.values()) < sum(remainder.values()) if is_improved else best == remainder
 

@@ -68,6 +68,21 @@ def test_a_tiny_part_counts_between_two_that_cancel():
     )
 
 
+@pytest.mark.parametrize(
+    ("parts", "left"),
+    [
+        (["X0", "Z0", "1e-17 Z0 + Z1", "-Z0"], 1e-17),
+        (["X", "-0.30000000000000004 Z", "0.2 Z", "0.1 Z"], 2.0**-55),
+        (["X", "-0.75 Z", "0.5 Z", "0.25 Z"], 0),
+    ],
+)
+def test_a_bound_is_zero_only_if_the_parts_cancel_exactly(parts, left):
+    expected = left * 1e6 * STRANG.trotter_bound(X, 1e-6 * Z, step=0.1)
+    assert (
+        0.95 * expected <= ProductFormula.strang(4).trotter_bound(*parts, step=0.1) <= 2 * expected
+    )
+
+
 def test_a_huge_identity_does_not_make_a_part_hermitian():
     with pytest.raises(InputError, match="nearly Hermitian"):
         STRANG.trotter_bound(1e16 * ONE + numpy.array([[0, 1], [0, 0]]), X, step=0.1)

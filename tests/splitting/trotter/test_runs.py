@@ -92,7 +92,7 @@ def test_a_dropped_remainder_of_the_processor_is_caught(third, depth, monkeypatc
 @pytest.mark.parametrize("text", ["exp(A) exp(B)", "exp(A/2) exp(B) exp(A/2)"])
 def test_the_processor_changes_the_defect_as_its_two_factors_do(text):
     """The sweep of the whole conjugate, on exact brackets, is the reference."""
-    from sage_bch._splitting.trotter.weights import Spellings
+    from sage_bch._splitting.trotter.formula import Spellings
 
     arithmetic, method = Spellings(2), ProductFormula(text)
     order, exponents = int(method.order()), list(method._method.exponents)
@@ -191,6 +191,7 @@ def test_operators_past_the_exact_norms(seed, sites, method, step, steps):
         assert error <= method.trotter_bound(*matrices, step=step, depth=0)
 
 
+@pytest.mark.filterwarnings("ignore:the commutators of these parts")
 def test_the_default_depth_fits_the_work(monkeypatch):
     """With less work it is the bound of some smaller depth, and a given depth has no limit."""
     by_depth = [SUZUKI.trotter_bound(A, B, step=0.3, depth=d) for d in range(5)]
@@ -203,6 +204,15 @@ def test_the_default_depth_fits_the_work(monkeypatch):
         assert SUZUKI.trotter_bound(A, B, step=0.3, depth=4) == by_depth[4]
     assert found[0] >= by_depth[0] > found[1]
     assert found[1] in by_depth[1:4]
+
+
+def test_the_remainder_of_pauli_sums_is_formed_where_that_gives_less(monkeypatch):
+    """The second release, which estimated no commutator, gave 2.30004 at depth 1."""
+    parts = heisenberg(14, 2)
+    formed = SUZUKI.trotter_bound(*parts, step=0.3, depth=1)
+    monkeypatch.setattr(bounds, "MAX_DEPTH", 1)
+    assert SUZUKI.trotter_bound(*parts, step=0.3) == pytest.approx(formed)
+    assert formed <= 2.30004
 
 
 def test_what_would_take_too_long_gets_a_crude_bound_and_a_warning(monkeypatch):
