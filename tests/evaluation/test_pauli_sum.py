@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 from sage_bch._evaluation.pauli_norms import as_matrix
 from sage_bch._evaluation.pauli_sum import PauliSum
-from sage_bch._runtime import interrupt
+from sage_bch._runtime import tasks
 
 numpy = pytest.importorskip("numpy")
 SITES = 4
@@ -73,8 +73,8 @@ def test_a_long_commutator_obeys_a_stop_in_another_thread():
     x = PauliSum([(row.nonzero()[0].tolist(), 1) for row in rng.random((3000, 12)) < 0.5], False)
     stop = threading.Event()
     stop.set()
-    with ThreadPoolExecutor(1, initializer=interrupt.obey, initargs=(stop,)) as pool:
-        assert isinstance(pool.submit(x.commutator, x).exception(), interrupt.Stopped)
+    with ThreadPoolExecutor(1, initializer=tasks.obey, initargs=(stop,)) as pool:
+        assert isinstance(pool.submit(x.commutator, x).exception(), tasks.Stopped)
 
 
 def test_a_local_term_finds_its_partners_in_a_growing_sum():

@@ -19,6 +19,7 @@ from ..._evaluation.operands import Bracket, Operands
 from ..._evaluation.pauli_sum import PauliSum
 from ..._evaluation.spectral import SMALL_ROWS, in_doubles, library
 
+CANCELLING = 1e-9  # what is this far below the sizes around it may be hidden by rounding
 _CALL = 2e3  # the work of any operation, however small
 _FILLED_PARTS = 4  # up to which small sparse parts are made dense; more are each too sparse
 _LAYER_BITS = 24
@@ -183,6 +184,12 @@ class Strings(Matrices):
         return PauliSum(zip(dict(x.items()), values, strict=True), x.fermionic)
 
 
+def _has_faint_term(x: PauliSum) -> bool:
+    """Return whether a term might be lost where the entries of a matrix add it to the others."""
+    faint = CANCELLING * x.one_norm()
+    return any(abs(c) < faint for _, c in x.items())
+
+
 def held(given: Operands, may_fill: bool) -> tuple[Any, list[Any]]:
     """Return the form of some parts, and the parts in it. A few small ones are made dense."""
     if not all(map(given.kind.is_operator, given.values)):
@@ -190,7 +197,8 @@ def held(given: Operands, may_fill: bool) -> tuple[Any, list[Any]]:
     kind: Kind = floating_kind(given.kind, given.values)
     is_strings = isinstance(kind.sample, PauliSum)
     form = Strings(kind) if is_strings else Matrices(kind, kind.sample.shape[0])
-    if may_fill and len(kind.values) <= _FILLED_PARTS and form.rows <= SMALL_ROWS:
+    is_small = len(kind.values) <= _FILLED_PARTS and form.rows <= SMALL_ROWS
+    if may_fill and is_small and not (is_strings and any(map(_has_faint_term, kind.values))):
         kind = Arrays([in_doubles(form.filled(x)) for x in kind.values], commutes=True)
         form = Matrices(kind, form.rows)
     return form, kind.values

@@ -24,13 +24,12 @@ from ..._runtime import limits
 from ..._runtime.progress import Bar
 from ..._sage import QQ
 from .defect import Operator
-from .forms import Layers, Matrices, Strings, flattened, held, in_layers, layers_of
+from .forms import CANCELLING, Layers, Matrices, Strings, flattened, held, in_layers, layers_of
 
 ALLOWED = 4e9  # the least work for the depths of one bound: about nanoseconds
 _PER_ENTRY, _MOST_ALLOWED = 6e6, 16 * ALLOWED  # by which that grows with the parts, and up to which
 _SAMPLE = 0.01  # the share of its limit from which a pass is taken to show its pace
 _NEARLY = 1e-5  # the distance from Hermitian that may come from single precision, or from a file
-_CANCELLING = 1e-9  # a commutator this far below the product of the sizes calls for layers
 _STUDIED_PARTS = 8  # up to which each norm in Strang's bound is worth all that we know
 
 
@@ -39,7 +38,7 @@ class Parts:
 
     The parts are divided by ``scale``, a power of two near their norms, so that commutators stay
     in the range of floats whatever the units. So a bound is a polynomial in h * scale. No factor
-    -i is put in. ``work`` counts what has been done, and the depths of a bound are ``allowed`` some.
+    -i is put in. ``work`` counts what has been done, and ``allowed`` limits a bound's depths.
 
     ``symmetry`` is 'hermitian' or 'anti-hermitian' if all the parts are, up to rounding. Otherwise
     it is 'nearly hermitian' or 'general', or 'unknown' for a type of which only the user's bracket
@@ -76,11 +75,11 @@ class Parts:
         """Return whether the parts nearly commute for their size, or cancel beside a tiny one."""
         magnitude, (u, v) = self._form.magnitude, _mixtures(self._values)
         sizes = list(filter(None, map(magnitude, self._values)))
-        has_tiny = min(sizes, default=1) < _CANCELLING  # as the greatest is about 1
+        has_tiny = min(sizes, default=1) < CANCELLING  # as the greatest is about 1
         total = reduce(iadd, (1.0 * x for x in self._values))
         if has_tiny and magnitude(total) < 0.999 * sum(sizes):
             return True
-        return bool(magnitude(self._commutator(u, v)) <= _CANCELLING * magnitude(u) * magnitude(v))
+        return bool(magnitude(self._commutator(u, v)) <= CANCELLING * magnitude(u) * magnitude(v))
 
     def use_layers(self) -> bool:
         """Hold the parts in layers from now on, with a new scale. Return whether that is new."""

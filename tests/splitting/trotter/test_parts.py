@@ -29,6 +29,7 @@ def test_no_part_is_lost_beside_a_huge_one_that_commutes(huge):
         (huge * kron(Z, ONE), x, z),
         (f"{huge} II", "IX", "IZ"),
         (f"{huge} ZI", "IX", "IZ"),
+        ("ZI", "IX", f"{huge} II + IZ"),
     ]:
         assert error <= THREE.trotter_bound(*parts, step=0.1) < 1.05 * error
 

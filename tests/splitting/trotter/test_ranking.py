@@ -81,6 +81,7 @@ def test_refusals(parts, options, message):
         ProductFormula.cheapest(*parts, time=1, **options)
 
 
+@pytest.mark.slow
 def test_the_command(cli, few, tmp_path):
     whole, first, second = (tmp_path / name for name in ("h.txt", "a.txt", "b.txt"))
     for path, text in (whole, SUM), (first, "X0 X1"), (second, "0.7 Y1 + 0.5 Z0"):

@@ -206,6 +206,7 @@ def test_the_default_depth_fits_the_work(monkeypatch):
     assert found[1] in by_depth[1:4]
 
 
+@pytest.mark.slow
 def test_the_remainder_of_pauli_sums_is_formed_where_that_gives_less(monkeypatch):
     """The second release, which estimated no commutator, gave 2.30004 at depth 1."""
     parts = heisenberg(14, 2)
