@@ -122,9 +122,6 @@ def in_order(
         yield results()
 
 
-InOrder = in_order
-
-
 class _Inline(Executor):
     def submit(self, fn: Callable[..., T], /, *args: Any, **kwargs: Any) -> "Future[T]":
         future: Future[T] = Future()

@@ -207,6 +207,7 @@ def test_algebraic_reals():
     assert x == symmetric_bch(4).evaluate(2 * root * X, Y)
 
 
+@pytest.mark.slow
 def test_high_powers_are_right_or_refused():
     t = QQ["t"].gen()
     assert log_product([t**40000 * X, Y, X], 2).coefficient(("X", "Y")) == (t**40000 - 1) / 2

@@ -170,12 +170,12 @@ def test_a_sparse_product_on_the_command_line(flags, alter, cli):
 
 @pytest.mark.parametrize("n", [2, 5, 8])
 def test_zassenhaus(n, monkeypatch, cli):
-    compute = factors._exponents
+    check = factors._certify
 
-    def wrong(letters, prec):
-        return [doubled(c) if k == n else c for k, c in enumerate(compute(letters, prec), 2)]
+    def wrong(letters, exponents):
+        check(letters, [doubled(c) if k == n else c for k, c in enumerate(exponents, 2)])
 
-    monkeypatch.setattr(factors, "_exponents", wrong)
+    monkeypatch.setattr(factors, "_certify", wrong)
     with pytest.raises(CheckError, match=f"degree {n}"):
         zassenhaus(8)
     assert fails(cli, "zassenhaus", 8)

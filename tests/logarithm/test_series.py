@@ -118,6 +118,7 @@ def test_a_thin_block_of_high_degree_has_a_bernoulli_number():
     assert c * oracles.factorial(40) == b40
 
 
+@pytest.mark.slow
 def test_blocks_run_in_other_processes():
     with ProcessPoolExecutor(2, get_context("spawn")) as executor:
         assert terms(CHIN, 9, "basis", executor) == terms(CHIN, 9, "basis")

@@ -54,7 +54,8 @@ def test_the_records(name):
 
 @pytest.mark.parametrize(
     ("name", "degree"),
-    [*(one for one in TABLES if one[1] <= 10), pytest.param("bch", 11, marks=pytest.mark.slow)],
+    [one for one in TABLES if one[1] < 10]
+    + [pytest.param("bch", degree, marks=pytest.mark.slow) for degree in (10, 11)],
 )
 def test_the_stored_command_proves_the_status_again(name, degree, cli):
     before = table(name, degree)["search"]
