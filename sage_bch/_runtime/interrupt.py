@@ -1,5 +1,0 @@
-"""Moved to ``tasks``."""
-
-from .tasks import Stopped, obey
-
-__all__ = ["Stopped", "obey"]
