@@ -143,8 +143,8 @@ def _closed_form(operands: Operands, exponents: Sequence[Term]) -> closed_forms.
     return method()
 
 
-def _certified(form: closed_forms.Form, operands: Operands, exponents: Sequence[Term]) -> Any:
-    """Return a form at t = 1, unless it divides by zero there, be it in disguise."""
+def _at_one(form: closed_forms.Form, operands: Operands, exponents: Sequence[Term]) -> Any:
+    """Return a certified form at t = 1, unless it divides by zero there, be it in disguise."""
     try:
         entries = form(QQ(1))
         values = [(value_of(c, 500), value_of(c, 1000)) for c in entries.values()]
@@ -165,7 +165,7 @@ def _exact(operands: Operands, exponents: Sequence[Term]) -> Any:
     if operands.kind.characteristic:
         raise UnsuitedError("their brackets do not end below the characteristic")
     if not series.conjugating_factors(operands, exponents):
-        return _certified(_closed_form(operands, exponents), operands, exponents)
+        return _at_one(_closed_form(operands, exponents), operands, exponents)
     # The logarithm of the inner factors may need a larger ring, to which the outer one follows it.
     given = [operands.returned(exponents[0]), _exact(operands, exponents[1:-1] or [None])]
     operands = Operands(given, 2, operands.given_bracket)
@@ -173,7 +173,7 @@ def _exact(operands: Operands, exponents: Sequence[Term]) -> Any:
     outer, inner = operands.values
     if step_of(operands, exponents := [outer, inner, -1 * outer]) is not None:
         return _exact(operands, exponents)
-    return _certified(closed_forms.conjugation(operands, outer, inner), operands, exponents)
+    return _at_one(closed_forms.conjugation(operands, outer, inner), operands, exponents)
 
 
 def logarithm(operands: Operands, product: Sequence[Terms], prec: int | None, example: str) -> Any:
