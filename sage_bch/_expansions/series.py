@@ -12,9 +12,9 @@ from numbers import Number
 from typing import Any, Literal, Protocol, TypeAlias, TypeVar, overload
 
 from .._algebra import reading
-from .._algebra.arguments import generator_names
 from .._algebra.element import LieElement
 from .._algebra.factors import is_polynomial
+from .._algebra.free import generator_names
 from .._algebra.lie import RightNestedLieAlgebra
 from .._algebra.logarithm import log_element
 from .._algebra.presentation import presentation_of, with_typed_order
