@@ -7,7 +7,7 @@ method keeps the :class:`Step`, and :func:`as_typed` undoes the division.
 **Recognition.** In a consistent method the coefficients of each generator add up to the step. So
 those sums are the candidates, the plainest first. If they hold unknowns, the factor that is common
 to all coefficients is one too. A candidate is the step if dividing each generator by it leaves
-none of its symbols.
+none of its symbols, but for constants such as pi.
 
 **Doubt.** A common factor may also be an unknown, or the weight of one factor in a longer product.
 That shows only when the method is used, so it is decided there: by :func:`solved` for unknowns, and
@@ -50,6 +50,7 @@ T = TypeVar("T")
 _NEAR, _NEAR_UNITS = 0.005, 100  # a sum of decimals within both of a simple fraction stands for it
 _SIMPLE = 10  # the largest denominator of such a fraction
 _SCALES = "hbar", "T", "s", "n", "N"  # what else is usual in a step, as in T/n
+_CONSTANTS = {towers.PI, "hbar", "n", "N"}  # which are no unknowns if they stand in a step
 
 
 def is_time(name: str) -> bool:
@@ -214,14 +215,17 @@ def _candidates(method: Method) -> Iterator[Step]:
             yield Step(common)
 
 
-def _is_step(step: Step, divided: list[Scalar]) -> bool:
+def _is_step(step: Step, divided: list[Scalar], totals: list[Scalar]) -> bool:
     """Return whether dividing by a candidate removes it.
 
-    A mere number must be i or -i, or leave rational coefficients. Any other is more likely the
-    sum of the weights of an inconsistent method.
+    A constant such as pi may stay in the weights, if those of every generator add up to 1. A mere
+    number must be i or -i, or leave rational coefficients. Any other is more likely the sum of the
+    weights of an inconsistent method.
     """
     if symbols := _names_in(step.value):
-        return not symbols & _names_in(*divided)
+        left = symbols & _names_in(*divided)
+        is_sum = (size(quotient(total, step.value) - 1) <= _NEAR for total in totals)
+        return not left or (left <= _CONSTANTS and all(is_sum))
     if rings.fraction(step.value) is not None:
         return False
     return step.value**2 == -1 or None not in map(rings.fraction, divided)
@@ -235,13 +239,15 @@ def without_step(method: Method) -> Method:
     """
     if method.ring is QQ or method.presentation.degrees:
         return method
-    moves_all = all(method.totals())
+    totals = method.totals()
     for step in _candidates(method):
-        if not (moves_all or (method.named and any(map(is_time, step.symbols)))):
+        if not (all(totals) or (method.named and any(map(is_time, step.symbols)))):
             continue
-        if _is_step(step, divided := _divided(method, step.value)):
+        if _is_step(step, divided := _divided(method, step.value), totals):
             values = [*divided, *(method.nodes or ())]
             ring = method.ring if None in map(rings.fraction, values) else QQ
+            if _sage.is_polynomial_ring(ring) and any(c not in ring for c in divided):
+                ring = ring.fraction_field()  # for a weight such as 1/pi
             return replace(method.with_parameters(values, ring), step=step)
     return method
 

@@ -91,6 +91,21 @@ def test_a_product_of_factors_is_the_product_as_typed(seed):
     assert not log_product(f"({' '.join(factors)})^-1 {typed}", 3)
 
 
+@pytest.mark.parametrize("weight", ["pi/4", "1/pi", "1/n", "0.1234 pi", "a pi"])
+@pytest.mark.parametrize("written", ["-pi i tau", "pi", "pi t/n", "sqrt(2) pi h"])
+def test_a_constant_may_stand_in_the_step_and_in_the_weights(weight, written):
+    def product(s):
+        pairs = zip([weight, weight, f"1 - {weight}", f"1 - {weight}"], "WVWV", strict=True)
+        return ProductFormula(" ".join(f"exp(({s})*({w})*{part})" for w, part in pairs))
+
+    assert product(written).order() == product("1").order() == 1
+    assert str(step_of(product(written))) == str(step_of(strang(written)))
+
+
+def test_a_constant_in_sums_that_differ_is_no_part_of_the_step():
+    assert str(step_of(ProductFormula("exp(pi h A) exp((1 - pi) h B)"))) == "h"
+
+
 def test_fractions_of_a_step_add_up_to_it():
     half, back = (ProductFormula(f"exp(h {x}/2) exp(h {y}/2)") for x, y in ("AB", "BA"))
     assert half * back == STRANG
