@@ -138,10 +138,10 @@ class ProductFormula(TrotterBounds, Design, Sources, Typeset):
 
     def __reduce__(self) -> tuple[Any, ...]:
         method = self._method
-        fields = {"algebra": method.algebra, "exponents": method.exponents, "named": method.named}
+        fields: dict[str, Any] = {"algebra": method.algebra, "exponents": method.exponents}
         fields |= {"step": method.step and method.step.value, **method.precision._asdict()}
         flow = tuple(method.flow) if isinstance(method, flows.ProvedMethod) else None
-        return restore_2, (fields | {"nodes": method.nodes, "flow": flow},)
+        return restore_2, (fields | {"named": method.named, "nodes": method.nodes, "flow": flow},)
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, ProductFormula):
