@@ -34,8 +34,8 @@ class Mechanics(NamedTuple):
         return i + j == len(word) and j > i + 1
 
 
-Polynomial: TypeAlias = tuple[tuple[Word, Fraction], ...]
-Relations: TypeAlias = tuple[Polynomial | Mechanics, ...]
+Relation: TypeAlias = tuple[tuple[Word, Fraction], ...]
+Relations: TypeAlias = tuple[Relation | Mechanics, ...]
 
 
 def relation_list(modulo: Any) -> list[Any]:

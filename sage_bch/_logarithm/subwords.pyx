@@ -84,10 +84,13 @@ cdef class Subwords:
                 spend(&work, RING_OPERATION)
         return {t: c for t, c in total.items() if c}
 
-    cdef list multiply(self, list left, list right, list total, bint binomial, int depth):
+    cdef list multiply(
+        self, list left, list right, list total, bint binomial, int depth, report=None
+    ):
         """Add (left - its constant term) * right to ``total``, at the words of at least a depth.
 
         With ``binomial`` the three are series. Without it, they are not stored times n!.
+        ``report`` is told which share of the words is done.
         """
         cdef int prefixes[257]
         cdef int n, j, t, u, v
@@ -113,6 +116,8 @@ cdef class Subwords:
                     spend(&work, RING_OPERATION)
                 spend(&work, 10 * n)
                 total[t] = value
+                if report and value is not None and type(value) is not int:  # integers are quick
+                    report(t / <double>len(total))
         return total
 
     def exponential(self, spelling):
@@ -150,11 +155,15 @@ cdef class Subwords:
         cdef list inner = [None] * len(self.index), outer
         cdef int k, t
         common = lcm(*range(1, self.longest + 1))
+
+        def report(share):  # each step costs about as much as all before it
+            progress(1 + (done + share) / len(factors), 2.0**k)
+
         for k in range(self.longest, 0, -1):
             inner[0] = common // k if k % 2 else -(common // k)
             outer = [None] * len(inner)  # (the factors so far - 1) * inner
-            for factor in reversed(factors):
-                outer = self.multiply(factor, _sum(inner, outer), outer, True, k - 1)
+            for done, factor in enumerate(reversed(factors)):
+                outer = self.multiply(factor, _sum(inner, outer), outer, True, k - 1, report)
             inner = outer
             progress(2 ** (self.longest - k + 1), 2**self.longest)
         return inner, common
