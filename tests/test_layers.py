@@ -76,5 +76,6 @@ def test_no_package_uses_the_private_attributes_of_another():
             elif isinstance(node, ast.Attribute) and ast.unparse(node.value) != "self":
                 used.add((path.parts[0], node.attr))
     private = [(p, name) for p, name in used if name[0] == "_" != name[-1] and name in defined]
+    private.remove(("_evaluation", "_prec"))  # which is SymPy's, the only way to a Float's bits
     assert private
     assert not [(package, name) for package, name in private if package not in defined[name]]

@@ -168,6 +168,7 @@ class ProductFormula(TrotterBounds, Design, Sources, Typeset):
 
     def _log(self, prec: int) -> LieElement:
         """Return the logarithm to degree ``prec`` at least."""
+        step.warn_if_arbitrary(self._method)
         if self._longest_log is None or prec > self._longest_log[0]:
             self._longest_log = prec, logarithms.log(self._method, prec)
         return self._longest_log[1]

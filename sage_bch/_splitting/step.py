@@ -263,6 +263,18 @@ def warn_of_time(method: Method) -> None:
             return
 
 
+def warn_if_arbitrary(method: Method) -> None:
+    """Warn if the step is just one of several sums, as 2 h is in exp(2 h A) exp(3 h B)."""
+    if method.step is None or method.step.is_plain or method.symbols():
+        return
+    totals = [total for total in method.totals() if total]
+    if any(size(total - totals[0]) > _NEAR for total in totals):
+        warn_assumed(
+            f"the coefficients of the parts have different sums, and {method.step} was taken for "
+            "the step: leave the step out, or call log_product for the series as typed"
+        )
+
+
 def _rescaled(method: Method, factor: Scalar, step: Step | None) -> Method:
     """Return a method with a factor of its step moved into the exponents, and ``step`` left."""
     ring, (factor, *parameters) = in_one_ring([factor, *method.parameters()])

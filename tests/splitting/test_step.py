@@ -182,3 +182,10 @@ def test_the_error_bound_takes_operands_by_name():
     ProductFormula("exp(V) exp(T)", names="T,V").error_bound(X, Z)
     with pytest.warns(AssumptionWarning, match=r"step= was taken for the value of 2\*t"):
         assert strang("-2 i t").error_bound(X, Z) == STRANG.error_bound(X, Z)
+
+
+def test_a_step_that_is_one_of_several_sums_is_not_chosen_in_silence():
+    with pytest.warns(AssumptionWarning, match=r"different sums, and 2\*h was taken"):
+        ProductFormula("exp(2 h A) exp(3 h B)").log(2)
+    assert ProductFormula("exp(h A/2) exp(h B)").log(1) == log_product("exp(A/2) exp(B)", 1)
+    assert (strang("2 h") ** 2).log(1) == 2 * STRANG.log(1)

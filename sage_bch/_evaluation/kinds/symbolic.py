@@ -3,7 +3,6 @@
 import sys
 from collections.abc import Sequence
 from contextlib import suppress
-from operator import attrgetter
 from typing import Any
 
 from ... import _sage
@@ -246,7 +245,7 @@ class SympyObjects(Kind):
         values = [x for x in self.values if hasattr(x, "atoms")]
         floats = [f for x in values for f in x.atoms(sys.modules["sympy"].Float)]
         has_symbols = any(x.free_symbols for x in values)
-        return None if has_symbols else min(map(attrgetter("_prec"), floats), default=None)
+        return None if has_symbols else min((f._prec for f in floats), default=None)
 
     def entries(self, x: Any) -> Entries:
         """An expression is a sum of products of what does not commute, or else of monomials."""
