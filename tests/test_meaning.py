@@ -1,6 +1,6 @@
 """What is typed is what is used: we agree with the matrices of ``textbook.py``, warn, or refuse.
 
-``pytest tests/test_meaning.py --cases 2000`` is the long run.
+``pytest tests/test_meaning.py --cases 1000`` is the long run.
 """
 
 import cmath
