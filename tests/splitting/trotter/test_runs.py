@@ -7,6 +7,7 @@ import pytest
 
 from sage_bch import ProductFormula
 from sage_bch._splitting.trotter import bounds, defect
+from sage_bch._splitting.trotter.parts import parts_of
 
 numpy = pytest.importorskip("numpy")
 sparse = pytest.importorskip("scipy.sparse")
@@ -214,6 +215,11 @@ def test_the_remainder_of_pauli_sums_is_formed_where_that_gives_less(monkeypatch
     monkeypatch.setattr(bounds, "MAX_DEPTH", 1)
     assert SUZUKI.trotter_bound(*parts, step=0.3) == pytest.approx(formed)
     assert formed <= 2.30004
+
+
+def test_the_work_grows_with_the_parts_up_to_a_limit():
+    small, large, larger = (parts_of(hermitian(2, n), 2, None, None).allowed for n in (4, 99, 200))
+    assert 16 * small == large == larger
 
 
 def test_what_would_take_too_long_gets_a_crude_bound_and_a_warning(monkeypatch):
