@@ -166,6 +166,7 @@ def public_names(subject):
     names = {name for c in classes for name in vars(c)}
     names |= {"__call__"} if subject is L or subject is W else set()
     names -= {"__getitem__"} if isinstance(subject, list) else set()  # whose errors are Python's
+    names -= {"to_qiskit"}  # which needs Qiskit, and is tried with the circuits
     public = [n for n in sorted(names) if n[0] != "_" or n in SPECIAL]
     return [name for name in public if inspect.isroutine(getattr(type(subject), name))]
 

@@ -16,14 +16,14 @@ by ``constructions.product``. Both go by the name: h, t, dt and the like are tim
 EXAMPLES::
 
     sage: from sage_bch._splitting import step
-    sage: method = ProductFormula('exp(-i t a A) exp(-i t a b B) exp(-i t a c A)')._method
+    sage: method = ProductFormula('exp(a h A) exp(a b h B) exp(a c h A)')._method
     sage: str(method.step), method.elements()
-    ('-I*a*t', [A, b*B, c*A])
+    ('a*h', [A, b*B, c*A])
     sage: step.as_typed(method).elements()
-    [-I*a*t*A, -I*a*b*t*B, -I*a*c*t*A]
+    [a*h*A, a*b*h*B, a*c*h*A]
     sage: unknown = step.ansatz(method)
     sage: str(unknown.step), unknown.elements()
-    ('-I*t', [a*A, a*b*B, a*c*A])
+    ('h', [a*A, a*b*B, a*c*A])
 """
 
 from collections.abc import Callable, Container, Iterable, Iterator, Mapping

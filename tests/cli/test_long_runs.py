@@ -27,10 +27,7 @@ PHI13 = bch(13, form="basis").homogeneous_component(13)
 def started(*argv, **options):
     command = [sys.executable, "-m", "sage_bch", *map(str, argv)]
     options = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE} | options
-    # A shell leaves Ctrl-C ignored in a background job, and a child would inherit that.
-    previous = signal.signal(signal.SIGINT, signal.default_int_handler)
     with subprocess.Popen(command, **options) as process:
-        signal.signal(signal.SIGINT, previous)
         try:
             yield process
         finally:

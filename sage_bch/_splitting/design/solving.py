@@ -260,6 +260,7 @@ def _as_ansatz(method: Method) -> tuple[Method, dict[str, Scalar]]:
 
 def refined(method: Method, digits: object) -> Method:
     """Return the method next to a table of decimals that has its orders to more digits."""
+    digits = systems.checked_digits(digits)
     if method.symbols():
         raise InputError("the method has symbols: use solve or optimize")
     if not method.unit:

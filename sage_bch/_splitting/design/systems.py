@@ -76,6 +76,11 @@ def _sizes(evaluator: Evaluator, points: list[Array], columns: slice) -> tuple[A
     return tuple(np.median(np.linalg.norm(a, axis=2), axis=0) for a in (values, slopes))
 
 
+def checked_digits(digits: object) -> int:
+    """Return the number of places that a result is to have."""
+    return limits.whole_number(digits, "the number of digits", 6, 1000)
+
+
 class Formulation:
     """A request as the equations that say something about an ansatz, and as their system.
 
@@ -88,7 +93,7 @@ class Formulation:
             raise InputError("the method has no symbols to solve for: refined() gives more digits")
         limits.whole_number(request.goal.prec, "the order", 1, verdict.MAX_LINEAR_ORDER)
         self.ansatz, self.goal = ansatz, request.goal
-        self.digits = limits.whole_number(request.digits, "the number of digits", 6, 1000)
+        self.digits = checked_digits(request.digits)
         self.bits = ceil((max(self.digits, _LEAST_DIGITS) + _GUARD_DIGITS) * log2(10))
         self.equations = equations = equations_of(ansatz, self.goal, with_errors, request.basis)
         self.system = in_doubles(equations, request.is_complex)
