@@ -180,23 +180,22 @@ def spell(trees: Iterable[tuple[Tree, Any]]) -> Terms:
     return collect((word, k * c) for tree, c in trees for word, k in one(tree).items())
 
 
-def multiply(
-    left: Mapping[Word, Any],
-    right: Mapping[Word, Any],
-    prec: int,
-    degree: Callable[[Word], int] = len,
-) -> Terms:
-    """Return the product of two polynomials in words, up to degree ``prec``."""
-    by_degree: dict[int, list[tuple[Word, Any]]] = {}
-    for term in right.items():
-        by_degree.setdefault(degree(term[0]), []).append(term)
-    return collect(
-        (u + v, c * d)
-        for u, c in left.items()
-        for n, terms in by_degree.items()
-        if degree(u) + n <= prec
-        for v, d in terms
-    )
+def _graded(terms: Mapping[Word, Any], degree: Callable[[Word], int]) -> dict[int, Terms]:
+    """Return the terms of each degree."""
+    parts: dict[int, Terms] = {}
+    for word, c in terms.items():
+        parts.setdefault(degree(word), {})[word] = c
+    return parts
+
+
+def _graded_product(left: dict[int, Terms], right: dict[int, Terms], prec: int) -> dict[int, Terms]:
+    """Return the terms of each degree of a product, up to ``prec``."""
+
+    def part(n: int) -> Terms:
+        pairs = ((left[m].items(), right[n - m].items()) for m in left if n - m in right)
+        return collect((u + v, c * d) for us, vs in pairs for u, c in us for v, d in vs)
+
+    return {n: part(n) for n in sorted({m + n for m in left for n in right}) if n <= prec}
 
 
 def power_series(
@@ -206,11 +205,11 @@ def power_series(
     degree: Callable[[Word], int] = len,
 ) -> Terms:
     """Return sum(coefficient(k) * p^k) up to degree ``prec``, for p with no constant term."""
-    total: Terms = {}
-    lowest = min(map(degree, terms), default=prec + 1)
+    parts, total = _graded(terms, degree), dict[int, Terms]()
+    lowest = min(parts, default=prec + 1)
     for k in range(prec // lowest, -1, -1):
-        total = multiply(terms, total, prec - k * lowest, degree)
-        require_terms(len(total) * 4)
+        total = _graded_product(parts, total, prec - k * lowest)
+        require_terms(sum(map(len, total.values())) * 4)
         if constant := coefficient(k):
-            total[()] = constant
-    return total
+            total[0] = {(): constant}
+    return {word: c for part in total.values() for word, c in part.items()}
