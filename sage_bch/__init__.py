@@ -16,7 +16,7 @@ from typing import TYPE_CHECKING
 from . import _moved
 from ._errors import AssumptionWarning, CheckError, InexactError, InputError, MissingDependencyError
 
-__version__ = "0.1.0"
+__version__ = "0.3.0"
 __all__ = [
     "AssumptionWarning",
     "BoundFormula",
