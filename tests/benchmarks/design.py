@@ -26,8 +26,9 @@ def solve(stages, order, least, **options):
 
 
 def optimize(order, cycles, published, basis=None, **options):
-    best = palindrome(cycles).optimize(order, basis=basis, **options)
-    assert best.efficiency(basis=basis) >= published * (1 - 1e-13)
+    in_basis = {"basis": basis} if basis else {}  # which an earlier release does not take
+    best = palindrome(cycles).optimize(order, **in_basis, **options)
+    assert best.efficiency(**in_basis) >= published * (1 - 1e-13)
 
 
 def refine():
