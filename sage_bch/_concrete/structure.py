@@ -40,7 +40,9 @@ def _reduced(relation: Terms, table: dict[Word, Terms]) -> Terms | None:
 def _table(relations: Sequence[Terms], names: Sequence[str]) -> dict[Word, Terms]:
     """Return the bracket of each pair of letters, from the relations that have one unknown left."""
     table: dict[Word, Terms] = {}
-    for _ in relations:  # a round finds at least one more, if any is to be found
+    known = -1
+    while known < len(table):  # until a round finds no more
+        known = len(table)
         for terms in filter(None, (_reduced(relation, table) for relation in relations)):
             if len(unknown := [word for word in terms if len(word) == 2]) == 1:
                 c = terms.pop(unknown[0])
