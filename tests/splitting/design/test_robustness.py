@@ -166,6 +166,16 @@ def test_an_executor_that_stops_keeps_what_was_found(way, monkeypatch, capsys):
         composition(3).solve(4, executor=Failing(0, way))
 
 
+def test_a_task_that_a_stopped_executor_never_ends(monkeypatch):
+    from sage_bch._runtime import starts
+
+    monkeypatch.setattr(starts, "_SILENCE", 0.01)
+    pool = ThreadPoolExecutor(1)
+    pool.shutdown()
+    with pytest.raises(RuntimeError, match="after shutdown"):
+        starts._wait(Future(), pool, time.monotonic() + 10)
+
+
 @pytest.mark.slow
 def test_a_dask_cluster_that_stops(cli, monkeypatch):
     distributed = pytest.importorskip("distributed")
@@ -187,6 +197,7 @@ def test_a_dask_cluster_that_stops(cli, monkeypatch):
 
     monkeypatch.setattr(solving.Starts, "run", run_until_found)
     flags = "--order", 4, "--starts", 10**7, "--scheduler", cluster.scheduler_address
+    flags += "--seconds", 60  # so that no failure can wait for ever
     with cluster:
         code, out, _ = cli("design", "strang", "--compose", "a,b,a", *flags)
         closing.join()
