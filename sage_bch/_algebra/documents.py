@@ -23,7 +23,6 @@ from .._scalars import notation, rings
 from .._scalars.ring_scalars import ring_for
 from . import conversion, reading
 from .element import LieElement
-from .factors import Polynomial
 from .identities import Identities, identity_list
 from .lie import RightNestedLieAlgebra
 from .presentation import (
@@ -34,6 +33,7 @@ from .presentation import (
     value_of,
     with_typed_order,
 )
+from .reading import Polynomial
 
 
 def to_document(x: Polynomial, in_file: bool = False) -> Document:

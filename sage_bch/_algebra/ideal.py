@@ -17,7 +17,7 @@ from operator import itemgetter
 from .. import _sage
 from .._errors import InputError
 from .._kernel import grading
-from .._kernel.brackets import Terms, Word, by_block, collect, content
+from .._kernel.brackets import Terms, Word, by_block, collect, content, parted
 from .._kernel.coordinates import normal_form, rational_normal_form
 from .._kernel.numbers import block_dimension, dimension
 from .._runtime.progress import Bar
@@ -248,7 +248,7 @@ class Ideal:
             zeros += [{w: -1} | normal_form({w: 1}) for w in spanning if w not in free]
         return _Eliminated(below, zeros)
 
-    def _find_images(self, part: _Images, words: list[Word]) -> None:
+    def _find_images(self, part: _Images, words: Iterable[Word]) -> None:
         """Keep the normal form of each of some right-nested brackets of one part."""
         new = [word for word in words if word not in self._images]
         images = {word: {word: QQ.one()} if word in part.basis else {} for word in new}
@@ -260,38 +260,29 @@ class Ideal:
 
     def shorter(self, value: Terms, spelling: Terms) -> Terms:
         """Return a normal form, but a ``spelling`` of it in the parts where that is shorter."""
-        spelled = self._by_part(spelling)
+        spelled = parted(spelling, self._key)
         shortest: Terms = {}
-        for key, words in self._by_part(value).items():
-            terms = {word: value[word] for word in words}
-            if others := spelled.get(key):
-                rows = self._part(words[0]).of_words(others)
+        for key, terms in parted(value, self._key).items():
+            if others := list(spelled.get(key, ())):
+                rows = self._part(others[0]).of_words(others)
                 nonzero = [w for i, w in enumerate(others) if rows.nonzero_positions_in_row(i)]
                 terms = min(terms, {word: spelling[word] for word in nonzero}, key=len)
             shortest |= terms
         return shortest
 
-    def _by_part(self, words: Iterable[Word]) -> dict[Word | int, list[Word]]:
-        parts: dict[Word | int, list[Word]] = {}
-        for word in words:
-            parts.setdefault(self._key(word), []).append(word)
-        return parts
-
     def reduce(self, terms: Mapping[Word, Scalar]) -> Terms:
         """Return the normal form of terms in the free basis, over any Sage ring."""
         pairs: list[tuple[Word, Scalar]] = []
         with Bar("quotient") as bar:
-            for done, words in enumerate(parts := self._by_part(terms).values()):
-                bar(done, len(parts))
-                part = self._part(words[0])
-                is_dense = len(words) > _DENSE and all(terms[w].parent() is QQ for w in words)
+            for own in bar.over(parted(terms, self._key).values()):
+                part = self._part(min(own))
+                is_dense = len(own) > _DENSE and all(c.parent() is QQ for c in own.values())
                 if is_dense and part.basis and isinstance(part, _Eliminated):
-                    pairs += part.of_sum({word: terms[word] for word in words}).items()
+                    pairs += part.of_sum(own).items()
                     continue
-                self._find_images(part, words)
-                for word in words:
-                    c, image = terms[word], self._images[word]
-                    pairs += ((w, c if w == word else k * c) for w, k in image.items())
+                self._find_images(part, own)
+                for word, c in own.items():
+                    pairs += ((w, c if w == word else k * c) for w, k in self._images[word].items())
             return collect(pairs)
 
     def normal(self, spelling: Mapping[Word, Fraction]) -> dict[Word, Fraction]:

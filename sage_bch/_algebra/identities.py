@@ -170,8 +170,7 @@ def spellings(
     chosen = _within_limits(_chosen(degrees, degree, multidegree), degree, new, bool(multidegree))
     found = []
     with Bar("identities") as bar:
-        for done, block in enumerate(chosen):
-            bar(done, len(chosen))
+        for block in bar.over(chosen):
             found += _new(block)
             if not new:
                 found += _consequences(block)

@@ -105,7 +105,7 @@ class Presentation:
 
     def ordered(self, terms: Mapping[Word, Any]) -> list[tuple[Word, Any]]:
         """Return terms in the order in which they print."""
-        return grading.by_degree(terms, self.degrees)
+        return grading.ordered(terms, self.degrees)
 
     def keyed(self, terms: Terms) -> dict[Key, Scalar]:
         """Return terms as users see them: in that order, and with tuples of names."""
@@ -213,8 +213,7 @@ def scalar_in(ring: Ring, c: object) -> Scalar:
     if type(c) is _sage.Rational or type(c) is _sage.Integer:
         return ring(c)
     if isinstance(c, str):
-        parsed, scalars = parse(c, list(towers.symbols(ring))), RingScalars(ring)
-        return scalars.lift(Reader(parsed, (), scalars).scalar(parsed.root))
+        return RingScalars(ring).read(parse(c, list(towers.symbols(ring))))
     if (scalar := rings.scalar(c)) is not None:
         with suppress(TypeError, ValueError, NotImplementedError):
             return ring(scalar)

@@ -8,6 +8,7 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from decimal import Decimal
 from functools import partial
 from itertools import repeat
+from numbers import Integral
 from typing import Any, NamedTuple, TypeAlias
 
 from .. import _sage
@@ -26,11 +27,68 @@ from .._scalars import rings
 from .._scalars.notation import plain_text, scalar_or_text
 from .._scalars.ring_scalars import RingScalars, ring_for
 from .._scalars.towers import symbols, symbols_in
+from .conversion import form_of
 from .element import LieElement
-from .factors import Factor, factors_of, is_polynomial, listed
 from .lie import RightNestedLieAlgebra
 from .presentation import Presentation, presentation_of, value_of, with_typed_order
 from .relations import mechanics_names, relation_list
+
+Polynomial: TypeAlias = "LieElement | _sage.Element"  # ours, or of Sage's Lie or word algebras
+
+
+class Factor(NamedTuple):
+    """An exponent, times a ``coefficient`` if there is one. One of the other fields is set."""
+
+    generator: str | None = None
+    text: str | None = None
+    element: "Polynomial | None" = None
+    coefficient: "Scalar | str | None" = None
+
+
+def is_polynomial(x: object) -> bool:
+    """Return whether this is an element of ours, or of one of Sage's free algebras."""
+    if isinstance(x, LieElement | _sage.FreeAlgebraElement):
+        return True
+    return bool(form_of(_sage.parent(x)))
+
+
+def listed(given: object, expected: str) -> list[object]:
+    """Return the items of any ordered iterable, or say what was ``expected``."""
+    if not limits.is_list(given):
+        raise InputError(f"{expected}, not {limits.shown(given)}")
+    return limits.listed(given, "a product")
+
+
+def _exponent(x: object) -> Factor:
+    if isinstance(x, str):
+        return Factor(text=str(x))
+    if is_polynomial(x):
+        return Factor(element=x)
+    if isinstance(x, Integral) and not isinstance(x, bool) and not x:
+        return Factor(text="0")
+    raise InputError(f"an exponent must be a Lie polynomial, not {limits.shown(x)}")
+
+
+def _pair(first: object, second: object, floats: bool) -> Factor:
+    """Return a generator or a Lie polynomial with its coefficient, given in either order."""
+    for fits in (is_polynomial, naming.is_name, lambda x: isinstance(x, str) and "[" in x):
+        for x, number in (first, second), (second, first):
+            if fits(x):
+                factor = Factor(generator=str(x)) if naming.is_name(x) else _exponent(x)
+                return factor._replace(coefficient=scalar_or_text(number, floats))
+    raise InputError("a pair must hold the name of a generator and its coefficient")
+
+
+def factors_of(given: object, floats: bool) -> list[Factor]:
+    """Return the factors in a list. Their coefficients may be ``floats`` or not."""
+    factors = []
+    for entry in listed(given, "a product is text or a list of exponents"):
+        if limits.is_list(entry) and len(pair := limits.listed(entry, "a pair")) == 2:
+            factors.append(_pair(pair[0], pair[1], floats))
+        else:
+            factors.append(_exponent(entry))
+    return factors
+
 
 # Gives exp(S) H exp(-S) for S and H, cut somewhere, or refuses it.
 Conjugate: TypeAlias = Callable[[LieElement, LieElement], LieElement]
@@ -73,10 +131,7 @@ def lie_polynomial(text: str, names: tuple[str, ...] | None) -> LieElement:
 def scalar_values(texts: Mapping[str, Typed], ring: Ring) -> dict[str, Scalar]:
     """Return the value in a ring of each typed scalar."""
     scalars = RingScalars(ring)
-    return {
-        text: scalars.lift(Reader(one.parsed, (), scalars).scalar(one.parsed.root))
-        for text, one in texts.items()
-    }
+    return {text: scalars.read(one.parsed) for text, one in texts.items()}
 
 
 def _decimals(texts: Iterable[Typed]) -> list[Decimal]:

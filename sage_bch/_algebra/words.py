@@ -119,7 +119,7 @@ class WordElement(FreeElement, _ElementRefusals, _sage.FreeAlgebraElement):
 
     def _in_order(self) -> dict[Any, Scalar]:
         pairs = zip(self._words(), self._monomial_coefficients.items(), strict=True)
-        return dict(item for _, item in grading.by_degree(dict(pairs), None))
+        return dict(item for _, item in grading.ordered(dict(pairs)))
 
     def __reduce__(self) -> Any:
         algebra = self.parent()

@@ -10,7 +10,7 @@ from .._formats import formats, reports
 from .._formats.document import Document
 from .._formats.format_names import CODE, FORMATS, IDENTITY_FORMATS, REPORT_FORMATS
 from .._formats.identity_files import IdentityFile
-from .._kernel.brackets import ordered
+from .._kernel.grading import ordered
 from .._logarithm import forms, stored
 from .._parser import names
 from .._runtime import files, starts
@@ -60,8 +60,8 @@ def compact(args: Namespace) -> Output:
             own = stored.of_product(product, args.N)
             bounds = own.bounds if own and not args.prove else None
     else:
-        from .._algebra.factors import is_polynomial
         from .._algebra.presentation import document_of, presentation_of, rational_spelling_of
+        from .._algebra.reading import is_polynomial
 
         if not is_polynomial(whole := options.sage_series(args, form)):
             raise InputError("the search needs homogeneous relations")

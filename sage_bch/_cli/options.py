@@ -172,5 +172,7 @@ def cluster(address: str | None) -> Iterator[Executor | None]:
     with client:
         try:
             yield client.get_executor(pure=False)
-        except (CancelledError, KilledWorker) as error:
+        except Exception as error:  # a cluster that has stopped raises one of several
+            if client.status == "running" and not isinstance(error, CancelledError | KilledWorker):
+                raise
             raise InputError(f"the Dask cluster lost a task for good: {error!r:.200}") from None

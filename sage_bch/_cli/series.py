@@ -11,7 +11,8 @@ from typing import TYPE_CHECKING, Any
 from .._errors import InputError
 from .._formats import rows
 from .._formats.format_names import FORMATS
-from .._kernel.brackets import foliage, least_word, ordered
+from .._kernel.brackets import foliage, least_word
+from .._kernel.grading import ordered
 from .._kernel.table import Part
 from .._logarithm import forms, stored
 from .._logarithm.product import Product
@@ -136,7 +137,7 @@ def _in_own_algebra(x: Any, format: str) -> str:
 
 def _from_sage(args: Namespace, executor: Executor | None) -> Output:
     from .._algebra.documents import to_document
-    from .._algebra.factors import is_polynomial
+    from .._algebra.reading import is_polynomial
     from .._formats.document import degree
 
     degrees, element = _degrees(args), options.sage_series(args, args.form, executor)

@@ -40,8 +40,7 @@ def sum_of_norms(spelling: Mapping[Word, Scalar], operands: Operands, norm: Norm
 
     total: Any = 0.0
     with Bar("Norms") as bar, operands.refusing_mismatches():
-        for done, (word, c) in enumerate(spelling.items()):
-            bar(done, len(spelling))
+        for word, c in bar.over(spelling.items()):
             x = commutator(word)
             size = kind.norm(x) if norm is None else checked_norm(norm(for_user(x)))
             total = total + abs(as_number(c)) * size

@@ -7,7 +7,7 @@ from typing import Any
 
 from .. import _sage
 from .._errors import InputError
-from .._parser.reader import Reader, Scalars
+from .._parser.reader import Scalars
 from .._parser.syntax import parse
 from .._runtime import limits
 from .._sage import Rational, Ring, Scalar
@@ -76,8 +76,7 @@ class SympyScalars(Scalars):
             return x.xreplace({symbol: self._symbol(symbol.name) for symbol in x.free_symbols})
         value = notation.as_coefficient(c)
         if isinstance(value, str):
-            parsed = parse(value, towers.symbols(c.parent()))
-            value = Reader(parsed, (), self).scalar(parsed.root)
+            return self.read(parse(value, towers.symbols(c.parent())))
         return self.lift(value)
 
     def size(self, value: Any) -> tuple[int, int]:

@@ -5,33 +5,32 @@ element is put at the end. The solution is the Dyson series, the sum of U_w(t) w
 where U_aw is an integral of f_a U_w. Its logarithm is a Lie series, whose words of length m are the
 Magnus term of degree m.
 
-The certificate solves the same equation for matrices. A letter of degree d becomes a matrix with
-random integers on its d-th diagonal, so that entry (0, n) of a polynomial of degree n has one
-monomial for each word. That entry of log U is found with no words and no basis, and a wrong series
-agrees with it by a chance of at most n in 2^60.
+The certificate solves the same equation for the random matrices of ``_logarithm/certificate.py``,
+with no words and no basis.
 """
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
-from functools import cache, partial
+from collections.abc import Callable, Iterable, Sequence
+from functools import partial
 from typing import Any, NamedTuple, TypeAlias
 
 from .. import _sage
 from .._algebra.element import LieElement
-from .._algebra.factors import is_polynomial
 from .._algebra.lie import RightNestedLieAlgebra
 from .._algebra.presentation import presentation_of, substituted_brackets, with_typed_order
+from .._algebra.reading import is_polynomial
 from .._concrete.series import magnus_series
-from .._errors import CheckError, InputError, warn_assumed
+from .._errors import InputError, warn_assumed
 from .._evaluation.operands import Bracket
-from .._kernel.brackets import Terms, Word, collect, power_series
+from .._kernel.brackets import Terms, collect, power_series
 from .._kernel.coordinates import from_words
 from .._kernel.grading import Degrees, degree_function
-from .._kernel.numbers import random_bits
+from .._logarithm.certificate import Diagonals, RandomMatrices
 from .._parser.names import Names
 from .._runtime import limits, memory
 from .._runtime.progress import Bar
-from .._sage import QQ, ZZ, Integer, Ring, Scalar
+from .._sage import QQ, Integer, Ring, Scalar
 from .._scalars import linear_maps, rings, towers
+from .._scalars.arithmetic import RingArithmetic
 from . import drives
 from .drives import Drive, taylor_coefficients
 from .multilinear import multilinear_part
@@ -324,7 +323,9 @@ def _certified_series(
         bar(2, 3, "brackets")
         for n in wanted:
             series |= in_basis({word: c for word, c in words.items() if degree(word) == n})
-        _certify(series, intervals, degrees, wanted)
+        matrices = RandomMatrices(degrees, prec, _WithoutResidues(QQ))
+        expected = matrices.logarithm(_solution(intervals, degrees, matrices.letters))
+        matrices.require(matrices.of_spelling(series.items()), expected, wanted)
     return series
 
 
@@ -363,31 +364,17 @@ def _logarithm(series: Terms, degrees: Degrees, prec: int, bar: Bar) -> Terms:
     return power_series(series, coefficient, prec, degree_function(degrees))
 
 
-def _certify(series: Terms, intervals: Sequence[Interval], degrees: Degrees, wanted: range) -> None:
-    prec, degree = wanted[-1], degree_function(degrees)
-    diagonals = [[ZZ(random_bits(60)) for _ in range(prec)] for _ in degrees]
+class _WithoutResidues(RingArithmetic):
+    """Keeps the certificate exact, since its entries are integrated as functions of time."""
 
-    @cache
-    def entry(word: Word, row: int) -> Any:
-        """Return the one entry in a row of the matrix of a right-nested bracket."""
-        a, rest = word[0], word[1:]
-        if not rest:
-            return diagonals[a][row]
-        before = diagonals[a][row] * entry(rest, row + degrees[a])
-        return before - entry(rest, row) * diagonals[a][row + degree(rest)]
-
-    row = _first_row_of_logarithm(_solution(intervals, degrees, diagonals, prec), prec)
-    errors = [(n, -row[n]) for n in wanted]
-    errors += [(degree(word), c * entry(word, 0)) for word, c in series.items()]
-    if wrong := collect(errors):
-        raise CheckError(f"the Magnus series failed its certificate at degree {min(wrong)}")
+    def residues(self) -> None:
+        return None
 
 
-def _solution(
-    intervals: Sequence[Interval], degrees: Degrees, diagonals: Sequence[Sequence[Any]], prec: int
-) -> dict[tuple[int, int], Any]:
-    """Return the entries of U above the diagonal, for the matrices with these ``diagonals``."""
-    values: dict[tuple[int, int], Any] = {}
+def _solution(intervals: Sequence[Interval], degrees: Degrees, letters: list[Any]) -> Diagonals:
+    """Return the diagonals of U - 1, for the matrices that have the diagonals ``letters``."""
+    prec = len(letters[0]) + degrees[0] - 1
+    values: Diagonals = {n: [0] * (prec + 1 - n) for n in range(1, prec + 1)}
     for start, end, functions in intervals:
         for j in range(1, prec + 1):
             column: dict[int, Function] = {j: 1}
@@ -395,19 +382,7 @@ def _solution(
                 integrand = functions[0] * 0
                 for a, d in enumerate(degrees):
                     if i + d <= j:
-                        integrand += functions[a] * column[i + d] * diagonals[a][i]
-                column[i] = _integral(integrand, start, values.get((i, j), 0))
-                values[i, j] = column[i](end)
+                        integrand += functions[a] * column[i + d] * letters[a][i]
+                column[i] = _integral(integrand, start, values[j - i][i])
+                values[j - i][i] = column[i](end)
     return values
-
-
-def _first_row_of_logarithm(entries: Mapping[tuple[int, int], Any], prec: int) -> dict[int, Any]:
-    power = {j: entries[0, j] for j in range(1, prec + 1)}
-    total = dict(power)
-    for k in range(2, prec + 1):
-        power = {
-            j: sum(power[i] * entries[i, j] for i in range(k - 1, j)) for j in range(k, prec + 1)
-        }
-        for j, c in power.items():
-            total[j] += c * (QQ((-1) ** (k + 1)) / k)
-    return total

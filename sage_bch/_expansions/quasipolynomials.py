@@ -24,7 +24,7 @@ from .._scalars import floats
 from .._scalars.expressions import atoms_in, in_atoms, is_integer, operation
 
 Shape: TypeAlias = tuple[int, Scalar, Scalar]  # the key k, f, p, with f and p ``scaled``
-_TINY = 2.0**-900  # far above the error of an approximation, and below any value that is typed
+_TRIED = 1, 3, 29  # the scales of the points at which a frequency is tried: symbols are positive
 
 
 class Term(NamedTuple):
@@ -112,17 +112,6 @@ def _is_proved_zero(expression: Scalar) -> bool:
     return False
 
 
-def _is_proved_nonzero(expression: Scalar) -> bool:
-    """Return whether an expression is not 0 at one of a few positive values of its symbols."""
-    for shift in 3, 11, 101:
-        symbols = enumerate(expression.variables(), 2)
-        with suppress(ArithmeticError, RuntimeError, ValueError):
-            value = expression.subs({v: QQ(shift * k**3 + 1) / (97 * k) for k, v in symbols})
-            if abs(floats.approximation(value)) > _TINY:
-                return True
-    return False
-
-
 class Atoms:
     """The field of rational functions in the atoms of some expressions."""
 
@@ -154,8 +143,10 @@ class Atoms:
             return polynomial
         if all(atom.is_symbol() for atom in self._atoms[2:]):
             return None
-        factors = (factor for factor, _ in reduced.factor())
-        return next((p for p in factors if not _is_proved_nonzero(self._polynomial(p))), None)
+        for factor, _ in reduced.factor():
+            if not floats.is_certainly_nonzero(self._polynomial(factor), _TRIED):
+                return factor
+        return None
 
     def identify(self, zero: Scalar) -> None:
         """Solve a hidden zero for one atom, and let :meth:`rational` give that for the atom."""
@@ -284,6 +275,8 @@ class Quasipolynomial:
             for (j, f, p), c in self.terms.items()
             for (k, g, q), d in other.terms.items()
         )
+
+    __rmul__ = __mul__
 
     def __call__(self, time: Scalar) -> "Quasipolynomial":
         zero = self.ring.zero

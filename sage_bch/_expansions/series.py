@@ -13,11 +13,11 @@ from typing import Any, Literal, Protocol, TypeAlias, TypeVar, overload
 
 from .._algebra import reading
 from .._algebra.element import LieElement
-from .._algebra.factors import is_polynomial
 from .._algebra.free import generator_names
 from .._algebra.lie import RightNestedLieAlgebra
 from .._algebra.logarithm import log_element
 from .._algebra.presentation import presentation_of, with_typed_order
+from .._algebra.reading import is_polynomial
 from .._algebra.relations import relation_list
 from .._concrete import structure
 from .._concrete.series import distinct, exponents_at, zassenhaus_at

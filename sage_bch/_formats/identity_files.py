@@ -7,8 +7,9 @@ from contextlib import suppress
 from typing import Any, NamedTuple, TypeVar
 
 from .._errors import InputError
-from .._kernel.brackets import Tree, Word, foliage, nested_word, ordered
+from .._kernel.brackets import Tree, Word, foliage, nested_word
 from .._kernel.coordinates import normal_form
+from .._kernel.grading import ordered
 from .._parser import names
 from .._parser.literals import integer
 from .._runtime import limits

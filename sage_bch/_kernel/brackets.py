@@ -14,6 +14,7 @@ Word: TypeAlias = tuple[int, ...]
 Tree: TypeAlias = "int | tuple[Tree, Tree]"
 Terms: TypeAlias = dict[Word, Any]  # of words, or of the right-nested brackets they stand for
 K = TypeVar("K")
+J = TypeVar("J")
 
 MAX_TERMS = 20_000_000  # in one dictionary of words
 
@@ -24,11 +25,6 @@ def collect(pairs: Iterable[tuple[K, Any]]) -> dict[K, Any]:
     for key, c in pairs:
         total[key] = total[key] + c if key in total else c
     return {key: c for key, c in total.items() if c}
-
-
-def ordered(terms: Mapping[Word, Any]) -> list[tuple[Word, Any]]:
-    """Return the terms by degree, and within a degree in lexicographic order."""
-    return sorted(terms.items(), key=lambda term: (len(term[0]), term[0]))
 
 
 def increasing(spelling: Mapping[Word, Any]) -> Terms:
@@ -85,12 +81,17 @@ def content(word: Word) -> tuple[Word, tuple[int, ...]]:
     return alphabet, tuple(counts[a] for a in alphabet)
 
 
+def parted(terms: Mapping[J, Any], part: Callable[[J], K]) -> dict[K, dict[J, Any]]:
+    """Split terms by a function of their keys, such as the degree."""
+    parts: dict[K, dict[J, Any]] = {}
+    for key, c in terms.items():
+        parts.setdefault(part(key), {})[key] = c
+    return parts
+
+
 def by_block(terms: Mapping[Word, Any]) -> dict[Word, Terms]:
     """Split terms by content. The key of a block is its sorted word."""
-    blocks: dict[Word, Terms] = {}
-    for word, c in terms.items():
-        blocks.setdefault(tuple(sorted(word)), {})[word] = c
-    return blocks
+    return parted(terms, lambda word: tuple(sorted(word)))
 
 
 def arrangements(first: Word) -> list[Word]:
@@ -180,14 +181,6 @@ def spell(trees: Iterable[tuple[Tree, Any]]) -> Terms:
     return collect((word, k * c) for tree, c in trees for word, k in one(tree).items())
 
 
-def _graded(terms: Mapping[Word, Any], degree: Callable[[Word], int]) -> dict[int, Terms]:
-    """Return the terms of each degree."""
-    parts: dict[int, Terms] = {}
-    for word, c in terms.items():
-        parts.setdefault(degree(word), {})[word] = c
-    return parts
-
-
 def _graded_product(left: dict[int, Terms], right: dict[int, Terms], prec: int) -> dict[int, Terms]:
     """Return the terms of each degree of a product, up to ``prec``."""
 
@@ -205,7 +198,7 @@ def power_series(
     degree: Callable[[Word], int] = len,
 ) -> Terms:
     """Return sum(coefficient(k) * p^k) up to degree ``prec``, for p with no constant term."""
-    parts, total = _graded(terms, degree), dict[int, Terms]()
+    parts, total = parted(terms, degree), dict[int, Terms]()
     lowest = min(parts, default=prec + 1)
     for k in range(prec // lowest, -1, -1):
         total = _graded_product(parts, total, prec - k * lowest)

@@ -27,6 +27,7 @@ from .brackets import (
     foliage,
     increasing,
     nested,
+    parted,
     spell,
     word_bound,
 )
@@ -261,15 +262,12 @@ def in_basis(spelling: Integers, basis: str) -> dict[Tree, int]:
 
 def from_trees(trees: Mapping[Tree, int]) -> dict[Word, int]:
     """Return the right-nested coordinates of brackets of any shape."""
-    blocks: dict[Word, list[tuple[Tree, int]]] = {}
-    for term in trees.items():
-        blocks.setdefault(tuple(sorted(foliage(term[0]))), []).append(term)
     coordinates: dict[Word, int] = {}
-    for word, terms in blocks.items():
+    for word, terms in parted(trees, lambda tree: tuple(sorted(foliage(tree)))).items():
         if len(terms) > 20 and 1 < _block_size(word) < 500 * len(terms):
-            coordinates |= _dense_trees(word, terms)
+            coordinates |= _dense_trees(word, list(terms.items()))
         else:
-            coordinates |= normal_form(spell(terms))
+            coordinates |= normal_form(spell(terms.items()))
     return coordinates
 
 

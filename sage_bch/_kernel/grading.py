@@ -20,7 +20,7 @@ def degree_function(degrees: Degrees | None) -> Callable[[Word], int]:
     return lambda word: sum(map(of_letter, word))
 
 
-def by_degree(terms: Mapping[Word, Any], degrees: Degrees | None) -> list[tuple[Word, Any]]:
+def ordered(terms: Mapping[Word, Any], degrees: Degrees | None = None) -> list[tuple[Word, Any]]:
     """Return terms by degree, then by length, and then in lexicographic order."""
     words = sorted(sorted(terms), key=len)
     if (degree := degree_function(degrees)) is not len:

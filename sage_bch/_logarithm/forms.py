@@ -9,8 +9,9 @@ from typing import Any, TypeAlias
 
 from .._errors import InputError
 from .._kernel.bases import BASES
-from .._kernel.brackets import Tree, Word, by_block, collect, foliage, least_word, nested, ordered
+from .._kernel.brackets import Tree, Word, by_block, collect, foliage, least_word, nested
 from .._kernel.coordinates import as_trees, in_basis, over_fractions
+from .._kernel.grading import ordered
 from .._kernel.numbers import block_dimension
 from .._kernel.table import Part
 from .._runtime import memory

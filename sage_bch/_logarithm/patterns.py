@@ -15,7 +15,7 @@ from functools import cache
 from itertools import combinations
 from typing import Any, NamedTuple, TypeAlias
 
-from .._kernel.brackets import Terms, Word, bracket, collect, word_bound
+from .._kernel.brackets import Terms, Word, bracket, collect, parted, word_bound
 from .._kernel.grading import Degrees, degree_function
 from .._kernel.numbers import dimension
 from .._runtime.tasks import check
@@ -193,16 +193,13 @@ def log_of_conjugate(
     degree, middle = degree_function(degrees), len(exponents) // 2
     total = dict(exponents[middle])
     for exponent in reversed(exponents[:middle]):
-        parts: dict[int, Terms] = {}
-        for word, c in exponent.items():
-            parts.setdefault(degree(word), {})[word] = c
         pairs, term = list(total.items()), total
         for k in range(1, prec):
             check()
             unit = arithmetic.rational(1, k)
             fitting = (
                 bracket(part, {w: c * unit for w, c in term.items() if degree(w) + n <= prec})
-                for n, part in parts.items()
+                for n, part in parted(exponent, degree).items()
             )
             term = collect(pair for terms in fitting for pair in terms.items())
             pairs += term.items()

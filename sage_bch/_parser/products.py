@@ -90,9 +90,7 @@ def generators_of(texts: Sequence[Typed], known: Iterable[str] = ()) -> tuple[st
     places = [(one.parsed, node) for one in texts for node in one.polynomials]
     if not (found := roles.find_generators(places, known)):
         for one in texts:
-            if one.polynomials != [one.parsed.root]:  # so it should be a product
-                Reader(
-                    one.parsed, ()
-                ).exponents()  # which names the cause, if there is a better one
+            if one.polynomials != [one.parsed.root]:  # a product, whose reading may tell the cause
+                Reader(one.parsed, ()).exponents()
         raise InputError("the product has no generators")
     return found

@@ -29,6 +29,10 @@ class Scalars:
         """Return a fraction, or a scalar, as a scalar of the ring."""
         return value
 
+    def read(self, parsed: Parsed) -> Any:
+        """Return the value of a formula that must be a scalar."""
+        return self.lift(Reader(parsed, (), self).scalar(parsed.root))
+
     def name(self, name: str) -> Any:
         """Return the scalar with this name."""
         raise InputError(f"{name} is neither a generator nor a scalar of the base ring")

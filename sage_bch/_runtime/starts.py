@@ -8,7 +8,7 @@ import sys
 from collections import deque
 from collections.abc import Callable, Generator
 from concurrent.futures import Executor, Future
-from contextlib import closing, suppress
+from contextlib import closing
 from math import inf
 from time import monotonic
 from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias, TypeVar
@@ -27,7 +27,6 @@ _MOST_STARTS = 1 << 62
 _BATCH = 16  # starts in one task of an executor
 _PATIENCE = 10  # a search ends at this many times the starts that its last discovery took
 _GRACE = 120  # seconds past the time allowed, after which a silent executor is given up
-_SILENCE = 5  # seconds without a result, after which an executor is tried
 
 
 class Budget(NamedTuple):
@@ -61,16 +60,6 @@ def _batch(attempt: Attempt[T], seed: int, numbers: range, seconds: float) -> li
     return results
 
 
-def _wait(future: "Future[Any]", executor: Executor, deadline: float) -> None:
-    """Wait for a task. A Dask cluster that stops may never end it, but then refuses a new one."""
-    while monotonic() + _SILENCE < deadline:
-        with suppress(TimeoutError):
-            tasks.first_done([future], monotonic() + _SILENCE)
-            return
-        executor.submit(int)
-    tasks.first_done([future], deadline)
-
-
 def _results(attempt: Attempt[T], budget: Budget) -> Generator[T, None, None]:
     """Yield the result of each start. If the executor fails, first yield all that it finished."""
     last, deadline = budget.starts or _MOST_STARTS, monotonic() + budget.seconds
@@ -83,7 +72,7 @@ def _results(attempt: Attempt[T], budget: Budget) -> Generator[T, None, None]:
                 numbers, left = range(first, min(first + size, last)), deadline - monotonic()
                 running.append(executor.submit(_batch, attempt, budget.seed, numbers, left))
                 while len(running) >= (ahead if numbers.stop < last else 1):
-                    _wait(running[0], executor, deadline + _GRACE)
+                    tasks.first_done(executor, [running[0]], deadline + _GRACE)
                     yield from running.popleft().result()
         except Exception:
             for future in running:

@@ -19,6 +19,7 @@ from typing import Any, TypeVar
 from . import cgroups
 
 T = TypeVar("T")
+_SILENCE = 5  # seconds without a result, after which an executor is tried
 _local = threading.local()
 
 
@@ -72,6 +73,7 @@ def width(executor: Executor) -> int:
 
 
 def first_done(
+    executor: Executor,
     futures: "Collection[Future[T]]",
     deadline: float = inf,
     tick: Callable[[], object] = lambda: None,
@@ -79,12 +81,17 @@ def first_done(
     """Wait in short steps, so that Ctrl-C is seen whichever thread receives it.
 
     Call ``tick`` after each, and raise ``TimeoutError`` when ``monotonic`` passes the deadline.
+    A Dask cluster that stops may never end a task. But it refuses a new one, so that is tried.
     """
+    tried = monotonic()
     while not (done := [future for future in futures if future.done()]):
         if (left := deadline - monotonic()) < 0:
             raise TimeoutError
         wait(futures, min(left, 0.1), FIRST_COMPLETED)
         tick()
+        if monotonic() > tried + _SILENCE:
+            executor.submit(int)
+            tried = monotonic()
     return done[0]
 
 
@@ -114,7 +121,7 @@ def in_order(
 
     def results() -> Iterator[T]:
         while running:
-            first_done([running[0]])
+            first_done(executor, [running[0]])
             running.extend(islice(futures, 1))
             yield running.popleft().result()
 

@@ -3,6 +3,7 @@
 A scalar is enclosed in intervals, whose precision is raised until they are narrow enough.
 """
 
+from collections.abc import Iterable
 from contextlib import suppress
 from functools import lru_cache
 
@@ -95,12 +96,15 @@ def _symbolic_box(c: Scalar, bits: int) -> Scalar:
     raise InputError(f"{limits.shown(c)} has no numerical value")
 
 
-def is_certainly_nonzero(c: Scalar) -> bool:
-    """Return whether a scalar is shown not to be 0. Sage calls non-zero what it cannot simplify."""
+def is_certainly_nonzero(c: Scalar, scales: Iterable[int] = (1, -1)) -> bool:
+    """Return whether a scalar is shown not to be 0. Sage calls non-zero what it cannot simplify.
+
+    Its symbols are tried at a positive point times each of the ``scales``.
+    """
     if not _sage.is_symbolic(c.parent()):
         return bool(c)
-    for sign in 1, -1:
-        point = {v: QQ((sign * (11 + k * k), 17 + k)) for k, v in enumerate(c.variables())}
+    for scale in scales:
+        point = {v: QQ((scale * (11 + k * k), 17 + k)) for k, v in enumerate(c.variables())}
         with suppress(RuntimeError, *_FAILURES):
             if not _symbolic_box(c.subs(point), 53).contains_zero():
                 return True

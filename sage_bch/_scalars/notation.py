@@ -13,7 +13,6 @@ from .._formats import formulas
 from .._formats.coefficients import Coefficient, coefficient, plain, symbol_words
 from .._parser import functions, names
 from .._parser.products import Typed, typed_scalar
-from .._parser.reader import Reader
 from .._runtime import limits
 from .._sage import QQ, QQbar, Ring, Scalar
 from . import radicals, rings, towers
@@ -120,8 +119,7 @@ class _Unlimited(RingScalars):
 def _read(text: Typed, ring: Ring) -> Scalar:
     if text.parsed.notes.has_written:  # as f(t) or O(t^3), which would be read as a product
         raise InputError("this is no product")
-    scalars = _Unlimited(ring)
-    return scalars.lift(Reader(text.parsed, (), scalars).scalar(text.parsed.root))
+    return _Unlimited(ring).read(text.parsed)
 
 
 def reads_back(c: Scalar, ring_is_known: bool = True) -> bool:

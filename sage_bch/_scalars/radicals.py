@@ -131,8 +131,7 @@ def _principal(roots: list[Any], base: Any, q: int) -> list[Any]:
 
 
 def _value(text: str, field: Ring) -> Scalar:
-    parsed, scalars = parse(text), Algebraic(field)
-    return scalars.lift(Reader(parsed, (), scalars).scalar(parsed.root))
+    return Algebraic(field).read(parse(text))
 
 
 def _independent(radicals: Iterable[Radical]) -> tuple[Radical, ...]:

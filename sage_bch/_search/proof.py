@@ -127,7 +127,7 @@ class RecordingCoverer(Coverer):
                     key = waiting.pop()
                     batch, seconds = Batch(*common, batches[key]), self._deadline - monotonic()
                     running[executor.submit(complete_batch, batch, seconds)] = key
-                future = tasks.first_done(running, self._deadline, self.tick)
+                future = tasks.first_done(executor, running, self._deadline, self.tick)
                 cover = future.result()
                 if cover is None:
                     raise TimeoutError

@@ -236,7 +236,7 @@ class Scheduler:
                 if not running:
                     return
                 waiting = list(running)[: 1 if repeatable else None]
-                future = tasks.first_done(waiting, deadline, report)
+                future = tasks.first_done(executor, waiting, deadline, report)
                 run, end = running.pop(future), future.result()
                 if end.found:
                     run.problem.offer(end.found)

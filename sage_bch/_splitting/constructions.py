@@ -7,8 +7,8 @@ from fractions import Fraction
 from typing import Any
 
 from .._algebra import reading
-from .._algebra.factors import is_polynomial
 from .._algebra.lie import RightNestedLieAlgebra
+from .._algebra.reading import is_polynomial
 from .._errors import InputError, warn_assumed
 from .._logarithm.forms import standard_product
 from .._parser.names import Names

@@ -9,12 +9,13 @@ import subprocess
 import sys
 import termios
 import time
+from concurrent.futures import Executor, Future
 from contextlib import contextmanager
 from pathlib import Path
 
 import pytest
 
-from sage_bch import bch, load_series
+from sage_bch import ProductFormula, bch, load_series
 from sage_bch._errors import InputError
 from sage_bch._runtime import tasks
 
@@ -134,6 +135,35 @@ def test_a_closed_pipe_ends_quietly():
         process.stdout.readline()
         process.stdout.close()
         assert (process.stderr.read(), process.wait()) == (b"", 0)
+
+
+class Stopped(Executor):
+    """Takes tasks and never ends them, as a Dask cluster may, and then refuses any more."""
+
+    def __init__(self):
+        self.closes = None
+
+    def submit(self, *_):
+        self.closes = self.closes or time.monotonic() + 0.3
+        if time.monotonic() > self.closes:
+            raise RuntimeError("closed")
+        return Future()
+
+
+@pytest.mark.parametrize(
+    "call",
+    [
+        lambda pool: bch(9, form="hall", executor=pool),
+        lambda pool: PHI13.compact(steps=100, executor=pool),
+        lambda pool: (
+            ProductFormula.strang().compose([*"abcdefghgfedcba"]).solve(8, starts=9, executor=pool)
+        ),
+    ],
+)
+def test_no_wait_outlasts_its_executor(call, monkeypatch):
+    monkeypatch.setattr(tasks, "_SILENCE", 0.01)
+    with pytest.raises(RuntimeError, match="closed"):
+        call(Stopped())
 
 
 @pytest.mark.slow

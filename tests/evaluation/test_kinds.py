@@ -3,6 +3,7 @@
 from fractions import Fraction
 
 import pytest
+from sage.rings.real_arb import RealBallField
 
 from sage_bch import InputError, ProductFormula, RightNestedLieAlgebra, _sage, bch, log_product
 from sage_bch._sage import QQ, matrix
@@ -63,7 +64,7 @@ def test_sages_long_reals_and_intervals(text):
     x, long = log_product(f"exp(({text}) X)", 1), _sage.RealField(1000)
     expected = long.pi() + (long(2).sqrt() if "sqrt" in text else 0)
     assert abs(x.evaluate(matrix(long, [[1]]))[0, 0] - expected) < long(2) ** -990
-    for field in _sage.RealIntervalField(400), _sage.RealBallField(400):
+    for field in _sage.RealIntervalField(400), RealBallField(400):
         value = _sage.RealIntervalField(1000)(x.evaluate(matrix(field, [[1]]))[0, 0])
         assert value.lower() < expected < value.upper() < value.lower() + long(2) ** -390
 

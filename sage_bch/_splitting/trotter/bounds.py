@@ -162,9 +162,8 @@ class _Polynomials:
                     taylor, remainder = defect.centred(self._method.floats, cutoff, arithmetic)
                 except OutOfWorkError:
                     return
-            work = (
-                1 + arithmetic.spent - spent
-            )  # which is foreseen to grow by the same factor again
+            # The work is foreseen to grow by the same factor again.
+            work = 1 + arithmetic.spent - spent
             spent, last, foreseen = spent + work, work, work**2 / last
             if (newest := taylor.get(cutoff - 1)) is not None:
                 spent += parts.norm_work(newest, self._norm_work(cutoff - 1))

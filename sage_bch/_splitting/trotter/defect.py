@@ -19,7 +19,7 @@ from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Seq
 from itertools import accumulate, count
 from typing import Any, NamedTuple, Protocol, TypeAlias
 
-from ..._kernel.brackets import Terms, Word, collect
+from ..._kernel.brackets import Terms, Word, collect, parted
 from ..._runtime.progress import Bar
 from ..method import adjoint_of
 
@@ -101,10 +101,7 @@ def _advance(
         sage: series
         {0: {(1,): 1, (0,): 1}, 1: {(0, 1): 1}}
     """
-    by_degree = {
-        degree: arithmetic.combination({w: c for w, c in exponent.items() if len(w) == degree})
-        for degree in set(map(len, exponent))
-    }
+    by_degree = {n: arithmetic.combination(x) for n, x in sorted(parted(exponent, len).items())}
     remainder: list[tuple[Hashable, Any]] = []
     level = dict(series)
     for n in count(1):

@@ -22,8 +22,9 @@ from ..._evaluation.spectral import library
 from ..._formats import formulas
 from ..._formats.document import spelled
 from ..._formats.reports import SHOWN, Typeset, as_text
-from ..._kernel.brackets import Terms, Word, bracket, collect, increasing, increasing_words, ordered
+from ..._kernel.brackets import Terms, Word, bracket, collect, increasing, increasing_words, parted
 from ..._kernel.coordinates import normal_form
+from ..._kernel.grading import ordered
 from ..._parser import names as naming
 from ..._runtime import limits, memory
 from ..._runtime.progress import Bar
@@ -143,10 +144,7 @@ def _lightest(spelling: Terms, presentation: Presentation) -> Terms:
     value = collect(
         (w, k * c) for word, c in spelling.items() for w, k in coordinates(word).items()
     )
-    by_part: dict[tuple[Word, ...], Terms] = {}
-    for word, c in value.items():
-        part = (tuple(sorted(word)),) if ideal is None else ideal.contents(word)
-        by_part.setdefault(part, {})[word] = c
+    by_part = parted(value, ideal.contents if ideal else lambda word: (tuple(sorted(word)),))
     result: Terms = {}
     for part, own in by_part.items():
         words = sorted(word for block in part for word in increasing_words(block))

@@ -10,7 +10,7 @@ from math import exp, inf, log, log1p, ulp
 from typing import NamedTuple
 
 from ..._errors import InputError, warn_assumed
-from ..._kernel.brackets import Terms, Word, collect
+from ..._kernel.brackets import Terms, Word, collect, parted
 from ..step import Step
 from . import defect
 from .parts import Metered, Parts
@@ -93,11 +93,8 @@ class Growth:
         return size * self._rates[key]
 
     def _product(self, exponents: Sequence[Terms]) -> _Product:
-        each = collect(
-            (degree, self._logarithmic_norm({w: c for w, c in e.items() if len(w) == degree}))
-            for e in exponents
-            for degree in set(map(len, e))
-        )
+        pieces = (piece for exponent in exponents for piece in parted(exponent, len).items())
+        each = collect((degree, self._logarithmic_norm(terms)) for degree, terms in pieces)
         linear = collect(term for e in exponents for term in e.items() if len(term[0]) == 1)
         rate = min(self._logarithmic_norm(linear), each.get(1, 0.0))
         surplus = {n: max(x - rate if n == 1 else x, 0.0) for n, x in each.items()}

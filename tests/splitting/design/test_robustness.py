@@ -166,16 +166,6 @@ def test_an_executor_that_stops_keeps_what_was_found(way, monkeypatch, capsys):
         composition(3).solve(4, executor=Failing(0, way))
 
 
-def test_a_task_that_a_stopped_executor_never_ends(monkeypatch):
-    from sage_bch._runtime import starts
-
-    monkeypatch.setattr(starts, "_SILENCE", 0.01)
-    pool = ThreadPoolExecutor(1)
-    pool.shutdown()
-    with pytest.raises(RuntimeError, match="after shutdown"):
-        starts._wait(Future(), pool, time.monotonic() + 10)
-
-
 @pytest.mark.slow
 def test_a_dask_cluster_that_stops(cli, monkeypatch):
     distributed = pytest.importorskip("distributed")
