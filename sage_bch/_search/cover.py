@@ -20,7 +20,7 @@ from itertools import count, zip_longest
 from typing import NamedTuple, TypeAlias
 
 from .._kernel.brackets import Word
-from .._runtime import memory, tasks
+from .._runtime import memory
 from .subspaces import Vectors
 
 Space: TypeAlias = bytes  # an affine subspace, as `subspaces` keeps it
@@ -28,8 +28,7 @@ Support: TypeAlias = int  # a set of columns, as bits
 IntegerColumns: TypeAlias = list[list[int]]  # by columns
 
 LEAF = 16  # the most columns that are not split
-# In one cover. Each may take a few kilobytes, in each of the processes of a proof.
-MAX_SUPPORTS = max(500_000, memory.available() // (4096 * tasks.cores()))
+MAX_SUPPORTS = max(500_000, memory.available() // 512)  # in one cover
 _REMEMBERED = 50_000  # covers
 
 

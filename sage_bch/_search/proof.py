@@ -22,7 +22,7 @@ from typing import NamedTuple
 
 from .._kernel.brackets import Word
 from .._kernel.numbers import primes_below
-from .._runtime import tasks
+from .._runtime import cgroups, memory, tasks
 from .cover import Cover, Coverer, IntegerColumns, Level, Piece, Space, Support, TooManySupports
 from .problems import MAX_LISTED_CELLS, Problem, solve_exactly
 from .subspaces import Vectors
@@ -219,6 +219,7 @@ class Prover:
     ) -> None:
         self._executor, self._deadline, self._report = executor, deadline, report
         self._reported = monotonic()
+        self._room = cgroups.mapped_bytes() + memory.available() // 2  # which a cover may fill
         self._systems: dict[Problem, _PrimitiveColumns] = {}
         self._coverers: dict[int, RecordingCoverer] = {}
 
@@ -235,6 +236,7 @@ class Prover:
                 costs[problem] = self.raise_bound(problem)
             except TooManySupports:
                 del costs[problem]
+                self._coverers.clear()
             self._report()
 
     def raise_bound(self, problem: Problem) -> int:
@@ -285,3 +287,5 @@ class Prover:
         if now > self._reported + _REPORT_EVERY:
             self._reported = now
             self._report()
+            if cgroups.mapped_bytes() > self._room:
+                raise TooManySupports

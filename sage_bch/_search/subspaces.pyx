@@ -12,6 +12,8 @@ cimport cython
 from cpython.bytes cimport PyBytes_FromStringAndSize
 from libc.string cimport memcpy, memset
 
+from hashlib import sha256
+
 from .._kernel.lattice cimport spend
 from .._kernel.limbs cimport cells_of, invert, is_zero, montgomery, u64, u128
 
@@ -226,7 +228,8 @@ cdef class Vectors:
         kept = {}
         for support in ordered:
             spend(&work, self.length * len(space))
-            kept.setdefault(self.restrict(space, support, 1), support)
+            cut = self.restrict(space, support, 1)  # which may take kilobytes
+            kept.setdefault(cut if len(cut) < 200 else sha256(cut).digest(), support)
         return tuple(kept.values())
 
     def branch(self, bytes space, int size):

@@ -336,9 +336,14 @@ def test_batches_on_threads(monkeypatch):
             assert settle(vectors, target, executor) == (count, count)
 
 
-def test_a_cover_that_outgrows_the_memory_leaves_the_block_open(monkeypatch):
+@pytest.mark.parametrize("by_count", [True, False])
+def test_a_cover_that_outgrows_the_memory_leaves_the_block_open(monkeypatch, by_count):
     monkeypatch.setattr(cover, "LEAF", 1)
-    monkeypatch.setattr(cover, "MAX_SUPPORTS", 0)
+    if by_count:
+        monkeypatch.setattr(cover, "MAX_SUPPORTS", 0)
+    else:
+        monkeypatch.setattr(proof, "_REPORT_EVERY", -1)
+        monkeypatch.setattr(proof.cgroups, "mapped_bytes", iter(range(0, 2**70, 2**50)).__next__)
     vectors, target, count = plain_cases()[0]
     bound, terms = settle(vectors, target)
     assert bound <= count < terms
