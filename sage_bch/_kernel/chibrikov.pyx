@@ -8,21 +8,16 @@ up its leading a v, which is appended in reverse.
 """
 
 
-cdef inline long long sort_key(const int* word, const int* start, int piece) noexcept nogil:
-    """A piece follows a v a v ... until its last letter is greater, so longer ones are less."""
-    return word[start[piece + 1] - 1] - (<long long>(start[piece + 1] - start[piece]) << 32)
-
-
 cdef int rearrange(const int* lyndon, int n, int* positions, int* scratch) noexcept nogil:
     """List the positions of ``lyndon`` in the order of its basis word.
 
     Return the coefficient, 1 or -1, of the left-factorised Lyndon bracket in that word.
     """
-    cdef int a = lyndon[0], head = 1, pieces = 0, i = 0, j, k, rank, sign
-    cdef long long key
+    cdef int a = lyndon[0], head = 1, pieces = 0, longs = 0, i = 0, j, k, sign
     cdef int* start = scratch
-    cdef int* ranks = start + n + 1
-    cdef int* order = ranks + n
+    cdef int* letters = start + n + 1  # one for each piece, in the order of the pieces
+    cdef int* order = letters + n
+    cdef int* keys = order + n  # of the pieces that start with a
     while head < n and lyndon[head] != a:
         head += 1
     if head == n:
@@ -30,21 +25,23 @@ cdef int rearrange(const int* lyndon, int n, int* positions, int* scratch) noexc
             positions[i] = n - 1 - i
         return 1 if n & 1 else -1
     while i < n:
-        start[pieces] = i
-        pieces += 1
+        start[pieces], letters[pieces] = i, lyndon[i]
         if lyndon[i] == a:
             j = 0
             while lyndon[i] == lyndon[j]:
                 i += 1
                 j = j + 1 if j + 1 < head else 0
-        i += 1
+            # A piece follows a v a v ... until its last letter is greater, so longer ones are less.
+            order[longs], keys[longs] = pieces, lyndon[i] - ((i - start[pieces]) << 16)
+            longs += 1
+        i, pieces = i + 1, pieces + 1
     start[pieces] = n
-    for i in range(pieces):
-        key, rank = sort_key(lyndon, start, i), 0
-        for j in range(pieces):
-            rank += sort_key(lyndon, start, j) < key
-        ranks[i] = rank
-    sign = rearrange(ranks, pieces, order, order + pieces)
+    for i in range(longs):
+        k = a
+        for j in range(longs):
+            k -= keys[j] > keys[i]
+        letters[order[i]] = k
+    sign = rearrange(letters, pieces, order, order + pieces)
     k = 0
     for i in range(pieces):
         for j in range(start[order[i]] + (head if i == pieces - 1 else 0), start[order[i] + 1]):

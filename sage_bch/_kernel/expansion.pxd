@@ -23,6 +23,7 @@ cdef class Expander:
     cdef Py_ssize_t* start  # of each state in `rotation`
     cdef u32* rotation  # for each state, the rank of a w at the rank of w a
     cdef list keep
+    cdef void rotate(self, Py_ssize_t s, int b) noexcept nogil
     cdef int expand(
         self, Brackets* brackets, Py_ssize_t s, u64 base, u64* out, u64* inner
     ) except -1 nogil

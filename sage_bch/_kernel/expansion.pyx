@@ -8,9 +8,9 @@ one letter. So each length of suffix costs one subtraction a word.
 """
 
 cimport cython
-from libc.string cimport memset
+from libc.string cimport memcpy, memset
 
-from .lattice cimport allocate, first_letter, firsts, spend
+from .lattice cimport allocate, firsts, spend
 from .limbs cimport add_multiple, assign, cells_of, difference, from_int, is_zero, negate
 
 
@@ -19,9 +19,8 @@ cdef class Expander:
 
     def __init__(self, DenseBlock block):
         cdef Lattice* lattice = &block.lattice
-        cdef Py_ssize_t s, t, j, rank, total = 0, work = 0
-        cdef u32* out
-        cdef int a, b
+        cdef Py_ssize_t s, total = 0, work = 0
+        cdef int b
         self.block, self.lattice, self.keep = block, lattice, []
         self.start = <Py_ssize_t*>allocate(self.keep, sizeof(Py_ssize_t) * (lattice.top + 2))
         for s in range(lattice.top + 1):
@@ -34,16 +33,25 @@ cdef class Expander:
                     continue
                 spend(&work, lattice.size[s])
                 for b in range(lattice.letters):
-                    t = s - lattice.stride[b]
-                    out = self.rotation + self.start[s] + firsts(lattice, s)[b]
-                    for j in range(firsts(lattice, s)[b + 1] - firsts(lattice, s)[b]):
-                        rank = self.rotation[self.start[t] + j]  # of a w, for the word b w a
-                        a = first_letter(lattice, t, rank)
-                        out[j] = (
-                            firsts(lattice, s)[a]
-                            + firsts(lattice, s - lattice.stride[a])[b]
-                            + rank - firsts(lattice, t)[a]
-                        )
+                    if firsts(lattice, s)[b + 1] > firsts(lattice, s)[b]:
+                        self.rotate(s, b)
+
+    cdef void rotate(self, Py_ssize_t s, int b) noexcept nogil:
+        """Rotate the words b w a of state s. The ranks of a w and a b w differ by a shift for a."""
+        cdef Py_ssize_t j, t = s - self.lattice.stride[b], size = self.lattice.size[t]
+        cdef const Py_ssize_t* first = firsts(self.lattice, t)
+        cdef const u32* ranks = self.rotation + self.start[t]
+        cdef u32* out = self.rotation + self.start[s] + firsts(self.lattice, s)[b]
+        cdef u32 least, change, shift = 0
+        cdef int a
+        memcpy(out, ranks, 4 * size)
+        for a in range(self.lattice.letters):
+            if first[a + 1] > first[a]:
+                least, change = first[a], firsts(self.lattice, s - self.lattice.stride[a])[b]
+                change += firsts(self.lattice, s)[a] - least - shift
+                shift += change
+                for j in range(size):
+                    out[j] += change if ranks[j] >= least else 0
 
     cdef int expand(
         self, Brackets* brackets, Py_ssize_t s, u64 base, u64* out, u64* inner

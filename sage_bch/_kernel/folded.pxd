@@ -8,6 +8,7 @@ from .limbs cimport u64
 cdef struct Branch:
     Py_ssize_t state  # of what follows the prefix
     Py_ssize_t first  # rank of the first word with the prefix
+    Py_ssize_t swapped  # the same with its two letters exchanged
     Py_ssize_t offset  # of its expansion among those of all branches
 
 # A word is cell 0 - cell 1 - cell 2 + cell 3 of the expansions of the branches.

@@ -13,42 +13,44 @@ Short suffixes are not expanded but looked up.
 
 cimport cython
 from libc.stdlib cimport free
-from libc.string cimport memset
+from libc.string cimport memcpy, memset
 
 from .expansion cimport Expander, comes_before
-from .lattice cimport allocate, append, first_letter, firsts, spend
+from .lattice cimport allocate, append, firsts, spend
 from .limbs cimport add, add_small_product, difference, load2, store2
 
 cdef enum:
     SMALL_SIZE = 130  # the brackets of a state with at most so many words are looked up
     SMALL_DEGREE = 60  # if their coefficients fit in one limb
 
-cdef struct Word:
-    Py_ssize_t state
-    Py_ssize_t rank
-
-# The word `rest` in the expansion of the branch with the prefix a b.
-cdef struct Source:
-    int a, b
-    Word rest
-
 
 cdef inline bint is_small(const Lattice* lattice, Py_ssize_t s) noexcept nogil:
-    if lattice.degree[s] == 1:
+    """More letters have more such states, and fewer rounds to pay for their tables."""
+    if lattice.degree[s] <= 3:
         return True
-    return lattice.size[s] <= SMALL_SIZE and lattice.degree[s] <= SMALL_DEGREE
+    return lattice.size[s] * (lattice.letters - 1) ** 2 <= SMALL_SIZE and (
+        lattice.degree[s] <= SMALL_DEGREE
+    )
 
 
 @cython.final
 cdef class _Planner:
-    """Holds the tables over all words that are needed only to make the plan."""
+    """Holds the tables over all words that are needed only to make the plan.
+
+    The term P_ab(w) is known by the rank of the word a b w in the table ``direct``, and by that of
+    b a w in ``swapped``. So the four terms of a word are found at its rank, at that of its rotation
+    d a b ... c, in both tables, and at that of the next rotation.
+    """
 
     cdef Expander expander
     cdef FoldedExpander plan
     cdef Lattice* lattice
     cdef const Py_ssize_t* start
-    cdef u32* reversal  # the rank of each word's reversal
-    cdef u32* cell  # where each word is kept, counted from 1, or 0
+    cdef u32* reversal  # the rank of each word's reversal, and later those of the kept words
+    cdef u32* cell  # whether each word is needed, and later where it is kept
+    cdef u32* direct  # the same for the terms of one state
+    cdef u32* swapped
+    cdef Branch* branches
     cdef Py_ssize_t work
     cdef list keep
 
@@ -57,77 +59,81 @@ cdef class _Planner:
         self.lattice, self.start = expander.lattice, expander.start
         self.reversal = <u32*>allocate(self.keep, 4 * self.start[self.lattice.top])
         self.cell = <u32*>allocate(self.keep, 4 * self.start[self.lattice.top])
+        self.direct = <u32*>allocate(self.keep, 4 * expander.block.size)
+        self.swapped = <u32*>allocate(self.keep, 4 * expander.block.size)
+        branches = (self.lattice.top + 1) * self.lattice.letters**2
+        self.branches = <Branch*>allocate(plan.keep, sizeof(Branch) * branches)
 
-    cdef inline int pop(self, Word* word) noexcept nogil:
-        """Remove the first letter of a word, and return it."""
-        cdef int a = first_letter(self.lattice, word.state, word.rank)
-        word.rank -= firsts(self.lattice, word.state)[a]
-        word.state -= self.lattice.stride[a]
-        return a
+    cdef int reverse_words(self, Py_ssize_t s) except -1 nogil:
+        """Reverse each word w a of a state, by way of its rotation a w and the reversal of w."""
+        cdef const Py_ssize_t* first = firsts(self.lattice, s)
+        cdef const u32* rotation = self.expander.rotation + self.start[s]
+        cdef Py_ssize_t a, i, shorter
+        for a in range(self.lattice.letters):
+            if first[a + 1] > first[a]:
+                shorter = self.start[s - self.lattice.stride[a]] - first[a]
+                for i in range(first[a], first[a + 1]):
+                    self.direct[i] = first[a] + self.reversal[shorter + i]
+        for i in range(self.lattice.size[s]):
+            self.reversal[self.start[s] + i] = self.direct[rotation[i]]
+        return spend(&self.work, self.lattice.size[s])
 
-    cdef inline int pop_last(self, Word* word) noexcept nogil:
-        """Remove the last letter of a word, and return it."""
-        word.rank = self.expander.rotation[self.start[word.state] + word.rank]
-        return self.pop(word)
-
-    cdef int reverse_words(self) except -1 nogil:
-        cdef Py_ssize_t s, i
-        cdef Word word
-        cdef int a
-        for s in range(1, self.lattice.top):
-            for i in range(self.lattice.size[s]):
-                word = Word(s, i)
-                a = self.pop_last(&word)
-                self.reversal[self.start[s] + i] = (
-                    firsts(self.lattice, s)[a] + self.reversal[self.start[word.state] + word.rank]
-                )
-            spend(&self.work, self.lattice.size[s])
-        return 0
-
-    cdef inline int sources(self, Word word, Source* found) noexcept nogil:
-        """List the terms of the formula for a word, and return their number."""
-        cdef Word tail = word, head = word, middle
-        cdef int a = self.pop(&tail), d = self.pop_last(&head), b, c
-        if self.lattice.degree[word.state] % 2 == 0:
-            found[0], found[1] = Source(a, 0, tail), Source(d, 0, head)
-            return 2
-        middle = head
-        self.pop(&middle)
-        b, c = self.pop(&tail), self.pop_last(&head)
-        found[0], found[3] = Source(a, b, tail), Source(d, c, head)
-        found[1], found[2] = Source(a, d, middle), Source(d, a, middle)
-        return 4
+    cdef void list_branches(self, Py_ssize_t s) noexcept nogil:
+        cdef Lattice* lattice = self.lattice
+        cdef Step* step = self.plan.steps + s
+        cdef const Py_ssize_t* first = firsts(lattice, s)
+        cdef Py_ssize_t a, b, t
+        step.branch = self.branches + s * lattice.letters**2
+        for a in range(lattice.letters):
+            t = s - lattice.stride[a]
+            if first[a + 1] == first[a]:
+                continue
+            if lattice.degree[s] % 2 == 0:
+                step.branch[step.branches] = Branch(t, first[a], first[a], 0)
+                step.branches += 1
+                continue
+            for b in range(lattice.letters):
+                if firsts(lattice, t)[b + 1] > firsts(lattice, t)[b]:
+                    step.branch[step.branches] = Branch(
+                        t - lattice.stride[b], first[a] + firsts(lattice, t)[b],
+                        first[b] + firsts(lattice, s - lattice.stride[b])[a], 0,
+                    )
+                    step.branches += 1
 
     cdef int request(self, Py_ssize_t s, const u32* ranks) except -1 nogil:
-        """Mark the shorter words that these depend on, each unless its reversal is marked.
+        """Mark the shorter words that these depend on."""
+        cdef const Step* step = self.plan.steps + s
+        cdef const u32* rotation = self.expander.rotation + self.start[s]
+        cdef u32* cell
+        cdef Branch branch
+        cdef Py_ssize_t i, j
+        memset(self.direct, 0, 4 * self.lattice.size[s])
+        memset(self.swapped, 0, 4 * self.lattice.size[s])
+        for i in range(step.count):
+            j = rotation[ranks[i]]
+            self.direct[ranks[i]] = self.direct[j] = True
+            if self.lattice.degree[s] % 2:
+                self.swapped[j] = self.swapped[rotation[j]] = True
+        for branch in step.branch[:step.branches]:
+            cell = self.cell + self.start[branch.state]
+            for i in range(self.lattice.size[branch.state]):
+                cell[i] |= self.direct[branch.first + i] | self.swapped[branch.swapped + i]
+        return spend(&self.work, 4 * self.lattice.size[s])
 
-        Keeping a word as it is first asked for lets a pass read its arrays mostly in order.
-        """
-        cdef Source found[4]
-        cdef Py_ssize_t i, at
-        cdef int j
-        for i in range(self.plan.steps[s].count):
-            for j in range(self.sources(Word(s, ranks[i]), found)):
-                at = self.start[found[j].rest.state]
-                if not self.cell[at + self.reversal[at + found[j].rest.rank]]:
-                    self.cell[at + found[j].rest.rank] = True
-        return spend(&self.work, 20 * self.plan.steps[s].count)
-
-    cdef bytes number(self, Py_ssize_t s):
-        """Give the marked words of a state their cells, and return their ranks."""
+    cdef Py_ssize_t number(self, Py_ssize_t s) noexcept nogil:
+        """Give a cell to each marked word with its reversal, and return their number."""
         cdef u32* cell = self.cell + self.start[s]
-        cdef const u32* reversal = self.reversal + self.start[s]
-        cdef bytearray store = bytearray(4 * self.lattice.size[s] + 4)
-        cdef u32* ranks = <u32*><char*>store
+        cdef u32* reversal = self.reversal + self.start[s]
         cdef Py_ssize_t i, count = 0
         for i in range(self.lattice.size[s]):
-            ranks[count] = i
-            count += cell[i]
+            self.direct[count] = i
+            count += cell[i] & ((reversal[i] >= i) | (cell[reversal[i]] ^ 1))
         for i in range(count):
-            cell[ranks[i]] = cell[reversal[ranks[i]]] = i + 1
-        return (<char*>ranks)[:4 * count]
+            cell[self.direct[i]] = cell[reversal[self.direct[i]]] = i
+        memcpy(reversal, self.direct, 4 * count)
+        return count
 
-    cdef int tabulate(self, Py_ssize_t s, const u32* ranks) except -1:
+    cdef int tabulate(self, Py_ssize_t s, const u32* ranks) except -1 nogil:
         """List the kept words of each bracket of a small state."""
         cdef Step* step = self.plan.steps + s
         cdef u64 words[SMALL_SIZE]
@@ -136,7 +142,6 @@ cdef class _Planner:
         cdef Brackets bracket
         cdef Entry* entry
         cdef Py_ssize_t i, size = self.lattice.size[s]
-        step.row = <Py_ssize_t*>allocate(self.plan.keep, sizeof(Py_ssize_t) * (size + 1))
         step.row[0] = self.plan.entries.used // sizeof(Entry)
         for rank in range(<u64>size):
             bracket = Brackets(&rank, &one, 0, 1, 0, 1)
@@ -148,65 +153,59 @@ cdef class _Planner:
             step.row[rank + 1] = self.plan.entries.used // sizeof(Entry)
         return 0
 
-    cdef void add_branch(self, Step* step, Py_ssize_t state, Py_ssize_t first) noexcept:
-        step.branch[step.branches] = Branch(state, first, step.inner)
-        step.branches += 1
-        step.inner += self.plan.steps[state].count
-
-    cdef int link(self, Py_ssize_t s, const u32* ranks) except -1:
+    cdef int link(self, Py_ssize_t s, const u32* ranks) except -1 nogil:
         """Lay out the branches of a state, and list the cells that each kept word is made of."""
-        cdef Lattice* lattice = self.lattice
         cdef Step* step = self.plan.steps + s
-        cdef u32 offset[64][64]
-        cdef Source found[4]
-        cdef Py_ssize_t i, t, first
-        cdef u32 cell
-        cdef int a, b, j
-        step.branch = <Branch*>allocate(self.plan.keep, sizeof(Branch) * lattice.letters**2)
-        step.sums = <Sum*>allocate(self.plan.keep, sizeof(Sum) * step.count)
-        step.inner = 1  # cell 0 is never written, for the two terms that an even degree lacks
-        for a in range(lattice.letters):
-            t, first = s - lattice.stride[a], firsts(lattice, s)[a]
-            if firsts(lattice, s)[a + 1] == first:
-                continue
-            if lattice.degree[s] % 2 == 0:
-                offset[a][0] = step.inner
-                self.add_branch(step, t, first)
-                continue
-            for b in range(lattice.letters):
-                if firsts(lattice, t)[b + 1] > firsts(lattice, t)[b]:
-                    offset[a][b] = step.inner
-                    self.add_branch(step, t - lattice.stride[b], first + firsts(lattice, t)[b])
-        with nogil:
-            for i in range(step.count):
-                for j in range(self.sources(Word(s, ranks[i]), found)):
-                    cell = self.cell[self.start[found[j].rest.state] + found[j].rest.rank]
-                    step.sums[i].cell[j] = offset[found[j].a][found[j].b] + cell - 1
-        return spend(&self.work, 20 * step.count)
+        cdef const u32* rotation = self.expander.rotation + self.start[s]
+        cdef const u32* cell
+        cdef Branch* branch
+        cdef Py_ssize_t i, j, size
+        cdef u32 offset = 1  # cell 0 is never written, for the two terms that an even degree lacks
+        for j in range(step.branches):
+            branch = step.branch + j
+            cell, size = self.cell + self.start[branch.state], self.lattice.size[branch.state]
+            for i in range(size):
+                self.direct[branch.first + i] = offset + cell[i]
+            memcpy(self.swapped + branch.swapped, self.direct + branch.first, 4 * size)
+            branch.offset = offset
+            offset += self.plan.steps[branch.state].count
+        step.inner = offset
+        for i in range(step.count):
+            j = rotation[ranks[i]]
+            step.sums[i].cell[0], step.sums[i].cell[1] = self.direct[ranks[i]], self.direct[j]
+            if self.lattice.degree[s] % 2:
+                step.sums[i].cell[2] = self.swapped[j]
+                step.sums[i].cell[3] = self.swapped[rotation[j]]
+        return spend(&self.work, 4 * self.lattice.size[s])
 
-    cdef int run(self, bytes chosen) except -1:
-        cdef Py_ssize_t s, top = self.lattice.top
-        cdef dict kept = {}  # the ranks of the kept words, by state
+    cdef int run(self, const u32* chosen, Py_ssize_t count) except -1:
+        """Plan the whole block, from the top down, and then each state of odd degree."""
+        cdef Lattice* lattice = self.lattice
+        cdef Py_ssize_t s, top = lattice.top
+        cdef Step* steps = self.plan.steps
         cdef dict widest = {}  # the most cells that the branches of a state take, by degree
-        cdef const u32* ranks
         with nogil:
-            self.reverse_words()
-        for s in range(top, 0, -1):
-            if s < top and self.lattice.degree[s] % 2 == 0:
-                continue
-            kept[s] = chosen if s == top else self.number(s)
-            self.plan.steps[s].count = len(kept[s]) // 4
-            ranks = <const u32*><char*>kept[s]
-            if not is_small(self.lattice, s):
-                with nogil:
-                    self.request(s, ranks)
-        for s in kept:
-            if is_small(self.lattice, s):
-                self.tabulate(s, <const u32*><char*>kept[s])
-            else:
-                self.link(s, <const u32*><char*>kept[s])
-                degree = self.lattice.degree[s]
-                widest[degree] = max(widest.get(degree, 0), self.plan.steps[s].inner)
+            for s in range(1, top):
+                self.reverse_words(s)
+            for s in range(top, 0, -1):
+                if s == top or lattice.degree[s] % 2:
+                    steps[s].count = count if s == top else self.number(s)
+                    if not is_small(lattice, s):
+                        self.list_branches(s)
+                        self.request(s, chosen if s == top else self.reversal + self.start[s])
+        for s in range(1, top + 1):
+            if steps[s].branches:
+                steps[s].sums = <Sum*>allocate(self.plan.keep, sizeof(Sum) * steps[s].count)
+            elif s == top or lattice.degree[s] % 2:
+                steps[s].row = <Py_ssize_t*>allocate(self.plan.keep, 8 * (lattice.size[s] + 1))
+        with nogil:
+            for s in range(1, top + 1):
+                if steps[s].branches:
+                    self.link(s, chosen if s == top else self.reversal + self.start[s])
+                elif steps[s].row != NULL:
+                    self.tabulate(s, chosen if s == top else self.reversal + self.start[s])
+        for s in range(1, top + 1):
+            widest[lattice.degree[s]] = max(widest.get(lattice.degree[s], 0), steps[s].inner)
         self.plan.room = sum(widest.values())
         return 0
 
@@ -251,7 +250,7 @@ cdef class FoldedExpander:
     def __cinit__(self, Expander expander, bytes ranks):
         self.lattice, self.keep = expander.lattice, [expander.block]
         self.steps = <Step*>allocate(self.keep, sizeof(Step) * (self.lattice.top + 1))
-        _Planner(expander, self).run(ranks)
+        _Planner(expander, self).run(<const u32*><char*>ranks, len(ranks) // 4)
 
     def __dealloc__(self):
         free(self.entries.data)

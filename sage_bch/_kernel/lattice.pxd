@@ -40,7 +40,7 @@ cdef inline int first_letter(
 
 cdef inline void* allocate(list keep, Py_ssize_t size) except NULL:
     """Return ``size`` zero bytes, which live as long as the list ``keep``."""
-    cdef bytearray data = bytearray(size)
+    cdef bytes data = bytes(size + 2)  # whose pages, unlike a bytearray's, are cleared on first use
     keep.append(data)
     return <char*>data
 

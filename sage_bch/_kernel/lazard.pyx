@@ -8,7 +8,8 @@ letter is a basis element. The basis depends only on how the new letters are sor
 
 A shift adds words only to later ones. So for the Lyndon basis a class is cut off after its last
 Lyndon word. In both Lyndon orders, the elimination of a class depends only on how often each letter
-occurs. That of a class of short words is recorded once, as a *program*, and then only run.
+occurs. That of a small class is recorded once, as a *program*, and then only run. Most additions
+reach no coordinate, so a recording goes backwards from the results and lists only the others.
 """
 
 cimport cython
@@ -41,6 +42,8 @@ cdef struct Letter:
 
 cdef enum:
     SHORT_WORDS = 8  # a class of words up to this length has a program
+    LONGER_WORDS = 14  # and in a recording, so has one up to this length
+    FEW_WORDS = 10000  # that has no more words than this
     LARGE_ARRAY = 1000  # in such an array, the additions that shift a small state
     SMALL_STATE = 250  # are listed once, and then replayed
 
@@ -65,7 +68,7 @@ cdef struct Class:
     Buffer store
     Buffer cell_store
 
-cdef Program programs[2][1 << SHORT_WORDS]  # by order, and by the counts as a bit string
+cdef Program programs[2][1 << LONGER_WORDS]  # by order, and by the counts as a bit string
 cdef list recorded = []  # holds what they point to
 
 
@@ -97,10 +100,10 @@ cdef inline int add_slice(
         for i in range(count):
             pairs[2 * i] = (out - shifter.listing) // L + i
             pairs[2 * i + 1] = (a - shifter.listing) // L + i
-    elif shifter.recording:
-        pairs = <u32*>append(&shifter.additions, 8 * count)
+    elif shifter.live != NULL:
+        reserve(&shifter.additions, shifter.additions.used + 8 * count)
         for i in range(count):
-            pairs[2 * i], pairs[2 * i + 1] = out[i], a[i]
+            shifter.record(out[i], a[i])
     elif L == 1:
         for i in range(count):
             out[i] += a[i]
@@ -120,14 +123,15 @@ cdef class _Shifter:
     letters follows from the substitution v_i = u_1 + ... + u_i. That is one Taylor shift for each
     pair of neighbouring runs of z, from right to left. Horner's scheme makes each with additions.
 
-    While ``recording``, cells hold their positions, and additions are listed instead of made.
+    In a recording, cells hold their positions, and additions are listed instead of made.
     """
 
     cdef int L
-    cdef bint recording
-    cdef Buffer additions  # what is recorded: pairs of positions
+    cdef char* live  # in a recording, whether a result depends on each position
+    cdef Buffer additions  # what is recorded: pairs of positions, from the last to the first
     cdef Py_ssize_t work
     cdef u64* end  # of the cells that are being shifted
+    cdef u64** runs  # for each f, the cells of the words that start with z^e b z^f
     cdef Buffer lists  # pairs of offsets from the first cell of a small state
     cdef Buffer spans  # for each state of a large array, its part of `lists`
     cdef u64* listing  # the first cell of the small state whose additions are being listed
@@ -136,6 +140,12 @@ cdef class _Shifter:
         free(self.additions.data)
         free(self.lists.data)
         free(self.spans.data)
+
+    cdef inline void record(self, u32 out, u32 added) noexcept nogil:
+        cdef u32* pair = <u32*>(self.additions.data + self.additions.used)
+        if self.live[out]:
+            pair[0], pair[1], self.live[added] = added, out, True
+            self.additions.used += 8
 
     cdef int rewrite(self, Lattice* lattice, u64* cells, Py_ssize_t size, int k) except -1 nogil:
         """Rewrite in the new letters the first ``size`` words of a content with k letters z."""
@@ -162,12 +172,11 @@ cdef class _Shifter:
 
     cdef int add_pairs(self, u64* cells, const u32* pairs, Py_ssize_t count) except -1 nogil:
         """Make the additions ``cells[i] += cells[j]`` for the pairs, or list them."""
-        cdef u32* listed
         cdef Py_ssize_t i, L = self.L
-        if self.recording:
-            listed = <u32*>append(&self.additions, 8 * count)
-            for i in range(2 * count):
-                listed[i] = cells[pairs[i]]
+        if self.live != NULL:
+            reserve(&self.additions, self.additions.used + 8 * count)
+            for i in range(count - 1, -1, -1):
+                self.record(cells[pairs[2 * i]], cells[pairs[2 * i + 1]])
         elif L == 1:
             for i in range(count):
                 cells[pairs[2 * i]] += cells[pairs[2 * i + 1]]
@@ -178,11 +187,10 @@ cdef class _Shifter:
 
     cdef int shift(self, Lattice* lattice, u64* cells, Py_ssize_t s, int p, int k) except -1 nogil:
         """Shift the words of state s, with k letters z and p > 1 others, from right to left."""
-        cdef int z = lattice.letters - 1, a, b, e, total, low, f
-        cdef Py_ssize_t t, count, L = self.L, step = lattice.stride[z]
+        cdef int z = lattice.letters - 1, a, e
+        cdef Py_ssize_t t, L = self.L, step = lattice.stride[z]
+        cdef bint backwards = self.live != NULL and self.listing == NULL
         cdef u64* tail
-        cdef u64* high
-        cdef u64* out
         if k == 0 or cells >= self.end:
             return 0
         if self.spans.used and self.listing == NULL and lattice.size[s] < SMALL_STATE:
@@ -195,21 +203,33 @@ cdef class _Shifter:
             if tail >= self.end:
                 break
             t = s - lattice.stride[a]
-            if p > 2:
-                for e in range(k):
-                    self.shift(lattice, tail + after(lattice, t, e) * L, t - e * step, p - 1, k - e)
-            for b in range(z):
-                if firsts(lattice, t)[b + 1] == firsts(lattice, t)[b]:
-                    continue
-                for total in range(1 if p > 2 else k, k + 1):
-                    count = firsts(lattice, t - lattice.stride[b] - total * step)[z] if p > 2 else 1
-                    for low in range(total):
-                        high = tail + around(lattice, t, 0, b, total) * L
-                        for f in range(total - 1, low - 1, -1):
-                            out = tail + around(lattice, t, total - f, b, f) * L
-                            add_slice(self, out, high, count)
-                            high = out
+            if backwards:
+                self.shift_first(lattice, tail, t, p, k, True)
+            for e in range(k if p > 2 else 0):
+                self.shift(lattice, tail + after(lattice, t, e) * L, t - e * step, p - 1, k - e)
+            if not backwards:
+                self.shift_first(lattice, tail, t, p, k, False)
         return spend(&self.work, lattice.size[s] * self.L)
+
+    cdef inline int shift_first(
+        self, Lattice* lattice, u64* tail, Py_ssize_t t, int p, int k, bint backwards
+    ) except -1 nogil:
+        """Shift the first two runs of z in the words of state t, which follow another letter."""
+        cdef int z = lattice.letters - 1, b, total, low, f, i, j
+        cdef Py_ssize_t count, step = lattice.stride[z]
+        for b in range(z):
+            if firsts(lattice, t)[b + 1] == firsts(lattice, t)[b]:
+                continue
+            for total in range(1 if p > 2 else k, k + 1):
+                count = firsts(lattice, t - lattice.stride[b] - total * step)[z] if p > 2 else 1
+                for f in range(total + 1):
+                    self.runs[f] = tail + around(lattice, t, total - f, b, f) * self.L
+                for i in range(total):
+                    low = total - 1 - i if backwards else i
+                    for j in range(total - low):
+                        f = low + j if backwards else total - 1 - j
+                        add_slice(self, self.runs[f], self.runs[f + 1], count)
+        return 0
 
 
 cdef inline Py_ssize_t skip(
@@ -264,9 +284,11 @@ cdef class _Eliminator(_Shifter):
     cdef Class* classes  # one for each depth
     cdef Buffer foliages, values
     cdef u64* gathered
+    cdef list keep
 
-    def __cinit__(self, DenseBlock block, Order order, int L, bint recording):
-        self.order, self.L, self.recording, self.n = order, L, recording, block.degree
+    def __cinit__(self, DenseBlock block, Order order, int L):
+        self.order, self.L, self.n, self.keep = order, L, block.degree, []
+        self.runs = <u64**>allocate(self.keep, sizeof(u64*) * self.n)
         self.classes = <Class*>calloc(self.n + 1, sizeof(Class))
         if self.classes == NULL:
             raise MemoryError
@@ -309,8 +331,12 @@ cdef class _Eliminator(_Shifter):
 
     cdef int eliminate(self, Class* c) except -1 nogil:
         cdef int z = c.letters - 1
-        self.rewrite(&c.lattice, c.cells, c.size, c.letter[z].count)
-        return self.choose(c, 0, c.letter[0].count, 0, c.letter[z].count, 0)
+        if self.live == NULL:
+            self.rewrite(&c.lattice, c.cells, c.size, c.letter[z].count)
+        self.choose(c, 0, c.letter[0].count, 0, c.letter[z].count, 0)
+        if self.live != NULL:
+            self.rewrite(&c.lattice, c.cells, c.size, c.letter[z].count)
+        return 0
 
     cdef int choose(self, Class* c, int b, int slots, int low, int left, int m) except -1 nogil:
         """Share ``left`` letters z among ``slots`` copies of b and all later letters."""
@@ -359,7 +385,8 @@ cdef class _Eliminator(_Shifter):
         cdef char* foliage
         cdef int i, j, initials, length = 0
         cdef Py_ssize_t cells = 1
-        cdef bint leaf
+        cdef double words = 1
+        cdef bint leaf, is_few
         if m == 1:
             if c.picked[0].count == 1:
                 self.emit(c.cells, c.letter, z, z.count)
@@ -373,11 +400,14 @@ cdef class _Eliminator(_Shifter):
             sub.letter[j] = c.picked[i]
         for i in range(m):
             sub.counts[i] = sub.letter[i].count
-            length += sub.counts[i]
+            for j in range(1, sub.counts[i] + 1):
+                length += 1
+                words *= <double>length / j
             sub.letter[i].foliage = foliage
             foliage = self.spell(foliage, c.letter + sub.letter[i].base, z, sub.letter[i].power)
         sub.letters = m
-        if length <= SHORT_WORDS and self.order != HALL:
+        is_few = self.live != NULL and length <= LONGER_WORDS and words <= FEW_WORDS
+        if (length <= SHORT_WORDS or is_few) and self.order != HALL:
             return self.run_program(c, program_of(self.order, sub.counts, m), length)
         leaf = m == 2 and sub.counts[0] == 1
         initials = 1 if self.order == LYNDON else m - 1  # the letters that needed words start with
@@ -391,7 +421,7 @@ cdef class _Eliminator(_Shifter):
         spend(&self.work, 20 * cells + 100)
         if leaf:
             return self.emit(sub.cells, sub.letter, sub.letter + 1, sub.counts[1])
-        if self.recording or not is_zero(sub.cells, cells * self.L):
+        if self.live != NULL or not is_zero(sub.cells, cells * self.L):
             self.eliminate(sub)
         return 0
 
@@ -409,9 +439,12 @@ cdef class _Eliminator(_Shifter):
             for j in range(length - 1):
                 rank += skip(&c.lattice, &s, sub.letter + program.words[i * length + j])
             assign(cells + i * L, c.cells + rank * L, L)
+        if self.live != NULL:
+            for i in range(program.needed):
+                self.live[cells[i]] = True
         self.add_pairs(cells, program.pairs, program.additions)
         for i in range(program.dimension):
-            if self.recording or not is_zero(cells + program.positions[i] * L, L):
+            if self.live != NULL or not is_zero(cells + program.positions[i] * L, L):
                 assign(<u64*>append(&self.values, 8 * L), cells + program.positions[i] * L, L)
                 foliage = append(&self.foliages, self.n)
                 for j in range(length):
@@ -443,7 +476,9 @@ cdef class _Eliminator(_Shifter):
                 sub.counts[i] += 1
 
     cdef int emit(self, const u64* value, Letter* b, Letter* z, int k) except -1 nogil:
-        if self.recording or not is_zero(value, self.L):
+        if self.live != NULL:
+            self.live[value[0]] = True
+        if self.live != NULL or not is_zero(value, self.L):
             self.spell(append(&self.foliages, self.n), b, z, k)
             memcpy(append(&self.values, 8 * self.L), value, 8 * self.L)
         return 0
@@ -454,7 +489,7 @@ def eliminate(DenseBlock block, bytearray cells, int limbs, Order order):
 
     ``cells`` holds the readable words of a Lie polynomial, and is overwritten.
     """
-    cdef _Eliminator e = _Eliminator(block, order, limbs, False)
+    cdef _Eliminator e = _Eliminator(block, order, limbs)
     e.run(block, cells_of(cells))
     return e.foliages.data[:e.foliages.used], bytearray(e.values.data[:e.values.used])
 
@@ -466,39 +501,28 @@ def record(DenseBlock block, Order order):
     the basis, and three arrays of 32-bit integers: the ranks of those words, the pairs ``(i, j)``
     that stand for ``cells[i] += cells[j]``, and the cell where each coordinate ends up.
     """
-    cdef _Eliminator e = _Eliminator(block, order, 1, True)
-    cdef list keep = []
-    cdef u64* cells = <u64*>allocate(keep, 8 * block.readable)
-    cdef char* live = <char*>allocate(keep, block.readable)
-    cdef u32* ranks = <u32*>allocate(keep, 4 * block.readable)
-    cdef Py_ssize_t i, kept, total, dimension, needed = 0
+    cdef _Eliminator e = _Eliminator(block, order, 1)
+    cdef u64* cells = <u64*>allocate(e.keep, 8 * block.readable)
+    cdef u32* ranks = <u32*>allocate(e.keep, 4 * block.readable + 4)
+    cdef Py_ssize_t i, entries, dimension, needed = 0
+    e.live = <char*>allocate(e.keep, block.readable)
     for i in range(block.readable):
         cells[i] = i
     e.run(block, cells)
-    reserve(&e.additions, 0)
-    total, dimension = e.additions.used // 8, e.values.used // 8
-    cdef u32* pairs = <u32*>e.additions.data
-    cdef u64* results = <u64*>e.values.data
-    cdef u32* positions = <u32*>allocate(keep, 4 * dimension)
+    entries, dimension = e.additions.used // 4, e.values.used // 8
+    cdef u32* pairs = <u32*>allocate(e.keep, 4 * entries)
+    cdef u32* positions = <u32*>allocate(e.keep, 4 * dimension)
     with nogil:
-        for i in range(dimension):
-            live[results[i]] = True
-        kept = total
-        for i in range(total - 1, -1, -1):
-            if live[pairs[2 * i]]:
-                live[pairs[2 * i + 1]] = True
-                kept -= 1
-                pairs[2 * kept], pairs[2 * kept + 1] = pairs[2 * i], pairs[2 * i + 1]
         for i in range(block.readable):
             cells[i], ranks[needed] = needed, i
-            needed += live[i]
-        for i in range(2 * kept, 2 * total):
-            pairs[i] = cells[pairs[i]]
+            needed += e.live[i]
+        for i in range(entries):
+            pairs[i] = cells[(<u32*>e.additions.data)[entries - 1 - i]]
         for i in range(dimension):
-            positions[i] = cells[results[i]]
+            positions[i] = cells[(<u64*>e.values.data)[i]]
     return (
         e.foliages.data[:e.foliages.used],
         (<char*>ranks)[:4 * needed],
-        e.additions.data[8 * kept:8 * total],
+        (<char*>pairs)[:4 * entries],
         (<char*>positions)[:4 * dimension],
     )

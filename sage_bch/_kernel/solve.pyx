@@ -26,7 +26,7 @@ from libc.string cimport memcpy
 from .chibrikov cimport rearrange, scratch_size
 from .expansion cimport Brackets, Expander
 from .folded cimport FoldedExpander
-from .lattice cimport DenseBlock, allocate, spend
+from .lattice cimport DenseBlock, Lattice, allocate, firsts, spend
 from .limbs cimport add, assign, cells_of, difference, is_zero, u64
 
 from .._errors import CheckError
@@ -79,18 +79,34 @@ cdef float height(const unsigned char* word, int n, int last) noexcept nogil:
     return total / (40.0 * n * last)
 
 
+cdef inline Py_ssize_t ranked(
+    const Lattice* lattice, Py_ssize_t* state, const unsigned char* word, int length
+) noexcept nogil:
+    """Return what some letters add to the rank of a word, and take them from its state."""
+    cdef Py_ssize_t j, rank = 0, s = state[0]
+    for j in range(length):
+        rank += firsts(lattice, s)[word[j]]
+        s -= lattice.stride[word[j]]
+    state[0] = s
+    return rank
+
+
 cdef void rank_swaps(
-    DenseBlock block, const int* lyndon, const int* order, const unsigned char* word, u32* ranks,
-    int* scratch,
+    const Lattice* lattice, int n, const int* lyndon, const int* order, const unsigned char* word,
+    u32* ranks, int* scratch,
 ) noexcept nogil:
     """Set ``ranks[j]`` to 1 + the rank of the word with u v swapped, where v starts at j."""
-    cdef int n = block.degree, depth = 0, start, middle, end, at, j
+    cdef int depth = 0, start, middle, end, at, j
     cdef int* place = scratch  # of each letter of the Lyndon word in the basis word
     cdef int* stack = place + n  # the starts of the subbrackets that are not yet joined
-    cdef unsigned char* swapped = <unsigned char*>(stack + n)
+    cdef u32* states = <u32*>stack + n  # before each letter of the basis word
+    cdef u32* before = states + n  # the part of its rank that is due to earlier letters
+    cdef Py_ssize_t rank, s = lattice.top
     cdef int together = 0  # the letters from here to `end` stay together
+    before[0] = 0
     for j in range(n):
-        place[order[j]] = j
+        place[order[j]], states[j] = j, s
+        before[j + 1] = before[j] + ranked(lattice, &s, word + j, 1)
     for end in range(1, n + 1):
         middle = end - 1
         if middle and place[middle] != place[middle - 1] + 1:
@@ -100,12 +116,10 @@ cdef void rank_swaps(
             start = stack[depth]
             if start >= together:
                 at = place[start]
-                memcpy(swapped, word, n)
-                for j in range(middle, end):
-                    swapped[at + j - middle] = word[place[j]]
-                for j in range(start, middle):
-                    swapped[place[j] + end - middle] = word[place[j]]
-                ranks[place[middle]] = 1 + block.rank_from(block.lattice.top, swapped)
+                s, rank = states[at], 1 + before[n] + before[at] - before[at + end - start]
+                rank += ranked(lattice, &s, word + place[middle], end - middle)
+                rank += ranked(lattice, &s, word + at, middle - start)
+                ranks[place[middle]] = rank
             middle = start
         stack[depth] = middle
         depth += 1
@@ -157,7 +171,7 @@ cdef class Solver(Expander):
                 for j in range(n):
                     words[i * n + j] = -lyndon[order[j]]
                 index[1 + block.rank_from(block.lattice.top, words + i * n)] = 1 + i
-                rank_swaps(block, lyndon, order, words + i * n, swapped + i * n, order + n)
+                rank_swaps(&block.lattice, n, lyndon, order, words + i * n, swapped + i * n, order + n)
                 spend(&work, 1000)
             k = 0
             for rank in range(block.size):
@@ -267,8 +281,8 @@ cdef class Solver(Expander):
 
     cdef int iterate(self, Iteration* it, int L) except -1:
         cdef FoldedExpander folded = self.folded or FoldedExpander(self, self.needed)
-        cdef bytearray scratch = bytearray(8 * L * folded.room)
-        cdef u64* inner = cells_of(scratch)
+        cdef list keep = []
+        cdef u64* inner = <u64*>allocate(keep, 8 * L * folded.room)
         cdef Brackets correction = Brackets(it.ranks, it.values, 0, 0, 0, L)
         cdef Py_ssize_t _, most = self.dimension * (self.dimension + 1)
         self.folded = folded

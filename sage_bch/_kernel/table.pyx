@@ -9,10 +9,13 @@ enumeration, under Chibrikov's bijection.
 from libc.stdlib cimport qsort
 
 from .chibrikov cimport rearrange
-from .lattice cimport spend
+from .lattice cimport allocate, spend
 from .limbs cimport add_multiple, assign, cells_of, from_int, is_negative, is_zero, to_int
 
 from .._errors import CheckError
+
+cdef extern from *:
+    void prefetch "__builtin_prefetch"(const void*) nogil
 
 
 cdef int by_value(const void* x, const void* y) noexcept nogil:
@@ -142,6 +145,7 @@ cdef class Part:
         cdef bytearray store = bytearray(4 * (mask + 1))
         cdef u32* index = <u32*><char*>store  # a hash table from codes to rows, counted from 1
         cdef u64 letter[64]
+        cdef u64* keys
         cdef const unsigned char* foliage
         cdef const u64* value
         cdef Py_ssize_t i, count
@@ -155,12 +159,20 @@ cdef class Part:
             for j in range(len(alphabet)):
                 letter[j] = alphabet[j]
             foliage, value, count = <bytes?>foliages, cells_of(values), len(foliages) // n
+            keep = []
+            keys = <u64*>allocate(keep, 8 * (count + 16))
             with nogil:
                 for i in range(count):
                     key = 0
                     for j in range(n):
                         key = key << bits | letter[foliage[i * n + j]]
-                    key <<= 64 - bits * n
+                    keys[i] = key << (64 - bits * n)
+                for i in range(count):
+                    key = keys[i]
+                    prefetch(index + ((keys[i + 16] * <u64>0x9E3779B97F4A7C15) >> shift))
+                    slot = index[(keys[i + 8] * <u64>0x9E3779B97F4A7C15) >> shift]
+                    prefetch(code + slot - 1)
+                    prefetch(self.values + (slot - 1) * L)
                     slot = (key * <u64>0x9E3779B97F4A7C15) >> shift
                     while index[slot] and code[index[slot] - 1] != key:
                         slot = (slot + 1) & mask

@@ -12,11 +12,10 @@ from typing import Any, NamedTuple
 from .._kernel.brackets import Word, content, least_word
 from .._kernel.coordinates import Converter, Coordinates, require_block
 from .._kernel.lattice import combination, encoded
-from .paper import MAX_TABLE_DEGREE, two_letter_table
+from .paper import MAX_TABLE_DEGREE, run_table
 from .product import Product, integral, plain_product
 from .words import log_words
 
-BCH = plain_product(2)
 LARGE_BLOCK = 1000  # the dimension from which the kernel is the quickest way to a block
 
 
@@ -32,7 +31,7 @@ class Interpolation(NamedTuple):
 
 def has_run_table(product: Product, degree: int) -> bool:
     """Return whether words are looked up by their runs, as opposed to multiplied out."""
-    return product == BCH and degree <= MAX_TABLE_DEGREE
+    return degree <= MAX_TABLE_DEGREE and product == plain_product(product.letters)
 
 
 def is_short(product: Product) -> bool:
@@ -60,9 +59,9 @@ def _words(product: Product, converter: Converter, limbs: int) -> bytearray:
     """Return the numerators of the readable words of a block."""
     alphabet, block, n = converter.alphabet, converter.block, converter.block.degree
     if has_run_table(product, n):
-        exchanged = alphabet[0] == 1  # which changes the sign of an even degree
+        exchanged = alphabet[0] > alphabet[1]  # which changes the sign of an even degree
         sign = -1 if exchanged and n % 2 == 0 else 1
-        return two_letter_table(n, sign, limbs).words(block)
+        return run_table(n, sign, limbs).words(block)
     room = dict(zip(alphabet, block.content, strict=True))
 
     def fits(word: Word) -> bool:

@@ -40,9 +40,9 @@ from .._kernel.numbers import dimension, limbs_for, multinomial
 from .._kernel.table import Part, Table
 from .._runtime import memory, tasks
 from .._runtime.progress import Bar
-from .blocks import BCH, has_run_table, is_short, log_block, word_bits
+from .blocks import has_run_table, is_short, log_block, word_bits
 from .certificate import Certificate
-from .product import Product
+from .product import Product, plain_product
 from .product import product as product_of
 
 _INLINE_WORDS = 40_000  # fewer are not worth starting threads for
@@ -110,7 +110,7 @@ class Logarithm:
         self._series: list[Fraction] = []  # and the series in ad X that is then applied, if any
         c = self._product.conjugation()
         if c is not None and basis != "hall":
-            self._source, self._series = BCH, _conjugating_series(c, top)
+            self._source, self._series = plain_product(2), _conjugating_series(c, top)
             self._direct = sorted({m for n in degrees for m in self._sources(n)})
         self.workers = tasks.cores()
         while self.workers > 1 and self.memory(per_term) > memory.available():

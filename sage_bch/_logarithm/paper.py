@@ -80,8 +80,8 @@ def by_runs(runs: tuple[int, ...], descents: int) -> Fraction:
 
 
 @lru_cache(maxsize=32)
-def two_letter_table(degree: int, sign: int, limbs: int) -> RunTable:
-    """Return ``sign`` times the numerators of the words of log(exp(X) exp(Y)) that start with X."""
+def run_table(degree: int, sign: int, limbs: int) -> RunTable:
+    """Return ``sign`` times the numerators of the words of log(exp(X1) ... exp(Xn))."""
     common = sign * plain_product(2).denominator(degree) // factorial(degree)
     lengths = range(degree + 1)
     weights = [common * weight for weight in _weights(degree)]

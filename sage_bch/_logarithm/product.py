@@ -81,6 +81,7 @@ def product(letters: int, exponents: Iterable[Mapping[Word, Fraction | int]]) ->
     )
 
 
+@lru_cache(maxsize=8)
 def plain_product(letters: int) -> Product:
     """Return exp(X1) ... exp(Xn)."""
     return product(letters, [{(a,): 1} for a in range(letters)])

@@ -1,5 +1,5 @@
 # cython: language_level=3, boundscheck=False, wraparound=False, cdivision=True
-"""The words of a two-letter block of the BCH series, whose coefficients depend on runs alone.
+"""The words of a block of the BCH series, whose coefficients depend on runs and descents alone.
 
 A coefficient is a weighted sum of those of a product of polynomials, one for each run
 (``paper``). That is tabulated for each multiset of run lengths, which a product of primes codes.
@@ -20,9 +20,9 @@ cdef struct Runs:
     const u64* end
     const u64* primes
     u64* keys  # a hash table
-    u64* values
-    int shift
-    int L
+    u64** values  # for each slot, those of 0, 1, ... descents
+    int* left  # of each letter
+    int letters, shift, L
     Py_ssize_t work
 
 
@@ -33,25 +33,28 @@ cdef inline Py_ssize_t slot_of(const Runs* runs, u64 key) noexcept nogil:
     return slot
 
 
-cdef int fill(Runs* runs, int own, int other, bint ascending, u64 key) except -1 nogil:
-    """Write the words that go on with a run of the letter of which ``own`` are left."""
-    cdef int i, run
-    for i in range(own):
-        if runs.out == runs.end:
-            break
-        run = i + 1 if ascending else own - i
-        if run == own:
-            assign(
-                runs.out,
-                runs.values + runs.L * slot_of(runs, key * runs.primes[run] * runs.primes[other]),
-                runs.L,
-            )
-            runs.out += runs.L
-        else:
-            fill(runs, other, own - run, not ascending, key * runs.primes[run])
-    if own > 8:
-        spend(&runs.work, 1000)
-    return 0
+cdef int fill(Runs* runs, int a, int length, u64 key, int descents) except -1 nogil:
+    """Write the words that go on with a run of the letter a, and have ``length`` more letters.
+
+    Those in which a lesser letter follows it come first, from the shortest run up.
+    """
+    cdef int i, b, run, own = runs.left[a]
+    cdef const u64* values
+    cdef u64 longer
+    for i in range(0 if a else own, 2 * own if a + 1 < runs.letters else own):
+        run = i + 1 if i < own else 2 * own - i
+        runs.left[a], longer = own - run, key * runs.primes[run]
+        for b in range(0 if i < own else a + 1, a if i < own else runs.letters):
+            if runs.out == runs.end:
+                return 0
+            if runs.left[b] == length - run:
+                values = runs.values[slot_of(runs, longer * runs.primes[length - run])]
+                assign(runs.out, values + runs.L * (descents + (b < a)), runs.L)
+                runs.out += runs.L
+            elif runs.left[b]:
+                fill(runs, b, length - run, longer, descents + (b < a))
+    runs.left[a] = own
+    return spend(&runs.work, 1000) if length > 8 else 0
 
 
 def partitions(int n):
@@ -68,7 +71,7 @@ cdef class RunTable:
     """The coefficients of the words of a degree below 64, in integers of ``limbs`` limbs.
 
     A run of length k has the polynomial ``polynomials[k] / divisors[k]``, which is 1 for k = 1.
-    In a word of r runs, t^d of their product has the weight ``weights[d + (r - 1) // 2]``. The sum
+    In a word of e descents, t^d of their product has the weight ``weights[d + e]``. The sum
     must be an integer. It is taken with a spare limb, from which the powers of 2 are divided out.
     """
 
@@ -77,6 +80,7 @@ cdef class RunTable:
     cdef u64* polynomials  # n coefficients for each length, over the odd part of its divisor
     cdef int twos[64]  # the power of 2 in each divisor
     cdef u64* weights
+    cdef u64* free  # the room for the next values
     cdef list keep
 
     def __cinit__(self, list polynomials, list divisors, list weights, int limbs):
@@ -87,9 +91,10 @@ cdef class RunTable:
         self.n, self.W, self.keep = n, W, []
         cdef u64* primes = self.integers(n + 1, 1)
         self.runs = Runs(
-            NULL, NULL, primes, self.integers(slots, 1), self.integers(slots, limbs),
-            64 - bits, limbs, 0,
+            NULL, NULL, primes, self.integers(slots, 1), <u64**>self.integers(slots, 1), NULL,
+            0, 64 - bits, limbs, 0,
         )
+        self.free = self.integers(entries * n, limbs)
         self.polynomials, self.weights = self.integers((n + 1) * n, W), self.integers(n, W)
         modulus = 1 << <object>(64 * W)
         primes[0] = 1
@@ -112,18 +117,19 @@ cdef class RunTable:
         self, u64* product, int left, int longest, int runs, u64 key, int twos
     ) noexcept nogil:
         """Enter the words that have these runs, and ``left`` more letters in no longer ones."""
-        cdef int j, run, n = self.n, W = self.W, terms = n - left - runs + 1
+        cdef int j, run, descents, n = self.n, W = self.W, terms = n - left - runs + 1
         cdef u64* following = product + n * W
-        cdef const u64* weights = self.weights + (runs + left - 1) // 2 * W
         cdef const u64* factor
         cdef u64 full_key = key << left  # with runs of length 1, whose prime is 2
         cdef Py_ssize_t slot = slot_of(&self.runs, full_key)
-        memset(following, 0, 8 * W)
-        for j in range(terms):
-            add_product(following, product + j * W, weights + j * W, W)
-        self.runs.keys[slot] = full_key
-        for j in range(W - 1):
-            self.runs.values[slot * (W - 1) + j] = load2(following + j) >> twos
+        self.runs.keys[slot], self.runs.values[slot] = full_key, self.free
+        for descents in range(runs + left):
+            memset(following, 0, 8 * W)
+            for j in range(terms):
+                add_product(following, product + j * W, self.weights + (descents + j) * W, W)
+            for j in range(W - 1):
+                self.free[j] = load2(following + j) >> twos
+            self.free += W - 1
         for run in range(2, min(left, longest) + 1):
             memset(following, 0, 8 * W * n)
             factor = self.polynomials + run * n * W
@@ -135,11 +141,16 @@ cdef class RunTable:
             )
 
     def words(self, DenseBlock block):
-        """Return the readable words of a two-letter block."""
+        """Return the readable words of a block."""
         cdef Runs runs = self.runs
-        cdef int first = block.content[0], second = block.content[1]
         cdef bytearray cells = bytearray(8 * runs.L * block.readable)
+        cdef int left[64]
+        cdef int a
         runs.out, runs.end = cells_of(cells), cells_of(cells) + runs.L * block.readable
+        runs.left, runs.letters = left, len(block.content)
+        for a in range(runs.letters):
+            left[a] = block.content[a]
         with nogil:
-            fill(&runs, first, second, False, 1)
+            for a in range(runs.letters):
+                fill(&runs, a, self.n, 1, 0)
         return cells
