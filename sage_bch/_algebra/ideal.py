@@ -8,10 +8,10 @@ echelon form of those rewrites the last candidates that it can, and the others a
 the matrices are as wide as the quotient, which is mostly far smaller than the free Lie algebra.
 """
 
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from fractions import Fraction
-from functools import lru_cache, reduce
-from itertools import combinations, groupby
+from functools import lru_cache
+from itertools import combinations, groupby, islice
 from operator import itemgetter
 
 from .. import _sage
@@ -20,6 +20,7 @@ from .._kernel import grading
 from .._kernel.brackets import Terms, Word, by_block, collect, content, parted
 from .._kernel.coordinates import normal_form, rational_normal_form
 from .._kernel.numbers import block_dimension, dimension
+from .._runtime import memory
 from .._runtime.progress import Bar
 from .._sage import QQ, Matrix, Scalar
 from .._scalars import rings
@@ -82,19 +83,19 @@ class _Eliminated(_Images):
             self._ad[a] = self._rewriting[start : start + len(part.basis)]
             start += len(part.basis)
         self._rows: dict[Word, int] = {}  # of the brackets that are known
-        self._known = _sage.matrix(QQ, 0, len(kept))
+        self._known = _sage.matrix(QQ, 1, len(kept))  # their coordinates, below a row of zeros
 
     def _in_candidates(self, sums: Sequence[Terms]) -> Matrix:
         """Return a row for each sum, with what follows the first letters reduced from below."""
         suffixes = _suffixes({word for terms in sums for word in terms})
-        columns = []
+        result = _sage.matrix(QQ, len(sums), sum(len(part.basis) for part in self._below.values()))
+        start = 0
         for a, part in self._below.items():
             if words := suffixes.get(a):
                 rows = [{w[1:]: c for w, c in terms.items() if w[0] == a} for terms in sums]
-                columns.append(blocks.as_matrix(rows, words) * part.of_words(words))
-            else:
-                columns.append(_sage.matrix(QQ, len(sums), len(part.basis)))
-        return reduce(lambda left, right: left.augment(right), columns)
+                result.set_block(0, start, blocks.as_matrix(rows, words) * part.of_words(words))
+            start += len(part.basis)
+        return result
 
     def of_sum(self, terms: Terms) -> Terms:
         """Return the coordinates of a rational sum, for less than those of its brackets cost."""
@@ -103,11 +104,11 @@ class _Eliminated(_Images):
 
     def of_words(self, words: Sequence[Word]) -> Matrix:
         for a, rest in _suffixes(w for w in words if w not in self._rows).items():
+            start = self._known.nrows()
+            # New rows of zeros. Sage's `stack` would make an object of each old entry.
+            self._known = self._known.matrix_from_rows([*range(start), *[0] * len(rest)])
             if a in self._below:
-                rows = self._below[a].of_words(rest) * self._ad[a]
-            else:
-                rows = _sage.matrix(QQ, len(rest), len(self.basis))
-            start, self._known = self._known.nrows(), self._known.stack(rows)
+                self._known.set_block(start, 0, self._below[a].of_words(rest) * self._ad[a])
             self._rows |= {(a, *word): i for i, word in enumerate(rest, start)}
         return self._known.matrix_from_rows([self._rows[word] for word in words])
 
@@ -200,7 +201,7 @@ class Ideal:
         alphabet = content(word)[0]
         if self.mixes_blocks or len(alphabet) == len(self._degrees):
             self.require(word)
-            with Bar("quotient") as bar:
+            with Bar("quotient") as bar, memory.uncollected():
                 bar(0, 0, f"degree {self._degree(word)}")
                 return self._eliminate(word)
         if len(alphabet) > 12:  # too many to try their subsets, and past the limit
@@ -264,11 +265,17 @@ class Ideal:
         shortest: Terms = {}
         for key, terms in parted(value, self._key).items():
             if others := list(spelled.get(key, ())):
-                rows = self._part(others[0]).of_words(others)
-                nonzero = [w for i, w in enumerate(others) if rows.nonzero_positions_in_row(i)]
+                nonzero = islice(self._nonzero(others, len(terms)), len(terms))
                 terms = min(terms, {word: spelling[word] for word in nonzero}, key=len)
             shortest |= terms
         return shortest
+
+    def _nonzero(self, words: Sequence[Word], batch: int) -> Iterator[Word]:
+        """Yield the brackets of one part that are not zero, from ever larger batches."""
+        if some := words[:batch]:
+            rows = self._part(some[0]).of_words(some)
+            yield from (word for i, word in enumerate(some) if rows.nonzero_positions_in_row(i))
+            yield from self._nonzero(words[batch:], 2 * batch)
 
     def reduce(self, terms: Mapping[Word, Scalar]) -> Terms:
         """Return the normal form of terms in the free basis, over any Sage ring."""
