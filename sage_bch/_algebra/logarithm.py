@@ -59,6 +59,7 @@ class _RingLogarithm:
             terms = {word: c for word, c in terms.items() if degree(word) <= self._prec}
         return self._rescaled.multiplied(terms, self._ring)
 
+    @memory.uncollected()
     def from_tables(
         self, form: str, executor: Executor | None, names: Sequence[str] | None = None
     ) -> dict[Any, Scalar] | None:

@@ -20,13 +20,13 @@ from libc.stdlib cimport free, realloc
 from libc.string cimport memset
 
 from .._kernel.lattice cimport spend
+from .._kernel.limbs cimport prefetch
 
 from .._runtime import memory
 
 cdef extern from *:
     int parity "__builtin_parity"(unsigned int) nogil
     int lowest_bit "__builtin_ctz"(unsigned int) nogil
-    void prefetch "__builtin_prefetch"(const void*) nogil
 
 # The terms of a sum lie end to end in one array of 64-bit cells, and are known by their offsets.
 cdef struct Term:

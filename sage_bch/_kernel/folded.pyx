@@ -17,7 +17,7 @@ from libc.string cimport memcpy, memset
 
 from .expansion cimport Expander, comes_before
 from .lattice cimport allocate, append, firsts, spend
-from .limbs cimport add, add_small_product, difference, load2, store2
+from .limbs cimport add, add_small_product, difference, load2, prefetch, store2
 
 cdef enum:
     SMALL_SIZE = 130  # the brackets of a state with at most so many words are looked up
@@ -26,11 +26,8 @@ cdef enum:
 
 cdef inline bint is_small(const Lattice* lattice, Py_ssize_t s) noexcept nogil:
     """More letters have more such states, and fewer rounds to pay for their tables."""
-    if lattice.degree[s] <= 3:
-        return True
-    return lattice.size[s] * (lattice.letters - 1) ** 2 <= SMALL_SIZE and (
-        lattice.degree[s] <= SMALL_DEGREE
-    )
+    cdef Py_ssize_t most = SMALL_SIZE // (lattice.letters - 1) // (lattice.letters - 1)
+    return lattice.degree[s] <= 3 or (lattice.size[s] <= most and lattice.degree[s] <= SMALL_DEGREE)
 
 
 @cython.final
@@ -229,6 +226,8 @@ cdef inline void combine(const Step* step, const u64* inner, u64* out, int L) no
     cdef const Sum* sums = step.sums
     cdef Py_ssize_t i, p, q, r, s, count = step.count
     for i in range(count):
+        if L > 1:
+            prefetch(sums + i + 128)
         p, q, r, s = sums[i].cell[0], sums[i].cell[1], sums[i].cell[2], sums[i].cell[3]
         if L == 1:
             out[i] = inner[p] - inner[q] - inner[r] + inner[s]

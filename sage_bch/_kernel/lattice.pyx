@@ -14,6 +14,22 @@ from .limbs cimport add_multiple, cells_of, from_int, is_zero, to_int
 
 from .._runtime.tasks import check
 
+cdef extern from *:
+    """
+    #ifdef __GLIBC__
+    #include <malloc.h>
+    #define bch_keep(size) (mallopt(M_MMAP_THRESHOLD, size), mallopt(M_TRIM_THRESHOLD, 4 * (size)))
+    #else
+    #define bch_keep(size) (void)(size)
+    #endif
+    """
+    void bch_keep(int size)
+
+
+def keep_freed_memory():
+    """Let each block reuse the pages of the one before. This changes the whole process."""
+    bch_keep(1 << 25)
+
 
 cdef int poll() except -1 nogil:
     with gil:

@@ -17,6 +17,7 @@ cdef extern from *:
     #endif
     """
     ctypedef unsigned long long u128 "bch_u128"
+    void prefetch "__builtin_prefetch"(const void*) nogil
 
 
 cdef inline u128 load2(const u64* a) noexcept nogil:
@@ -142,6 +143,11 @@ cdef inline bint is_zero(const u64* a, Py_ssize_t limbs) noexcept nogil:
 
 cdef inline bint is_negative(const u64* a, int L) noexcept nogil:
     return a[L - 1] >> 63
+
+
+cdef inline u64 hashed(u64 key, int shift) noexcept nogil:
+    """Return a place in a table of 2^(64 - shift) slots, by Fibonacci hashing."""
+    return (key * <u64>0x9E3779B97F4A7C15) >> shift
 
 
 cdef inline u64* cells_of(bytearray data) noexcept:

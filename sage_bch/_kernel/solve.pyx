@@ -27,12 +27,10 @@ from .chibrikov cimport rearrange, scratch_size
 from .expansion cimport Brackets, Expander
 from .folded cimport FoldedExpander
 from .lattice cimport DenseBlock, Lattice, allocate, firsts, spend
-from .limbs cimport add, assign, cells_of, difference, is_zero, u64
+from .limbs cimport add, assign, cells_of, difference, is_zero, prefetch, u64
 
 from .._errors import CheckError
 from .lazard import Order, record
-
-cdef double FRONT = 9  # how far above the lowest unsettled unknown corrections are made
 
 cdef struct Unknown:
     u32 rank  # of its basis word
@@ -205,6 +203,7 @@ cdef class Solver(Expander):
         cdef const u64* coordinate
         cdef Py_ssize_t i
         for i in range(self.additions.count):
+            prefetch(pairs + 2 * i + 512)
             add(cells + <Py_ssize_t>pairs[2 * i] * L, cells + <Py_ssize_t>pairs[2 * i + 1] * L, L)
         for i in range(self.dimension):
             residual = it.residual + i * L
@@ -224,12 +223,13 @@ cdef class Solver(Expander):
         cdef double lowest = INFINITY
         memcpy(values, it.residual, 8 * L * self.dimension)
         for i in range(self.swaps.count):
+            prefetch(pairs + 2 * i + 512)
             target = values + <Py_ssize_t>pairs[2 * i] * L
             difference(target, target, values + <Py_ssize_t>pairs[2 * i + 1] * L, L)
         for i in range(self.dimension):
             if unknown[i].height < lowest and not is_zero(values + i * L, L):
                 lowest = unknown[i].height
-        it.front = max(it.front, lowest + FRONT)
+        it.front = max(it.front, lowest + self.block.degree**2 / 56.0)  # the fitted best band
         for i in range(self.dimension):
             if unknown[i].height <= it.front and not is_zero(values + i * L, L):
                 add(it.answer + i * L, values + i * L, L)

@@ -10,12 +10,11 @@ from libc.stdlib cimport qsort
 
 from .chibrikov cimport rearrange
 from .lattice cimport allocate, spend
-from .limbs cimport add_multiple, assign, cells_of, from_int, is_negative, is_zero, to_int
+from .limbs cimport (
+    add_multiple, assign, cells_of, from_int, hashed, is_negative, is_zero, prefetch, to_int,
+)
 
 from .._errors import CheckError
-
-cdef extern from *:
-    void prefetch "__builtin_prefetch"(const void*) nogil
 
 
 cdef int by_value(const void* x, const void* y) noexcept nogil:
@@ -151,7 +150,7 @@ cdef class Part:
         cdef Py_ssize_t i, count
         with nogil:
             for i in range(self.size):
-                slot = (code[i] * <u64>0x9E3779B97F4A7C15) >> shift
+                slot = hashed(code[i], shift)
                 while index[slot]:
                     slot = (slot + 1) & mask
                 index[slot] = i + 1
@@ -169,11 +168,11 @@ cdef class Part:
                     keys[i] = key << (64 - bits * n)
                 for i in range(count):
                     key = keys[i]
-                    prefetch(index + ((keys[i + 16] * <u64>0x9E3779B97F4A7C15) >> shift))
-                    slot = index[(keys[i + 8] * <u64>0x9E3779B97F4A7C15) >> shift]
+                    prefetch(index + hashed(keys[i + 16], shift))
+                    slot = index[hashed(keys[i + 8], shift)]
                     prefetch(code + slot - 1)
                     prefetch(self.values + (slot - 1) * L)
-                    slot = (key * <u64>0x9E3779B97F4A7C15) >> shift
+                    slot = hashed(key, shift)
                     while index[slot] and code[index[slot] - 1] != key:
                         slot = (slot + 1) & mask
                     if not index[slot]:

@@ -10,7 +10,9 @@ cimport cython
 from libc.string cimport memset
 
 from .._kernel.lattice cimport DenseBlock, allocate, spend
-from .._kernel.limbs cimport add_multiple, add_product, assign, cells_of, from_int, load2, u64
+from .._kernel.limbs cimport (
+    add_multiple, add_product, assign, cells_of, from_int, hashed, load2, u64,
+)
 
 # The first 63, one for each length of run. A composite below 19^2 has a factor below 18.
 cdef list PRIMES = [p for p in range(2, 310) if all([p % q for q in range(2, min(p, 18))])]
@@ -27,7 +29,7 @@ cdef struct Runs:
 
 
 cdef inline Py_ssize_t slot_of(const Runs* runs, u64 key) noexcept nogil:
-    cdef Py_ssize_t slot = (key * <u64>0x9E3779B97F4A7C15) >> runs.shift
+    cdef Py_ssize_t slot = hashed(key, runs.shift)
     while runs.keys[slot] and runs.keys[slot] != key:
         slot += 1
     return slot

@@ -1,7 +1,10 @@
 """The memory that a process may use, and the refusal of what does not fit."""
 
+import gc
 import os
 import resource
+from collections.abc import Iterator
+from contextlib import contextmanager
 from functools import cache
 
 from .._errors import InputError
@@ -28,6 +31,18 @@ def available() -> int:
     if (space := resource.getrlimit(resource.RLIMIT_AS)[0]) > 0:
         limits.append(max(space - cgroups.mapped_bytes(), 0))
     return min(limits)
+
+
+@contextmanager
+def uncollected() -> Iterator[None]:
+    """Pause the collector of cycles, which would scan a large result over and over as it grows."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()
 
 
 def _amount(size: float) -> str:

@@ -138,7 +138,8 @@ def _to_root(field: Ring) -> Homomorphism:
         prime = random_prime()
         residues = _sage.GF(prime, proof=False)
         roots = field.polynomial().change_ring(residues).roots(multiplicities=False)
-    return prime, lambda c: int(c.polynomial().change_ring(residues)(roots[0]))
+    modulus, powers = ZZ(prime), [ZZ(roots[0] ** k) for k in range(field.degree())]
+    return prime, lambda c: int(sum(map(mul, c.list(), powers)) % modulus)
 
 
 class RingArithmetic(Arithmetic):
