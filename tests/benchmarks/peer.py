@@ -79,11 +79,7 @@ OTHERS = [
         [{"1": SIXTH}, {"0": HALF}, MIDDLE, {"0": HALF}, {"1": SIXTH}],
     ),
 ]
-LONG = {
-    "nested-21": Job("Right-nested", 21, NESTED, None, BCH),
-    "nested-24": Job("Right-nested", 24, NESTED, None, BCH),
-    "nested-26": Job("Right-nested", 26, NESTED, None, BCH),
-}
+LONG = {f"nested-{n}": Job("Right-nested", n, NESTED, None, BCH) for n in (21, 24, 26, 28)}
 LYNDON_30_TERMS = 50_657_857  # from the manual of bch
 
 
