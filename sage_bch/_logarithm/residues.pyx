@@ -40,8 +40,8 @@ def spelling_values(terms, residue, list letters, int prec, prime):
         if m > prec:
             raise CheckError(f"degree {m} failed its modular check")
         for i in range(len(word) - 1, -1, -1):
-            x = entries + <Py_ssize_t>word[i] * (prec + 1) + 1
-            d = x[-1]
+            x = entries + <Py_ssize_t>word[i] * (prec + 1)
+            d, x = x[0], x + 1
             for j in range(m - inner - d + 1):
                 b[j] = x[j] if not inner else montgomery(
                     <u128>x[j] * b[j + d] + <u128>(p - b[j]) * x[j + inner], p, inverse
