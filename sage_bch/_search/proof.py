@@ -237,6 +237,8 @@ class Prover:
             except TooManySupports:
                 del costs[problem]
                 self._coverers.clear()
+                # What was freed may stay mapped, and the other blocks can fill it again.
+                self._room = max(self._room, cgroups.mapped_bytes() + memory.available() // 8)
             self._report()
 
     def raise_bound(self, problem: Problem) -> int:

@@ -349,6 +349,17 @@ def test_a_cover_that_outgrows_the_memory_leaves_the_block_open(monkeypatch, by_
     assert bound <= count < terms
 
 
+def test_memory_that_stays_mapped_stops_no_other_block(monkeypatch):
+    monkeypatch.setattr(cover, "LEAF", 1)
+    monkeypatch.setattr(proof, "_REPORT_EVERY", -1)
+    prover = proof.Prover(None, inf, lambda: None)
+    monkeypatch.setattr(proof.cgroups, "mapped_bytes", lambda: 2**60)
+    vectors, target, count = plain_cases()[0]
+    problems = [Plain(vectors, target), Plain(vectors, target)]
+    prover.run(problems)
+    assert [problem.bound == len(problem.best) == count for problem in problems] == [False, True]
+
+
 def test_covers_that_are_forgotten_are_found_again(monkeypatch):
     monkeypatch.setattr(cover, "_REMEMBERED", 20)
     monkeypatch.setattr(cover, "LEAF", 3)
