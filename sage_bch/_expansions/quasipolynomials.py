@@ -266,6 +266,12 @@ class Quasipolynomial:
     def __neg__(self) -> "Quasipolynomial":
         return Quasipolynomial(self.ring, {key: -c for key, c in self.terms.items()})
 
+    def __sub__(self, other: Any) -> "Quasipolynomial":
+        return self + -other
+
+    def __rsub__(self, other: Any) -> "Quasipolynomial":
+        return -self + other
+
     def __mul__(self, other: Any) -> "Quasipolynomial":
         if not isinstance(other, Quasipolynomial):
             multiples = ((key, c * other) for key, c in self.terms.items())

@@ -38,9 +38,22 @@ cdef inline int first_letter(
     return letter
 
 
+cdef inline Py_ssize_t ranked(
+    const Lattice* lattice, Py_ssize_t* state, const unsigned char* word, int length
+) noexcept nogil:
+    """Return what some letters add to the rank of a word, and take them from its state."""
+    cdef Py_ssize_t j, rank = 0, s = state[0]
+    for j in range(length):
+        rank += firsts(lattice, s)[word[j]]
+        s -= lattice.stride[word[j]]
+    state[0] = s
+    return rank
+
+
 cdef inline void* allocate(list keep, Py_ssize_t size) except NULL:
     """Return ``size`` zero bytes, which live as long as the list ``keep``."""
-    cdef bytes data = bytes(size + 2)  # whose pages, unlike a bytearray's, are cleared on first use
+    # Unlike a bytearray's, these pages are cleared on first use. Python shares shorter strings.
+    cdef bytes data = bytes(size + 2)
     keep.append(data)
     return <char*>data
 

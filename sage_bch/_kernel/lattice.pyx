@@ -122,12 +122,7 @@ cdef class DenseBlock:
         free(self.lattice.store.data)
 
     cdef Py_ssize_t rank_from(self, Py_ssize_t state, const unsigned char* word) noexcept nogil:
-        cdef Py_ssize_t rank = 0
-        while state:
-            rank += firsts(&self.lattice, state)[word[0]]
-            state -= self.lattice.stride[word[0]]
-            word += 1
-        return rank
+        return ranked(&self.lattice, &state, word, self.lattice.degree[state])
 
     def rank(self, bytes word):
         """Return the position of ``word``, which must have this content."""

@@ -26,7 +26,7 @@ from libc.string cimport memcpy
 from .chibrikov cimport rearrange, scratch_size
 from .expansion cimport Brackets, Expander
 from .folded cimport FoldedExpander
-from .lattice cimport DenseBlock, Lattice, allocate, firsts, spend
+from .lattice cimport DenseBlock, Lattice, allocate, ranked, spend
 from .limbs cimport add, assign, cells_of, difference, is_zero, prefetch, u64
 
 from .._errors import CheckError
@@ -77,23 +77,11 @@ cdef float height(const unsigned char* word, int n, int last) noexcept nogil:
     return total / (40.0 * n * last)
 
 
-cdef inline Py_ssize_t ranked(
-    const Lattice* lattice, Py_ssize_t* state, const unsigned char* word, int length
-) noexcept nogil:
-    """Return what some letters add to the rank of a word, and take them from its state."""
-    cdef Py_ssize_t j, rank = 0, s = state[0]
-    for j in range(length):
-        rank += firsts(lattice, s)[word[j]]
-        s -= lattice.stride[word[j]]
-    state[0] = s
-    return rank
-
-
-cdef void rank_swaps(
+cdef Py_ssize_t rank_swaps(
     const Lattice* lattice, int n, const int* lyndon, const int* order, const unsigned char* word,
     u32* ranks, int* scratch,
 ) noexcept nogil:
-    """Set ``ranks[j]`` to 1 + the rank of the word with u v swapped, where v starts at j."""
+    """Return the rank of a word. Set ``ranks[j]`` to 1 + that with u v swapped, for v at j."""
     cdef int depth = 0, start, middle, end, at, j
     cdef int* place = scratch  # of each letter of the Lyndon word in the basis word
     cdef int* stack = place + n  # the starts of the subbrackets that are not yet joined
@@ -121,6 +109,7 @@ cdef void rank_swaps(
             middle = start
         stack[depth] = middle
         depth += 1
+    return before[n]
 
 
 @cython.final
@@ -168,8 +157,10 @@ cdef class Solver(Expander):
                 negated[i] = sign < 0 if n % 2 else sign > 0
                 for j in range(n):
                     words[i * n + j] = -lyndon[order[j]]
-                index[1 + block.rank_from(block.lattice.top, words + i * n)] = 1 + i
-                rank_swaps(&block.lattice, n, lyndon, order, words + i * n, swapped + i * n, order + n)
+                rank = rank_swaps(
+                    &block.lattice, n, lyndon, order, words + i * n, swapped + i * n, order + n
+                )
+                index[1 + rank] = 1 + i
                 spend(&work, 1000)
             k = 0
             for rank in range(block.size):

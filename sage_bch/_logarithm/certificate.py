@@ -113,7 +113,7 @@ class RandomMatrices:
             for m, x in power.items():
                 for n, diagonal in rest.items():
                     if m + n in self._grades:
-                        following[m + n] = following.get(m + n, 0) + -x * diagonal[m % _DIGIT]
+                        following[m + n] = following.get(m + n, 0) - x * diagonal[m % _DIGIT]
             power = dict(zip(following, self._reduced(list(following.values())), strict=True))
             for m, x in power.items():
                 total[m] = total.get(m, 0) + x * inverse
@@ -150,7 +150,7 @@ class RandomMatrices:
         """Raise ``CheckError`` unless ``found`` is the part of ``expected`` in these grades."""
         wanted = {grade: expected.get(grade, 0) for grade in grades}
         for grade in sorted({*wanted, *found}):
-            if self._reduced([found.get(grade, 0) + -wanted.get(grade, 0)])[0]:
+            if self._reduced([found.get(grade, 0) - wanted.get(grade, 0)])[0]:
                 raise CheckError(f"degree {grade % _DIGIT} failed its modular check")
 
 

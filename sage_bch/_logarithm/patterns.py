@@ -193,13 +193,13 @@ def log_of_conjugate(
     degree, middle = degree_function(degrees), len(exponents) // 2
     total = dict(exponents[middle])
     for exponent in reversed(exponents[:middle]):
-        pairs, term = list(total.items()), total
+        parts, pairs, term = parted(exponent, degree), list(total.items()), total
         for k in range(1, prec):
             check()
             unit = arithmetic.rational(1, k)
             fitting = (
                 bracket(part, {w: c * unit for w, c in term.items() if degree(w) + n <= prec})
-                for n, part in parted(exponent, degree).items()
+                for n, part in parts.items()
             )
             term = collect(pair for terms in fitting for pair in terms.items())
             pairs += term.items()
